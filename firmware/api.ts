@@ -1,0 +1,147 @@
+/** The API that applications see, in JavaScript and in Lua. */
+
+/** From 0 to 86,400,000 (24 hours), rounded to 0.1. */
+export type Milliseconds = number;
+
+/** Tenths of a millisecond, or tenths of a value: the scheduler's own whole numbers. */
+export type Tenths = number;
+
+export type DropReason =
+  /** Its cost exceeds its deadline, so it cannot fit even alone. */
+  | "infeasible"
+  /** It arrived with an earlier deadline while a more valuable job was being rescued. */
+  | "discarded"
+  /** It reached its latest start time, and was not worth what it would have displaced. */
+  | "rejected"
+  /** A more valuable job reached its latest start time while this one had no slack. */
+  | "overthrown"
+  /** It could no longer finish by its deadline. */
+  | "missed"
+  /** The pool was full, and this was the least valuable job. */
+  | "full"
+  /** It used up its cost, and idle time did not suffice to finish it. */
+  | "overrun"
+  /** Its `run` threw. */
+  | "error"
+  | "cancelled";
+
+export type Outcome = "completed" | DropReason;
+
+export type Edge = "rising" | "falling" | "both";
+
+/** `start` and `end` enclose one step. */
+export type TraceEvent = "released" | "start" | "end" | Outcome;
+
+/**
+ * `time` is on the scheduler's clock, which starts at 0 in `create` and wraps every six hours. A periodic
+ * job's `released` carries the time at which it was due.
+ *
+ * Only a live listener gets the details. For `released` they are the cost, the relative deadline and the
+ * value. For `discarded`, `rejected` and `overthrown` they are the job that won, and the value at stake.
+ */
+export type TraceListener = (
+  event: TraceEvent,
+  time: Tenths,
+  job: Job,
+  name: string,
+  first?: number,
+  second?: Tenths,
+  third?: Tenths,
+) => void;
+
+export interface Options {
+  /** Jobs alive at once: 1 to 1,024. Default 16. */
+  capacity?: number;
+  /** The longest that one call of `run` takes. Default 10. */
+  maxStep?: Milliseconds;
+  /** The scheduler's own time for each call of `run`. The default suits the platform. */
+  overhead?: Milliseconds;
+  /** Default "dstar". The others load the module `dstar_dover` or `dstar_edf`. */
+  policy?: "dstar" | "dover" | "edf";
+  /** For D-over: the highest value per cost over the lowest. By default it follows the declared tasks. */
+  k?: number;
+  /** How many events to keep for `trace()`, or a listener to call at once. Loads the module `dstar_trace`. */
+  trace?: number | TraceListener;
+  /** Called with true at the first job lost to overload, and with false when no job is left. */
+  onOverload?: (overloaded: boolean) => void;
+  /** Called with what a callback threw, and its task's name. By default both are printed. */
+  onError?: (error: unknown, name: string) => void;
+}
+
+export interface TaskDefinition<Arg = unknown> {
+  name?: string;
+  /** The longest that all of a job's steps take together. */
+  cost: Milliseconds;
+  /** Counted from each release. */
+  deadline: Milliseconds;
+  /** What finishing in time is worth: 0 to 86,400,000, rounded to 0.1. Default: the cost. */
+  value?: number;
+  /** The most steps in a job, where that is more than cost / maxStep. Each is allowed `overhead`. */
+  steps?: number;
+  /**
+   * Does one step, and returns true to ask for another. `step` counts from 0. No two live jobs share a
+   * `slot` (1 to capacity + 1), so it can index their state.
+   */
+  run: (step: number, arg: Arg, slot: number) => boolean | void;
+  onDrop?: (reason: DropReason, arg: Arg) => void;
+}
+
+export interface Task<Arg = unknown> {
+  readonly name: string;
+  /** Ties the task to its argument's type. Never present. */
+  readonly __arg?: Arg;
+}
+
+/** A job's handle: its number in order of release, from 1. */
+export type Job = number;
+
+/** The handle that `every` and `watch` return. */
+export interface Source {
+  /** Never present. */
+  readonly __source?: true;
+}
+
+/** Counts stop at 2,147,483,647. There is also one count for each DropReason. */
+export interface Stats extends Record<DropReason, number> {
+  released: number;
+  completed: number;
+  dropped: number;
+  /** Of the completed jobs. */
+  value: number;
+  /** Periods that passed without a release, during a stall. */
+  skipped: number;
+  /** Times that a pin was masked because its edges came too fast. */
+  storms: number;
+  /** Steps longer than `maxStep`. */
+  longSteps: number;
+  longestStep: Milliseconds;
+  /** The most time that one job has spent in `run`: what `cost` should cover. */
+  longestJob: Milliseconds;
+  /** The most steps that one job has taken: what `steps` should cover. */
+  mostSteps: number;
+}
+
+export interface Scheduler {
+  task<Arg = unknown>(this: void, definition: TaskDefinition<Arg>): Task<Arg>;
+  /** Returns nothing if the job was dropped at once, or after `stop`. */
+  release<Arg>(
+    this: void,
+    task: Task<Arg>,
+    arg?: Arg,
+    cost?: Milliseconds,
+    deadline?: Milliseconds,
+    value?: number,
+  ): Job | undefined;
+  /** Releases a job now, and then one in every period. */
+  every<Arg>(this: void, task: Task<Arg>, period: Milliseconds, arg?: Arg): Source;
+  /** Releases a job at each edge (default "rising") of a pin that the application has set up as an input. */
+  watch<Arg>(this: void, task: Task<Arg>, pin: unknown, edge?: Edge, arg?: Arg): Source;
+  /** Drops a job, or ends a source and leaves its jobs. Returns false if that had already ended. */
+  cancel(this: void, handle: Job | Source | undefined): boolean;
+  /** For one task, or for all. */
+  stats(this: void, task?: Task): Stats;
+  /** Ends every source, cancels every job and frees the timer, for good. */
+  stop(this: void): void;
+  /** With a numeric `trace` option: hands over the kept events, oldest first. Returns how many were lost. */
+  trace?(this: void, listener: TraceListener): number;
+}

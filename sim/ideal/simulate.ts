@@ -1,0 +1,82 @@
+/** Runs workloads on the ideal machine, in this process. */
+import { Code, NAMES } from "../../firmware/codes";
+import { createPool } from "../../firmware/pool";
+import type { Ending, Job, Microseconds, Observer, Outcome, PolicyName, Run, Workload } from "../model";
+import { createRecorder } from "../recorder";
+import { createMachine } from "./machine";
+import { allocate, policies } from "./policies";
+
+export interface PolicyChoice {
+  policy: PolicyName;
+  /** For D-over. Default: the workload's importance ratio. */
+  k?: number;
+}
+
+/** The ideal machine, one event at a time: for a caller that chooses each job after seeing the last. */
+export interface LiveMachine {
+  /** Runs up to the job's release, which must not be in the past, and releases it. */
+  release(job: Job): void;
+  /** Runs up to `until`; Infinity runs until every job has ended. */
+  advance(until: Microseconds): void;
+  current(): Job | undefined;
+}
+
+/** An Ending from what the machine reports. */
+export function toEnding(
+  job: Job,
+  code: Code,
+  at: number,
+  remaining: number,
+  by: Job,
+  stake: number,
+): Ending {
+  const outcome = NAMES[code - 1] as Outcome;
+  return { job, outcome, at, remaining, by, stake: code <= Code.Overthrown ? stake : undefined };
+}
+
+/** `peak` is the most jobs that will be alive at once. */
+export function startMachine(policy: PolicyName, k: number, peak: number, observer: Observer): LiveMachine {
+  const size = Math.max(peak, 1);
+  const pool = createPool(size, allocate, Infinity);
+  const jobs = new Array<Job>(size + 1);
+  let arriving: Job;
+  const machine = createMachine(
+    pool,
+    size,
+    allocate,
+    (abandon) => policies[policy]!(pool, abandon, size, k),
+    {
+      admitted(slot) {
+        if (slot === 0) throw new RangeError(`more than ${size} jobs are alive at once`);
+        jobs[slot] = arriving;
+        observer.released?.(arriving);
+      },
+      ran: (slot, from, to) => observer.ran?.(jobs[slot], from, to),
+      ended: (slot, code, at, remaining, by, stake) =>
+        observer.ended?.(toEnding(jobs[slot], code, at, remaining, jobs[by], stake)),
+    },
+  );
+  return {
+    release(job) {
+      machine.advance(job.release);
+      arriving = job;
+      machine.release(job.cost, job.deadline, job.value);
+    },
+    advance: machine.advance,
+    current: () => jobs[pool.current],
+  };
+}
+
+/** Streams a run to `observer`, in memory that does not grow with the workload's length. */
+export function play(workload: Workload, { policy, k }: PolicyChoice, observer: Observer): void {
+  const machine = startMachine(policy, k ?? workload.importanceRatio, workload.peak, observer);
+  const next = workload.open();
+  for (let job = next(); job; job = next()) machine.release(job);
+  machine.advance(Infinity);
+}
+
+export function simulate(workload: Workload, choice: PolicyChoice): Run {
+  const { observer, run } = createRecorder(choice.policy);
+  play(workload, choice, observer);
+  return run;
+}
