@@ -1,0 +1,119 @@
+/** Board profiles: the built-in ones, and the files that `dstar calibrate` saves, in one format. */
+import { readFileSync } from "node:fs";
+import type { BoardModel } from "../sim/board-model";
+import { InputError } from "../sim/errors";
+import esp32 from "./profiles/espruino-esp32.json";
+import esp32c3 from "./profiles/espruino-esp32c3.json";
+import pico from "./profiles/espruino-pico.json";
+import puck from "./profiles/espruino-puck.json";
+import nodemcu32 from "./profiles/nodemcu-esp32.json";
+import nodemcu8266 from "./profiles/nodemcu-esp8266.json";
+
+const VERSION = 1;
+const PLATFORMS = ["espruino", "nodemcu-esp8266", "nodemcu-esp32"] as const;
+
+/** "source" is read from the platform's source code; "measured" comes from `dstar calibrate`. */
+const BASES = ["estimated", "source", "measured"] as const;
+export type Basis = (typeof BASES)[number];
+
+/** The range of each figure. Memory is in blocks on Espruino and KB of heap on NodeMCU; the rest are ms. */
+const RANGES = {
+  memory: [1, 10_000_000],
+  timerResolution: [0.001, 1000],
+  timerLatency: [0, 10_000],
+  overhead: [0, 10_000],
+  maxStep: [0.1, 10_000],
+} as const;
+export type FigureName = keyof typeof RANGES;
+export const FIGURES = Object.keys(RANGES) as FigureName[];
+
+export interface BoardProfile extends BoardModel, Record<FigureName, number> {
+  title: string;
+  baudRate: number;
+  /** A page that says how to install the interpreter. */
+  firmware: string;
+  basis: Record<FigureName, Basis>;
+  /** What `dstar calibrate` measured, and when. */
+  calibration?: { date: string; interpreter: string; virtual: boolean };
+}
+
+const field = (record: unknown, key: string): unknown => (record as Record<string, unknown> | null)?.[key];
+
+function parseProfile(data: unknown, origin: string): BoardProfile {
+  function refuse(name: string, wanted: string, found: unknown): never {
+    throw new InputError(
+      `${origin}: ${name} must be ${wanted}, but is ${JSON.stringify(found) ?? "missing"}`,
+    );
+  }
+  function text(name: string): string {
+    const value = field(data, name);
+    return typeof value === "string" && /^\P{Cc}+$/u.test(value)
+      ? value
+      : refuse(name, "a line of text", value);
+  }
+  function number(name: string, value: unknown, [low, high]: readonly [number, number]): number {
+    const fits = typeof value === "number" && value >= low && value <= high;
+    return fits ? value : refuse(name, `a number from ${low} to ${high}`, value);
+  }
+  function oneOf<T>(name: string, value: unknown, choices: readonly T[]): T {
+    return choices.includes(value as T) ? (value as T) : refuse(name, `one of ${choices.join(", ")}`, value);
+  }
+
+  const version = field(data, "version");
+  if (typeof version === "number" && version > VERSION) {
+    throw new InputError(
+      `${origin}: this profile has version ${version}; update dstar, which reads ${VERSION}`,
+    );
+  }
+  if (version !== VERSION) refuse("a board profile's version", `${VERSION}`, version);
+
+  const values = {} as Record<FigureName, number>;
+  const basis = {} as Record<FigureName, Basis>;
+  for (const name of FIGURES) {
+    const figure = field(field(data, "figures"), name);
+    values[name] = number(`figures.${name}.value`, field(figure, "value"), RANGES[name]);
+    basis[name] = oneOf(`figures.${name}.basis`, field(figure, "basis"), BASES);
+  }
+  return {
+    name: text("name"),
+    title: text("title"),
+    platform: oneOf("platform", field(data, "platform"), PLATFORMS),
+    baudRate: number("baudRate", field(data, "baudRate"), [300, 4_000_000]),
+    firmware: text("firmware"),
+    ...values,
+    basis,
+    calibration: field(data, "calibration") as BoardProfile["calibration"],
+  };
+}
+
+/** A profile as it is stored. */
+export function toProfileFile(profile: BoardProfile): object {
+  const { name, title, platform, baudRate, firmware, calibration } = profile;
+  const figures = Object.fromEntries(
+    FIGURES.map((figure) => [figure, { value: profile[figure], basis: profile.basis[figure] }]),
+  );
+  return { version: VERSION, name, title, platform, baudRate, firmware, figures, calibration };
+}
+
+export const PROFILES: readonly BoardProfile[] = [esp32, esp32c3, pico, puck, nodemcu8266, nodemcu32].map(
+  (data) => parseProfile(data, data.name),
+);
+
+/** A built-in profile by its name, or else a profile's file. */
+export function findProfile(nameOrFile: string): BoardProfile {
+  const builtIn = PROFILES.find(({ name }) => name === nameOrFile.toLowerCase());
+  if (builtIn) return builtIn;
+  let text: string;
+  try {
+    text = readFileSync(nameOrFile, "utf8");
+  } catch {
+    const names = PROFILES.map(({ name }) => name).join(", ");
+    throw new InputError(`${nameOrFile} is neither a board (${names}) nor a profile's file that can be read`);
+  }
+  try {
+    return parseProfile(JSON.parse(text), nameOrFile);
+  } catch (error) {
+    if (!(error instanceof SyntaxError)) throw error;
+    throw new InputError(`${nameOrFile}: a board profile is JSON, and this is not: ${error.message}`);
+  }
+}

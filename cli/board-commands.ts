@@ -1,0 +1,6 @@
+import type { Command } from "commander";
+import { addBoards } from "./boards";
+
+export function addBoardCommands(program: Command): void {
+  addBoards(program);
+}
