@@ -1,0 +1,327 @@
+/** A virtual Espruino: its event loop, timers, clock and pins, in virtual time. */
+import { existsSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { format } from "node:util";
+import vm from "node:vm";
+import type { Microseconds } from "../../model";
+import { packageFile } from "../../paths";
+import { seededRandom } from "../../random";
+import type { Callback, Interpreter } from "./interpreter";
+import { Pins } from "./pins";
+import { Timeline, toMicroseconds } from "./timeline";
+import { SHORTEST_DELAY, Timers } from "./timers";
+
+/** Times are milliseconds, and by default the board is perfect. */
+export interface EspruinoOptions {
+  /** Spent before each callback of a timer or a watch. */
+  callbackCost?: number;
+  /** The most that a timer fires after it should. */
+  late?: number;
+  /** The most that a timer fires before it should. */
+  early?: number;
+  seed?: number;
+  /** The first reading of getTime, in seconds. */
+  date?: number;
+  /** The clock's resolution: 1000 / 32768 on nRF52. */
+  clockStep?: number;
+  /** How many edges the input queue holds. Default 170. */
+  inputQueue?: number;
+  /** The board restarts if one pass of the event loop takes longer than this. */
+  watchdog?: number;
+  /** What a reading of the clock costs in a loop that waits on it. */
+  spin?: number;
+  /** Where `require` looks, in order. Default: the built modules. */
+  modules?: string[];
+  /** Gets each printed line. By default they are kept in `output`. */
+  print?: (line: string) => void;
+  /** Gets each uncaught error. By default they are kept in `errors`. Either way, Espruino carries on. */
+  onError?: (error: unknown) => void;
+  /** Called once the board has forgotten its timers, watches and modules. */
+  onRestart?: (reason: string) => void;
+}
+
+/** What JavaScript has and Espruino lacks. */
+const MISSING =
+  `Map Set WeakMap WeakSet WeakRef Symbol Proxy Reflect RangeError Intl BigInt64Array BigUint64Array
+  WebAssembly Atomics SharedArrayBuffer Number.isInteger Number.isSafeInteger Number.isFinite Number.isNaN
+  Number.MAX_SAFE_INTEGER Number.MIN_SAFE_INTEGER Number.EPSILON Math.trunc Math.imul Math.log2 Math.log10
+  Math.hypot Math.fround Math.clz32 Object.freeze Object.seal Array.from Array.of Array.prototype.at
+  Array.prototype.flat Array.prototype.flatMap`.split(/\s+/);
+
+/** Readings of the clock in one callback before the script is taken to be waiting on it. */
+const FREE_READS = 32;
+
+export class VirtualEspruino {
+  /** The script's global object. */
+  readonly global: Record<string, unknown>;
+  /** Modules that `require` returns without a search. */
+  readonly builtIn = new Map<string, unknown>();
+  readonly output: string[] = [];
+  readonly errors: unknown[] = [];
+  callbacks = 0;
+  /** Callbacks that found the board asleep. */
+  wakeups = 0;
+  restarts = 0;
+  callbackCost: number;
+  watchdog: number;
+  /** @internal */
+  readonly pins: Pins;
+
+  private readonly timeline = new Timeline();
+  private readonly timers: Timers;
+  private readonly loaded = new Map<string, { exports: unknown }>();
+  private readonly ready: (() => void)[] = [];
+  /** getTime less the virtual time. */
+  private clockOffset: Microseconds;
+  /** When the event loop last read the clock. */
+  private passTime: Microseconds = 0;
+  private fedAt: Microseconds = 0;
+  private asleep = false;
+  private running = false;
+  private fault?: string;
+  private reads = 0;
+
+  constructor(private readonly options: EspruinoOptions = {}) {
+    const { late = 0, early = 0, seed = 1, date = 0, inputQueue = 170 } = options;
+    this.callbackCost = options.callbackCost ?? 0;
+    this.watchdog = options.watchdog ?? Infinity;
+    this.clockOffset = Math.round(date * 1e6);
+    // Where Node can, a plain global object: its variables are many times faster.
+    this.global = vm.createContext(vm.constants?.DONT_CONTEXTIFY);
+    const interpreter: Interpreter = {
+      timeline: this.timeline,
+      call: (callback, args) => this.call(callback, args),
+      fail: (message) => this.fail(message),
+    };
+    const random = seededRandom(seed);
+    this.timers = new Timers(interpreter, () => toMicroseconds(random() * (late + early) - early));
+    this.pins = new Pins(
+      interpreter,
+      inputQueue,
+      (time) => this.toSeconds(time),
+      (time, action) => this.at(time / 1000, action),
+    );
+    this.evaluate(`var global = this; ${MISSING.map((name) => `delete ${name};`).join("")}`);
+    Object.assign(this.global, Object.fromEntries(this.pins.byName), this.functions());
+  }
+
+  private functions() {
+    const { timers, pins, options } = this;
+    const print = (...values: unknown[]) =>
+      (options.print ?? ((line) => this.output.push(line)))(format(...values));
+    return {
+      print,
+      console: { log: print, debug: print, info: print, warn: print, error: print },
+      require: (name: string) => this.require(name),
+      getTime: () => {
+        if (++this.reads > FREE_READS && options.spin) this.spend(options.spin);
+        return this.toSeconds(this.timeline.now);
+      },
+      setTime: (seconds: number) => this.setTime(seconds),
+      setTimeout: (callback: unknown, ms: unknown, ...args: unknown[]) =>
+        timers.set(false, callback, ms, args),
+      setInterval: (callback: unknown, ms: unknown, ...args: unknown[]) =>
+        timers.set(true, callback, ms, args),
+      clearTimeout: (...ids: unknown[]) => timers.clear("clearTimeout", ids),
+      clearInterval: (...ids: unknown[]) => timers.clear("clearInterval", ids),
+      changeInterval: (id: unknown, ms: unknown) => timers.change(id, ms),
+      setWatch: (callback: unknown, pin: unknown, how: unknown) => pins.watch(callback, pin, how),
+      clearWatch: (...ids: unknown[]) => pins.unwatch(ids),
+      pinMode: (pin: unknown, mode?: string) => pins.find(pin).mode(mode),
+      // An array of pins is a number, with its lowest bit last.
+      digitalRead: (pin: unknown) => [pin].flat().reduce((bits: number, one) => bits * 2 + this.pin(one), 0),
+      digitalWrite: (pin: unknown, value: number) => {
+        if (!Array.isArray(pin)) return pins.find(pin).write(value);
+        pin.forEach((one, index) => pins.find(one).write((value >> (pin.length - 1 - index)) & 1));
+      },
+    };
+  }
+
+  /** Runs source code at the top level, and returns its value. Errors are thrown. */
+  evaluate(code: string, filename = "script"): unknown {
+    return vm.runInContext(code, this.global, { filename, displayErrors: false });
+  }
+
+  /** Throws an Error of the script's own realm. */
+  fail(message: string): never {
+    throw new (this.global.Error as ErrorConstructor)(message);
+  }
+
+  // eslint-disable-next-line @typescript-eslint/no-explicit-any -- as untyped as Node's own require
+  require<Exports = any>(name: string): Exports {
+    if (this.builtIn.has(name)) return this.builtIn.get(name) as Exports;
+    let module = this.loaded.get(name);
+    if (!module) {
+      const folders = this.options.modules ?? [packageFile("dist", "espruino")];
+      const filename = folders
+        .map((folder) => join(folder, name.replace(/(\.js)?$/, ".js")))
+        .find(existsSync);
+      if (!filename) this.fail(`Module ${name} not found`);
+      this.loaded.set(name, (module = { exports: this.evaluate("({})") }));
+      vm.compileFunction(readFileSync(filename, "utf8"), ["exports", "module"], {
+        filename,
+        parsingContext: this.global,
+      }).call(module.exports, module.exports, module);
+    }
+    return module.exports as Exports;
+  }
+
+  /** Milliseconds since the start, whatever the script's clock says. */
+  now(): number {
+    return this.timeline.now / 1000;
+  }
+
+  /** Keeps the processor busy. */
+  spend(ms: number): void {
+    if (!(ms >= 0)) throw new RangeError(`a time must be 0 ms or more, not ${ms}`);
+    this.timeline.advance(this.timeline.now + toMicroseconds(ms));
+    if (this.running && this.timeline.now - this.fedAt > this.watchdog * 1000) {
+      // The board restarts even if the script catches this.
+      this.fail((this.fault ??= `watchdog: not fed for ${this.watchdog} ms`));
+    }
+  }
+
+  /** Holds up the event loop without upsetting the watchdog. */
+  stall(ms: number): void {
+    this.timeline.advance(this.timeline.now + toMicroseconds(ms));
+    this.fedAt = this.timeline.now;
+  }
+
+  /** Calls `action` from the event loop, at no cost, as soon as it is free after `ms` since the start. */
+  at(ms: number, action: () => void): void {
+    this.interrupt(ms, () => this.ready.push(action));
+  }
+
+  /** The same, counted from now. */
+  after(ms: number, action: () => void): void {
+    this.at(this.now() + ms, action);
+  }
+
+  /** Calls `action` at exactly `ms`, even in the middle of a callback. It must not call the script. */
+  interrupt(ms: number, action: () => void): void {
+    this.timeline.schedule(toMicroseconds(ms), action);
+  }
+
+  /** As Espruino's setTime. Timers keep their delay, though they lose what this callback has spent so far. */
+  setTime(seconds: number): void {
+    this.clockOffset = Math.round(seconds * 1e6) - this.timeline.now;
+    if (!this.running) return;
+    this.timers.postpone(this.timeline.now - this.passTime);
+    this.passTime = this.timeline.now;
+  }
+
+  /** As the ESP32's SNTP client, which sets the clock unknown to Espruino: timers keep their date. */
+  sntp(seconds: number): void {
+    const offset = Math.round(seconds * 1e6) - this.timeline.now;
+    this.timers.postpone(this.clockOffset - offset);
+    this.clockOffset = offset;
+  }
+
+  /** A pin's level, 0 or 1. Pins go by name ("BTN1", "D4"), by number, or as the script's own objects. */
+  pin(pin: unknown): number {
+    return Number(this.pins.find(pin).level);
+  }
+
+  setPin(pin: unknown, level: number | boolean): void {
+    this.pins.find(pin).write(level);
+  }
+
+  /** Away from the present level and back, at once. */
+  pulse(pin: unknown): void {
+    this.pins.find(pin).toggle();
+    this.pins.find(pin).toggle();
+  }
+
+  /** A square wave of `hz` pulses a second, from now, for `ms`. */
+  storm(pin: unknown, hz: number, ms: number): void {
+    if (!(hz > 0 && hz <= 500_000)) throw new RangeError(`a storm has up to 500000 Hz, not ${hz}`);
+    const { toggle } = this.pins.find(pin);
+    const start = this.now();
+    const count = 2 * Math.ceil((hz * ms) / 1000);
+    let edges = 0;
+    const next = () =>
+      edges < count && this.interrupt(start + (edges++ * 500) / hz, () => (toggle(), next()));
+    next();
+  }
+
+  pendingTimers(): number {
+    return this.timers.pending;
+  }
+
+  pendingWatches(): number {
+    return this.pins.watching;
+  }
+
+  /** Edges that found the input queue full. */
+  get overflows(): number {
+    return this.pins.lost;
+  }
+
+  /** Calls `callback` now, as the event loop would: it costs time, and an error is reported. */
+  call(callback: Callback, args: unknown[] = []): void {
+    this.callbacks++;
+    if (this.asleep) this.wakeups++;
+    this.asleep = false;
+    this.reads = 0;
+    this.running = true;
+    try {
+      this.spend(this.callbackCost);
+      if (typeof callback === "string") this.evaluate(callback);
+      else callback(...(args as never[]));
+    } catch (error) {
+      if (this.fault === undefined) (this.options.onError ?? ((error) => this.errors.push(error)))(error);
+    } finally {
+      this.running = false;
+    }
+    if (this.fault !== undefined) this.restart(this.fault);
+  }
+
+  restart(reason: string): void {
+    this.restarts++;
+    this.fault = undefined;
+    this.fedAt = this.timeline.now;
+    this.timers.clear("", []);
+    this.pins.unwatch([]);
+    this.loaded.clear();
+    this.options.onRestart?.(reason);
+  }
+
+  /** Runs the event loop for `ms`. The last pass may end later than that. */
+  run(ms: number): void {
+    if (!(ms >= 0 && ms < Infinity)) throw new RangeError(`a time must be 0 ms or more, not ${ms}`);
+    const end = this.now() + ms;
+    while (this.pass(end));
+  }
+
+  /** One pass of the event loop, after a sleep if there is nothing to do. False once `end` is reached. */
+  pass(end: number): boolean {
+    const { timeline, timers, pins } = this;
+    const last = toMicroseconds(end);
+    if (timeline.now > last) return false;
+    if (this.ready.length === 0 && pins.queued === 0) {
+      const next = Math.max(Math.min(timers.next, timeline.next), timeline.now);
+      this.asleep ||= next - timeline.now > SHORTEST_DELAY;
+      timeline.advance(Math.min(next, last));
+      if (next > last) return false;
+    }
+    this.fedAt = this.passTime = timeline.now;
+    // Actions that add actions are served at once, but cannot shut out the timers for good.
+    for (let left = Math.max(this.ready.length, 1024); left > 0 && this.ready.length > 0; left--) {
+      this.reads = 0;
+      this.ready.shift()!();
+      timeline.advance(timeline.now);
+    }
+    pins.deliverQueued();
+    this.passTime = timeline.now;
+    timers.fireDue(this.readPassTime);
+    return true;
+  }
+
+  private readonly readPassTime = () => this.passTime;
+
+  private toSeconds(time: Microseconds): number {
+    const step = (this.options.clockStep ?? 0) * 1000;
+    const clock = time + this.clockOffset;
+    return (step > 0 ? Math.floor(clock / step) * step : clock) / 1e6;
+  }
+}

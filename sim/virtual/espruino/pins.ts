@@ -1,0 +1,172 @@
+/** Follows jsiIdle in Espruino's jsinteractive.c, setWatch in jswrap_io.c, and the queue in jsdevices.c. */
+import type { Microseconds } from "../../model";
+import { type Callback, checkCallback, type Interpreter } from "./interpreter";
+import { toMicroseconds } from "./timeline";
+
+const numbered = (prefix: string, count: number, first = 0): string[] =>
+  Array.from({ length: count }, (_, index) => prefix + (index + first));
+
+/** The pins of all the supported boards together. A number means the D pin. Buttons and LEDs stand alone. */
+const NAMES = [
+  ...numbered("D", 48),
+  ...["A", "B", "C"].flatMap((port) => numbered(port, 16)),
+  ...numbered("BTN", 5, 1),
+  ...numbered("LED", 4, 1),
+];
+const EDGES: Record<string, number | undefined> = { rising: 1, falling: -1, both: 0 };
+const BYTES_PER_EVENT = 6;
+
+export class Pin {
+  level = false;
+  /** Whether anything but a pull resistor has set the level. */
+  driven = false;
+  /** What analogRead returns, from 0 to 1. By default it follows the level. */
+  analog?: number;
+  pinMode = "input";
+
+  constructor(
+    private readonly pins: Pins,
+    readonly name: string,
+  ) {}
+
+  toString = () => this.name;
+  toJSON = () => this.name;
+  valueOf = () => NAMES.indexOf(this.name);
+  read = () => this.level;
+  write = (level: unknown) => this.pins.drive(this, Boolean(level));
+  set = () => this.write(true);
+  reset = () => this.write(false);
+  toggle = () => (this.write(!this.level), this.level);
+  getMode = () => this.pinMode;
+  mode = (mode = "input") => {
+    this.pinMode = mode;
+    if (!this.driven) this.level = mode.endsWith("pullup");
+  };
+}
+
+interface Watch {
+  pin: Pin;
+  callback: Callback;
+  repeat: boolean;
+  edge: number;
+  debounce: Microseconds;
+  /** The level that it last reported, and the last edge that it saw. */
+  level: boolean;
+  latest?: Edge;
+  lastTime?: number;
+}
+
+interface Edge {
+  pin: Pin;
+  level: boolean;
+  time: Microseconds;
+}
+
+export class Pins {
+  readonly byName = new Map(NAMES.map((name) => [name, new Pin(this, name)]));
+  /** Edges that found the input queue full. */
+  lost = 0;
+  private readonly watches = new Map<number, Watch>();
+  private lastId = 0;
+  private readonly queue: Edge[] = [];
+
+  constructor(
+    private readonly interpreter: Interpreter,
+    private readonly queueSize: number,
+    private readonly toSeconds: (time: Microseconds) => number,
+    /** Runs an action from the event loop at a given time. */
+    private readonly later: (time: Microseconds, action: () => void) => void,
+  ) {
+    this.byName.set("BTN", this.find("BTN1")).set("LED", this.find("LED1"));
+  }
+
+  get queued(): number {
+    return this.queue.length;
+  }
+
+  get watching(): number {
+    return this.watches.size;
+  }
+
+  lookUp(pin: unknown): Pin | undefined {
+    return pin instanceof Pin ? pin : this.byName.get(typeof pin === "number" ? NAMES[pin] : String(pin));
+  }
+
+  find(pin: unknown): Pin {
+    return this.lookUp(pin) ?? this.interpreter.fail(`Invalid pin ${String(pin)}`);
+  }
+
+  /** A watched pin queues both of its edges, whichever the watch wants. */
+  drive(pin: Pin, level: boolean): void {
+    pin.driven = true;
+    if (pin.level === level) return;
+    pin.level = level;
+    for (const watch of this.watches.values()) {
+      if (watch.pin !== pin) continue;
+      if (this.queue.length < this.queueSize)
+        this.queue.push({ pin, level, time: this.interpreter.timeline.now });
+      else this.lost++;
+      return;
+    }
+  }
+
+  watch(callback: unknown, name: unknown, options: unknown): number {
+    const pin = this.find(name);
+    checkCallback(this.interpreter, callback);
+    const button = pin.name.startsWith("BTN");
+    const given = (typeof options === "object" && options ? options : { repeat: options }) as Record<
+      string,
+      unknown
+    >;
+    const { repeat, edge = button ? 1 : 0, debounce = button ? 25 : 0 } = given;
+    this.watches.set(++this.lastId, {
+      pin,
+      callback,
+      repeat: Boolean(repeat),
+      edge:
+        (typeof edge === "number" ? Math.sign(edge) : EDGES[String(edge)]) ??
+        this.interpreter.fail("'edge' in setWatch should be 1, -1, 0, 'rising', 'falling' or 'both'"),
+      debounce: toMicroseconds(Number(debounce)),
+      level: pin.level,
+    });
+    return this.lastId;
+  }
+
+  /** With no argument, clears every watch. */
+  unwatch(ids: unknown[]): void {
+    if (ids.length === 0) this.watches.clear();
+    else if (ids[0] === undefined)
+      this.interpreter.fail("clearWatch(undefined) not allowed. Use clearWatch() instead");
+    else if (!this.watches.delete(ids[0] as number)) this.interpreter.fail(`Unknown Watch ${String(ids[0])}`);
+  }
+
+  /** One idle pass. Espruino limits it to the queue's length in bytes, so later edges are served too. */
+  deliverQueued(): void {
+    for (let left = this.queue.length * BYTES_PER_EVENT; left > 0 && this.queue.length > 0; left--) {
+      const edge = this.queue.shift()!;
+      for (const [id, watch] of [...this.watches]) {
+        if (watch.pin !== edge.pin) continue;
+        if (watch.debounce > 0) this.debounce(id, watch, edge);
+        else this.report(id, watch, edge);
+      }
+    }
+  }
+
+  /** A level counts once it has lasted for the debounce time. */
+  private debounce(id: number, watch: Watch, edge: Edge): void {
+    const settle = (settled: Edge) => settled.level !== watch.level && this.report(id, watch, settled);
+    if (watch.latest && edge.time > watch.latest.time + watch.debounce) settle(watch.latest);
+    watch.latest = edge;
+    this.later(edge.time + watch.debounce, () => watch.latest === edge && settle(edge));
+  }
+
+  private report(id: number, watch: Watch, { pin, level, time }: Edge): void {
+    if (!this.watches.has(id)) return;
+    const event = { state: level, lastTime: watch.lastTime, time: this.toSeconds(time), pin };
+    watch.level = level;
+    watch.lastTime = event.time;
+    if (watch.edge === (level ? -1 : 1)) return;
+    this.interpreter.call(watch.callback, [event]);
+    if (!watch.repeat) this.watches.delete(id);
+  }
+}

@@ -1,0 +1,42 @@
+import type { Microseconds } from "../../model";
+
+export const toMicroseconds = (ms: number): Microseconds => Math.round(ms * 1000);
+
+/** Virtual time, and the things that happen at an exact moment whatever the script is doing. */
+export class Timeline {
+  now: Microseconds = 0;
+  private events: { time: Microseconds; fire: () => void }[] = [];
+  /** Events before this one have fired. */
+  private first = 0;
+
+  /** When the next event is due. */
+  get next(): Microseconds {
+    return this.first < this.events.length ? this.events[this.first].time : Infinity;
+  }
+
+  /** Events at one time fire in the order in which they were scheduled. */
+  schedule(time: Microseconds, fire: () => void): void {
+    let low = this.first;
+    let high = this.events.length;
+    while (low < high) {
+      const middle = (low + high) >>> 1;
+      if (this.events[middle].time <= time) low = middle + 1;
+      else high = middle;
+    }
+    if (low === this.first && low > 0) this.events[--this.first] = { time, fire };
+    else this.events.splice(low, 0, { time, fire });
+  }
+
+  advance(to: Microseconds): void {
+    while (this.next <= to) {
+      const event = this.events[this.first++];
+      if (this.first > 1024 && this.first * 2 > this.events.length) {
+        this.events = this.events.slice(this.first);
+        this.first = 0;
+      }
+      this.now = Math.max(this.now, event.time);
+      event.fire();
+    }
+    this.now = to;
+  }
+}
