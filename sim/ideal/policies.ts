@@ -5,6 +5,7 @@ import type { Allocate } from "../../firmware/integers";
 import type { Abandon, Policy } from "../../firmware/policy";
 import type { Pool } from "../../firmware/pool";
 import type { PolicyName } from "../model";
+import { createBestEffort } from "./best-effort";
 
 /** Doubles, because the host counts microseconds for as long as it is asked to. */
 export const allocate: Allocate = (last, small) => new (small ? Int32Array : Float64Array)(last + 1);
@@ -16,8 +17,9 @@ export function doverThreshold(k: number): Threshold {
 
 type CreatePolicy = (pool: Pool, abandon: Abandon, size: number, k: number) => Policy;
 
-export const policies: Partial<Record<PolicyName, CreatePolicy>> = {
+export const policies: Record<PolicyName, CreatePolicy> = {
   dstar: createDstar,
   dover: (pool, abandon, size, k) => createDover(pool, abandon, size, allocate, doverThreshold(k)),
   edf: createEdf,
+  "best-effort": createBestEffort,
 };

@@ -1,0 +1,52 @@
+/** Section 2 of the paper: when a workload is overloaded. */
+import { play } from "../ideal/simulate";
+import { jobList } from "../job-list";
+import type { Job, Microseconds } from "../model";
+
+/** Both ends belong to it. */
+export interface Interval {
+  from: Microseconds;
+  to: Microseconds;
+}
+
+/** Every policy refuses the other jobs at release, so they take no part in any analysis. */
+export const fitsAlone = (job: Job): boolean => job.release + job.cost <= job.deadline;
+
+/**
+ * The union of [deadline - cost, deadline] over the jobs that plain EDF misses, in order of time. It is
+ * empty exactly when some schedule completes every job that fits alone.
+ */
+export function overloadedIntervals(jobs: readonly Job[]): Interval[] {
+  const intervals: Interval[] = [];
+  play(
+    jobList(jobs),
+    { policy: "edf" },
+    {
+      ended({ job, outcome }) {
+        if (outcome !== "missed") return;
+        // Misses come in order of deadline, so a new one can only swallow the latest intervals.
+        let from = job.deadline - job.cost;
+        while (intervals.length > 0 && intervals.at(-1)!.to >= from) {
+          from = Math.min(from, intervals.pop()!.from);
+        }
+        intervals.push({ from, to: job.deadline });
+      },
+    },
+  );
+  return intervals;
+}
+
+/** The index of the interval that holds `time`, or -1. */
+export function intervalAt(intervals: readonly Interval[], time: Microseconds): number {
+  let low = 0;
+  let high = intervals.length;
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (intervals[middle].to < time) low = middle + 1;
+    else high = middle;
+  }
+  return low < intervals.length && intervals[low].from <= time ? low : -1;
+}
+
+export const totalLength = (intervals: readonly Interval[]): Microseconds =>
+  intervals.reduce((sum, { from, to }) => sum + to - from, 0);
