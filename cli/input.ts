@@ -1,0 +1,169 @@
+/** The options of every command that takes a FILE, and the way from that file to a run. */
+import { InvalidArgumentError, Option, type Command } from "commander";
+import { InputError } from "../sim/errors";
+import { play } from "../sim/ideal/simulate";
+import {
+  POLICIES,
+  type Microseconds,
+  type Observer,
+  type PolicyName,
+  type Run,
+  type Workload,
+} from "../sim/model";
+import { createRecorder } from "../sim/recorder";
+import { readWorkload, type FileWorkload, type ReadOptions } from "../sim/workload";
+import { LIMITS } from "../sim/workload/limits";
+import { DEFAULT_UNITS, findUnit } from "../sim/workload/units";
+import { formatNumber, printNote, startProgress } from "./output";
+
+export type WorkloadOptions = ReadOptions;
+
+export interface RunOptions extends WorkloadOptions {
+  /** Left out, it is dstar, or whichever an application chooses. */
+  policy?: PolicyName;
+  k?: number;
+  engine?: "node" | "lua" | "espruino";
+  board?: string;
+  script?: string;
+}
+
+const DECIMAL = /^[+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?/i;
+
+function numberOption(expected: string, accepts: (number: number) => boolean): (text: string) => number {
+  return (text) => {
+    const number = DECIMAL.exec(text)?.[0] === text ? Number(text) : NaN;
+    if (Number.isFinite(number) && accepts(number)) return number;
+    throw new InvalidArgumentError(`Expected ${expected}.`);
+  };
+}
+
+const range = (least: number, most: number) =>
+  most === Infinity
+    ? `of at least ${formatNumber(least)}`
+    : `from ${formatNumber(least)} to ${formatNumber(most)}`;
+
+/** Option parsers, for commander. */
+export const positiveNumber = numberOption("a number above 0", (number) => number > 0);
+
+export const numberBetween = (least: number, most = Infinity) =>
+  numberOption(`a number ${range(least, most)}`, (number) => number >= least && number <= most);
+
+export const integerBetween = (least: number, most = Infinity) =>
+  numberOption(
+    `a whole number ${range(least, most)}`,
+    (number) => Number.isSafeInteger(number) && number >= least && number <= most,
+  );
+
+/** Milliseconds, unless a unit follows: 500, 2.5s, 1h. */
+export function duration(text: string): Microseconds {
+  const digits = DECIMAL.exec(text)?.[0] ?? "";
+  const suffix = text.slice(digits.length).trim();
+  const unit = suffix ? findUnit(suffix) : DEFAULT_UNITS.time;
+  const time = unit?.dimension === "time" ? Math.round(Number(digits) * unit.factor) : NaN;
+  if (time >= 1 && time <= LIMITS.number * 1000) return time;
+  throw new InvalidArgumentError(
+    `Expected a time ${range(0.001, LIMITS.number)} ms, such as 500, 30s or 1h.`,
+  );
+}
+
+export function addWorkloadOptions(command: Command): Command {
+  return command
+    .option("--until <ms>", "release jobs before this time: 500, 30s, 1h (default for tasks: 10s)", duration)
+    .option("--scale <factor>", "multiply every cost", positiveNumber)
+    .option("--encoding <name>", "the file's code page, if it is not UTF-8 or UTF-16");
+}
+
+/** Includes the workload options. */
+export function addRunOptions(command: Command): Command {
+  command
+    .addOption(new Option("--policy <name>", "the scheduling policy (default: dstar)").choices(POLICIES))
+    .option(
+      "--k <ratio>",
+      "for dover: the highest value per cost over the lowest (default: the file's)",
+      numberBetween(1, 1e12),
+    )
+    .addOption(
+      new Option("--engine <name>", "what runs the policy's code (default: node)").choices([
+        "node",
+        "lua",
+        "espruino",
+      ]),
+    )
+    .option("--board <name>", "run through the real runtime on this virtual board, or a profile's file")
+    .option("--script <file>", "for an application: its pin events and step durations");
+  return addWorkloadOptions(command);
+}
+
+export const isApplication = (file: string): boolean => /\.([cm]?js|ts|lua)$/i.test(file);
+
+/** Prints the reader's notes on stderr. */
+export function loadWorkload(file: string, { until, scale, encoding }: WorkloadOptions = {}): FileWorkload {
+  if (isApplication(file)) {
+    throw new InputError(`${file} is an application, and this command needs a job list or a task table`);
+  }
+  const workload = readWorkload(file, { until, scale, encoding });
+  workload.notes.forEach(printNote);
+  return workload;
+}
+
+/** The most jobs for a command that holds a whole run in memory. */
+export const KEPT_JOBS = 2_000_000;
+
+export function checkJobCount({ count }: Workload, limit: number, purpose: string): void {
+  if (count <= limit) return;
+  const excess = `${formatNumber(count)} jobs are over the limit of ${formatNumber(limit)}`;
+  throw new InputError(`${excess} for ${purpose}: give a shorter --until`);
+}
+
+/** Runs `work` on a copy of the workload that shows how far it has been read. */
+async function withProgress<Result>(
+  workload: Workload,
+  work: (workload: Workload) => Result | Promise<Result>,
+): Promise<Result> {
+  const progress = startProgress("simulating", workload.count);
+  function open(): ReturnType<Workload["open"]> {
+    const next = workload.open();
+    let taken = 0;
+    return () => {
+      if (++taken % 1024 === 0) progress.update(taken);
+      return next();
+    };
+  }
+  try {
+    return await work({ ...workload, open });
+  } finally {
+    progress.finish();
+  }
+}
+
+/** A file that has been read, with options that have been checked. */
+export interface Input {
+  /** An application has none. */
+  workload?: FileWorkload;
+  run(): Promise<Run>;
+  /** Runs in constant memory. Only the ideal machine can. */
+  stream?(observer: Observer): Promise<void>;
+}
+
+function onIdealMachine(workload: FileWorkload, { policy = "dstar", k }: RunOptions): Input {
+  const stream = (observer: Observer) =>
+    withProgress(workload, (jobs) => play(jobs, { policy, k }, observer));
+  return {
+    workload,
+    stream,
+    async run() {
+      checkJobCount(workload, KEPT_JOBS, "a run that is kept in memory");
+      const { observer, run } = createRecorder(policy);
+      await stream(observer);
+      return run;
+    },
+  };
+}
+
+export function openInput(file: string, options: RunOptions): Input {
+  return onIdealMachine(loadWorkload(file, options), options);
+}
+
+export async function runInput(file: string, options: RunOptions): Promise<Run> {
+  return openInput(file, options).run();
+}

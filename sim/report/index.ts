@@ -1,0 +1,2 @@
+/** Runs, as people and other tools read them. */
+export { explain, titleOf } from "./explain";

@@ -1,0 +1,118 @@
+/** Makes jobs or tasks of a table's rows. */
+import type { Job, Microseconds, Points } from "../model";
+import { LIMITS } from "./limits";
+import type { Task } from "./periodic";
+import type { Row, Table } from "./table";
+import { formatNumber, quote } from "./wording";
+
+/** The value that is not given follows the scaled cost. */
+function costAndValue(table: Table, row: Row, scale: number): { cost: Microseconds; value: Points } {
+  const cost = Math.round(table.required(row, "cost") * scale);
+  const scaled = scale === 1 ? "" : ` once scaled by ${scale}`;
+  if (cost < 1) throw table.fault(row, "cost", `must be at least 0.001 ms${scaled}`);
+  if (cost > LIMITS.number * 1000) {
+    throw table.fault(row, "cost", `is over the limit of ${formatNumber(LIMITS.number)} ms${scaled}`);
+  }
+  const value = table.number(row, "value") ?? cost;
+  if (value > 0 && value < 0.5) throw table.fault(row, "value", "must be 0, or at least 0.001");
+  return { cost, value: Math.round(value) };
+}
+
+/** Returns a check that each name it is given is new. */
+function uniqueNames(table: Table, kind: string): (name: string, row: Row) => string {
+  const lines = new Map<string, number>();
+  return (name, { line }) => {
+    const earlier = lines.get(name);
+    if (earlier)
+      throw table.source.error(`the ${kind} ${quote(name)} is already used on line ${earlier}`, line);
+    lines.set(name, line);
+    return name;
+  };
+}
+
+function absoluteDeadline(table: Table, row: Row, release: number): number {
+  const field = row.columns.absoluteDeadline ? "absoluteDeadline" : "deadline";
+  const deadline = table.number(row, field);
+  if (deadline === undefined) {
+    const relative = table.number(row, "relativeDeadline");
+    if (relative === undefined) throw table.source.error("the deadline is missing", row.line);
+    return release + relative;
+  }
+  if (Math.round(deadline) >= Math.round(release)) return deadline;
+  const cure = 'to count it from the release, call the column "relative_deadline"';
+  throw table.fault(row, field, `is before the release at ${formatNumber(release / 1000)} ms: ${cure}`);
+}
+
+/** In the file's order. */
+export function toJobs(table: Table, scale: number): Job[] {
+  const { rows } = table;
+  if (rows.length > LIMITS.listedJobs) {
+    throw table.source.error(`the file has more than the limit of ${formatNumber(LIMITS.listedJobs)} rows`);
+  }
+  const names = rows.map((row) => table.text(row, "name"));
+  // Names that never repeat name the jobs themselves.
+  const namesAreIds = !rows.some((row) => row.columns.id) && new Set(names).size === rows.length;
+  const released = new Map<string, number>();
+  const unique = uniqueNames(table, "id");
+  return rows.map((row, index) => {
+    const task = namesAreIds ? undefined : names[index];
+    let id = namesAreIds ? names[index] : table.text(row, "id");
+    if (task !== undefined) {
+      const earlier = released.get(task) ?? 0;
+      released.set(task, earlier + 1);
+      id ??= `${task}#${earlier}`;
+    }
+    const release = table.required(row, "release");
+    const { cost, value } = costAndValue(table, row, scale);
+    const deadline = Math.round(absoluteDeadline(table, row, release));
+    return { id: unique(id ?? `j${index}`, row), task, release: Math.round(release), cost, deadline, value };
+  });
+}
+
+function periodOf(table: Table, row: Row): number {
+  const given = table.number(row, "period");
+  const rate = table.number(row, "rate");
+  if (rate === 0) throw table.fault(row, "rate", "must be above 0");
+  const period = given ?? (rate && 1e6 / rate);
+  if (period === undefined) throw table.source.error("the period or rate is missing", row.line);
+  // A sheet often shows both, one of them rounded.
+  if (rate && Math.abs((period * rate) / 1e6 - 1) > 0.02) {
+    throw table.fault(row, "rate", `disagrees with the period of ${formatNumber(period / 1000)} ms`);
+  }
+  if (period < 1 || period > LIMITS.number * 1000) {
+    const range = `0.001 to ${formatNumber(LIMITS.number)} ms`;
+    throw table.fault(
+      row,
+      given === undefined ? "rate" : "period",
+      `is outside the limits: a period is ${range}`,
+    );
+  }
+  return period;
+}
+
+/** `listed` holds the releases of those rows that are not periodic. */
+export function toTasks(table: Table, scale: number, listed?: Map<Row, Microseconds[]>): Task[] {
+  if (table.rows.length > LIMITS.tasks) {
+    throw table.source.error(`the table has more than the limit of ${formatNumber(LIMITS.tasks)} tasks`);
+  }
+  const unique = uniqueNames(table, "name");
+  return table.rows.map((row, index) => {
+    if (row.columns.absoluteDeadline) {
+      throw table.fault(
+        row,
+        "absoluteDeadline",
+        "cannot apply to a task, whose deadline counts from each release",
+      );
+    }
+    const name = unique(table.text(row, "name") ?? table.text(row, "id") ?? `t${index}`, row);
+    const times = listed?.get(row);
+    const releases = times ?? {
+      period: periodOf(table, row),
+      offset: table.number(row, "offset") ?? table.number(row, "release") ?? 0,
+    };
+    const deadline = times
+      ? table.required(row, "deadline")
+      : (table.number(row, "relativeDeadline") ?? table.number(row, "deadline"));
+    return { name, ...costAndValue(table, row, scale), deadline: deadline && Math.round(deadline), releases };
+  });
+}

@@ -1,0 +1,29 @@
+import { InputError } from "../errors";
+import { printable } from "./wording";
+
+/** The file being read: where its errors come from, and where its notes go. */
+export class Source {
+  /** Guesses and omissions that the user should hear of. */
+  readonly notes: string[] = [];
+
+  constructor(readonly file: string) {}
+
+  error(cause: string, line?: number): InputError {
+    return new InputError(this.locate(cause, line));
+  }
+
+  note(text: string, line?: number): void {
+    this.notes.push(this.locate(text, line));
+  }
+
+  private locate(text: string, line?: number): string {
+    return `${printable(this.file)}${line ? `, line ${line}` : ""}: ${text}`;
+  }
+}
+
+/** The number of line ends before `end`. */
+export function countLineEnds(text: string, end = text.length): number {
+  let count = 0;
+  for (let at = text.indexOf("\n"); at >= 0 && at < end; at = text.indexOf("\n", at + 1)) count++;
+  return count;
+}

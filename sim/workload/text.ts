@@ -1,0 +1,112 @@
+/** Turns a file's bytes into text, whatever saved it. */
+import { isUtf8 } from "node:buffer";
+import { closeSync, fstatSync, openSync, readSync } from "node:fs";
+import iconv from "iconv-lite";
+import { InputError } from "../errors";
+import { LIMITS } from "./limits";
+import { countLineEnds, type Source } from "./source";
+import { quote } from "./wording";
+
+const CAUSES: Record<string, string> = {
+  ENOENT: "no such file",
+  ENOTDIR: "no such file",
+  EISDIR: "this is a folder, not a file",
+  EACCES: "no permission to read it",
+};
+
+/** Reads in pieces, because a pipe has no size to check beforehand. */
+function readBytes(source: Source): Buffer {
+  const tooLarge = source.error(`the file is larger than the limit of ${LIMITS.fileBytes / 2 ** 20} MiB`);
+  let descriptor: number | undefined;
+  try {
+    descriptor = source.file === "-" ? 0 : openSync(source.file, "r");
+    if (fstatSync(descriptor).size > LIMITS.fileBytes) throw tooLarge;
+    const buffer = Buffer.allocUnsafe(2 ** 16);
+    const pieces: Buffer[] = [];
+    for (let size = 0; size <= LIMITS.fileBytes;) {
+      const length = readSync(descriptor, buffer);
+      if (length === 0) return Buffer.concat(pieces);
+      pieces.push(Buffer.from(buffer.subarray(0, length)));
+      size += length;
+    }
+    throw tooLarge;
+  } catch (error) {
+    if (error === tooLarge) throw error;
+    const { code = "", message } = error as NodeJS.ErrnoException;
+    throw source.error(CAUSES[code] ?? message);
+  } finally {
+    if (descriptor) closeSync(descriptor);
+  }
+}
+
+/** The encoding that the first bytes reveal: by a byte-order mark, or by the zeros of UTF-16. */
+function markedEncoding(bytes: Buffer): string | undefined {
+  const start = bytes.toString("hex", 0, 4);
+  if (start === "fffe0000" || start === "0000feff") return "utf-32";
+  if (/^(fffe|(?!00)..00(?!00)..00)/.test(start)) return "utf-16le";
+  if (/^(feff|00(?!00)..00(?!00)..)/.test(start)) return "utf-16be";
+  return undefined;
+}
+
+const decodeLatin = (raw: string, encoding: string) => iconv.decode(Buffer.from(raw, "latin1"), encoding);
+
+/** Each code page with the shape of a word that is really written in it. */
+const CODE_PAGES: [string, RegExp][] = [
+  ["windows-1251", /^[«№]?(?:[А-ЯЁІЇЄ]?[а-яёіїє]+|[А-ЯЁІЇЄ]+)»?$/],
+  ["windows-1252", /^(?!.*[^ -~]{4})[ -~À-ÿŒœŠšŽžŸµ°§±²³·«»€£©®™–—‘’“”„…\u00a0]+$/],
+];
+
+/** A code page leaves no mark. The numbers read the same in all of them, so only names are at risk. */
+function guessCodePage(bytes: Buffer, source: Source): string {
+  const raw = bytes.toString("latin1");
+  const WORD = /[A-Za-z\x80-\xff]+/g;
+  const isForeign = (word: string) => /[\x80-\xff]/.test(word) && !isUtf8(Buffer.from(word, "latin1"));
+  const words: string[] = [];
+  let line = 0;
+  for (const { 0: word, index } of raw.matchAll(WORD)) {
+    if (!isForeign(word)) continue;
+    line ||= countLineEnds(raw, index) + 1;
+    if (words.push(word) === 1000) break;
+  }
+  const encoding = CODE_PAGES.find(
+    ([name, shape]) =>
+      words.every((word) => shape.test(decodeLatin(word, name))) &&
+      // A lone "à" or "µ" is a Cyrillic letter too.
+      (name === "windows-1252" || words.some((word) => word.length > 2)),
+  )?.[0];
+  if (!encoding) {
+    const cure = "save it as UTF-8, or give its code page with --encoding (such as gbk, shift_jis or cp1250)";
+    throw source.error(`the text is not UTF-8: ${cure}`, line);
+  }
+  const sample = quote(decodeLatin(words[0], encoding));
+  source.note(`not UTF-8, so read as ${encoding}; if ${sample} is wrong, use --encoding`, line);
+  // Word by word, because a file that two editors have touched may be UTF-8 in part.
+  return raw.replace(WORD, (word) => decodeLatin(word, isForeign(word) ? encoding : "utf8"));
+}
+
+function decode(bytes: Buffer, source: Source, given?: string): string {
+  if (given && !iconv.encodingExists(given)) throw new InputError(`unknown encoding ${quote(given)}`);
+  const marked = markedEncoding(bytes);
+  if (marked) return iconv.decode(bytes, marked);
+  if (/^(504b0304|d0cf11e0)/.test(bytes.toString("hex", 0, 4))) {
+    throw source.error("this is a spreadsheet or an archive: save the sheet as CSV");
+  }
+  const head = bytes.toString("latin1", 0, 1024);
+  if ((head.match(/[^\t-\r -\xff]/g)?.length ?? 0) > head.length / 16 + 4) {
+    throw source.error("this is a binary file, not CSV, JSON or SimSo XML");
+  }
+  if (given) return iconv.decode(bytes, given);
+  if (isUtf8(bytes)) return bytes.toString();
+  const declared = /^<\?xml[^>]*encoding=["'](?!utf)([\w-]+)/i.exec(head)?.[1];
+  return declared && iconv.encodingExists(declared)
+    ? iconv.decode(bytes, declared)
+    : guessCodePage(bytes, source);
+}
+
+/** The file's text, with "\n" for every line end. Its lines keep their numbers. */
+export function readText(source: Source, encoding?: string): string {
+  return decode(readBytes(source), source, encoding)
+    .replace(/^\ufeff/, "")
+    .replace(/\r\n?/g, "\n")
+    .replace(/^```[\w ]*$/gm, "");
+}

@@ -1,0 +1,48 @@
+/** The units that a header or a cell may name. */
+
+export type Dimension = "time" | "rate" | "value";
+
+export interface Unit {
+  dimension: Dimension;
+  /** To microseconds, hertz or Points. */
+  factor: number;
+}
+
+const SPELLINGS: [Dimension, number, string][] = [
+  ["time", 1e-3, "ns nsec nanosecond nanoseconds"],
+  ["time", 1, "us μs usec μsec micros microsecond microseconds"],
+  ["time", 1e3, "ms msec millis millisecond milliseconds"],
+  ["time", 1e6, "s sec secs second seconds"],
+  ["time", 6e7, "min minute minutes"],
+  ["time", 3.6e9, "h hour hours"],
+  ["rate", 1, "hz hertz"],
+  ["rate", 1e3, "khz"],
+];
+
+const UNITS = new Map<string, Unit>(
+  SPELLINGS.flatMap(([dimension, factor, names]) =>
+    names.split(" ").map((name) => [name, { dimension, factor }]),
+  ),
+);
+
+export const DEFAULT_UNITS: Record<Dimension, Unit> = {
+  time: UNITS.get("ms")!,
+  rate: UNITS.get("hz")!,
+  value: { dimension: "value", factor: 1000 },
+};
+
+export const UNIT_HINTS: Record<Dimension, string> = {
+  time: "use ns, us, ms, s, min or h",
+  rate: "use Hz or kHz",
+  value: "a value is a plain number",
+};
+
+/** Any letter case, either sign for micro, and with or without brackets. */
+export function findUnit(text: string): Unit | undefined {
+  return UNITS.get(
+    text
+      .normalize("NFKC")
+      .toLowerCase()
+      .replace(/^[([]|[)\]]$/g, ""),
+  );
+}
