@@ -140,6 +140,8 @@ async function withProgress<Result>(
 export interface Input {
   /** An application has none. */
   workload?: FileWorkload;
+  /** When releases stop, for a task table or an application. */
+  until?: Microseconds;
   run(): Promise<Run>;
   /** Runs in constant memory. Only the ideal machine can. */
   stream?(observer: Observer): Promise<void>;
@@ -150,6 +152,7 @@ function onIdealMachine(workload: FileWorkload, { policy = "dstar", k }: RunOpti
     withProgress(workload, (jobs) => play(jobs, { policy, k }, observer));
   return {
     workload,
+    until: workload.until,
     stream,
     async run() {
       checkJobCount(workload, KEPT_JOBS, "a run that is kept in memory");
@@ -160,10 +163,10 @@ function onIdealMachine(workload: FileWorkload, { policy = "dstar", k }: RunOpti
   };
 }
 
-export function openInput(file: string, options: RunOptions): Input {
+export async function openInput(file: string, options: RunOptions): Promise<Input> {
   return onIdealMachine(loadWorkload(file, options), options);
 }
 
 export async function runInput(file: string, options: RunOptions): Promise<Run> {
-  return openInput(file, options).run();
+  return (await openInput(file, options)).run();
 }

@@ -1,8 +1,8 @@
 /** Why a job ended as it did, in words. The HTML page runs this too, so it needs nothing from Node. */
-import { inUserUnits, type Ending, type Job, type PolicyName } from "../model";
-import { formatNumber } from "../workload/wording";
+import type { Ending, Job, PolicyName } from "../model";
+import { figure, formatNumber, ms } from "../workload/wording";
 
-export const POLICY_TITLES: Record<PolicyName, string> = {
+const POLICY_TITLES: Record<PolicyName, string> = {
   dstar: "D*",
   dover: "D-over",
   edf: "EDF",
@@ -16,8 +16,6 @@ export const titleOf = (label: string): string =>
     (name) => POLICY_TITLES[name as PolicyName],
   );
 
-const figure = (thousandths: number) => formatNumber(inUserUnits(thousandths));
-const ms = (time: number) => `${figure(time)} ms`;
 const rival = (by: Job | undefined) => by?.id ?? "another job";
 
 /** What D* weighs: the running job's value, and whatever was given up for that job. */
@@ -46,9 +44,9 @@ export function explain(ending: Ending, policyLabel: string): string {
   if (outcome !== "completed" && policyLabel.includes("optimum")) {
     return `The best schedule leaves out its ${ms(job.cost)}, worth ${figure(job.value)}.`;
   }
-  if (policyLabel.includes("best-effort") && (outcome === "discarded" || outcome === "rejected")) {
+  if (policyLabel.includes("best-effort") && (outcome === "overthrown" || outcome === "rejected")) {
     const density = formatNumber(job.value / Math.max(remaining, 1));
-    return `At ${ms(at)} not every job could meet its deadline. With a value of ${figure(job.value)} and ${ms(remaining)} to run, it was worth the least per ms: ${density}.`;
+    return `At ${ms(at)} not every job could meet its deadline. With a value of ${figure(job.value)} and ${ms(remaining)} to run, it was worth the least per ms (${density}) of the jobs up to the first late one.`;
   }
   switch (outcome) {
     case "completed":

@@ -17,3 +17,20 @@ export function printable(text: string): string {
 export function quote(text: string): string {
   return `"${printable(text.length > 40 ? `${text.slice(0, 40)}…` : text)}"`;
 }
+
+/** Never rounds a loss up to 100%, nor something down to 0%. */
+export function percent(part: number, whole: number): string {
+  if (whole === 0) return "-";
+  if (part === 0 || part === whole) return `${(100 * part) / whole}%`;
+  const share = (100 * part) / whole;
+  if (share < 0.05) return "<0.1%";
+  return share >= 99.95 && share < 100 ? ">99.9%" : `${share.toFixed(1)}%`;
+}
+
+export const plural = (count: number, noun: string): string =>
+  `${formatNumber(count)} ${noun}${count === 1 ? "" : "s"}`;
+
+/** A time in ms from Microseconds, or a value from Points. */
+export const figure = (thousandths: number): string => formatNumber(thousandths / 1000);
+
+export const ms = (microseconds: number): string => `${figure(microseconds)} ms`;

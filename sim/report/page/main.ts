@@ -1,0 +1,97 @@
+/** The page's script. renderHtml bundles it, and everything that it imports, into the page. */
+import type { Job } from "../../model";
+import { figure, ms } from "../../workload/wording";
+import { titleOf } from "../explain";
+import { drawAxis, startDrawing } from "./canvas";
+import { endingAt, type PageData } from "./data";
+import { byId, create, runColour } from "./dom";
+import { listDrops } from "./drops";
+import { showStory, showTip } from "./story";
+import { Timeline } from "./timeline";
+import { drawValue } from "./value-chart";
+import { addGestures, addKeys, View } from "./view";
+
+const data = JSON.parse(byId("data").textContent) as PageData;
+const axis = byId<HTMLCanvasElement>("axis");
+const valueChart = byId<HTMLCanvasElement>("value");
+let chosen: Job | undefined;
+let isDrawDue = false;
+
+function createView(): View {
+  const { release, window } = data.jobs;
+  let [start, end] = [release[0] ?? 0, 0];
+  for (const { endings } of data.runs) {
+    endings.job.forEach((job, index) => {
+      start = Math.min(start, release[job]);
+      end = Math.max(end, release[job] + Math.max(window[job], endings.after[index]));
+    });
+  }
+  return new View(start, end, redraw);
+}
+
+function redraw(): void {
+  if (isDrawDue) return;
+  isDrawDue = true;
+  requestAnimationFrame(() => {
+    isDrawDue = false;
+    view.layOut(nameWidth, axis.clientWidth);
+    byId("range").textContent = `${figure(Math.max(view.from, 0))} to ${ms(view.to)}`;
+    drawAxis(axis, view);
+    drawValue(valueChart, data, view);
+    for (const timeline of timelines) timeline.draw(chosen?.id);
+  });
+}
+
+function choose(job: Job | undefined): void {
+  chosen = job;
+  showStory(data, job);
+  redraw();
+}
+
+/** Brings a job from the list of drops into view. */
+function reveal(run: number, index: number): void {
+  const timeline = timelines[run];
+  const { job, at } = endingAt(data, timeline.run, index);
+  const length = Math.max(job.deadline, at) - job.release || job.cost;
+  view.show(job.release - length, job.release + 2 * length);
+  const lane = data.jobs.lane[timeline.run.endings.job[index]];
+  scrollBy(0, timeline.canvas.getBoundingClientRect().top + timeline.y(lane) - innerHeight / 2);
+  choose(job);
+}
+
+function addTimeline(timeline: Timeline, index: number): void {
+  const { canvas, run } = timeline;
+  const heading = create("h2", "", titleOf(run.label));
+  heading.style.setProperty("--run", `var(--${runColour(index)})`);
+  canvas.tabIndex = 0;
+  canvas.role = "img";
+  canvas.ariaLabel = `Timeline of ${titleOf(run.label)}`;
+  byId("timelines").append(heading, canvas);
+
+  const pick = (event: MouseEvent) =>
+    event.buttons ? undefined : timeline.pick(event.offsetX, event.offsetY);
+  addGestures(canvas, view, (event) => {
+    const ending = pick(event);
+    choose(ending === undefined ? undefined : endingAt(data, run, ending).job);
+  });
+  canvas.onmousemove = (event) => showTip(data, run, pick(event), event);
+  canvas.onmouseleave = canvas.onwheel = (event: MouseEvent) => showTip(data, run, undefined, event);
+}
+
+const pen = startDrawing(axis);
+const nameWidth = Math.min(240, Math.max(64, ...data.lanes.map((name) => pen.measureText(name).width + 16)));
+const view = createView();
+const timelines = data.runs.map((run) => new Timeline(data, run, view));
+
+timelines.forEach(addTimeline);
+addGestures(valueChart, view);
+addKeys(document.body, view);
+listDrops(data, reveal);
+byId("zoom-in").onclick = () => view.zoom(0.5);
+byId("zoom-out").onclick = () => view.zoom(2);
+byId("zoom-all").onclick = () => view.showAll();
+byId("story-close").onclick = () => choose(undefined);
+addEventListener("keydown", ({ key }) => key === "Escape" && choose(undefined));
+new ResizeObserver(redraw).observe(document.body);
+matchMedia("(prefers-color-scheme: dark)").onchange = redraw;
+view.showAll();

@@ -1,0 +1,205 @@
+/** One run's lanes. A lane shows each job while there is room, and otherwise the share that was dropped. */
+import { fit, startDrawing, startPlot, type Pen } from "./canvas";
+import { COMPLETED, type PageData, type RunColumns } from "./data";
+import { colour, create } from "./dom";
+import type { View } from "./view";
+
+/** The fewest pixels for each job of a lane that is drawn in full. */
+const JOB_PIXELS = 7;
+const BIN_PIXELS = 4;
+
+export class Timeline {
+  readonly canvas = create("canvas", "");
+  private readonly laneHeight: number;
+  /** For each lane, the endings of its jobs in view. */
+  private visible: number[][] = [];
+
+  constructor(
+    private readonly data: PageData,
+    readonly run: RunColumns,
+    private readonly view: View,
+  ) {
+    const lanes = data.lanes.length * data.runs.length;
+    this.laneHeight = lanes <= 16 ? 30 : lanes <= 40 ? 22 : 17;
+    this.canvas.style.height = `${data.lanes.length * this.laneHeight}px`;
+  }
+
+  /** The middle of a lane, from the top of the canvas. */
+  y(lane: number): number {
+    return Math.floor((lane + 0.5) * this.laneHeight);
+  }
+
+  /** The ending of the job under a point. A drop is small, so near its cross it wins. */
+  pick(x: number, y: number): number | undefined {
+    if (x < this.view.left) return undefined;
+    let found: number | undefined;
+    let nearest = 6;
+    for (const index of this.visible[Math.floor(y / this.laneHeight)] ?? []) {
+      const { release, deadline, end, isDropped } = this.place(index);
+      const outside = Math.max(release - x, x - Math.max(deadline, end), 0);
+      const fromEnd = Math.abs(end - x);
+      const distance = isDropped && fromEnd < 5 ? fromEnd - 5 : outside + fromEnd / 1e6;
+      if (distance < nearest) [found, nearest] = [index, distance];
+    }
+    return found;
+  }
+
+  draw(chosenId?: string): void {
+    const { data, run, view } = this;
+    const pen = startDrawing(this.canvas);
+    this.drawNames(pen);
+    startPlot(pen, view, run.overload);
+
+    this.visible = data.lanes.map(() => []);
+    run.endings.job.forEach((job, index) => {
+      const release = data.jobs.release[job];
+      const last = release + Math.max(data.jobs.window[job], run.endings.after[index]);
+      if (release > view.to || last < view.from) return;
+      this.visible[data.jobs.lane[job]].push(index);
+      if (data.jobs.id[job] === chosenId) this.highlight(pen, index);
+    });
+    const isDetailed = this.visible.map((lane) => lane.length * JOB_PIXELS <= view.right - view.left);
+    const detailed = this.visible.filter((_, lane) => isDetailed[lane]).flat();
+    this.drawShares(pen, isDetailed);
+    this.drawWindows(pen, detailed);
+    this.drawSlices(pen, isDetailed);
+    this.drawDrops(pen, detailed);
+  }
+
+  /** In pixels, kept near the canvas: far beyond it, drawing loses precision. */
+  private x(time: number): number {
+    return Math.round(Math.min(Math.max(this.view.x(time), -50), this.view.right + 50));
+  }
+
+  private place(index: number) {
+    const { jobs } = this.data;
+    const { job, after, outcome } = this.run.endings;
+    const release = jobs.release[job[index]];
+    return {
+      release: this.x(release),
+      deadline: this.x(release + jobs.window[job[index]]),
+      end: this.x(release + after[index]),
+      y: this.y(jobs.lane[job[index]]),
+      isDropped: outcome[index] !== COMPLETED,
+    };
+  }
+
+  private drawNames(pen: Pen): void {
+    const [band, ink] = [colour("band"), colour("ink")];
+    this.data.lanes.forEach((name, lane) => {
+      pen.fillStyle = band;
+      if (lane % 2 === 0) pen.fillRect(0, lane * this.laneHeight, this.view.right, this.laneHeight);
+      pen.fillStyle = ink;
+      pen.fillText(fit(pen, name, this.view.left - 12), 6, this.y(lane) + 1);
+    });
+  }
+
+  private highlight(pen: Pen, index: number): void {
+    const { release, deadline, y } = this.place(index);
+    pen.fillStyle = colour("chosen");
+    pen.fillRect(release - 5, y - this.laneHeight / 2, deadline - release + 10, this.laneHeight);
+  }
+
+  private drawShares(pen: Pen, isDetailed: boolean[]): void {
+    const { view, laneHeight } = this;
+    const [ran, bad] = [colour("ran"), colour("bad")];
+    const height = laneHeight - 6;
+    this.visible.forEach((endings, lane) => {
+      if (isDetailed[lane]) return;
+      const all = new Uint32Array(Math.ceil(view.right / BIN_PIXELS));
+      const dropped = new Uint32Array(all.length);
+      for (const index of endings) {
+        const { end, isDropped } = this.place(index);
+        all[Math.floor(end / BIN_PIXELS)]++;
+        if (isDropped) dropped[Math.floor(end / BIN_PIXELS)]++;
+      }
+      const top = lane * laneHeight + 3;
+      all.forEach((count, bin) => {
+        if (count === 0) return;
+        // One drop among thousands must still show.
+        const lost = dropped[bin] && Math.max(2, Math.round((height * dropped[bin]) / count));
+        pen.fillStyle = ran;
+        pen.fillRect(bin * BIN_PIXELS, top + lost, BIN_PIXELS, height - lost);
+        if (lost === 0) return;
+        pen.fillStyle = bad;
+        pen.fillRect(bin * BIN_PIXELS, top, BIN_PIXELS, lost);
+      });
+    });
+  }
+
+  /** A line from release to deadline, with a mark below its start and one above its end. */
+  private drawWindows(pen: Pen, endings: number[]): void {
+    const reach = this.laneHeight / 2 - 1;
+    const size = Math.min(5, this.laneHeight / 5);
+    const [line, mark] = [colour("window"), colour("quiet")];
+    for (const index of endings) {
+      const { release, deadline, y } = this.place(index);
+      pen.fillStyle = line;
+      pen.fillRect(release, y, deadline - release, 1);
+      pen.fillRect(release, y, 1, reach);
+      pen.fillRect(deadline, y - reach, 1, reach + 1);
+      pen.fillStyle = mark;
+      triangle(pen, release + 0.5, y + reach, -size);
+      triangle(pen, deadline + 0.5, y - reach, size);
+    }
+  }
+
+  private drawSlices(pen: Pen, isDetailed: boolean[]): void {
+    const { jobs, lanes } = this.data;
+    const { slices, endings } = this.run;
+    const half = Math.round(this.laneHeight / 4);
+    const [ran, wasted, ink, paper] = ["ran", "wasted", "ink", "paper"].map(colour);
+    const preemptions: [number, number][] = [];
+    // One job can have any number of slices in a pixel.
+    const drawnTo = lanes.map(() => -Infinity);
+    slices.ending.forEach((ending, index) => {
+      const job = endings.job[ending];
+      const lane = jobs.lane[job];
+      const from = jobs.release[job] + slices.after[index];
+      const to = from + slices.length[index];
+      if (!isDetailed[lane] || from > this.view.to || to < this.view.from) return;
+      const [start, y] = [Math.max(this.x(from), this.view.left), this.y(lane)];
+      const end = Math.max(this.x(to), start + 1);
+      if (end <= drawnTo[lane]) return;
+      drawnTo[lane] = end;
+      const isUseful = endings.outcome[ending] === COMPLETED;
+      pen.fillStyle = isUseful ? ran : wasted;
+      pen.fillRect(start, y - half, end - start, 2 * half + 1);
+      if (lanes[lane] === "" && end - start > 24) {
+        pen.fillStyle = isUseful ? paper : "black";
+        pen.fillText(fit(pen, jobs.id[job], end - start - 6), start + 3, y + 1);
+      }
+      const next = slices.ending[index + 1] ?? ending;
+      if (next !== ending && to < jobs.release[job] + endings.after[ending] && end - start > 2) {
+        preemptions.push([end, y + 0.5]);
+      }
+    });
+    pen.fillStyle = ink;
+    for (const [x, y] of preemptions) for (const size of [-3.5, 3.5]) triangle(pen, x, y, size);
+  }
+
+  private drawDrops(pen: Pen, endings: number[]): void {
+    const size = Math.min(4.5, this.laneHeight / 5);
+    pen.strokeStyle = colour("bad");
+    pen.lineWidth = 2;
+    for (const index of endings) {
+      const { end, y, isDropped } = this.place(index);
+      if (!isDropped) continue;
+      pen.beginPath();
+      for (const slope of [-size, size]) {
+        pen.moveTo(end - size, y + 0.5 - slope);
+        pen.lineTo(end + size, y + 0.5 + slope);
+      }
+      pen.stroke();
+    }
+  }
+}
+
+/** Its base is level at (x, y), and its tip is `height` lower. */
+function triangle(pen: Pen, x: number, y: number, height: number): void {
+  pen.beginPath();
+  pen.moveTo(x - height * 0.8, y);
+  pen.lineTo(x + height * 0.8, y);
+  pen.lineTo(x, y + height);
+  pen.fill();
+}

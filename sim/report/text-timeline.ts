@@ -1,0 +1,94 @@
+/** A small run, drawn in characters. */
+import type { Microseconds, Run } from "../model";
+import { figure, ms, printable } from "../workload/wording";
+import { pad, widest } from "./text-table";
+
+const MOST_JOBS = 120;
+const MOST_ROWS = 30;
+const MOST_STRETCHES = 12;
+const NAME_LENGTH = 20;
+
+interface Stretch {
+  from: Microseconds;
+  to: Microseconds;
+}
+
+/** The parts of the run to draw. Idle time is cut out where it would take up most of the picture. */
+function stretchesOf({ endings }: Run): Stretch[] {
+  const stretches: Stretch[] = [];
+  for (const { job, at } of endings) {
+    const last = stretches.at(-1);
+    const to = Math.max(job.deadline, at, job.release + 1);
+    if (last && job.release <= last.to) last.to = Math.max(last.to, to);
+    else stretches.push({ from: job.release, to });
+  }
+  const whole = { from: stretches[0].from, to: stretches.at(-1)!.to };
+  const isSparse = lengthOf(stretches) < lengthOf([whole]) / 2;
+  return isSparse && stretches.length <= MOST_STRETCHES ? stretches : [whole];
+}
+
+const lengthOf = (stretches: Stretch[]) => stretches.reduce((sum, { from, to }) => sum + to - from, 0);
+
+/** The next round number: 1, 2, 2.5, 4, 5 or 8 times a power of ten. */
+function roundUp(least: number): number {
+  const power = 10 ** Math.floor(Math.log10(Math.max(least, 1)));
+  return Math.ceil([1, 2, 2.5, 4, 5, 8, 10].find((step) => step * power >= least)! * power);
+}
+
+function shorten(name: string): string {
+  const characters = [...printable(name)];
+  return characters.length > NAME_LENGTH
+    ? `${characters.slice(0, NAME_LENGTH - 1).join("")}…`
+    : printable(name);
+}
+
+/** Returns nothing for a run that is too large to draw in `width` columns. */
+export function textTimeline(run: Run, width: number): string | undefined {
+  if (run.endings.length === 0 || run.endings.length > MOST_JOBS) return undefined;
+  const names = [...new Set(run.endings.map(({ job }) => job.task ?? job.id))];
+  if (names.length > MOST_ROWS) return undefined;
+  const labels = names.map(shorten);
+  const margin = widest(labels) + 2;
+  const stretches = stretchesOf(run);
+  // Each stretch may round up by a column, and is followed by a rule.
+  const step = roundUp(lengthOf(stretches) / Math.max(width - margin - 2 * stretches.length, 20));
+
+  let axis = "";
+  let blank = "";
+  const starts = stretches.map(({ from, to }) => {
+    const start = blank.length;
+    const columns = Math.ceil((to - from) / step);
+    for (let column = 0; column < columns; column += 10) {
+      const label = figure(from + column * step);
+      const isFree = start + column === 0 || start + column > axis.length;
+      if (isFree && start + column + label.length <= width - margin)
+        axis = axis.padEnd(start + column) + label;
+    }
+    blank += `${" ".repeat(columns)}│`;
+    return start;
+  });
+
+  const rows = new Map(names.map((name) => [name, [...blank]]));
+  function draw(name: string, from: Microseconds, to: Microseconds, mark: string): void {
+    const index = Math.max(
+      0,
+      stretches.findLastIndex((stretch) => stretch.from <= from),
+    );
+    const stretch = stretches[index];
+    const columnOf = (time: Microseconds) =>
+      starts[index] + Math.floor((Math.min(time, stretch.to - 1) - stretch.from) / step);
+    rows.get(name)?.fill(mark, columnOf(from), columnOf(Math.max(from, to - 1)) + 1);
+  }
+  const dropped = run.endings.filter(({ outcome }) => outcome !== "completed");
+  const wasted = new Set(dropped.map(({ job }) => job.id));
+  for (const { job } of run.endings) draw(job.task ?? job.id, job.release, job.deadline, "·");
+  for (const { job, from, to } of run.slices)
+    draw(job.task ?? job.id, from, to, wasted.has(job.id) ? "░" : "█");
+  for (const { job, at } of dropped) draw(job.task ?? job.id, at, at, "x");
+
+  return [
+    " ".repeat(margin) + axis,
+    ...names.map((name, index) => pad(labels[index], margin) + rows.get(name)!.join("")),
+    `${ms(step)} a column: █ ran  ░ ran in vain  · release to deadline  x dropped`,
+  ].join("\n");
+}
