@@ -1,0 +1,61 @@
+/** Builds the files that go on a board, and the drivers that run them on the host. */
+import { readdirSync } from "node:fs";
+import { checkEspruino } from "../sim/compile/check-espruino";
+import { checkLua } from "../sim/compile/check-lua";
+import { packageFile } from "../sim/paths";
+import type { Sources } from "./edits";
+import { bundleForEspruino } from "./espruino";
+import { inline } from "./inline";
+import { minifyLua } from "./minify-lua";
+import { bundleForNodemcu } from "./nodemcu";
+import { shorten } from "./shorten";
+
+const shared = {
+  dstar_dover: "hal/modules/dover.ts",
+  dstar_edf: "hal/modules/edf.ts",
+  dstar_trace: "hal/modules/trace.ts",
+};
+
+/** The entry for each file in dist/. */
+const ENTRIES: Record<string, string> = {
+  "espruino/dstar.js": "hal/espruino/main.ts",
+  "nodemcu/dstar.lua": "hal/nodemcu/main.ts",
+  "nodemcu/dstar_steps.lua": "hal/nodemcu/steps.ts",
+  "engine/core.js": "sim/ideal/driver.ts",
+  "engine/core.lua": "sim/ideal/driver.ts",
+};
+for (const [name, entry] of Object.entries(shared)) {
+  ENTRIES[`espruino/${name}.js`] = entry;
+  ENTRIES[`nodemcu/${name}.lua`] = entry;
+}
+
+/** The board code and any `extra` files, shortened and inlined. */
+export function boardSources(...extra: string[]): Sources {
+  const files = ["firmware", "hal"]
+    .flatMap((folder) =>
+      readdirSync(packageFile(folder), { recursive: true }).map((name) => `${folder}/${name}`),
+    )
+    .filter((file) => /(?<!\.test)\.ts$/.test(file) && !file.includes("fixtures"))
+    .sort();
+  return inline(shorten([...files, "sim/ideal/machine.ts", ...extra].map((file) => packageFile(file))));
+}
+
+/** Bundles, minifies and checks one entry, for the target that `name`'s extension says. */
+export async function buildFile(name: string, entry: string, sources: Sources): Promise<string> {
+  if (name.endsWith(".js")) {
+    const code = await bundleForEspruino(packageFile(entry), sources);
+    checkEspruino(code, name, { strict: true });
+    return code;
+  }
+  const code = minifyLua(bundleForNodemcu(packageFile(entry), sources));
+  checkLua(code, name, { strict: true });
+  return code;
+}
+
+export async function buildBoardFiles(): Promise<Map<string, string>> {
+  const sources = boardSources("sim/ideal/driver.ts");
+  const built = new Map<string, string>();
+  for (const name of Object.keys(ENTRIES).sort())
+    built.set(name, await buildFile(name, ENTRIES[name], sources));
+  return built;
+}

@@ -1,0 +1,48 @@
+import ts from "typescript";
+
+/** Source text by absolute path. */
+export type Sources = Map<string, string>;
+
+export interface Edit {
+  start: number;
+  end: number;
+  text: string;
+}
+
+/** Of two edits that overlap, the one that starts first is applied. */
+export function applyEdits(source: string, edits: Edit[]): string {
+  let result = "";
+  let position = 0;
+  for (const { start, end, text } of edits.toSorted((a, b) => a.start - b.start)) {
+    if (start < position) continue;
+    result += source.slice(position, start) + text;
+    position = end;
+  }
+  return result + source.slice(position);
+}
+
+export const replacing = (node: ts.Node, text: string): Edit => ({
+  start: node.getStart(),
+  end: node.end,
+  text,
+});
+
+export function* descendants(node: ts.Node): Generator<ts.Node> {
+  yield node;
+  for (const child of node.getChildren()) yield* descendants(child);
+}
+
+export const parseSource = (text: string): ts.SourceFile =>
+  ts.createSourceFile("source.ts", text, ts.ScriptTarget.Latest, true);
+
+/** Replaces each node for which `rewrite` gives text. */
+export function rewriteNodes(source: string, rewrite: (node: ts.Node) => string | undefined): string {
+  const edits = [...descendants(parseSource(source))].flatMap((node) => {
+    const text = rewrite(node);
+    return text === undefined ? [] : [replacing(node, text)];
+  });
+  return applyEdits(source, edits);
+}
+
+export const hasTag = (node: ts.Node, tag: string): boolean =>
+  ts.getJSDocTags(node).some(({ tagName }) => tagName.text === tag);

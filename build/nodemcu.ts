@@ -1,0 +1,96 @@
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { dirname, join, resolve } from "node:path";
+import ts from "typescript";
+import tstl from "typescript-to-lua";
+import { packageFile } from "../sim/paths";
+import { descendants, parseSource, rewriteNodes, type Sources } from "./edits";
+
+const declaredName = (statement: ts.Statement): string | undefined =>
+  ts.isFunctionDeclaration(statement)
+    ? statement.name!.text
+    : ts.isVariableStatement(statement)
+      ? statement.declarationList.declarations[0].name.getText()
+      : undefined;
+
+/**
+ * Joins an entry and its imports into one module, without what it does not use. Between Lua modules, every
+ * call would be a table look-up.
+ */
+function flatten(entry: string, sources: Sources): string {
+  const files = new Map<string, ts.SourceFile>();
+  const statements: ts.Statement[] = [];
+  (function include(file: string): void {
+    if (files.has(file)) return;
+    files.set(file, parseSource(sources.get(file)!));
+    for (const statement of files.get(file)!.statements) {
+      if (!ts.isImportDeclaration(statement)) statements.push(statement);
+      else include(resolve(dirname(file), `${(statement.moduleSpecifier as ts.StringLiteral).text}.ts`));
+    }
+  })(entry);
+
+  const exported = files
+    .get(entry)!
+    .statements.filter((statement) => /^export (?!interface|type)/.test(statement.getText()));
+  const used = new Set(exported);
+  for (const user of used) {
+    const names = [...descendants(user)].filter(ts.isIdentifier).map(({ text }) => text);
+    for (const statement of statements)
+      if (names.includes(declaredName(statement) ?? "")) used.add(statement);
+  }
+  const names = exported.map(declaredName).join(", ");
+  const body = statements
+    .filter((statement) => used.has(statement) || !declaredName(statement))
+    .map((statement) => statement.getText().replace(/^export (default )?/, ""))
+    // Our interfaces hold plain functions, which take no `self`.
+    .map((text) => (text.startsWith("interface") ? `/** @noSelf */\n${text}` : text));
+  return `${body.join("\n")}\nexport = ${exported[0].getText().startsWith("export default") ? names : `{ ${names} }`};`;
+}
+
+/** Lua 5.1 has neither bit operators nor Error, so the few uses that board code makes are spelled out. */
+function spellOut(node: ts.Node): string | undefined {
+  if (ts.isThrowStatement(node) && ts.isCallExpression(node.expression)) {
+    return `throw ${node.expression.arguments[0].getText()};`;
+  }
+  if (!ts.isBinaryExpression(node) || node.right.getText() !== "1") return undefined;
+  const n = node.left.getText();
+  const operator = node.operatorToken.getText();
+  return { ">>=": `${n} = (${n} - ${n} % 2) / 2`, "^": `(${n} + 1 - (${n} % 2) * 2)` }[operator];
+}
+
+export function bundleForNodemcu(entry: string, sources: Sources): string {
+  const folder = mkdtempSync(join(tmpdir(), "dstar-build-"));
+  const file = join(folder, "bundle.ts");
+  let lua = "";
+  try {
+    writeFileSync(file, rewriteNodes(flatten(entry, sources), spellOut));
+    const { diagnostics } = tstl.transpileFiles(
+      [
+        file,
+        packageFile("hal/nodemcu/platform.d.ts"),
+        packageFile("node_modules/@typescript-to-lua/language-extensions/index.d.ts"),
+      ],
+      {
+        luaTarget: tstl.LuaTarget.Universal,
+        luaLibImport: tstl.LuaLibImportKind.None,
+        noImplicitSelf: true,
+        noHeader: true,
+        strict: true,
+        skipLibCheck: true,
+        target: ts.ScriptTarget.ESNext,
+        lib: ["lib.esnext.d.ts"],
+        types: [],
+        module: ts.ModuleKind.CommonJS,
+        rootDir: folder,
+        noResolvePaths: ["**"],
+      },
+      (_name, text) => (lua = text),
+    );
+    const errors = diagnostics.filter(({ category }) => category === ts.DiagnosticCategory.Error);
+    if (errors.length > 0)
+      throw new Error(ts.formatDiagnosticsWithColorAndContext(errors, ts.createCompilerHost({})));
+    return lua;
+  } finally {
+    rmSync(folder, { recursive: true });
+  }
+}

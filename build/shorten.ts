@@ -1,0 +1,54 @@
+/**
+ * Gives the members of `@internal` interfaces short names, and replaces enum members by their numbers.
+ * It goes by type, so `pool.deadline` is renamed and a task definition's `deadline` is not; and it covers
+ * all board code at once, so the optional modules agree with the main one.
+ */
+import { readFileSync } from "node:fs";
+import ts from "typescript";
+import { applyEdits, descendants, hasTag, replacing, type Edit, type Sources } from "./edits";
+
+const LETTERS = "abcdefghijlmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ";
+
+export const shortName = (index: number): string =>
+  LETTERS[index % LETTERS.length] + (index < LETTERS.length ? "" : Math.floor(index / LETTERS.length));
+
+export function shorten(files: string[]): Sources {
+  const service = ts.createLanguageService({
+    getScriptFileNames: () => files,
+    getScriptVersion: () => "1",
+    getScriptSnapshot: (file) => ts.ScriptSnapshot.fromString(readFileSync(file, "utf8")),
+    getCurrentDirectory: () => process.cwd(),
+    getCompilationSettings: () => ({ strict: true, lib: ["lib.es5.d.ts"], types: [] }),
+    getDefaultLibFileName: ts.getDefaultLibFilePath,
+    readFile: ts.sys.readFile,
+    fileExists: ts.sys.fileExists,
+  });
+  const program = service.getProgram()!;
+  const checker = program.getTypeChecker();
+  const edits = new Map<string, Edit[]>(files.map((file) => [file, []]));
+  const uses = new Map<string, ts.RenameLocation[]>();
+
+  for (const file of files) {
+    for (const node of descendants(program.getSourceFile(file)!)) {
+      if (ts.isPropertySignature(node) && hasTag(node.parent, "internal") && !hasTag(node, "public")) {
+        const found = service.findRenameLocations(file, node.name.getStart(), false, false, {
+          providePrefixAndSuffixTextForRename: true,
+        })!;
+        uses.set(node.name.getText(), [...(uses.get(node.name.getText()) ?? []), ...found]);
+      }
+      const constant = ts.isPropertyAccessExpression(node) ? checker.getConstantValue(node) : undefined;
+      if (constant !== undefined) edits.get(file)!.push(replacing(node, `(${constant} as number)`));
+    }
+  }
+  [...uses.values()]
+    .sort((a, b) => b.length - a.length)
+    .forEach((locations, rank) => {
+      for (const { fileName, textSpan, prefixText = "", suffixText = "" } of locations) {
+        const text = prefixText + shortName(rank) + suffixText;
+        edits.get(fileName)!.push({ start: textSpan.start, end: textSpan.start + textSpan.length, text });
+      }
+    });
+  return new Map(
+    files.map((file) => [file, applyEdits(program.getSourceFile(file)!.text, edits.get(file)!)]),
+  );
+}

@@ -1,0 +1,29 @@
+// How board code becomes one small file for Espruino. build/espruino.ts supplies the sources.
+import { minify } from "terser";
+
+/** @type {import("terser").MinifyOptions} */
+const forEspruino = {
+  ecma: 2015,
+  toplevel: true,
+  compress: {
+    passes: 3,
+    unsafe_arrows: true,
+    unsafe_comps: true,
+    // Espruino skips a block far faster than it skips a comma expression.
+    sequences: false,
+    // It also scans the code that it skips, so cold functions must stay out of hot ones.
+    reduce_funcs: false,
+    inline: false,
+    keep_fargs: false,
+  },
+  format: { wrap_func_args: false },
+};
+
+/** @type {import("rollup").OutputOptions} */
+export const output = {
+  format: "cjs",
+  strict: false,
+  esModule: false,
+  generatedCode: { symbols: false },
+  plugins: [{ name: "terser", renderChunk: async (code) => (await minify(code, forEspruino)).code }],
+};

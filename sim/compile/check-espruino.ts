@@ -1,0 +1,140 @@
+/** Finds JavaScript that Node accepts, but Espruino rejects or reads differently. */
+import { parse, type AnyNode, type Token } from "acorn";
+import { fullAncestor } from "acorn-walk";
+import { InputError } from "../errors";
+
+interface Finding {
+  at: number;
+  problem: string;
+}
+
+const REJECTED_NODES: Partial<Record<AnyNode["type"], string>> = {
+  ObjectPattern: "destructuring",
+  ArrayPattern: "destructuring",
+  AssignmentPattern: "default arguments",
+  RestElement: "rest arguments",
+  SpreadElement: "spread",
+  LabeledStatement: "labels",
+  ChainExpression: "?.",
+};
+const REJECTED_OPERATORS = ["**", "**=", "||=", "&&=", "??="];
+const MISSING = new Set(
+  "Map Set Symbol RangeError Number.isInteger Number.isFinite Math.trunc Object.freeze".split(" "),
+);
+
+const isFunction = (node: AnyNode): boolean => node.type.includes("Function");
+
+function contains(root: AnyNode, wanted: (node: AnyNode) => boolean): boolean {
+  let found = false;
+  fullAncestor(root, (node) => (found ||= wanted(node)));
+  return found;
+}
+
+function rejection(node: AnyNode): string | undefined {
+  if ("generator" in node && node.generator) return "generators";
+  if ("async" in node && node.async) return "async functions";
+  if ("operator" in node && REJECTED_OPERATORS.includes(node.operator)) return node.operator;
+  if (node.type === "Property" && node.computed) return "computed keys";
+  if (node.type === "SwitchStatement" && node.cases.slice(0, -1).some((branch) => !branch.test)) {
+    return "case after default";
+  }
+  return REJECTED_NODES[node.type];
+}
+
+/** Patterns that are often harmless, and so are refused only in our own builds. */
+function misreading(node: AnyNode, code: string): string | undefined {
+  if (node.type === "AssignmentExpression" && node.operator !== "=") {
+    if (contains(node.right, (part) => part.type === "CallExpression")) {
+      return `reads the left side of ${node.operator} after the call on its right`;
+    }
+  }
+  if (node.type === "ForStatement" || node.type === "ForOfStatement" || node.type === "ForInStatement") {
+    const head = node.type === "ForStatement" ? node.init : node.left;
+    if (head?.type === "VariableDeclaration" && head.kind !== "var" && contains(node.body, isFunction)) {
+      return "gives all closures in a loop one shared variable";
+    }
+  }
+  if (node.type === "PropertyDefinition" && node.value && node.value.type !== "Literal") {
+    return "shares a class field's value between instances";
+  }
+  if (node.type === "Identifier" || node.type === "MemberExpression") {
+    const text = code.slice(node.start, node.end);
+    if (MISSING.has(text)) return `has no ${text}`;
+  }
+  return undefined;
+}
+
+/** Nothing is hoisted: in the function that declares it, a name exists from its declaration on. */
+function earlyUses(program: AnyNode): Finding[] {
+  const declared = new Map<AnyNode, Map<string, number>>();
+  const uses: { scope: AnyNode; name: string; at: number }[] = [];
+  const declare = (scope: AnyNode, name: string, at: number): void => {
+    const names = declared.get(scope) ?? new Map<string, number>();
+    declared.set(scope, names.set(name, Math.min(at, names.get(name) ?? at)));
+  };
+  fullAncestor(program, (node, _state, ancestors) => {
+    const above = ancestors.slice(0, -1) as AnyNode[];
+    const parent = above.at(-1);
+    const scope = above.findLast(isFunction) ?? program;
+    if (node.type === "FunctionDeclaration" && node.id) declare(scope, node.id.name, node.start);
+    if (node.type !== "Identifier" || !parent) return;
+    const isLocal = parent.type === "CatchClause" || ("params" in parent && parent.params.includes(node));
+    if (isLocal) declare(scope, node.name, 0);
+    else if (parent.type === "VariableDeclarator" && parent.id === node) {
+      const { kind } = above.at(-2) as AnyNode & { kind: string };
+      // A block's own variable says nothing about the same name outside the block.
+      declare(scope, node.name, kind === "var" ? node.start : 0);
+    } else if (!("id" in parent && parent.id === node)) {
+      const onlyTested = parent.type === "UnaryExpression" && parent.operator === "typeof";
+      if (!onlyTested) uses.push({ scope, name: node.name, at: node.start });
+    }
+  });
+  return uses
+    .filter(({ scope, name, at }) => at < (declared.get(scope)?.get(name) ?? 0))
+    .map(({ name, at }) => ({ at, problem: `does not hoist: ${name} is used before its declaration` }));
+}
+
+function tokenProblems(tokens: Token[], insertedSemicolons: Set<number>): Finding[] {
+  return tokens.slice(1).flatMap(({ type, start }, index) => {
+    const before = tokens[index];
+    if (before.type.label === "++/--" && type.label === "/") {
+      return { at: start, problem: "takes / after ++ or -- for a regular expression" };
+    }
+    const runsOn =
+      type.label === "++/--" || (before.type.label === "return" && !["}", "eof"].includes(type.label));
+    if (runsOn && insertedSemicolons.has(before.end)) {
+      return { at: before.start, problem: "does not end this statement at the line's end: add a semicolon" };
+    }
+    return [];
+  });
+}
+
+/** Throws an InputError that names the first problem and its line. */
+export function checkEspruino(code: string, name: string, { strict = false } = {}): void {
+  const fail = ({ at, problem }: Finding, prefix = "Espruino "): never => {
+    const line = code.slice(0, at).split("\n").length;
+    throw new InputError(
+      `${name}:${line}: ${prefix}${problem}, at ${JSON.stringify(code.slice(at, at + 40))}`,
+    );
+  };
+  const tokens: Token[] = [];
+  const inserted = new Set<number>();
+  let program: AnyNode;
+  try {
+    program = parse(code, {
+      ecmaVersion: 2022,
+      onToken: tokens,
+      onInsertedSemicolon: (at) => inserted.add(at),
+    });
+  } catch (error) {
+    const { pos, message } = error as SyntaxError & { pos: number };
+    return fail({ at: pos, problem: message.replace(/ \(\d+:\d+\)$/, "") }, "");
+  }
+  const findings = [...earlyUses(program), ...tokenProblems(tokens, inserted)];
+  fullAncestor(program, (node) => {
+    const rejected = rejection(node);
+    const problem = rejected ? `does not support ${rejected}` : strict && misreading(node, code);
+    if (problem) findings.push({ at: node.start, problem });
+  });
+  if (findings.length > 0) fail(findings.reduce((a, b) => (b.at < a.at ? b : a)));
+}

@@ -1,0 +1,32 @@
+/** Runs the ideal machine inside a board's interpreter. It is built exactly as the board files are. */
+import { createDover } from "../../firmware/dover";
+import { createDstar } from "../../firmware/dstar";
+import { createEdf } from "../../firmware/edf";
+import type { Allocate } from "../../firmware/integers";
+import type { Abandon, Policy } from "../../firmware/policy";
+import { createPool, type Time } from "../../firmware/pool";
+import { createMachine, type Machine } from "./machine";
+
+/** Reports "+ slot", "> slot from to" and "- slot outcome at remaining by stake". */
+type Emit = (kind: string, a: number, b?: number, c?: number, d?: number, e?: number, f?: number) => void;
+
+export function start(
+  policy: string,
+  numerator: number,
+  denominator: number,
+  size: number,
+  never: Time,
+  allocate: Allocate,
+  emit: Emit,
+): Machine {
+  const pool = createPool(size, allocate, never);
+  function createPolicy(abandon: Abandon): Policy {
+    if (policy === "dover") return createDover(pool, abandon, size, allocate, { numerator, denominator });
+    return policy === "edf" ? createEdf(pool) : createDstar(pool, abandon);
+  }
+  return createMachine(pool, size, allocate, createPolicy, {
+    admitted: (job) => emit("+", job),
+    ran: (job, from, to) => emit(">", job, from, to),
+    ended: (job, outcome, at, remaining, by, stake) => emit("-", job, outcome, at, remaining, by, stake),
+  });
+}

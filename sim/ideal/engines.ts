@@ -1,0 +1,145 @@
+/** Runs a workload on the built, minified core, under a real Lua or Espruino's own interpreter. */
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { copyFileSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { createInterface } from "node:readline";
+import { InputError, RunError } from "../errors";
+import { espruinoBin, findLua } from "../interpreters";
+import { allJobs } from "../job-list";
+import type { Job, Observer, Workload } from "../model";
+import { packageFile } from "../paths";
+import { doverThreshold } from "./policies";
+import { toEnding, type PolicyChoice } from "./simulate";
+
+export type Engine = "lua" | "espruino";
+
+/** Few enough for one statement in Espruino's memory, and for Lua's limit on a function's constants. */
+const JOBS_PER_FILE = 500;
+const MOST_JOBS = 1_000_000;
+const LAST_LINE = "dstar-done";
+
+interface Dialect {
+  extension: string;
+  program(): string;
+  batch(jobs: number[][]): string;
+  /** `setup` holds the driver's first arguments. */
+  main(setup: string, batches: number, never: number): string;
+}
+
+const DIALECTS: Record<Engine, Dialect> = {
+  lua: {
+    extension: "lua",
+    program: () => findLua(),
+    batch: (jobs) => `return {${jobs.map((job) => `{${job.join()}}`).join()}}`,
+    main: (setup, batches, never) => `
+      local function allocate(last) local t = {} for i = 0, last do t[i] = 0 end return t end
+      local function emit(kind, ...)
+        for _, n in ipairs({...}) do kind = kind .. string.format(n < 2147483647 and " %d" or " %.0f", n) end
+        print(kind)
+      end
+      local machine = dofile("core.lua").start(${setup}, ${never}, allocate, emit)
+      for batch = 0, ${batches - 1} do
+        for _, job in ipairs(dofile(batch .. ".lua")) do
+          machine.advance(job[1])
+          machine.release(job[2], job[3], job[4])
+        end
+      end
+      machine.advance(${never - 1})
+      print("${LAST_LINE}")`,
+  },
+  espruino: {
+    extension: "js",
+    program() {
+      const program = espruinoBin();
+      if (!program)
+        throw new RunError("--engine espruino needs ESPRUINO_BIN to name Espruino's Linux interpreter");
+      return program;
+    },
+    batch: (jobs) => JSON.stringify(jobs),
+    main: (setup, batches, never) => `
+      var fs = require("fs");
+      Modules.addCached("core", fs.readFileSync("core.js"));
+      function allocate(last) { return new Float64Array(last + 1); }
+      function emit() { print(arguments.join(" ")); }
+      var machine = require("core").start(${setup}, ${never}, allocate, emit);
+      print("");
+      for (var batch = 0; batch < ${batches}; batch++) {
+        JSON.parse(fs.readFileSync(batch + ".js")).forEach(function (job) {
+          machine.advance(job[0]);
+          machine.release(job[1], job[2], job[3]);
+        });
+      }
+      machine.advance(${never - 1});
+      print("${LAST_LINE}");`,
+  },
+};
+
+function greatestCommonDivisor(a: number, b: number): number {
+  return b === 0 ? a : greatestCommonDivisor(b, a % b);
+}
+
+/** `play`, on another interpreter: by default the one that the environment names. */
+export async function playOnEngine(
+  engine: Engine,
+  workload: Workload,
+  { policy, k = workload.importanceRatio }: PolicyChoice,
+  observer: Observer,
+  command: string[] = [DIALECTS[engine].program()],
+): Promise<void> {
+  if (policy === "best-effort") throw new InputError("best-effort runs on the host only: use --engine node");
+  if (workload.count > MOST_JOBS) {
+    throw new InputError(
+      `--engine ${engine} takes at most ${MOST_JOBS} jobs, and this workload has ${workload.count}`,
+    );
+  }
+  const { extension, batch, main } = DIALECTS[engine];
+  const jobs = allJobs(workload);
+  // The coarsest exact unit keeps most workloads within a 32-bit interpreter's reach.
+  const unit = jobs.reduce(
+    (sofar, job) => [job.release, job.cost, job.deadline].reduce(greatestCommonDivisor, sofar),
+    0,
+  );
+  const rows = jobs.map((job) => [job.release / unit, job.cost / unit, job.deadline / unit, job.value]);
+  const never = rows.reduce((latest, row) => Math.max(latest, row[2]), 0) + 2;
+  const { numerator, denominator } = doverThreshold(k);
+  const setup = [`"${policy}"`, numerator, denominator, Math.max(workload.peak, 1)].join();
+
+  const folder = mkdtempSync(join(tmpdir(), "dstar-engine-"));
+  try {
+    const batches = Math.ceil(rows.length / JOBS_PER_FILE);
+    for (let index = 0; index < batches; index++) {
+      const part = rows.slice(index * JOBS_PER_FILE, (index + 1) * JOBS_PER_FILE);
+      writeFileSync(join(folder, `${index}.${extension}`), batch(part));
+    }
+    copyFileSync(packageFile("dist/engine", `core.${extension}`), join(folder, `core.${extension}`));
+    writeFileSync(join(folder, `main.${extension}`), main(setup, batches, never));
+
+    const child = spawn(command[0], [...command.slice(1), `main.${extension}`], {
+      cwd: folder,
+      stdio: ["ignore", "pipe", "pipe"],
+    });
+    let other = "";
+    let finished = false;
+    let released = 0;
+    const bySlot: Job[] = [];
+    child.stderr.on("data", (text: Buffer) => (other += text.toString()));
+    createInterface(child.stdout).on("line", (line) => {
+      const [kind, ...fields] = line.split(" ");
+      const [slot, a, b, c, d, e] = fields.map(Number);
+      if (line === LAST_LINE) finished = true;
+      else if (kind === "+") {
+        bySlot[slot] = jobs[released++];
+        observer.released?.(bySlot[slot]);
+      } else if (kind === ">" && b) observer.ran?.(bySlot[slot], a * unit, b * unit);
+      else if (kind === "-") observer.ended?.(toEnding(bySlot[slot], a, b * unit, c * unit, bySlot[d], e));
+      else other += `${line}\n`;
+    });
+    await once(child, "close");
+    // Some of these interpreters exit with 0 after an error, so only the last line proves success.
+    if (!finished) throw new RunError(`${command[0]} stopped early: ${other.trim().slice(-500)}`);
+  } finally {
+    rmSync(folder, { recursive: true });
+  }
+}
