@@ -692,6 +692,9 @@ local function new(options)
   -- Calls `callback` now, as the firmware would: an error restarts the board. Returns false if it did.
   board.call = chip.call
   board.restart = chip.restart
+  -- Ends the present callback and restarts the board, even if the script catches the error.
+  board.panic = chip.panic
+  function board.inCallback() return chip.running end
 
   local globals = options.globals or _G
   globals.tmr, globals.node = newTmr(board, chip, options), newNode(chip, options)

@@ -64,6 +64,8 @@ export class VirtualEspruino {
   restarts = 0;
   callbackCost: number;
   watchdog: number;
+  /** Called before `require` gives up. */
+  onMissingModule?: (name: string) => void;
   /** @internal */
   readonly pins: Pins;
 
@@ -139,7 +141,7 @@ export class VirtualEspruino {
 
   /** Runs source code at the top level, and returns its value. Errors are thrown. */
   evaluate(code: string, filename = "script"): unknown {
-    return vm.runInContext(code, this.global, { filename, displayErrors: false });
+    return vm.runInContext(code, this.global, { filename });
   }
 
   /** Throws an Error of the script's own realm. */
@@ -156,6 +158,7 @@ export class VirtualEspruino {
       const filename = folders
         .map((folder) => join(folder, name.replace(/(\.js)?$/, ".js")))
         .find(existsSync);
+      if (!filename) this.onMissingModule?.(name);
       if (!filename) this.fail(`Module ${name} not found`);
       this.loaded.set(name, (module = { exports: this.evaluate("({})") }));
       vm.compileFunction(readFileSync(filename, "utf8"), ["exports", "module"], {
@@ -171,6 +174,11 @@ export class VirtualEspruino {
     return this.timeline.now / 1000;
   }
 
+  /** The same, exactly. */
+  micros(): Microseconds {
+    return this.timeline.now;
+  }
+
   /** Keeps the processor busy. */
   spend(ms: number): void {
     if (!(ms >= 0)) throw new RangeError(`a time must be 0 ms or more, not ${ms}`);
@@ -184,6 +192,11 @@ export class VirtualEspruino {
   /** Holds up the event loop without upsetting the watchdog. */
   stall(ms: number): void {
     this.timeline.advance(this.timeline.now + toMicroseconds(ms));
+    this.feed();
+  }
+
+  /** Feeds the watchdog. */
+  feed(): void {
     this.fedAt = this.timeline.now;
   }
 
@@ -223,24 +236,27 @@ export class VirtualEspruino {
   }
 
   setPin(pin: unknown, level: number | boolean): void {
-    this.pins.find(pin).write(level);
+    this.pins.drive(this.pins.find(pin), Boolean(level));
+  }
+
+  toggle(pin: unknown): void {
+    this.setPin(pin, !this.pin(pin));
   }
 
   /** Away from the present level and back, at once. */
   pulse(pin: unknown): void {
-    this.pins.find(pin).toggle();
-    this.pins.find(pin).toggle();
+    this.toggle(pin);
+    this.toggle(pin);
   }
 
   /** A square wave of `hz` pulses a second, from now, for `ms`. */
   storm(pin: unknown, hz: number, ms: number): void {
     if (!(hz > 0 && hz <= 500_000)) throw new RangeError(`a storm has up to 500000 Hz, not ${hz}`);
-    const { toggle } = this.pins.find(pin);
     const start = this.now();
     const count = 2 * Math.ceil((hz * ms) / 1000);
     let edges = 0;
     const next = () =>
-      edges < count && this.interrupt(start + (edges++ * 500) / hz, () => (toggle(), next()));
+      edges < count && this.interrupt(start + (edges++ * 500) / hz, () => (this.toggle(pin), next()));
     next();
   }
 
@@ -258,14 +274,14 @@ export class VirtualEspruino {
   }
 
   /** Calls `callback` now, as the event loop would: it costs time, and an error is reported. */
-  call(callback: Callback, args: unknown[] = []): void {
+  call(callback: Callback, args: unknown[] = [], cost = this.callbackCost): void {
     this.callbacks++;
     if (this.asleep) this.wakeups++;
     this.asleep = false;
     this.reads = 0;
     this.running = true;
     try {
-      this.spend(this.callbackCost);
+      this.spend(cost);
       if (typeof callback === "string") this.evaluate(callback);
       else callback(...(args as never[]));
     } catch (error) {
@@ -301,6 +317,7 @@ export class VirtualEspruino {
     if (this.ready.length === 0 && pins.queued === 0) {
       const next = Math.max(Math.min(timers.next, timeline.next), timeline.now);
       this.asleep ||= next - timeline.now > SHORTEST_DELAY;
+      if (Math.min(next, last) === Infinity) return false;
       timeline.advance(Math.min(next, last));
       if (next > last) return false;
     }

@@ -33,7 +33,10 @@ export class Pin {
   toJSON = () => this.name;
   valueOf = () => NAMES.indexOf(this.name);
   read = () => this.level;
-  write = (level: unknown) => this.pins.drive(this, Boolean(level));
+  write = (level: unknown) => {
+    if (this.level !== Boolean(level)) this.pins.onWrite?.(this, Boolean(level));
+    this.pins.drive(this, Boolean(level));
+  };
   set = () => this.write(true);
   reset = () => this.write(false);
   toggle = () => (this.write(!this.level), this.level);
@@ -66,6 +69,8 @@ export class Pins {
   readonly byName = new Map(NAMES.map((name) => [name, new Pin(this, name)]));
   /** Edges that found the input queue full. */
   lost = 0;
+  /** Hears of each change that the script makes. */
+  onWrite?: (pin: Pin, level: boolean) => void;
   private readonly watches = new Map<number, Watch>();
   private lastId = 0;
   private readonly queue: Edge[] = [];

@@ -1,0 +1,121 @@
+/** Runs an application's own file, unchanged, on a virtual board. */
+import { extname } from "node:path";
+import type { BoardModel } from "../board-model";
+import { InputError } from "../errors";
+import type { Microseconds, PolicyName } from "../model";
+import { Source } from "../workload/source";
+import { readText } from "../workload/text";
+import { formatNumber, quote } from "../workload/wording";
+import { type ApplicationRun, Collector } from "./collector";
+import { EspruinoApplication } from "./espruino/application";
+import { runOnNodemcu } from "./nodemcu";
+import { type Plan, planFor } from "./plan";
+import { readScript, type ScriptInput } from "./script";
+
+export interface BootOptions {
+  /** Default: a plain board for the file's language, which charges the overhead that the file declares. */
+  board?: BoardModel;
+  /** Replaces the application's own. */
+  policy?: PolicyName;
+  k?: number;
+  /** Pin events, step durations and more, or the name of a JSON file that holds them. */
+  script?: string | ScriptInput;
+  /** Multiplies every cost, maxStep and duration, as a slower board would. */
+  scale?: number;
+  /** The file's code page, if it is neither UTF-8 nor UTF-16. */
+  encoding?: string;
+  /** Gets each line that the application prints, as it does. */
+  print?: (line: string) => void;
+}
+
+export interface ApplicationOptions extends BootOptions {
+  /** Releases stop at this time. Jobs that are alive then still run to their end. */
+  until: Microseconds;
+}
+
+/** Each pin edge is simulated. */
+const MOST_PULSES = 20_000_000;
+/** In ms: about ten years, whose microseconds a double holds exactly. */
+const LONGEST_RUN = 3e11;
+
+const isA = (extension: string, file: string) => extname(file).toLowerCase() === extension;
+
+function plainBoard(file: string, code: string): BoardModel {
+  const timing = { maxStep: 10, timerLatency: 0 };
+  if (!isA(".lua", file)) return { name: "espruino", platform: "espruino", overhead: 3, ...timing };
+  const esp32 = /\b(gpio\.config|node\.uptime)\b/.test(code) && !/\b(gpio\.mode|tmr\.now)\b/.test(code);
+  const platform = esp32 ? "nodemcu-esp32" : "nodemcu-esp8266";
+  return { name: platform, platform, overhead: 1, ...timing };
+}
+
+/** The code that `dstar flash` would upload, refused for the same faults. */
+async function codeFor({ name, platform }: BoardModel, source: Source, text: string): Promise<string> {
+  const { file } = source;
+  const espruino = platform === "espruino";
+  if (isA(".ts", file)) {
+    const { compileForEspruino, compileForNodemcu } = await import("../compile");
+    return espruino ? compileForEspruino(file) : compileForNodemcu(file);
+  }
+  if (isA(".lua", file) === espruino) {
+    throw source.error(`${name} runs ${espruino ? "JavaScript, not Lua" : "Lua, not JavaScript"}`);
+  }
+  if (espruino) (await import("../compile/check-espruino")).checkEspruino(text, file);
+  else (await import("../compile/check-lua")).checkLua(text, file);
+  return text;
+}
+
+async function prepare(file: string, options: BootOptions): Promise<{ code: string; plan: Plan }> {
+  const { policy, k, scale = 1 } = options;
+  if (!(scale > 0 && scale < Infinity)) throw new InputError(`scale must be above 0, not ${scale}`);
+  const source = new Source(file);
+  const text = readText(source, options.encoding);
+  const board = options.board ?? plainBoard(file, text);
+  const plan = { ...planFor(board, policy, k), ...readScript(options.script) };
+  return {
+    code: await codeFor(board, source, text),
+    plan: { ...plan, scale, trustOverhead: !options.board },
+  };
+}
+
+function checkLength({ pins }: Plan, until: number): void {
+  if (!(until >= 0 && until <= LONGEST_RUN)) {
+    throw new InputError(
+      `an application runs until a time from 0 to ${formatNumber(LONGEST_RUN)} ms, not ${until}`,
+    );
+  }
+  let pulses = 0;
+  for (const { at = 0, every, count = Infinity } of pins) {
+    if (every) pulses += Math.min(count, Math.max(until - at, 0) / every);
+  }
+  if (pulses <= MOST_PULSES) return;
+  throw new InputError(
+    `the script has more than the limit of ${formatNumber(MOST_PULSES)} pulses: give a count`,
+  );
+}
+
+/** Rejects with an InputError if the application fails, never returns, or uses an API with no stand-in. */
+export async function runApplication(file: string, options: ApplicationOptions): Promise<ApplicationRun> {
+  const { code, plan } = await prepare(file, options);
+  const until = options.until / 1000;
+  checkLength(plan, until);
+  const collector = new Collector({ print: options.print });
+  if (plan.platform === "espruino") new EspruinoApplication({ file, code }, plan, collector, until).finish();
+  else await runOnNodemcu({ file, code }, plan, collector, until);
+
+  const run = collector.finish();
+  const source = new Source(file);
+  if (!run.label) throw source.error('it made no scheduler: it must call require("dstar").create');
+  const stray = Object.keys(plan.steps).find((name) => !Object.hasOwn(run.stats, name));
+  if (stray === undefined) return run;
+  const names = Object.keys(run.stats).map(quote).join(", ");
+  throw source.error(`the script times the steps of ${quote(stray)}, but the tasks are ${names}`);
+}
+
+/** Starts a JavaScript application, for a test that drives the board itself. */
+export async function bootApplication(file: string, options: BootOptions = {}): Promise<EspruinoApplication> {
+  const { code, plan } = await prepare(file, options);
+  if (plan.platform !== "espruino") {
+    throw new InputError(`${file}: drive a Lua application from Lua, with dstar_sim, or use runApplication`);
+  }
+  return new EspruinoApplication({ file, code }, plan, new Collector({ print: options.print }));
+}

@@ -1,0 +1,245 @@
+-- Runs a NodeMCU application, unchanged, on a virtual board: a helper for busted. See docs/testing.md.
+--
+--   local app = require("dstar_sim").boot("app.lua", { chip = "esp32" })
+--   app.run(60000)
+--   assert.equal(0, app.stats("control").dropped)
+--
+-- The application gets globals of its own, so tests leave no trace in one another.
+
+local HERE = debug.getinfo(1, "S").source:match("^@(.-)[^/\\]*$")
+local BUILT = HERE .. "../../dist/nodemcu/"
+local newBoard = dofile(HERE .. "dstar_board.lua").new
+local addModules = dofile(HERE .. "dstar_modules.lua")
+local newProbe = dofile(HERE .. "dstar_probe.lua")
+
+-- A board needs about a minute for this many instructions, and its watchdog allows seconds.
+local INSTRUCTIONS, CHECKS = 1000000, 200
+
+local BASE = [[_VERSION assert collectgarbage error getmetatable ipairs next pairs pcall rawequal rawget
+  rawlen rawset select setmetatable tonumber tostring type unpack xpcall coroutine math string table utf8]]
+
+local DEFAULTS = {
+  chip = "esp8266", maxStep = 10, late = 0, scale = 1, seed = 1,
+  pins = {}, steps = {}, files = {}, globals = {},
+}
+
+local function readFile(path)
+  local file = io.open(path, "rb")
+  local content = file and file:read("*a")
+  if file then file:close() end
+  return content and (content:gsub("^\239\187\191", ""))
+end
+
+local function compile(code, name, env)
+  if not setfenv then return load(code, name, "t", env) end
+  local chunk, problem = loadstring(code, name)
+  return chunk and setfenv(chunk, env), problem
+end
+
+local function copy(record)
+  local result = {}
+  for key, value in pairs(record) do result[key] = value end
+  return result
+end
+
+-- The standard library as a board has it: no host files, and the same random numbers on every Lua.
+local function newGlobals(plan, folder, files, unavailable)
+  local env = { package = { loaded = {}, preload = {} }, debug = { traceback = debug.traceback } }
+  for name in BASE:gmatch("%S+") do env[name] = _G[name] end
+  env._G, env.math, env.coroutine = env, copy(math), copy(coroutine)
+
+  local seed
+  function env.math.randomseed(number) seed = math.floor(number) % 2147483646 + 1 end
+  function env.math.random(low, high)
+    seed = seed * 48271.0 % 2147483647
+    if not low then return seed / 2147483647 end
+    if not high then low, high = 1, low end
+    return low + math.floor(seed / 2147483647 * (high - low + 1))
+  end
+  env.math.randomseed(plan.seed * 7919 + 104729)
+
+  function env.loadstring(code, name) return compile(code, name, env) end
+  env.load = env.loadstring
+  function env.loadfile(name)
+    local code = name:match("^dstar[%w_]*%.lua$") and readFile(BUILT .. name)
+    code = code or files[name] or readFile(folder .. name)
+    if not code then return nil, "cannot open " .. name end
+    return compile(code, "@" .. name, env)
+  end
+  function env.dofile(name) return assert(env.loadfile(name))() end
+  function env.require(name)
+    local loaded = env.package.loaded
+    if loaded[name] == nil then
+      local chunk, problem = env.package.preload[name]
+      if not chunk then chunk, problem = env.loadfile(name:gsub("%.", "/") .. ".lua") end
+      if not chunk and problem:match("^cannot open") then
+        unavailable(('require("%s"), and no %s.lua lies beside the application'):format(name, name))
+      end
+      local exports = assert(chunk, problem)(name)
+      loaded[name] = exports == nil and (loaded[name] or true) or exports
+    end
+    return loaded[name]
+  end
+  return env
+end
+
+local function schedule(board, analog, event, stopAt)
+  local pin, at = tonumber(event.pin), event.at or 0
+  if not (pin and pcall(board.pin, pin)) then
+    error("the script's pin " .. tostring(event.pin) .. " is not the number of a pin on this chip", 0)
+  end
+  local count = event.count or (event.every and math.huge or 1)
+  local width = event.width or math.min(50, (event.every or 100) / 2)
+  local function toggle() board.setPin(pin, 1 - board.pin(pin)) end
+  local function pulse(number)
+    local start = at + number * (event.every or 0)
+    if number == count or start >= stopAt then return end
+    board.interrupt(start, function()
+      toggle()
+      board.interrupt(start + width, function()
+        toggle()
+        pulse(number + 1)
+      end)
+    end)
+  end
+  if event.level then
+    board.interrupt(at, function() board.setPin(pin, event.level) end)
+  elseif event.analog then
+    board.interrupt(at, function() analog[pin] = event.analog end)
+  else
+    pulse(0)
+  end
+end
+
+-- Returns a function that runs `work`, and stops the application if one callback never ends.
+local function newGuard(board, env, fail, monitor)
+  local checks, callbacks = 0, 0
+  local function hook()
+    if monitor.alive then monitor.alive() end
+    if board.callbacks ~= callbacks or not board.inCallback() then checks, callbacks = 0, board.callbacks end
+    checks = checks + 1
+    if checks <= CHECKS then return end
+    -- From here on every instruction fails, outside these helpers, so no pcall can keep the loop going.
+    debug.sethook(hook, "", 1)
+    if not debug.getinfo(2, "S").source:match("dstar_%a+%.lua$") then
+      fail("it never returned to the event loop: look for an endless loop")
+    end
+  end
+
+  -- Each coroutine has a hook of its own.
+  local function hooked(body)
+    return function(...)
+      debug.sethook(hook, "", INSTRUCTIONS)
+      return body(...)
+    end
+  end
+  function env.coroutine.create(body) return coroutine.create(hooked(body)) end
+  function env.coroutine.wrap(body) return coroutine.wrap(hooked(body)) end
+
+  return function(work, ...)
+    local previous, mask, count = debug.gethook()
+    debug.sethook(hook, "", INSTRUCTIONS)
+    local ok, problem = pcall(work, ...)
+    if type(previous) == "function" then debug.sethook(previous, mask, count) else debug.sethook() end
+    if not ok then error(problem, 0) end
+  end
+end
+
+-- The options are a plan (plan.ts), with `chip` for its platform. dstar_pipe.lua also passes `monitor`.
+local function boot(file, options)
+  local plan = setmetatable(copy(options or {}), { __index = DEFAULTS })
+  if not plan.overhead then plan.overhead, plan.trustOverhead = 1, true end
+  plan.steps = copy(plan.steps)
+  for name, steps in pairs(plan.steps) do plan.steps[name] = type(steps) == "table" and steps or { steps } end
+
+  local app = { output = {}, files = copy(plan.files), analog = {} }
+  local function ignore() end
+  local monitor = plan.monitor or {
+    created = ignore, periodic = ignore, traced = ignore, wrote = ignore,
+    printed = function(line) table.insert(app.output, line) end,
+  }
+  local board, failure
+
+  local function describe(cause, line)
+    return ("%s%s: at %.10g ms, %s"):format(file, line and ", line " .. line or "", board.now(), cause)
+  end
+
+  -- Keeps the first failure, since the application may catch whatever is thrown at it.
+  local function fail(cause)
+    local level, frame = 1, debug.getinfo(1, "Sl")
+    while frame and frame.source ~= "@" .. file do
+      level = level + 1
+      frame = debug.getinfo(level, "Sl")
+    end
+    failure = failure or describe(cause, frame and frame.currentline)
+    board.panic(failure)
+  end
+
+  local function unavailable(name)
+    local cure = plan.monitor and "the script's setup file" or "boot's `globals`"
+    fail("the virtual board has no stand-in for " .. name .. ": supply one in " .. cure)
+  end
+
+  local env = newGlobals(plan, file:match("^(.-)[^/\\]*$"), app.files, unavailable)
+  board = newBoard({
+    chip = plan.chip, callbackCost = plan.overhead, late = plan.late, seed = plan.seed, spin = 0.1,
+    globals = env,
+    onRestart = function(reason)
+      failure = failure or describe("the board restarted (" .. reason .. ")")
+      error(failure, 0)
+    end,
+  })
+  addModules(env, plan.chip == "esp32", app.files, app.analog, unavailable)
+  local guard = newGuard(board, env, fail, monitor)
+  local probe = newProbe(board, env.require, plan, monitor, not plan.untimed)
+  app.board, app.globals, app.probe = board, env, probe
+
+  function env.print(...)
+    local words = {}
+    for index = 1, select("#", ...) do words[index] = tostring((select(index, ...))) end
+    monitor.printed(table.concat(words, "\t"))
+  end
+  local write = env.gpio.write
+  function env.gpio.write(pin, level)
+    local before = board.pin(pin)
+    write(pin, level)
+    if board.pin(pin) ~= before then monitor.wrote(probe.micros(), ("%d"):format(pin), board.pin(pin)) end
+  end
+  for name, value in pairs(plan.globals) do env[name] = value end
+
+  -- Runs for `ms` of the board's time. Raises an error if the application fails.
+  function app.run(ms)
+    if not failure then guard(board.run, ms) end
+    if failure then error(failure, 0) end
+  end
+
+  -- For the task of that name, or for all.
+  function app.stats(name)
+    if not name then return assert(probe.schedulers[1], file .. " has made no scheduler").stats() end
+    for _, entry in ipairs(probe.tasks) do
+      if entry.name == name then return entry.scheduler.stats(entry.task) end
+    end
+    error(file .. " has no task called " .. name, 2)
+  end
+
+  for _, event in ipairs(plan.pins) do schedule(board, app.analog, event, plan.stopAt or math.huge) end
+  if plan.stopAt then board.interrupt(plan.stopAt, probe.close) end
+
+  local function loadProgram(name, code)
+    code = code or readFile(name) or error(name .. ": no such file", 0)
+    local chunk, problem = compile(code, "@" .. name, env)
+    return chunk or error(problem, 0)
+  end
+  local setup = plan.setup and loadProgram(plan.setup.file, plan.setup.code) or ignore
+  local main = loadProgram(file, plan.program and plan.program.code)
+  -- Booting is free, so that the application starts at time 0.
+  board.setCallbackCost(0)
+  guard(board.call, function()
+    board.setCallbackCost(plan.overhead)
+    setup()
+    main()
+  end)
+  return app
+end
+
+return { boot = boot }

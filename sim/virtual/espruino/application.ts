@@ -1,0 +1,190 @@
+/** A JavaScript application on a virtual Espruino. */
+import { dirname, join, resolve } from "node:path";
+import vm from "node:vm";
+import type { Scheduler, Stats } from "../../../firmware/api";
+import { InputError } from "../../errors";
+import { packageFile } from "../../paths";
+import { Source } from "../../workload/source";
+import { formatNumber, printable, quote } from "../../workload/wording";
+import type { Collector } from "../collector";
+import type { Plan, Program } from "../plan";
+import type { PinEvent } from "../script";
+import { VirtualEspruino } from "./board";
+import { addLibrary } from "./library";
+import { addPeripherals } from "./peripherals";
+import { Probe } from "./probe";
+import { createStorage } from "./storage";
+
+/** In real milliseconds: how long a batch of callbacks lasts, and how long it may before it is endless. */
+const BATCH = 100;
+const PATIENCE = 5000;
+
+/** Only a script's timeout can stop a loop that never ends. */
+const timed = new vm.Script("work()");
+
+export class EspruinoApplication {
+  /** For pins, the clock, and the application's global variables. */
+  readonly board: VirtualEspruino;
+  /** The board's Storage. */
+  readonly files: Map<string, string>;
+  /** What the application has printed, line by line. */
+  readonly output: string[];
+  private readonly probe: Probe;
+  private readonly source: Source;
+  private readonly timer = vm.createContext({});
+  private failure?: InputError;
+
+  /** @internal */
+  constructor(
+    { file, code }: Program,
+    plan: Plan,
+    private readonly collector: Collector,
+    private readonly until = Infinity,
+  ) {
+    this.source = new Source(file);
+    this.output = collector.output;
+    this.files = new Map(
+      Object.entries(plan.files).map(([name, text]) => [name, Buffer.from(text).toString("latin1")]),
+    );
+    const folder = resolve(dirname(file));
+    const board = (this.board = new VirtualEspruino({
+      late: plan.late,
+      seed: plan.seed,
+      spin: 0.1,
+      modules: [packageFile("dist", "espruino"), folder, join(folder, "modules")],
+      print: (line) => collector.printed(line),
+      onError: (error) => this.uncaught(error),
+      onRestart: (reason) => this.fail(`the board restarted (${reason})`),
+    }));
+    const unavailable = (name: string): never => {
+      const cure = "supply one in the script's setup file";
+      return board.fail(
+        this.fail(`the virtual board has no stand-in for ${name}: ${cure}`, new Error()).message,
+      );
+    };
+    addLibrary(board, plan.seed);
+    addPeripherals(board, unavailable, { Storage: createStorage(board, this.files) });
+    board.pins.onWrite = (pin, level) => collector.wrote(board.micros(), pin.name, Number(level));
+    this.probe = new Probe(board, plan, collector);
+
+    for (const event of plan.pins) this.schedule(event);
+    if (until < Infinity) board.interrupt(until, () => this.probe.close());
+    const boot = () => {
+      if (plan.setup) board.evaluate(plan.setup.code, plan.setup.file);
+      board.evaluate(code, file);
+      board.evaluate('E.emit("init"); if (typeof onInit === "function") onInit();');
+    };
+    // Booting is free, so that the application starts at time 0.
+    this.guard(() => board.call(boot, [], 0));
+  }
+
+  /** The first scheduler that the application made. */
+  get scheduler(): Scheduler {
+    if (this.probe.schedulers.length === 0) throw this.source.error("it has made no scheduler");
+    return this.probe.schedulers[0];
+  }
+
+  /** Runs for `ms` of the board's time. Throws an InputError if the application fails. */
+  run(ms: number): void {
+    if (!(ms >= 0 && ms < Infinity)) throw new RangeError(`a time must be 0 ms or more, not ${ms}`);
+    const end = this.board.now() + ms;
+    this.repeat(() => this.board.pass(end));
+  }
+
+  /** For the task of that name, or for all. */
+  stats(name?: string): Stats {
+    if (name === undefined) return { ...this.scheduler.stats() };
+    const found = this.probe.tasks.find((task) => task.name === name);
+    if (!found) throw this.source.error(`it has no task called ${quote(name)}`);
+    return { ...found.scheduler.stats(found.task) };
+  }
+
+  /**
+   * Runs to the end, and on until every job has ended.
+   * @internal
+   */
+  finish(): void {
+    const { board, probe, collector } = this;
+    this.repeat(() => board.pass(this.until));
+    this.repeat(() => probe.alive > 0 && (this.isStuck() || board.pass(Infinity)));
+    for (const { name, task, scheduler } of probe.tasks) collector.counted(name, scheduler.stats(task));
+    for (const [name, bytes] of this.files) collector.stored(name, Buffer.from(bytes, "latin1").toString());
+  }
+
+  /** A live job keeps the scheduler's timer set, and ends within 24 hours. */
+  private isStuck(): boolean {
+    if (this.board.pendingTimers() > 0 && this.board.now() < this.until + 2 * 86_400_000) return false;
+    throw this.fail(
+      "its jobs stopped running: clearTimeout() or clearInterval() with no id clears the scheduler's timer too",
+    );
+  }
+
+  private schedule({
+    pin: name,
+    at = 0,
+    level,
+    analog,
+    every,
+    count = every ? Infinity : 1,
+    width = 0,
+  }: PinEvent) {
+    const { board } = this;
+    const pin = board.pins.lookUp(name);
+    if (!pin)
+      throw this.source.error(
+        `the script's pin ${quote(String(name))} is not one of Espruino's, such as "D4" or "BTN1"`,
+      );
+    const pulse = (number: number) => {
+      const start = at + number * (every ?? 0);
+      if (number === count || start >= this.until) return;
+      board.interrupt(start, () => {
+        board.toggle(pin);
+        board.interrupt(start + width, () => (board.toggle(pin), pulse(number + 1)));
+      });
+    };
+    if (level !== undefined) board.interrupt(at, () => board.setPin(pin, level));
+    else if (analog !== undefined) board.interrupt(at, () => (pin.analog = analog));
+    else pulse(0);
+  }
+
+  private uncaught(error: unknown): void {
+    const process = this.board.global.process as Record<string, ((error: unknown) => void)[] | undefined>;
+    const handlers = process["#onuncaughtException"];
+    try {
+      if (!handlers) throw error;
+      for (const handler of handlers) handler(error);
+    } catch (unhandled) {
+      this.fail(`uncaught ${String(unhandled)}`, unhandled);
+    }
+  }
+
+  /** Keeps the first failure, since the application may catch whatever is thrown at it. */
+  private fail(cause: string, error?: unknown): InputError {
+    const stack = String((error as Error | undefined)?.stack);
+    const line = parseInt(stack.split(`${this.source.file}:`)[1]) || undefined;
+    const text = `at ${formatNumber(this.board.now())} ms, ${printable(cause)}`;
+    return (this.failure ??= this.source.error(text, line));
+  }
+
+  private repeat(step: () => boolean): void {
+    for (let more = true; more;) {
+      this.guard(() => {
+        const stop = performance.now() + BATCH;
+        do more = step();
+        while (more && !this.failure && !this.collector.problem && performance.now() < stop);
+      });
+    }
+  }
+
+  private guard(work: () => void): void {
+    this.timer.work = work;
+    try {
+      if (!this.failure) timed.runInContext(this.timer, { timeout: PATIENCE, displayErrors: false });
+    } catch (error) {
+      if ((error as NodeJS.ErrnoException)?.code !== "ERR_SCRIPT_EXECUTION_TIMEOUT") throw error;
+      this.fail("it never returned to the event loop: look for an endless loop");
+    }
+    if (this.collector.problem) this.fail(this.collector.problem);
+    if (this.failure) throw this.failure;
+  }
+}

@@ -1,0 +1,6 @@
+export { type ApplicationOptions, bootApplication, type BootOptions, runApplication } from "./application";
+export type { ApplicationRun, PinChange } from "./collector";
+export type { EspruinoApplication } from "./espruino/application";
+export { type EspruinoOptions, VirtualEspruino } from "./espruino/board";
+export { type BoardOptions, runOnBoard } from "./on-board";
+export type { PinEvent, ScriptInput } from "./script";

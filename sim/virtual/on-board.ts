@@ -1,0 +1,54 @@
+/** Runs a workload through the built runtime, on a virtual board. */
+import { Limit } from "../../firmware/port";
+import type { BoardModel } from "../board-model";
+import { InputError } from "../errors";
+import type { Job, PolicyName, Run, Workload } from "../model";
+import { formatNumber, quote } from "../workload/wording";
+import { Collector, LIMITS } from "./collector";
+import { replayOnEspruino } from "./espruino/replay";
+import { replayOnNodemcu } from "./nodemcu";
+import { planFor } from "./plan";
+import { toRequest } from "./replay";
+
+export interface BoardOptions {
+  policy: PolicyName;
+  /** For D-over. Default: the workload's importance ratio. */
+  k?: number;
+  /** In ms. Jobs are cut into steps of this length. Default: the board's. */
+  maxStep?: number;
+  /** Default: enough for the workload, up to the runtime's limit. */
+  capacity?: number;
+}
+
+function checkLimits(job: Job): Job {
+  const amounts = { cost: job.cost, "relative deadline": job.deadline - job.release, value: job.value };
+  for (const [name, amount] of Object.entries(amounts)) {
+    if (amount <= Limit.Longest * 1000) continue;
+    throw new InputError(
+      `job ${quote(job.id)}: on a board, the ${name} is at most ${formatNumber(Limit.Longest)}`,
+    );
+  }
+  return job;
+}
+
+export async function runOnBoard(workload: Workload, board: BoardModel, options: BoardOptions): Promise<Run> {
+  if (workload.count > LIMITS.jobs) {
+    const counts = `${formatNumber(LIMITS.jobs)} jobs, not ${formatNumber(workload.count)}`;
+    throw new InputError(`a virtual board runs up to ${counts}: give a shorter --until`);
+  }
+  const { policy, k = workload.importanceRatio, maxStep = board.maxStep } = options;
+  const plan = planFor({ ...board, maxStep }, policy, policy === "dover" ? k : undefined);
+  const cursor = workload.open();
+  const replay = {
+    // A lost job keeps its slot until the step in progress ends, so the workload's peak is not enough.
+    capacity: options.capacity ?? Math.min(2 * workload.peak + 16, Limit.Capacity),
+    next() {
+      const job = cursor();
+      return job && toRequest(checkLimits(job));
+    },
+  };
+  const collector = new Collector({ nextJob: workload.open() });
+  await (board.platform === "espruino" ? replayOnEspruino : replayOnNodemcu)(plan, replay, collector);
+  const { label, value, offered, endings, slices } = collector.finish();
+  return { label, value, offered, endings, slices };
+}
