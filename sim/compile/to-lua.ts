@@ -1,0 +1,68 @@
+import { readdirSync } from "node:fs";
+import { dirname, join, relative, resolve } from "node:path";
+import ts from "typescript";
+import tstl from "typescript-to-lua";
+import { InputError } from "../errors";
+import { packageFile } from "../paths";
+
+/** Modules that the board's own `require` finds, and their declarations. */
+const ON_BOARD: Record<string, string[]> = {
+  dstar: [packageFile("dist", "nodemcu", "dstar.d.ts")],
+  dstar_steps: [packageFile("dist", "nodemcu", "dstar_steps.d.ts")],
+};
+
+const OPTIONS: tstl.CompilerOptions = {
+  target: ts.ScriptTarget.ESNext,
+  module: ts.ModuleKind.ESNext,
+  moduleResolution: ts.ModuleResolutionKind.Bundler,
+  lib: ["lib.esnext.d.ts"],
+  types: [],
+  paths: ON_BOARD,
+  skipLibCheck: true,
+  strict: true,
+  removeComments: true,
+  luaTarget: tstl.LuaTarget.Universal,
+  noResolvePaths: Object.keys(ON_BOARD),
+  noImplicitSelf: true,
+  noHeader: true,
+};
+
+function describe({ file, start, messageText }: ts.Diagnostic): string {
+  const message = ts.flattenDiagnosticMessageText(messageText, " ");
+  if (!file) return message;
+  const { line } = file.getLineAndCharacterOfPosition(start ?? 0);
+  return `${relative(".", file.fileName)}:${line + 1}: ${message}`;
+}
+
+/** Type errors are fatal, because the types decide what Lua is written: a `.` or a `:`, an index or one more. */
+export function toLua(file: string): string {
+  const entry = resolve(file);
+  if (!ts.sys.fileExists(entry)) throw new InputError(`${file}: no such file`);
+  const folder = dirname(entry);
+  const declarations = readdirSync(folder).filter((name) => name.endsWith(".d.ts"));
+  const roots = [
+    entry,
+    packageFile("sim", "compile", "lua-globals.d.ts"),
+    ...declarations.map((name) => join(folder, name)),
+  ];
+  const single = ts.createProgram(roots, { ...OPTIONS, luaLibImport: tstl.LuaLibImportKind.Inline });
+  const bundling: tstl.CompilerOptions = {
+    ...OPTIONS,
+    luaLibImport: tstl.LuaLibImportKind.RequireMinimal,
+    luaBundle: "application.lua",
+    luaBundleEntry: entry,
+  };
+  // A bundle brings a loader of its own, which one file can do without.
+  const sources = single.getSourceFiles().filter((source) => !source.isDeclarationFile);
+  const program = sources.length > 1 ? ts.createProgram(roots, bundling, undefined, single) : single;
+
+  let code = "";
+  const typeErrors = [...program.getSyntacticDiagnostics(), ...program.getSemanticDiagnostics()];
+  const writeFile = (_name: string, text: string) => void (code = text);
+  const problems = typeErrors.length
+    ? typeErrors
+    : new tstl.Transpiler().emit({ program, writeFile }).diagnostics;
+  const errors = problems.filter(({ category }) => category === ts.DiagnosticCategory.Error);
+  if (errors.length > 0) throw new InputError(errors.slice(0, 10).map(describe).join("\n"));
+  return code;
+}
