@@ -1,42 +1,54 @@
-/** `make build`: writes everything in dist/, and prints the sizes of the files for boards. */
-import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
-import { dirname } from "node:path";
-import { build } from "esbuild";
+/**
+ * `make build`: writes everything in dist/, and prints the sizes of the files for boards.
+ * With `--host`, it leaves the boards' code as it is.
+ */
+import { mkdirSync, readdirSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { parseArgs } from "node:util";
 import { packageFile } from "../sim/paths";
-import { buildBoardFiles } from "./boards";
+import { boardDeclarations, buildHostFiles } from "./host";
 
-function write(name: string, text: string): void {
-  const path = packageFile("dist", name);
-  mkdirSync(dirname(path), { recursive: true });
-  writeFileSync(`${path}.new`, text);
-  renameSync(`${path}.new`, path);
+type Files = Map<string, string>;
+
+/** Each file changes in one step, so a command that runs meanwhile never reads half of one. */
+function write(files: Files): void {
+  for (const [name, text] of files) {
+    const path = packageFile("dist", name);
+    const draft = `${path}.${process.pid}.new`;
+    mkdirSync(dirname(path), { recursive: true });
+    writeFileSync(draft, text, { mode: text.startsWith("#!") ? 0o755 : 0o644 });
+    renameSync(draft, path);
+  }
 }
 
-for (const [name, code] of await buildBoardFiles()) {
-  write(name, code);
-  if (!name.startsWith("engine/"))
+/** Removes what earlier builds left beside `files`, so that it is not packed. */
+function prune(files: Files): void {
+  const kept = new Set([...files.keys()].map((name) => packageFile("dist", name)));
+  for (const folder of new Set([...kept].map((path) => dirname(path)))) {
+    for (const entry of readdirSync(folder, { withFileTypes: true })) {
+      const path = join(folder, entry.name);
+      // A draft belongs to another build that is running now.
+      if (entry.isFile() && !kept.has(path) && !path.endsWith(".new")) rmSync(path, { force: true });
+    }
+  }
+}
+
+const { host } = parseArgs({ options: { host: { type: "boolean" } } }).values;
+
+const declarations = boardDeclarations();
+write(declarations);
+
+if (!host) {
+  const { buildBoardFiles } = await import("./boards");
+  const boardFiles = await buildBoardFiles();
+  write(boardFiles);
+  prune(new Map([...boardFiles, ...declarations]));
+  for (const [name, code] of boardFiles) {
+    if (name.startsWith("engine/")) continue;
     console.log(`dist/${name}`.padEnd(32), `${code.length} bytes`.padStart(11));
+  }
 }
 
-const api = `${readFileSync(packageFile("firmware/api.ts"), "utf8")}
-export function create(this: void, options?: Options): Scheduler;
-`;
-write("espruino/dstar.d.ts", api);
-write("nodemcu/dstar.d.ts", `/** @noSelfInFile */\n${api}`);
-// The package is an ES module, and Espruino's modules are not.
-write("espruino/package.json", '{ "type": "commonjs" }\n');
-
-await build({
-  entryPoints: [
-    { in: packageFile("cli/main.ts"), out: "cli/dstar" },
-    { in: packageFile("sim/index.ts"), out: "sim/index" },
-  ].filter((entry) => existsSync(entry.in)),
-  outdir: packageFile("dist"),
-  chunkNames: "chunks/[name]-[hash]",
-  bundle: true,
-  splitting: true,
-  packages: "external",
-  platform: "node",
-  target: "node20",
-  format: "esm",
-});
+const hostFiles = await buildHostFiles();
+write(hostFiles);
+prune(hostFiles);

@@ -1,0 +1,75 @@
+/** Builds what runs on the host: the command, the Node API, and the declarations that editors read. */
+import { readFileSync } from "node:fs";
+import { relative, sep } from "node:path";
+import { build } from "esbuild";
+import { rollup } from "rollup";
+import { dts } from "rollup-plugin-dts";
+import { packageFile } from "../sim/paths";
+
+const CREATE = `
+/** Throws if an option is out of range. */
+export function create(this: void, options?: Options): Scheduler;
+`;
+
+/** The Lua module is a bare function, which `import` cannot name. */
+const STEPS = `import type { TaskDefinition } from "./dstar.js";
+
+/** Turns a function that calls \`coroutine.yield()\` between its steps into a task's \`run\`. */
+export type Steps = <Arg>(this: void, body: (this: void, arg: Arg) => void) => TaskDefinition<Arg>["run"];
+
+declare global {
+  function require(this: void, name: "dstar_steps"): Steps;
+}
+`;
+
+/** What lies beside each board's code, by its name in dist/. */
+export function boardDeclarations(): Map<string, string> {
+  const api = readFileSync(packageFile("firmware/api.ts"), "utf8") + CREATE;
+  return new Map([
+    ["espruino/dstar.d.ts", api],
+    // The package is an ES module, and Espruino's modules are not.
+    ["espruino/package.json", '{ "type": "commonjs" }\n'],
+    ["nodemcu/dstar.d.ts", `/// <reference path="dstar_steps.d.ts" />\n/** @noSelfInFile */\n${api}`],
+    ["nodemcu/dstar_steps.d.ts", STEPS],
+  ]);
+}
+
+/** Splitting keeps each `import()` lazy, and gives the command and the API one copy of what they share. */
+async function bundleCode(): Promise<[string, string][]> {
+  const outdir = packageFile("dist");
+  const { outputFiles } = await build({
+    absWorkingDir: packageFile(),
+    entryPoints: { "cli/dstar": "cli/main.ts", "sim/index": "sim/index.ts" },
+    outdir,
+    chunkNames: "chunks/[name]-[hash]",
+    bundle: true,
+    splitting: true,
+    packages: "external",
+    platform: "node",
+    target: "node20",
+    format: "esm",
+    write: false,
+  });
+  return outputFiles.map(({ path, text }) => [relative(outdir, path).replaceAll(sep, "/"), text]);
+}
+
+/** One file, because the sources' imports have no extensions, which Node's module resolution refuses. */
+async function bundleDeclarations(): Promise<string> {
+  const bundle = await rollup({
+    input: packageFile("sim/index.ts"),
+    external: /^node:/,
+    plugins: [
+      dts({
+        tsconfig: packageFile("tsconfig.json"),
+        compilerOptions: { noCheck: true, stripInternal: true },
+      }),
+    ],
+  });
+  return (await bundle.generate({ format: "es" })).output[0].code;
+}
+
+export async function buildHostFiles(): Promise<Map<string, string>> {
+  // Chunks sort first, and so are written before the entries that import them.
+  const chunksFirst = (await bundleCode()).sort(([a], [b]) => a.localeCompare(b));
+  return new Map([...chunksFirst, ["sim/index.d.ts", await bundleDeclarations()]]);
+}
