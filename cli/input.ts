@@ -1,5 +1,6 @@
 /** The options of every command that takes a FILE, and the way from that file to a run. */
 import { InvalidArgumentError, Option, type Command } from "commander";
+import type { BoardModel } from "../sim/board-model";
 import { InputError } from "../sim/errors";
 import { play } from "../sim/ideal/simulate";
 import {
@@ -13,8 +14,9 @@ import {
 import { createRecorder } from "../sim/recorder";
 import { readWorkload, type FileWorkload, type ReadOptions } from "../sim/workload";
 import { LIMITS } from "../sim/workload/limits";
+import { DEFAULT_UNTIL } from "../sim/workload/periodic";
 import { DEFAULT_UNITS, findUnit } from "../sim/workload/units";
-import { formatNumber, printNote, startProgress } from "./output";
+import { formatNumber, printable, printNote, startProgress } from "./output";
 
 export type WorkloadOptions = ReadOptions;
 
@@ -68,7 +70,11 @@ export function duration(text: string): Microseconds {
 
 export function addWorkloadOptions(command: Command): Command {
   return command
-    .option("--until <ms>", "release jobs before this time: 500, 30s, 1h (default for tasks: 10s)", duration)
+    .option(
+      "--until <ms>",
+      "release jobs before this time: 500, 30s, 1h (default: 10s, or all of a job list)",
+      duration,
+    )
     .option("--scale <factor>", "multiply every cost", positiveNumber)
     .option("--encoding <name>", "the file's code page, if it is not UTF-8 or UTF-16");
 }
@@ -94,7 +100,7 @@ export function addRunOptions(command: Command): Command {
   return addWorkloadOptions(command);
 }
 
-export const isApplication = (file: string): boolean => /\.([cm]?js|ts|lua)$/i.test(file);
+export const isApplication = (file: string): boolean => /\.(js|ts|lua)$/i.test(file);
 
 /** Prints the reader's notes on stderr. */
 export function loadWorkload(file: string, { until, scale, encoding }: WorkloadOptions = {}): FileWorkload {
@@ -147,24 +153,78 @@ export interface Input {
   stream?(observer: Observer): Promise<void>;
 }
 
-function onIdealMachine(workload: FileWorkload, { policy = "dstar", k }: RunOptions): Input {
-  const stream = (observer: Observer) =>
-    withProgress(workload, (jobs) => play(jobs, { policy, k }, observer));
-  return {
-    workload,
-    until: workload.until,
-    stream,
-    async run() {
-      checkJobCount(workload, KEPT_JOBS, "a run that is kept in memory");
-      const { observer, run } = createRecorder(policy);
-      await stream(observer);
-      return run;
-    },
-  };
+function onIdealMachine(workload: FileWorkload, { policy = "dstar", k, engine = "node" }: RunOptions): Input {
+  async function stream(observer: Observer): Promise<void> {
+    if (engine === "node") return withProgress(workload, (jobs) => play(jobs, { policy, k }, observer));
+    const { playOnEngine } = await import("../sim/ideal/engines");
+    // An engine takes all the jobs before it starts, so only their releases show how far it is.
+    const progress = startProgress("simulating", workload.count);
+    let released = 0;
+    await playOnEngine(
+      engine,
+      workload,
+      { policy, k },
+      {
+        released(job) {
+          progress.update(++released);
+          observer.released?.(job);
+        },
+        ran: observer.ran?.bind(observer),
+        ended: observer.ended?.bind(observer),
+      },
+    ).finally(progress.finish);
+  }
+  async function run(): Promise<Run> {
+    checkJobCount(workload, KEPT_JOBS, "a run that is kept in memory");
+    const recorder = createRecorder(policy);
+    await stream(recorder.observer);
+    return recorder.run;
+  }
+  return { workload, until: workload.until, run, stream };
+}
+
+function onBoard(workload: FileWorkload, board: BoardModel, { policy = "dstar", k }: RunOptions): Input {
+  async function run(): Promise<Run> {
+    const { runOnBoard } = await import("../sim/virtual");
+    return withProgress(workload, (jobs) => runOnBoard(jobs, board, { policy, k }));
+  }
+  return { workload, until: workload.until, run };
+}
+
+function asApplication(file: string, board: BoardModel | undefined, options: RunOptions): Input {
+  const { until = DEFAULT_UNTIL, policy, k, script, scale } = options;
+  async function run(): Promise<Run> {
+    const { runApplication } = await import("../sim/virtual");
+    // Standard output is for the result.
+    const print = (line: string) => console.error(line.split("\t").map(printable).join("\t"));
+    return runApplication(file, { board, until, policy, k, script, scale, print });
+  }
+  return { until, run };
+}
+
+/** An option that would have no effect is refused, so that nobody trusts a run that ignored it. */
+function checkCombination(file: string, { policy, k, engine, board, script, encoding }: RunOptions): void {
+  const isApp = isApplication(file);
+  const conflicts: [unknown, string][] = [
+    [
+      engine && engine !== "node" && (board || isApp),
+      "--engine is for the ideal machine: a board has its own",
+    ],
+    [script && !isApp, "--script is for an application (.js, .lua or .ts)"],
+    [encoding && isApp, "--encoding is for a job list or a task table"],
+  ];
+  for (const [applies, message] of conflicts) if (applies) throw new InputError(message);
+  // Only a note, because a script may well pass the same --k to every policy.
+  if (k !== undefined && policy !== "dover" && (policy || !isApp)) printNote("only --policy dover uses --k");
 }
 
 export async function openInput(file: string, options: RunOptions): Promise<Input> {
-  return onIdealMachine(loadWorkload(file, options), options);
+  checkCombination(file, options);
+  const board =
+    options.board === undefined ? undefined : (await import("../boards/profiles")).findProfile(options.board);
+  if (isApplication(file)) return asApplication(file, board, options);
+  const workload = loadWorkload(file, options);
+  return board ? onBoard(workload, board, options) : onIdealMachine(workload, options);
 }
 
 export async function runInput(file: string, options: RunOptions): Promise<Run> {

@@ -11,24 +11,29 @@ export { formatNumber, printable };
 /** Text too long for one string may come in pieces. */
 export type Text = string | Iterable<string>;
 
+/** In ms, for a full pipe. */
+const SHORTEST_WAIT = 0.02;
 const pause = new Int32Array(new SharedArrayBuffer(4));
 
-function writeAll(descriptor: number, text: string): void {
-  const bytes = Buffer.from(text);
+function writeAll(descriptor: number, text: string | Uint8Array): void {
+  const bytes = typeof text === "string" ? Buffer.from(text) : text;
+  let wait = SHORTEST_WAIT;
   for (let done = 0; done < bytes.length;) {
     try {
       done += fs.writeSync(descriptor, bytes, done);
+      wait = SHORTEST_WAIT;
     } catch (error) {
       if ((error as NodeJS.ErrnoException).code !== "EAGAIN") throw error;
-      Atomics.wait(pause, 0, 0, 1);
+      Atomics.wait(pause, 0, 0, wait);
+      wait = Math.min(2 * wait, 20);
     }
   }
 }
 
 /** Waits for a slow reader, where process.stdout would keep all of a long run's output in memory. */
-export function writeStdout(text: string): void {
+export function writeStdout(text: string | Uint8Array): void {
   try {
-    if (process.stdout.isTTY) process.stdout.write(text);
+    if (process.stdout.isTTY) process.stdout.write(Buffer.from(text).toString());
     else writeAll(process.stdout.fd, text);
   } catch (error) {
     // A reader such as `head` has seen enough.

@@ -26,9 +26,10 @@ const SMALL_RUN = 10_000;
 function printSummary(file: string, input: Input, options: SimOptions, tally: Tally, run?: Run): void {
   const label = run?.label ?? options.policy ?? "dstar";
   const engine = (options.engine ?? "node") === "node" ? "" : ` (${options.engine} engine)`;
-  const machine = input.stream ? ` on the ideal machine${engine}` : "";
+  const machine =
+    input.workload && !options.board ? `the ideal machine${engine}` : `a virtual ${options.board ?? "board"}`;
   const scale = options.scale === undefined ? "" : `, costs × ${options.scale}`;
-  const heading = `${basename(file)}: ${titleOf(label)}${machine}${scale}`;
+  const heading = `${basename(file)}: ${titleOf(label)} on ${machine}${scale}`;
   const width = Math.min(process.stdout.columns || 100, 120);
   writeStdout(renderSummary(tally, { heading, label, until: input.until, run, width }));
 }
@@ -50,7 +51,7 @@ async function sim(file: string, options: SimOptions): Promise<void> {
     if (json) writeJson(run, writeStdout, workload?.inputOrder);
     else printSummary(file, input, options, Tally.of(run, taskNames), run);
   } else if (json) {
-    const writer = streamJson(writeStdout);
+    const writer = streamJson(workload, writeStdout);
     await stream(writer);
     writer.close();
   } else {

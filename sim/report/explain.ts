@@ -28,7 +28,8 @@ function stakeOf(running: Job | undefined, stake: number | undefined): string {
 }
 
 function rejection({ job, at, remaining, by, stake }: Ending, policy: string): string {
-  const start = `At ${ms(at)} it had to start, with ${ms(remaining)} to run by ${ms(job.deadline)}`;
+  const margin = at + remaining < job.deadline ? " and the scheduler's margin" : " to run";
+  const start = `At ${ms(at)} it had to start, with ${ms(remaining)}${margin} before its deadline at ${ms(job.deadline)}`;
   const value = `Its value of ${figure(job.value)}`;
   if (policy.includes("dover")) {
     const held = stake === undefined ? "the value" : `the ${figure(stake)}`;
@@ -69,7 +70,7 @@ export function explain(ending: Ending, policyLabel: string): string {
     }
     case "missed":
       return at < job.deadline
-        ? `At ${ms(at)} it had ${left}, too much to finish by ${ms(job.deadline)}.`
+        ? `At ${ms(at)} it had ${left}. With the scheduler's margin, that no longer fitted before ${ms(job.deadline)}.`
         : `Its deadline came at ${ms(job.deadline)}, with ${left}.`;
     case "full":
       return `At ${ms(at)} the pool was full, and its value of ${figure(job.value)} was the lowest.`;

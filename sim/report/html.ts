@@ -29,7 +29,7 @@ function card(title: string, { total }: Tally, index: number): string {
   const dropped = total.dropped ? `${formatNumber(total.dropped)} dropped: ${total.reasons}` : "None dropped";
   return `<article class="card" ${swatch(index)}>
 <h2>${title}</h2>
-<p><strong>${escape(percent(total.value, total.offered))}</strong> of the value: ${figure(total.value)} of ${figure(total.offered)}</p>
+<p><strong>${escape(percent(total.value, total.offered))}</strong> of the value <span class="quiet whole">${figure(total.value)} of ${figure(total.offered)}</span></p>
 <div class="meter"><div style="width: ${(100 * total.value) / (total.offered || 1)}%"></div></div>
 <p class="quiet">${plural(total.completed, "job")} completed. ${dropped}.</p>
 </article>`;

@@ -1,24 +1,83 @@
 /** The result of `sim --json`, one job to a line. */
-import { inUserUnits, type Ending, type Job, type Observer, type Points, type Run } from "../model";
+import { inUserUnits } from "../model";
+import type { Job, Microseconds, Observer, Outcome, Points, Run, Workload } from "../model";
+import type { PeriodicJob } from "../workload/periodic";
 
-type Write = (text: string) => void;
+/** Must be done with the bytes when it returns. */
+type Write = (bytes: Uint8Array) => void;
 
-const PIECE = 2 ** 15;
+const PIECE = 2 ** 16;
+/** Past a piece there is room for one more job with such an id, even if all of it needs escapes. */
+const LONGEST_ID = 1000;
+const [QUOTE, BACKSLASH, POINT, ZERO] = [...'"\\.0'].map((sign) => sign.charCodeAt(0));
 
-/** Writes the members of "jobs" in pieces of a size that suits a pipe. */
-function createList(write: Write): { add(ending: Ending): void; close(after: string): void } {
-  let text = '"jobs": [';
-  let separator = "\n";
-  return {
-    add({ job, outcome, at }) {
-      text += `${separator}  {"id": ${JSON.stringify(job.id)}, "outcome": "${outcome}", "at": ${inUserUnits(at)}}`;
-      separator = ",\n";
-      if (text.length < PIECE) return;
-      write(text);
-      text = "";
-    },
-    close: (after) => write(`${text}\n]${after}`),
-  };
+/** Writes bytes directly, because joining strings and formatting doubles would take most of a long run. */
+class JobWriter {
+  private readonly bytes = Buffer.allocUnsafe(PIECE + 8 * LONGEST_ID);
+  private length = 0;
+  private opening = '\n  {"id": ';
+
+  constructor(private readonly write: Write) {}
+
+  add(id: string, outcome: Outcome, at: Microseconds): void {
+    if (this.length > PIECE) this.flush();
+    this.ascii(this.opening);
+    this.opening = ',\n  {"id": ';
+    this.string(id);
+    this.ascii(', "outcome": "');
+    this.ascii(outcome);
+    this.ascii('", "at": ');
+    this.thousandths(Math.round(at));
+    this.ascii("}");
+  }
+
+  /** Any text, at the price of a write. */
+  text(text: string): void {
+    this.flush();
+    this.write(Buffer.from(text));
+  }
+
+  private flush(): void {
+    this.write(this.bytes.subarray(0, this.length));
+    this.length = 0;
+  }
+
+  private ascii(text: string): void {
+    const { bytes, length } = this;
+    for (let index = 0; index < text.length; index++) bytes[length + index] = text.charCodeAt(index);
+    this.length += text.length;
+  }
+
+  private string(text: string): void {
+    const { bytes, length } = this;
+    if (text.length > LONGEST_ID) return this.text(JSON.stringify(text));
+    for (let index = 0; index < text.length; index++) {
+      const code = text.charCodeAt(index);
+      if (code < 32 || code > 126 || code === QUOTE || code === BACKSLASH) {
+        this.length += bytes.write(JSON.stringify(text), length);
+        return;
+      }
+      bytes[length + 1 + index] = code;
+    }
+    bytes[length] = bytes[length + 1 + text.length] = QUOTE;
+    this.length += text.length + 2;
+  }
+
+  private thousandths(number: number): void {
+    const whole = Math.floor(number / 1000);
+    let digits = 1;
+    for (let power = 10; power <= whole; power *= 10) digits++;
+    for (let rest = whole, place = digits - 1; place >= 0; place--) {
+      const next = Math.floor(rest / 10);
+      this.bytes[this.length + place] = ZERO + rest - 10 * next;
+      rest = next;
+    }
+    this.length += digits;
+    let fraction = (number - whole * 1000) | 0;
+    if (fraction > 0) this.bytes[this.length++] = POINT;
+    for (; fraction > 0; fraction = (fraction % 100) * 10)
+      this.bytes[this.length++] = ZERO + ((fraction / 100) | 0);
+  }
 }
 
 const totals = (value: Points, offered: Points) =>
@@ -31,46 +90,45 @@ export function writeJson(run: Run, write: Write, order?: Job[]): void {
     const byId = new Map(endings.map((ending) => [ending.job.id, ending]));
     endings = order.flatMap(({ id }) => byId.get(id) ?? []);
   }
-  write(`{${totals(run.value, run.offered)}, `);
-  const list = createList(write);
-  for (const ending of endings) list.add(ending);
-  list.close("}\n");
-}
-
-interface Waiting {
-  ending?: Ending;
-  next?: Waiting;
+  const list = new JobWriter(write);
+  list.text(`{${totals(run.value, run.offered)}, "jobs": [`);
+  for (const { job, outcome, at } of endings) list.add(job.id, outcome, at);
+  list.text("\n]}\n");
 }
 
 /**
- * The same while a run goes on, so the totals come last. Jobs are in order of release: each is held only
- * until those released before it have ended.
+ * The same for a task table while it runs, so the totals come last. A fate waits in a ring until every
+ * earlier job has ended, and a second pass over the table then supplies its id: no object is kept for it.
  */
-export function streamJson(write: Write): Observer & { close(): void } {
-  const alive = new Map<Job, Waiting>();
-  let written: Waiting = {};
-  let newest = written;
+export function streamJson(table: Workload, write: Write): Observer & { close(): void } {
+  const nextJob = table.open();
+  let outcomes = new Array<Outcome | undefined>(1024);
+  let times = new Float64Array(outcomes.length);
+  let written = 0;
   let value = 0;
   let offered = 0;
-  write("{");
-  const list = createList(write);
+  const list = new JobWriter(write);
+  list.text('{"jobs": [');
   return {
-    released(job) {
-      newest = newest.next = { ending: undefined, next: undefined };
-      alive.set(job, newest);
+    ended({ job, outcome, at }) {
+      const { serial } = job as PeriodicJob;
+      while (serial - written >= outcomes.length) {
+        // Two copies put each waiting fate at its new place, and the stale one is then cleared.
+        const size = outcomes.length;
+        outcomes = outcomes.concat(outcomes);
+        times = Float64Array.from(outcomes, (_, index) => times[index % size]);
+        for (let free = size; free < 2 * size; free++) outcomes[(written + free) % (2 * size)] = undefined;
+      }
+      const mask = outcomes.length - 1;
+      outcomes[serial & mask] = outcome;
+      times[serial & mask] = at;
       offered += job.value;
-    },
-    ended(ending) {
-      if (ending.outcome === "completed") value += ending.job.value;
-      alive.get(ending.job)!.ending = ending;
-      alive.delete(ending.job);
-      for (let next = written.next; next?.ending; next = next.next) {
-        list.add(next.ending);
-        // Otherwise one old link would keep every later one from being collected young.
-        written.next = undefined;
-        written = next;
+      if (outcome === "completed") value += job.value;
+      for (let ready; (ready = outcomes[written & mask]); written++) {
+        list.add(nextJob()!.id, ready, times[written & mask]);
+        outcomes[written & mask] = undefined;
       }
     },
-    close: () => list.close(`, ${totals(value, offered)}}\n`),
+    close: () => list.text(`\n], ${totals(value, offered)}}\n`),
   };
 }

@@ -10,7 +10,7 @@ export interface Lanes {
 
 const MOST_TASK_LANES = 150;
 const MOST_JOB_LANES = 30;
-const MOST_SHARED_LANES = 16;
+const MOST_SHARED_LANES = 24;
 
 /** A row for each task. Other jobs get a row each if they are few, or else the first that is free. */
 export function assignLanes(jobs: Job[]): Lanes {

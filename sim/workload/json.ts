@@ -4,7 +4,7 @@ import { findColumns, type Columns } from "./columns";
 import { LIMITS } from "./limits";
 import type { Source } from "./source";
 import { Table, type Cell, type Row } from "./table";
-import { formatNumber, quote } from "./wording";
+import { quote } from "./wording";
 
 const VERSION = 1;
 const MAX_DEPTH = 64;
@@ -39,9 +39,8 @@ export function readJson(text: string, source: Source): Table {
       layouts.set(layout, columns);
       for (const key of ignored) unused.add(key);
     }
-    if (rows.push({ line, columns: layouts.get(layout)!, cells }) > LIMITS.listedJobs) {
-      throw source.error(`the file has more than the limit of ${formatNumber(LIMITS.listedJobs)} rows`);
-    }
+    if (rows.push({ line, columns: layouts.get(layout)!, cells }) > LIMITS.listedJobs)
+      throw source.overLimit(LIMITS.listedJobs, "jobs");
   }
 
   visit(

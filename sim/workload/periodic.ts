@@ -12,7 +12,15 @@ export interface Task {
   releases: { period: number; offset: number } | Microseconds[];
 }
 
-const TEN_SECONDS = 10_000_000;
+export interface PeriodicJob extends Job {
+  /** Its place in the order of release, from 0. */
+  serial: number;
+}
+
+export const DEFAULT_UNTIL: Microseconds = 10_000_000;
+
+/** Ids are joined from these, because V8 caches each number that it formats, and a long run's heap would swell. */
+const THREE_DIGITS = Array.from({ length: 1000 }, (_, number) => String(number).padStart(3, "0"));
 
 /** Each release is rounded by itself, so that a period such as 1/3.3 s never drifts. */
 function releaseOf({ releases }: Task, number: number): Microseconds {
@@ -35,7 +43,7 @@ export function defaultUntil(tasks: Task[]): Microseconds {
   const ends = tasks.map((task) =>
     Array.isArray(task.releases) ? (task.releases.at(-1) ?? 0) + 1 : releaseOf(task, 1),
   );
-  return Math.max(TEN_SECONDS, ...ends);
+  return Math.max(DEFAULT_UNTIL, ...ends);
 }
 
 function mostAlive({ releases, deadline }: Task): number {
@@ -44,10 +52,11 @@ function mostAlive({ releases, deadline }: Task): number {
 }
 
 /** Merges the tasks' releases through a heap of task indices, ordered by next release and then by index. */
-function openCursor(tasks: Task[], until: Microseconds): () => Job | undefined {
+function openCursor(tasks: Task[], until: Microseconds): () => PeriodicJob | undefined {
   const next = Float64Array.from(tasks, (task) => releaseOf(task, 0));
   const heap = Int32Array.from(tasks.keys()).sort((a, b) => next[a] - next[b] || a - b);
   const released = new Int32Array(tasks.length);
+  let serial = 0;
   const prefixes = tasks.map((task) => `${task.name}#`);
   const precedes = (a: number, b: number) => next[a] < next[b] || (next[a] === next[b] && a < b);
 
@@ -68,14 +77,17 @@ function openCursor(tasks: Task[], until: Microseconds): () => Job | undefined {
     }
     heap[place] = index;
 
+    const low = number % 1000;
+    if (low === 0 && number > 0) prefixes[index] = `${task.name}#${number / 1000}`;
     const deadline = task.deadline === undefined ? next[index] : release + task.deadline;
     return {
-      id: prefixes[index] + number,
+      id: prefixes[index] + (number < 1000 ? number : THREE_DIGITS[low]),
       task: task.name,
       release,
       cost: task.cost,
       deadline,
       value: task.value,
+      serial: serial++,
     };
   };
 }

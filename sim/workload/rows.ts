@@ -46,9 +46,7 @@ function absoluteDeadline(table: Table, row: Row, release: number): number {
 /** In the file's order. */
 export function toJobs(table: Table, scale: number): Job[] {
   const { rows } = table;
-  if (rows.length > LIMITS.listedJobs) {
-    throw table.source.error(`the file has more than the limit of ${formatNumber(LIMITS.listedJobs)} rows`);
-  }
+  if (rows.length > LIMITS.listedJobs) throw table.source.overLimit(LIMITS.listedJobs, "jobs");
   const names = rows.map((row) => table.text(row, "name"));
   // Names that never repeat name the jobs themselves.
   const namesAreIds = !rows.some((row) => row.columns.id) && new Set(names).size === rows.length;
@@ -92,9 +90,7 @@ function periodOf(table: Table, row: Row): number {
 
 /** `listed` holds the releases of those rows that are not periodic. */
 export function toTasks(table: Table, scale: number, listed?: Map<Row, Microseconds[]>): Task[] {
-  if (table.rows.length > LIMITS.tasks) {
-    throw table.source.error(`the table has more than the limit of ${formatNumber(LIMITS.tasks)} tasks`);
-  }
+  if (table.rows.length > LIMITS.tasks) throw table.source.overLimit(LIMITS.tasks, "tasks");
   const unique = uniqueNames(table, "name");
   return table.rows.map((row, index) => {
     if (row.columns.absoluteDeadline) {

@@ -33,6 +33,7 @@ const COLUMNS = {
 };
 
 function parseXml(text: string, source: Source): Element {
+  if (text.length > LIMITS.xmlCharacters) throw source.overLimit(LIMITS.xmlCharacters, "characters of XML");
   // Loaded here, because few files need it and every command would wait for it.
   const xml = createRequire(import.meta.url)("fast-xml-parser") as typeof import("fast-xml-parser");
   if (/<!ENTITY/.test(text)) throw source.error("XML entity declarations are not supported");

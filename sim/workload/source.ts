@@ -1,5 +1,5 @@
 import { InputError } from "../errors";
-import { printable } from "./wording";
+import { formatNumber, printable } from "./wording";
 
 /** The file being read: where its errors come from, and where its notes go. */
 export class Source {
@@ -10,6 +10,10 @@ export class Source {
 
   error(cause: string, line?: number): InputError {
     return new InputError(this.locate(cause, line));
+  }
+
+  overLimit(limit: number, things: string): InputError {
+    return this.error(`the file has more than the limit of ${formatNumber(limit)} ${things}`);
   }
 
   note(text: string, line?: number): void {

@@ -28,7 +28,13 @@ export class Table {
 
   text(row: Row, field: TextField): string | undefined {
     const column = row.columns[field];
-    const text = column ? String(row.cells[column.index]).trim().normalize() : "";
+    if (!column) return undefined;
+    // Names that look the same are the same, so that one can be typed on a command line.
+    const text = String(row.cells[column.index])
+      .replaceAll("\0", "")
+      .replaceAll("\u00a0", " ")
+      .trim()
+      .normalize();
     if (text.length > LIMITS.nameLength) {
       throw this.source.error(`the ${field} is over the limit of ${LIMITS.nameLength} characters`, row.line);
     }

@@ -75,7 +75,10 @@ function addTimeline(timeline: Timeline, index: number): void {
     choose(ending === undefined ? undefined : endingAt(data, run, ending).job);
   });
   canvas.onmousemove = (event) => showTip(data, run, pick(event), event);
-  canvas.onmouseleave = canvas.onwheel = (event: MouseEvent) => showTip(data, run, undefined, event);
+  canvas.onmouseleave =
+    canvas.onclick =
+    canvas.onwheel =
+      (event: MouseEvent) => showTip(data, run, undefined, event);
 }
 
 const pen = startDrawing(axis);

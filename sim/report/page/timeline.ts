@@ -1,12 +1,12 @@
 /** One run's lanes. A lane shows each job while there is room, and otherwise the share that was dropped. */
+import { printable } from "../../workload/wording";
 import { fit, startDrawing, startPlot, type Pen } from "./canvas";
 import { COMPLETED, type PageData, type RunColumns } from "./data";
 import { colour, create } from "./dom";
 import type { View } from "./view";
 
-/** The fewest pixels for each job of a lane that is drawn in full. */
-const JOB_PIXELS = 7;
-const BIN_PIXELS = 4;
+/** A lane with more jobs than bins of this width is summed up. So a periodic task leaves no bin empty. */
+const BIN_PIXELS = 8;
 
 export class Timeline {
   readonly canvas = create("canvas", "");
@@ -20,7 +20,7 @@ export class Timeline {
     private readonly view: View,
   ) {
     const lanes = data.lanes.length * data.runs.length;
-    this.laneHeight = lanes <= 16 ? 30 : lanes <= 40 ? 22 : 17;
+    this.laneHeight = lanes <= 16 ? 30 : lanes <= 40 ? 22 : 18;
     this.canvas.style.height = `${data.lanes.length * this.laneHeight}px`;
   }
 
@@ -58,7 +58,7 @@ export class Timeline {
       this.visible[data.jobs.lane[job]].push(index);
       if (data.jobs.id[job] === chosenId) this.highlight(pen, index);
     });
-    const isDetailed = this.visible.map((lane) => lane.length * JOB_PIXELS <= view.right - view.left);
+    const isDetailed = this.visible.map((lane) => lane.length * BIN_PIXELS <= view.right - view.left);
     const detailed = this.visible.filter((_, lane) => isDetailed[lane]).flat();
     this.drawShares(pen, isDetailed);
     this.drawWindows(pen, detailed);
@@ -147,8 +147,9 @@ export class Timeline {
   private drawSlices(pen: Pen, isDetailed: boolean[]): void {
     const { jobs, lanes } = this.data;
     const { slices, endings } = this.run;
-    const half = Math.round(this.laneHeight / 4);
+    const half = Math.max(5, Math.round(this.laneHeight / 4));
     const [ran, wasted, ink, paper] = ["ran", "wasted", "ink", "paper"].map(colour);
+    pen.font = "10px system-ui, sans-serif";
     const preemptions: [number, number][] = [];
     // One job can have any number of slices in a pixel.
     const drawnTo = lanes.map(() => -Infinity);
@@ -165,9 +166,9 @@ export class Timeline {
       const isUseful = endings.outcome[ending] === COMPLETED;
       pen.fillStyle = isUseful ? ran : wasted;
       pen.fillRect(start, y - half, end - start, 2 * half + 1);
-      if (lanes[lane] === "" && end - start > 24) {
+      if (lanes[lane] === "" && end - start > 20 && pen.measureText(jobs.id[job]).width + 6 < end - start) {
         pen.fillStyle = isUseful ? paper : "black";
-        pen.fillText(fit(pen, jobs.id[job], end - start - 6), start + 3, y + 1);
+        pen.fillText(printable(jobs.id[job]), start + 3, y + 1);
       }
       const next = slices.ending[index + 1] ?? ending;
       if (next !== ending && to < jobs.release[job] + endings.after[ending] && end - start > 2) {
