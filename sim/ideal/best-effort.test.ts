@@ -28,7 +28,7 @@ function slowBestEffort(jobs) {
         if (late < 0) break;
         const victim = queue
           .slice(0, late + 1)
-          .reduce((a, b) => (b.value * a.left < a.value * b.left ? b : a));
+          .reduce((a, b) => (b.value * a.left <= a.value * b.left ? b : a));
         end(victim, `dropped ${now}`);
       }
       if (running !== before) running = queue.find((other) => other !== job);

@@ -24,7 +24,7 @@ function createPlan({ deadline, latestStart, worth, arrival }: Pool, size: numbe
 
   const remaining = (job: Slot) => deadline[job] - latestStart[job];
   const density = (job: Slot) => (job === 0 ? Infinity : worth[job] / remaining(job));
-  const cheaper = (earlier: Slot, later: Slot) => (density(later) < density(earlier) ? later : earlier);
+  const cheaper = (earlier: Slot, later: Slot) => (density(later) <= density(earlier) ? later : earlier);
   const precedes = (a: Slot, b: Slot) => (deadline[a] - deadline[b] || arrival[a] - arrival[b]) < 0;
 
   function link(before: Slot, node: Slot, after: Slot): Slot {
@@ -66,7 +66,7 @@ function createPlan({ deadline, latestStart, worth, arrival }: Pool, size: numbe
       root = join(...split(root, job));
     },
 
-    /** The job to drop, the earliest among equals; or 0 if none would be late. */
+    /** The job to drop, the latest among equals; or 0 if none would be late. */
     victim(now: Time): Slot {
       if (startBy[root] >= now) return 0;
       let found = 0;

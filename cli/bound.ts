@@ -1,0 +1,40 @@
+import type { Command } from "commander";
+import { competitiveBound, doverBound } from "../sim/analysis/bound";
+import { numberBetween } from "./input";
+import { printJson, printParagraphs } from "./study-output";
+
+interface BoundOptions {
+  k: number;
+  load?: number;
+  json?: boolean;
+}
+
+/** Three decimals, or three digits where those would be too few. */
+const format = (share: number) => (share >= 0.01 ? share.toFixed(3) : share.toPrecision(3));
+
+function bound({ k, load, json }: BoundOptions): void {
+  const { share, source } = competitiveBound(k, load ?? Infinity);
+  const dover = share === 1 ? 1 : doverBound(k);
+  if (json) return printJson({ bound: share, k, load: load ?? null, source, dover });
+  const setting = `With importance ratio ${k} and ${load === undefined ? "any loading factor" : `loading factor ${load}`}`;
+  const meaning =
+    share === 1
+      ? `${setting} there is no overload, and every policy completes every job.`
+      : `${setting}, no on-line policy can guarantee more than\nthis share of the optimum (${source}). D-over guarantees ${dover === share ? "as much" : format(dover)}.`;
+  printParagraphs(format(share), meaning);
+}
+
+export function addBound(program: Command): void {
+  program
+    .command("bound")
+    .description("show the highest share of the optimum that any on-line policy can guarantee")
+    .option(
+      "--k <ratio>",
+      "the importance ratio: the highest value per cost over the lowest",
+      numberBetween(1),
+      1,
+    )
+    .option("--load <factor>", "the loading factor (default: unlimited)", numberBetween(0))
+    .option("--json", "print the result as JSON")
+    .action(bound);
+}

@@ -1,0 +1,134 @@
+import { basename } from "node:path";
+import type { Command } from "commander";
+import { averageLoad } from "../sim/analysis/loading";
+import { totalLength } from "../sim/analysis/overload";
+import { simulate } from "../sim/ideal/simulate";
+import { allJobs, jobList } from "../sim/job-list";
+import { inUserUnits, POLICIES } from "../sim/model";
+import { PAGE_JOBS, renderHtml, titleOf } from "../sim/report";
+import { byPolicy, compare, optimalRun, type Comparison } from "../sim/study/compare";
+import { figure, ms, percent, plural } from "../sim/workload/wording";
+import {
+  addWorkloadOptions,
+  checkJobCount,
+  KEPT_JOBS,
+  loadWorkload,
+  numberBetween,
+  type WorkloadOptions,
+} from "./input";
+import { checkOutputs, formatNumber, printable, startProgress, textTable, writeFileSafely } from "./output";
+import { optimumJson, optimumText, printJson, printParagraphs } from "./study-output";
+
+interface CompareOptions extends WorkloadOptions {
+  k?: number;
+  json?: boolean;
+  html?: string;
+}
+
+function toJson(result: Comparison, jobs: number, load: number): object {
+  const { loading, overload } = result;
+  return {
+    ...optimumJson(result.optimum),
+    offered: inUserUnits(result.offered),
+    policies: byPolicy((policy) => {
+      const { value, completed, guarantee } = result.policies[policy];
+      return {
+        value: inUserUnits(value),
+        completed,
+        guaranteed: guarantee.value === undefined ? null : inUserUnits(guarantee.value),
+        guarantee: guarantee.reason,
+        k: policy === "dover" ? result.k : undefined,
+      };
+    }),
+    workload: {
+      jobs,
+      infeasible: result.infeasible,
+      averageLoad: load,
+      loadingFactor: loading.factor,
+      importanceRatio: Number.isFinite(result.importanceRatio) ? result.importanceRatio : null,
+      bound: result.bound,
+      overloadedIntervals: overload.map(({ from, to }) => ({ from: inUserUnits(from), to: inUserUnits(to) })),
+    },
+  };
+}
+
+function policyTable({ policies, optimum, offered }: Comparison): string {
+  const isExact = optimum.lower === optimum.upper;
+  const row = (name: string, value: number, completed: number) => [
+    name,
+    figure(value),
+    percent(value, offered),
+    // The sign would clash with the one that percent() gives to figures next to 0 and 100.
+    percent(value, optimum.upper).replace(/^(?=\d)/, isExact ? "" : "≥"),
+    formatNumber(completed),
+  ];
+  return textTable([
+    ["policy", "value", "of offered", "of optimum", "completed", "guarantee"],
+    ...POLICIES.map((policy) => {
+      const { value, completed, guarantee } = policies[policy];
+      const floor = guarantee.value === undefined ? "" : `${figure(guarantee.value)}: `;
+      return [...row(titleOf(policy), value, completed), floor + guarantee.reason];
+    }),
+    row(isExact ? "optimum" : "best known", optimum.lower, optimum.chosen.length),
+  ]);
+}
+
+function findings(
+  { optimum, overload, loading, importanceRatio, bound, infeasible }: Comparison,
+  load: number,
+) {
+  const peak = loading.factor > 0 ? `, from ${ms(loading.from)} to ${ms(loading.to)}` : "";
+  const intervals = `${ms(totalLength(overload))} in ${plural(overload.length, "interval")}`;
+  const rows = [
+    ["Optimum", `${optimumText(optimum)} (${optimum.lower === optimum.upper ? "exact" : "not exact"})`],
+    ["Overload", overload.length > 0 ? `${intervals}, the first at ${ms(overload[0].from)}` : "none"],
+    ["Average load", formatNumber(load)],
+    ["Loading factor", formatNumber(loading.factor) + peak],
+    ["Importance ratio", Number.isFinite(importanceRatio) ? formatNumber(importanceRatio) : "unbounded"],
+  ];
+  if (overload.length > 0) {
+    rows.push([
+      "Bound",
+      `no on-line policy can promise over ${percent(bound, 1)} of the optimum on such workloads`,
+    ]);
+  }
+  if (infeasible > 0) rows.push(["Infeasible", `${plural(infeasible, "job")} cannot fit even alone`]);
+  return textTable(rows);
+}
+
+function run(file: string, options: CompareOptions): void {
+  const { k, html } = options;
+  checkOutputs([html], [file]);
+  const workload = loadWorkload(file, options);
+  checkJobCount(workload, html ? PAGE_JOBS : KEPT_JOBS, html ? "--html" : "compare");
+  const jobs = allJobs(workload);
+  const progress = startProgress("finding the optimum", 1);
+  const result = compare(jobs, { k, progress: progress.update });
+  progress.finish();
+
+  if (html) {
+    const listed = jobList(jobs);
+    const runs = POLICIES.map((policy) => simulate(listed, { policy, k }));
+    writeFileSafely(html, renderHtml([...runs, optimalRun(jobs, result.optimum)], { title: basename(file) }));
+  }
+  const load = averageLoad(jobs, workload.until);
+  if (options.json) return printJson(toJson(result, jobs.length, load));
+  const heading = `${printable(basename(file))}: ${plural(jobs.length, "job")} worth ${figure(result.offered)}, on the ideal machine`;
+  printParagraphs(heading, policyTable(result), findings(result, load));
+}
+
+export function addCompare(program: Command): void {
+  const command = program
+    .command("compare")
+    .description("show every policy beside the optimum, with the guarantees that apply")
+    .argument("<file>", "a job list or task table");
+  addWorkloadOptions(command)
+    .option(
+      "--k <ratio>",
+      "for dover: the highest value per cost over the lowest (default: the file's)",
+      numberBetween(1, 1e12),
+    )
+    .option("--json", "print the result as JSON")
+    .option("--html <out>", "write a page with the policies' and the optimum's timelines")
+    .action(run);
+}

@@ -1,0 +1,102 @@
+/** The policies' promises, against random sets and against sets that evolve towards the worst case. */
+import { describe, expect, test } from "vitest";
+import { simulate } from "../ideal/simulate";
+import { jobList } from "../job-list";
+import { seededRandom } from "../random";
+import { doverBound } from "./bound";
+import { jobsOf, knot } from "./fixtures/jobs";
+import { optimum } from "./optimum";
+import { hasUniformDensity, testTheorem } from "./theorem";
+
+const run = (jobs, policy, k?) => simulate(jobList(jobs), { policy, k });
+
+/** The lowest score met while changing one job at a time, and keeping each change that does not raise it. */
+function worstFound(score, k, seeds) {
+  let worst = Infinity;
+  for (let seed = 1; seed <= seeds; seed++) {
+    const random = seededRandom(-seed);
+    const below = (limit) => Math.floor(random() * limit);
+    const nudge = (number, least) => Math.max(least, number + (below(2) ? 0 : below(17) - 8));
+    let jobs = knot(seed, 7, k);
+    let lowest = score(jobs);
+    for (let step = 0; step < 600; step++) {
+      const index = below(jobs.length);
+      const old = jobs[index];
+      const [release, cost] = [nudge(old.release, 0), nudge(old.cost, 1)];
+      const deadline = release + cost + nudge(old.deadline - old.release - old.cost, 0);
+      const value = cost * (below(4) ? old.value / old.cost : 1 + below(k));
+      const changed = jobs.with(index, { ...old, release, cost, deadline, value });
+      const next = score(changed);
+      if (next <= lowest) [jobs, lowest] = [changed, next];
+    }
+    worst = Math.min(worst, lowest);
+  }
+  return worst;
+}
+
+describe("Theorem 3.9", () => {
+  test("holds for D* on random sets, where it often fails for EDF", () => {
+    const seen = { overloaded: 0, edfStarved: 0 };
+    for (let seed = 1; seed <= 10_000; seed++) {
+      const jobs = knot(seed, 2 + (seed % 20));
+      const result = testTheorem(run(jobs, "dstar").endings);
+      expect(result.holds, `seed ${seed}`).toBe(true);
+      if (result.yields.length > 0) seen.overloaded++;
+      if (seed > 1000) continue;
+      seen.edfStarved += testTheorem(run(jobs, "edf").endings).starved.length;
+    }
+    expect(seen.overloaded).toBeGreaterThan(5000);
+    expect(seen.edfStarved).toBeGreaterThan(0);
+  });
+
+  test("holds for D* on evolved sets", () => {
+    const lowestYield = (jobs) => {
+      const { lostOutside, yields } = testTheorem(run(jobs, "dstar").endings);
+      return lostOutside.length > 0
+        ? 0
+        : Math.min(1, ...yields.map((one) => one.completed / (one.to - one.from)));
+    };
+    const worst = worstFound(lowestYield, 1, 40);
+    expect(worst).toBeGreaterThanOrEqual(0.2);
+    expect(worst).toBeLessThan(0.3);
+  });
+
+  test("needs one positive value per cost among the jobs that fit", () => {
+    expect(hasUniformDensity(jobsOf([0, 3, 9, 1], [0, 6, 9, 2], [0, 10, 9, 77]))).toBe(true);
+    expect(hasUniformDensity(jobsOf([0, 3, 9], [0, 6, 9, 7]))).toBe(false);
+    expect(hasUniformDensity(jobsOf([0, 3, 9, 0]))).toBe(false);
+  });
+});
+
+describe.each([1, 4, 9])("D-over with k = %i", (k) => {
+  const share = (policy) => (jobs) => run(jobs, policy, k).value / optimum(jobs).lower;
+
+  test("earns its share of the optimum on random sets", () => {
+    for (let seed = 1; seed <= 2000; seed++) {
+      expect(share("dover")(knot(seed, 2 + (seed % 12), k)), `seed ${seed}`).toBeGreaterThanOrEqual(
+        doverBound(k),
+      );
+    }
+  });
+
+  test("earns it on evolved sets, which take best effort below it", () => {
+    const worst = worstFound(share("dover"), k, 20);
+    expect(worst).toBeGreaterThanOrEqual(doverBound(k));
+    expect(worst).toBeLessThan(1.6 * doverBound(k));
+    expect(worstFound(share("best-effort"), k, 20)).toBeLessThan(doverBound(k));
+  });
+});
+
+test("D* never loses a job worth twice any other that it can meet", () => {
+  let lostWithLess = 0;
+  for (let seed = 1; seed <= 3000; seed++) {
+    const [precious, ...others] = knot(seed, 15, 1 + (seed % 3));
+    const highest = Math.max(...others.map((job) => job.value));
+    const completes = (value) =>
+      run([...others, { ...precious, value }], "dstar").endings.find(({ job }) => job.id === "j0")!
+        .outcome === "completed";
+    expect(completes(2 * highest), `seed ${seed}`).toBe(true);
+    if (!completes(highest + 1)) lostWithLess++;
+  }
+  expect(lostWithLess).toBeGreaterThan(0);
+});

@@ -1,0 +1,119 @@
+/** Tests of a run that a user's CI can rely on. */
+import { totalLength } from "../analysis/overload";
+import { hasUniformDensity, testTheorem } from "../analysis/theorem";
+import { InputError } from "../errors";
+import type { Ending, Job, Run } from "../model";
+import { figure, formatNumber, ms, percent, plural, quote } from "../workload/wording";
+
+export interface Loss extends Ending {
+  /** The job that it lost to, or else the one that held the processor longest while it waited. */
+  displacedBy?: Job;
+}
+
+export interface Verdict {
+  check: "theorem-3.9" | "min-value" | "must-complete";
+  /** For must-complete. */
+  name?: string;
+  status: "passed" | "failed" | "skipped";
+  summary: string;
+  /** How many lost jobs a failure is due to, and the first few of them. */
+  lost: number;
+  losses: Loss[];
+}
+
+const LOSSES_SHOWN = 5;
+
+const isLost = ({ outcome }: Ending) => outcome !== "completed";
+
+function displacer({ job, outcome, at, by }: Ending, { slices }: Run): Job | undefined {
+  if (by || !["missed", "full", "overrun"].includes(outcome)) return by;
+  const held = new Map<Job, number>();
+  let longest: Job | undefined;
+  for (const { job: other, from, to } of slices) {
+    if (from > at) break;
+    if (to <= job.release || other === job) continue;
+    held.set(other, (held.get(other) ?? 0) + Math.min(to, at) - Math.max(from, job.release));
+    if (!longest || held.get(other)! > held.get(longest)!) longest = other;
+  }
+  return longest;
+}
+
+function verdict(
+  check: Verdict["check"],
+  run: Run,
+  passed: boolean,
+  summary: string,
+  lost: Ending[],
+): Verdict {
+  if (passed) return { check, status: "passed", summary, lost: 0, losses: [] };
+  const losses = lost
+    .slice(0, LOSSES_SHOWN)
+    .map((ending) => ({ ...ending, displacedBy: displacer(ending, run) }));
+  return { check, status: "failed", summary, lost: lost.length, losses };
+}
+
+export const skipTheorem = (why: string): Verdict => ({
+  check: "theorem-3.9",
+  status: "skipped",
+  summary: `does not apply: ${why}`,
+  lost: 0,
+  losses: [],
+});
+
+/** For a run on the ideal machine. */
+export function checkTheorem(run: Run): Verdict {
+  if (!hasUniformDensity(run.endings.map(({ job }) => job))) {
+    return skipTheorem("it needs every value in proportion to its cost");
+  }
+  const { holds, yields, lostOutside, starved } = testTheorem(run.endings);
+  const sentences = [
+    lostOutside.length > 0
+      ? `${plural(lostOutside.length, "job")} due outside overload did not complete`
+      : "every job that fits and is due outside overload completed",
+  ];
+  if (starved.length > 0) {
+    const [{ from, to, completed }] = starved;
+    const first = `from ${ms(from)} to ${ms(to)}, only ${ms(completed)} of work completed`;
+    sentences.push(`${plural(starved.length, "overloaded interval")} yielded under a fifth: ${first}`);
+  } else if (yields.length > 0) {
+    const least = yields.reduce(
+      (low, { from, to, completed }) => Math.min(low, completed / (to - from)),
+      Infinity,
+    );
+    const intervals = `${plural(yields.length, "overloaded interval")} (${ms(totalLength(yields))})`;
+    sentences.push(
+      `in ${intervals} the lowest yield was ${percent(least, 1)} of the length, and 20% is promised`,
+    );
+  }
+  const lost = lostOutside.concat(starved.flatMap((interval) => interval.lost));
+  return verdict("theorem-3.9", run, holds, sentences.join("; "), lost);
+}
+
+/** A failure lists the most valuable losses. */
+export function checkMinValue(run: Run, percentage: number): Verdict {
+  const required = `at least ${formatNumber(percentage)}% is required`;
+  // A run that released nothing is more likely broken than perfect.
+  if (run.offered === 0) {
+    return verdict("min-value", run, percentage === 0, `no value was offered, and ${required}`, []);
+  }
+  // A decimal such as 66.7 has no exact double.
+  const passed = 100 * run.value >= percentage * run.offered * (1 - 2 * Number.EPSILON);
+  const earned = `earned ${figure(run.value)} of ${figure(run.offered)} (${percent(run.value, run.offered)})`;
+  const lost = run.endings.filter(isLost).sort((a, b) => b.job.value - a.job.value);
+  return verdict("min-value", run, passed, `${earned}, and ${required}`, lost);
+}
+
+/** `name` is a task's or a job's. One that matches nothing is refused, because it could never fail. */
+export function checkMustComplete(run: Run, name: string): Verdict {
+  const endings = run.endings.filter(({ job }) => job.task === name || job.id === name);
+  if (endings.length === 0) {
+    const names = [...new Set(run.endings.map(({ job }) => job.task ?? job.id))];
+    const isClose = (other: string) => other.toLowerCase().includes(name.toLowerCase());
+    const shown = (names.some(isClose) ? names.filter(isClose) : names).slice(0, 8).map(quote);
+    const hint = names.length > 0 ? `the names include ${shown.join(", ")}` : "the run has no jobs";
+    throw new InputError(`--must-complete: no task or job called ${quote(name)} was released; ${hint}`);
+  }
+  const lost = endings.filter(isLost);
+  const summary = `${formatNumber(endings.length - lost.length)} of ${plural(endings.length, "job")} completed`;
+  return { ...verdict("must-complete", run, lost.length === 0, summary, lost), name };
+}

@@ -1,0 +1,128 @@
+/** Every policy on one workload, beside the optimum and the guarantees that apply. */
+import { competitiveBound, doverBound } from "../analysis/bound";
+import { loadingFactor, type Loading } from "../analysis/loading";
+import {
+  completedJobs,
+  mostValuable,
+  optimum,
+  totalValue,
+  type Effort,
+  type Optimum,
+} from "../analysis/optimum";
+import { fitsAlone, intervalAt, overloadedIntervals, totalLength, type Interval } from "../analysis/overload";
+import { hasUniformDensity } from "../analysis/theorem";
+import { simulate } from "../ideal/simulate";
+import { importanceRatio, jobList } from "../job-list";
+import { POLICIES, type Ending, type Job, type Points, type PolicyName, type Run } from "../model";
+import { formatNumber, percent } from "../workload/wording";
+
+export const byPolicy = <Result>(compute: (policy: PolicyName) => Result) =>
+  Object.fromEntries(POLICIES.map((policy) => [policy, compute(policy)])) as Record<PolicyName, Result>;
+
+export interface Guarantee {
+  /** The least that the policy must earn on this workload. Absent where nothing is promised. */
+  value?: Points;
+  reason: string;
+}
+
+export interface Analysis {
+  offered: Points;
+  /** Jobs that cannot fit even alone. The figures below leave them out. */
+  infeasible: number;
+  loading: Loading;
+  /** Infinity if some jobs have a value and others none. */
+  importanceRatio: number;
+  overload: Interval[];
+  /** The most that any on-line policy could promise for workloads with this load and ratio. */
+  bound: number;
+}
+
+export interface Comparison extends Analysis {
+  optimum: Optimum;
+  /** What D-over was told. */
+  k: number;
+  policies: Record<PolicyName, { value: Points; completed: number; guarantee: Guarantee }>;
+}
+
+export function analyse(jobs: readonly Job[]): Analysis {
+  const fitting = jobs.filter(fitsAlone);
+  const worthless = fitting.filter((job) => job.value === 0).length;
+  const ratio = worthless > 0 && worthless < fitting.length ? Infinity : importanceRatio(fitting);
+  const loading = loadingFactor(fitting);
+  return {
+    offered: totalValue(jobs),
+    infeasible: jobs.length - fitting.length,
+    loading,
+    importanceRatio: ratio,
+    overload: overloadedIntervals(fitting),
+    bound: competitiveBound(ratio, loading.factor).share,
+  };
+}
+
+function dstarGuarantee(jobs: readonly Job[], { overload }: Analysis): Guarantee {
+  if (!hasUniformDensity(jobs)) return { reason: "none: Theorem 3.9 needs value in proportion to cost" };
+  const fitting = jobs.filter(fitsAlone);
+  const outside = totalValue(fitting.filter((job) => intervalAt(overload, job.deadline) < 0));
+  const fifth = (totalLength(overload) * fitting[0].value) / (5 * fitting[0].cost);
+  return {
+    value: outside + Math.floor(fifth),
+    reason: "every job due outside overload, and 1/5 of the overloaded time",
+  };
+}
+
+function doverGuarantee(k: number, ratio: number, best: Optimum): Guarantee {
+  if (ratio === Infinity) return { reason: "none: jobs without value make k unbounded" };
+  // The ratio is a quotient of quotients, and may be a rounding above the k that a user works out.
+  if (k * (1 + 1e-12) < ratio)
+    return { reason: `none: k is below the importance ratio of ${formatNumber(ratio)}` };
+  const share = doverBound(k);
+  return {
+    value: Math.floor(share * best.lower),
+    reason: `${percent(share, 1)} of the optimum, with k = ${formatNumber(k)}`,
+  };
+}
+
+/** `k` is for D-over. */
+export function compare(jobs: readonly Job[], options: Effort & { k?: number } = {}): Comparison {
+  const workload = jobList(jobs);
+  const k = options.k ?? workload.importanceRatio;
+  const analysis = analyse(jobs);
+  const completed = byPolicy((policy) => completedJobs(workload, { policy, k }));
+  const found = optimum(jobs, options);
+  // Where the search falls short, a policy's own schedule may be the best one known.
+  const chosen = mostValuable([found.chosen, ...Object.values(completed)]);
+  const best = { chosen, lower: totalValue(chosen), upper: found.upper };
+
+  function guarantee(policy: PolicyName): Guarantee {
+    if (analysis.overload.length === 0) {
+      return { value: best.lower, reason: "every job that fits: there is no overload" };
+    }
+    if (policy === "dstar") return dstarGuarantee(jobs, analysis);
+    if (policy === "dover") return doverGuarantee(k, analysis.importanceRatio, best);
+    return { reason: "none in overload" };
+  }
+  const policies = byPolicy((policy) => ({
+    value: totalValue(completed[policy]),
+    completed: completed[policy].length,
+    guarantee: guarantee(policy),
+  }));
+  return { ...analysis, optimum: best, k, policies };
+}
+
+/** The optimum as a run for reports: EDF on the chosen jobs, with the others refused at release. */
+export function optimalRun(jobs: readonly Job[], { chosen, lower, upper }: Optimum): Run {
+  const run = simulate(jobList(chosen), { policy: "edf" });
+  const kept = new Map(run.endings.map((ending) => [ending.job, ending]));
+  const refused = (job: Job): Ending => ({
+    job,
+    outcome: fitsAlone(job) ? "rejected" : "infeasible",
+    at: job.release,
+    remaining: job.cost,
+  });
+  return {
+    ...run,
+    label: lower === upper ? "optimum" : "optimum (not exact)",
+    offered: totalValue(jobs),
+    endings: jobs.toSorted((a, b) => a.release - b.release).map((job) => kept.get(job) ?? refused(job)),
+  };
+}

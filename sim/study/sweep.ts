@@ -1,0 +1,57 @@
+/** Value against load, for every policy. */
+import { completedJobs, optimum, totalValue } from "../analysis/optimum";
+import { hasUniformDensity } from "../analysis/theorem";
+import { jobList } from "../job-list";
+import type { Job, PolicyName } from "../model";
+import { byPolicy } from "./compare";
+import { mean } from "./paper";
+
+/** Percentages of the value offered, as means over the runs. */
+export interface Point {
+  load: number;
+  policies: Record<PolicyName, number>;
+  optimum: { lower: number; upper: number };
+}
+
+export const DEFAULT_LOADS = [0.25, 0.5, 0.75, 1, 1.25, 1.5, 2, 2.5, 3, 4];
+
+/** A sweep solves many workloads, and a curve needs no exact answer. */
+const SEARCH_STEPS = 4_000_000;
+
+function measure(jobs: Job[]): Omit<Point, "load"> {
+  const workload = jobList(jobs);
+  const offered = totalValue(jobs);
+  const share = (value: number) => (offered === 0 ? 100 : (100 * value) / offered);
+  const policies = byPolicy((policy) => share(totalValue(completedJobs(workload, { policy }))));
+  const { lower, upper } = optimum(jobs, { steps: SEARCH_STEPS });
+  return {
+    policies,
+    optimum: { lower: Math.max(share(lower), ...Object.values(policies)), upper: share(upper) },
+  };
+}
+
+/** The jobs with every cost multiplied. Their values keep the same proportions. */
+export function scaled(jobs: readonly Job[], factor: number): Job[] {
+  const followsCost = hasUniformDensity(jobs);
+  return jobs.map((job) => {
+    const cost = Math.max(1, Math.round(job.cost * factor));
+    return { ...job, cost, value: followsCost ? cost : job.value };
+  });
+}
+
+/** In order of load. `jobsAt` is called once for each load and each run, from 0. */
+export function sweep(loads: number[], runs: number, jobsAt: (load: number, run: number) => Job[]): Point[] {
+  return [...new Set(loads)]
+    .sort((a, b) => a - b)
+    .map((load) => {
+      const samples = Array.from({ length: runs }, (_, run) => measure(jobsAt(load, run)));
+      return {
+        load,
+        policies: byPolicy((policy) => mean(samples.map(({ policies }) => policies[policy]))),
+        optimum: {
+          lower: mean(samples.map(({ optimum }) => optimum.lower)),
+          upper: mean(samples.map(({ optimum }) => optimum.upper)),
+        },
+      };
+    });
+}
