@@ -1,0 +1,122 @@
+import * as fs from "node:fs";
+import { basename, dirname, join, resolve, sep } from "node:path";
+import { Option, type Command } from "commander";
+import { InputError } from "../sim/errors";
+import { packageFile } from "../sim/paths";
+import { printable, printNote, writeStdout } from "./output";
+
+const PACKAGE = "dstar-scheduler";
+
+/** Each has a folder of the same name in cli/starter. */
+const STARTERS = {
+  espruino: { application: "app.js", test: "node --test" },
+  nodemcu: { application: "app.lua", test: "busted app_spec.lua" },
+};
+type Platform = keyof typeof STARTERS;
+
+/** A project that already has one of these keeps its own. The starter needs all its other files. */
+const OPTIONAL = ["package.json", "README.md", ".gitignore"];
+
+type Manifest = Partial<Record<"dependencies" | "devDependencies", Record<string, unknown>>>;
+
+/** What the project in `folder` asks npm for, if it depends on this package. */
+function declaredIn(folder: string): string | undefined {
+  try {
+    const manifest = JSON.parse(fs.readFileSync(join(folder, "package.json"), "utf8")) as Manifest;
+    const source = manifest.devDependencies?.[PACKAGE] ?? manifest.dependencies?.[PACKAGE];
+    return typeof source === "string" ? source : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** The package is on no registry, so a project depends on where this copy came from, or else on this copy. */
+function sourceOfPackage(): string {
+  const root = packageFile();
+  const owner = dirname(dirname(root));
+  const declared = (basename(dirname(root)) === "node_modules" && declaredIn(owner)) || "";
+  if (/^(git|bitbucket:|https?:)/.test(declared)) return declared;
+  const archive = declared.startsWith("file:") && resolve(owner, declared.slice("file:".length));
+  return `file:${(archive && fs.existsSync(archive) ? archive : root).replaceAll(sep, "/")}`;
+}
+
+function starterFiles(folder: string, platform: Platform, source: string): Map<string, string> {
+  const { application, test } = STARTERS[platform];
+  const name =
+    basename(resolve(folder))
+      .toLowerCase()
+      .match(/[a-z\d]+/g)
+      ?.join("-") ?? "app";
+  const manifest = {
+    name,
+    private: true,
+    scripts: { test, sim: `dstar sim ${application} --script burst.json` },
+    devDependencies: { [PACKAGE]: source },
+  };
+  const starter = packageFile("cli", "starter", platform);
+  const copied = fs
+    .readdirSync(starter)
+    .map((file) => [file, fs.readFileSync(join(starter, file), "utf8")] as const);
+  // npm would not pack a .gitignore.
+  return new Map([
+    ...copied,
+    ["package.json", `${JSON.stringify(manifest, null, 2)}\n`],
+    [".gitignore", "node_modules/\n"],
+  ]);
+}
+
+/** Writes every file or none, except those of OPTIONAL that exist. Returns the names that it wrote. */
+function writeNew(folder: string, files: Map<string, string>): string[] {
+  const written: string[] = [];
+  try {
+    fs.mkdirSync(folder, { recursive: true });
+    const isTaken = (name: string) => fs.lstatSync(join(folder, name), { throwIfNoEntry: false });
+    const clashes = [...files.keys()].filter((name) => isTaken(name) && !OPTIONAL.includes(name));
+    if (clashes.length > 0) {
+      throw new InputError(`${printable(folder)} already has ${clashes.join(", ")}: choose another folder`);
+    }
+    for (const [name, text] of files) {
+      if (isTaken(name)) continue;
+      fs.writeFileSync(join(folder, name), text, { flag: "wx" });
+      written.push(name);
+    }
+    return written;
+  } catch (error) {
+    for (const name of written) fs.rmSync(join(folder, name));
+    const { code, syscall, message } = error as NodeJS.ErrnoException;
+    if (!code) throw error;
+    const isFile = code === "ENOTDIR" || (code === "EEXIST" && syscall === "mkdir");
+    throw new InputError(printable(`cannot write in ${folder}: ${isFile ? "it is not a folder" : message}`));
+  }
+}
+
+const forShell = (word: string) =>
+  /^[\w@%+=:,./][\w@%+=:,./-]*$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
+
+function init(folder: string, { platform }: { platform: Platform }): void {
+  if (folder === "") throw new InputError("the name of the folder is empty");
+  const source = sourceOfPackage();
+  const files = starterFiles(folder, platform, source);
+  const written = writeNew(folder, files);
+  for (const name of files.keys()) if (!written.includes(name)) printNote(`kept your own ${name}`);
+
+  const next = resolve(folder) === process.cwd() ? [] : [`cd ${forShell(folder)}`];
+  if (written.includes("package.json")) next.push("npm install", "npm test");
+  else if (declaredIn(folder)) next.push(STARTERS[platform].test);
+  else next.push(`npm install --save-dev ${forShell(source)}`, STARTERS[platform].test);
+  const lines = [`Wrote ${written.join(", ")}. Next:`, "", ...next.map((command) => `  ${command}`)];
+  writeStdout(`${lines.map(printable).join("\n")}\n`);
+}
+
+export function addInit(program: Command): void {
+  program
+    .command("init")
+    .description("write a starter project with a test; no file is overwritten")
+    .argument("[dir]", "its folder, which is made if need be", ".")
+    .addOption(
+      new Option("--platform <name>", "the board's interpreter")
+        .choices(Object.keys(STARTERS))
+        .default("espruino"),
+    )
+    .action(init);
+}

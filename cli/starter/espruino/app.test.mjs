@@ -1,0 +1,16 @@
+import assert from "node:assert/strict";
+import test from "node:test";
+import { runApplication } from "dstar-scheduler";
+
+const until = 5_000_000; // microseconds
+
+test("one press gives one report", async () => {
+  const run = await runApplication("app.js", { until, script: { pins: [{ pin: "BTN1", at: 1000 }] } });
+  assert.deepEqual(run.output, ["report done"]);
+});
+
+test("a burst of presses costs reports, and no blinks", async () => {
+  const { stats } = await runApplication("app.js", { until, script: "burst.json" });
+  assert.ok(stats.report.dropped > 0);
+  assert.equal(stats.blink.completed, 50);
+});

@@ -1,0 +1,171 @@
+import { execFileSync, spawnSync } from "node:child_process";
+import { copyFileSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { afterAll, describe, expect, it } from "vitest";
+import { findProfile, PROFILES } from "../boards/profiles";
+import { checkLua } from "../sim/compile/check-lua";
+import { simulate } from "../sim/ideal/simulate";
+import { espruinoBin, nodemcuLuacs } from "../sim/interpreters";
+import { packageFile } from "../sim/paths";
+import { runApplication } from "../sim/virtual";
+import { readWorkload } from "../sim/workload";
+
+const folder = mkdtempSync(join(tmpdir(), "dstar-examples-"));
+afterAll(() => rmSync(folder, { recursive: true }));
+
+const read = (name) => readFileSync(packageFile(name), "utf8");
+const SECOND = 1_000_000;
+const [SENSOR, ALARM] = [0, 4];
+
+describe.each(PROFILES.map(({ name }) => name))("the oven on a virtual %s", (name) => {
+  const board = findProfile(name);
+  const file = packageFile("examples", board.platform === "espruino" ? "oven.js" : "oven.lua");
+  const run = (pins, options = {}) =>
+    runApplication(file, { board, until: 5 * SECOND, script: { pins }, ...options });
+
+  it("loses nothing to a few alarms, and logs each second", async () => {
+    const { value, offered, stats, output } = await run([
+      { pin: SENSOR, analog: 0.575 },
+      { pin: ALARM, at: 500, every: 400, count: 3 },
+    ]);
+    expect(value).toBe(offered);
+    expect(stats.control.completed).toBe(100);
+    expect(stats.log).toMatchObject({ completed: 5, mostSteps: 8, longSteps: 0 });
+    expect(output.at(-1)).toBe("mean 172, peak 172, alarms checked 3, lost 0");
+  });
+
+  it("heats a cold oven, and not a warm one", async () => {
+    const { pins } = await run([{ pin: SENSOR, at: 2000, analog: 0.75 }]);
+    expect(pins.map(({ level, at }) => [level, Math.round(at / SECOND)])).toEqual([
+      [1, 0],
+      [0, 2],
+    ]);
+  });
+
+  it("cuts the heater for good once the readings bear an alarm out", async () => {
+    const { output, pins } = await run([
+      { pin: SENSOR, at: 1000, analog: 0.9 },
+      { pin: ALARM, at: 1500 },
+      { pin: SENSOR, at: 2000, analog: 0 },
+    ]);
+    expect(output).toContain("too hot: heater off");
+    expect(pins.at(-1).level).toBe(0);
+  });
+
+  it("keeps its control loop through a burst better than under EDF", async () => {
+    const burst = [{ pin: ALARM, at: 1000, every: 10 + Math.ceil(2 * board.overhead), count: 200 }];
+    const [dstar, edf] = [await run(burst), await run(burst, { policy: "edf" })];
+    expect(dstar.stats.alarm.dropped).toBeGreaterThan(0);
+    expect(dstar.stats.control.completed).toBeGreaterThanOrEqual(98);
+    expect(edf.stats.control.completed).toBeLessThan(90);
+    expect(dstar.value).toBeGreaterThan(edf.value);
+  });
+});
+
+it("has no Lua that an integer build would refuse", () => {
+  // The strict check allows only the globals that the scheduler itself uses.
+  const code = `local adc, ipairs, table\n${read("examples/oven.lua")}`;
+  expect(() => checkLua(code, "oven.lua", { strict: true })).not.toThrow();
+});
+
+it.skipIf(!espruinoBin())("runs on Espruino's own interpreter", () => {
+  // This runs in real time, so it waits for each result, however busy the machine is.
+  const pins = `
+    var edge, heated = false, say = print;
+    global.analogRead = () => (heated ? 0.9 : 0.1);
+    global.digitalWrite = (pin, level) => { if (level) heated = true; };
+    global.pinMode = () => {};
+    global.setWatch = (callback) => { edge = callback; return 1; };
+    global.clearWatch = () => {};`;
+  const driver = `
+    var giveUp = getTime() + 120;
+    var poll = setInterval(() => {
+      edge();
+      if (getTime() < giveUp && !(tripped && scheduler.stats(log).completed > 1)) return;
+      clearInterval(poll);
+      scheduler.stop();
+      say("stats " + JSON.stringify(scheduler.stats()));
+    }, 200);`;
+  mkdirSync(join(folder, "node_modules"));
+  copyFileSync(packageFile("dist/espruino/dstar.js"), join(folder, "node_modules/dstar.js"));
+  writeFileSync(join(folder, "main.js"), pins + read("examples/oven.js") + driver);
+  const output = execFileSync(espruinoBin(), ["main.js"], { cwd: folder, encoding: "utf8", input: "" });
+  expect(output).not.toMatch(/Uncaught|dstar: error/);
+  expect(output).toContain("too hot: heater off");
+  expect(output).toMatch(/mean \d+, peak 270, alarms checked [1-9]\d*, lost \d+/);
+  const { released, completed, dropped } = JSON.parse(/stats (\{.*\})/.exec(output)[1]);
+  expect(completed + dropped).toBe(released);
+});
+
+describe.skipIf(nodemcuLuacs().length === 0)("the oven on NodeMCU's own VMs", () => {
+  const cases = nodemcuLuacs().flatMap((luac) => ["esp8266", "esp32"].map((chip) => [chip, luac]));
+
+  it.each(cases)("runs as an %s on %s", (chip, luac) => {
+    const program = `
+      local function boards() ${read("sim/virtual/dstar_board.lua")} end
+      local modules = {}
+      function modules.dstar() ${read("dist/nodemcu/dstar.lua")} end
+      function modules.dstar_steps() ${read("dist/nodemcu/dstar_steps.lua")} end
+      function require(name) return modules[name]() end
+
+      local board = boards().new({ chip = "${chip}", callbackCost = 1 })
+      local reading = 589
+      adc = { read = function() return reading end, setwidth = function() end, setup = function() end }
+      local function oven() ${read("examples/oven.lua")} end
+      oven()
+      board.run(500)
+      board.pulse(${ALARM})
+      board.run(1000)
+      reading = 922
+      board.run(1000)
+      board.pulse(${ALARM})
+      board.run(1000)
+      print("restarts " .. board.restarts)`;
+    writeFileSync(join(folder, "main.lua"), program);
+    const { stdout, stderr } = spawnSync(luac, ["-e", "main.lua"], { cwd: folder, encoding: "utf8" });
+    expect((stdout + stderr).trim().split("\n")).toEqual([
+      "mean 172, peak 172, alarms checked 0, lost 0",
+      "mean 172, peak 172, alarms checked 1, lost 0",
+      expect.stringMatching(/^mean 2[12]\d, peak 270, alarms checked 1, lost 0$/),
+      "too hot: heater off",
+      "mean 270, peak 270, alarms checked 2, lost 0",
+      "restarts 0",
+    ]);
+  });
+});
+
+describe("the workloads", () => {
+  function completed(name, policy, options = {}) {
+    const { endings } = simulate(readWorkload(packageFile("examples/workloads", name), options), { policy });
+    return endings.filter(({ outcome }) => outcome === "completed").map(({ job }) => job.id);
+  }
+
+  it("domino.csv topples EDF", () => {
+    expect(completed("domino.csv", "edf")).toEqual(["a"]);
+    expect(completed("domino.csv", "dstar").length).toBeGreaterThan(1);
+  });
+
+  it("urgent.json finishes its precious job", () => {
+    expect(completed("urgent.json", "dstar")).toEqual(["shutdown", "report"]);
+  });
+
+  it("rover.csv fits until it is scaled", () => {
+    expect(completed("rover.csv", "dstar")).toHaveLength(1830);
+    expect(completed("rover.csv", "dstar", { scale: 1.5 }).length).toBeLessThan(1830);
+  });
+});
+
+it("the demo needs only Node, and shows the policies level until the board is overloaded", () => {
+  const output = execFileSync(process.execPath, ["--import", "tsx", "examples/demo.ts"], {
+    cwd: packageFile(),
+    env: { PATH: "" },
+    encoding: "utf8",
+  });
+  const earned = (policy) =>
+    [...output.matchAll(new RegExp(`${policy} .* ([\\d,]+) +\\d+$`, "gm"))].map(([, value]) =>
+      Number(value.replace(",", "")),
+    );
+  const [dstar, edf] = [earned("D\\*"), earned("EDF")];
+  expect(dstar.map((value, row) => Math.sign(value - edf[row]))).toEqual([0, 1, 1, 1]);
+});
