@@ -22,7 +22,7 @@ export function applyEdits(source: string, edits: Edit[]): string {
 }
 
 export const replacing = (node: ts.Node, text: string): Edit => ({
-  start: node.getStart(),
+  start: node.getStart(undefined, true),
   end: node.end,
   text,
 });

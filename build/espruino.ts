@@ -2,7 +2,7 @@ import { dirname, resolve } from "node:path";
 import { rollup } from "rollup";
 import ts from "typescript";
 import { output } from "../rollup.config.js";
-import type { Sources } from "./edits";
+import { rewriteNodes, type Sources } from "./edits";
 
 /** ES5 turns `let` into `var`, which spares Espruino a scope for every block. */
 const compilerOptions: ts.CompilerOptions = {
@@ -10,6 +10,25 @@ const compilerOptions: ts.CompilerOptions = {
   module: ts.ModuleKind.ESNext,
   ignoreDeprecations: "6.0",
 };
+
+/** Shorter ways to say what the source spells out for Lua's sake. */
+function abbreviate(node: ts.Node): string | undefined {
+  if (!ts.isBinaryExpression(node)) return undefined;
+  const [left, operator, right] = [node.left, node.operatorToken, node.right].map((part) => part.getText());
+  // In Lua 0 is true, so the source compares with it.
+  if (right === "0" && operator === "==") return `!(${left})`;
+  if (right === "0" && operator === "!=") return `!!(${left})`;
+  // Lua has one nil, and so null counts as absent here too.
+  if (right === "undefined" && /^[=!]==$/.test(operator)) return `${left} ${operator.slice(0, 2)} null`;
+  return operator === "??" ? `((${left}) == null ? ${right} : ${left})` : undefined;
+}
+
+function toJavaScript(source: string): string {
+  const shorter = rewriteNodes(source, abbreviate);
+  if (shorter !== source) return toJavaScript(shorter);
+  // Every use of an enum is a number by now.
+  return ts.transpileModule(source.replaceAll("const enum", "declare enum"), { compilerOptions }).outputText;
+}
 
 export async function bundleForEspruino(entry: string, sources: Sources): Promise<string> {
   const bundle = await rollup({
@@ -21,10 +40,7 @@ export async function bundleForEspruino(entry: string, sources: Sources): Promis
       {
         name: "board-sources",
         resolveId: (path, importer) => (importer ? resolve(dirname(importer), `${path}.ts`) : path),
-        // Every use of an enum is a number by now.
-        load: (file) =>
-          ts.transpileModule(sources.get(file)!.replaceAll("const enum", "declare enum"), { compilerOptions })
-            .outputText,
+        load: (file) => toJavaScript(sources.get(file)!),
       },
     ],
   });

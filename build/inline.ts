@@ -40,5 +40,10 @@ export function inline(sources: Sources): Sources {
     const callee = callees.get(node.expression.expression.getText());
     return callee && expand(callee, node.expression);
   };
-  return new Map([...sources].map(([file, text]) => [file, rewriteNodes(text, rewrite)]));
+  // A pasted body may call another inline function.
+  const expandAll = (text: string): string => {
+    const expanded = rewriteNodes(text, rewrite);
+    return expanded === text ? text : expandAll(expanded);
+  };
+  return new Map([...sources].map(([file, text]) => [file, expandAll(text)]));
 }

@@ -1,14 +1,104 @@
-/** Prints Lua without spaces, and with one letter for each local where scopes allow. */
-import luaparse, { type Expression, type Node, type Statement } from "luaparse";
-import { resolveScopes, type Local } from "../sim/compile/lua-scopes";
+/**
+ * Makes the compiler's Lua small. The minifiers on npm give every local a name of its own and move nothing,
+ * which leaves the module far above its limit.
+ */
+import luaparse, { type Chunk, type Expression, type Identifier, type Node, type Statement } from "luaparse";
+import { childrenOf, resolveScopes, type Local } from "../sim/compile/lua-scopes";
+import { printExpression, printLua } from "./print-lua";
 import { shortName } from "./shorten";
 
-const PRECEDENCE: Record<string, number> = Object.fromEntries(
-  ["or", "and", "< > <= >= ~= ==", "..", "+ -", "* / %", "unary", "^"].flatMap((operators, level) =>
-    operators.split(" ").map((operator) => [operator, level + 1]),
-  ),
-);
-const PREFIX = 99;
+const parse = (code: string): Chunk =>
+  luaparse.parse(code, { luaVersion: "5.1", ranges: true, comments: false });
+
+const identifier = (name: string): Identifier => ({ type: "Identifier", name });
+
+function* nodesOf(node: Node): Generator<Node> {
+  yield node;
+  for (const child of childrenOf(node)) yield* nodesOf(child);
+}
+
+function rename(local: Local, name: string): void {
+  for (const mention of local.mentions) mention.name = name;
+}
+
+/** With every name unique, a declaration can move outwards without hiding another. */
+function makeNamesUnique(chunk: Chunk): void {
+  resolveScopes(chunk).locals.forEach((local, index) => rename(local, `v${index}`));
+}
+
+/** Keeps long constants and library functions in locals, which also spares their look-ups. */
+function shareConstants(chunk: Chunk): void {
+  const uses = new Map<string, Expression[]>();
+  for (const node of nodesOf(chunk)) {
+    const isLibrary = node.type === "MemberExpression" && printExpression(node.base) === "math";
+    if (isLibrary || node.type === "NumericLiteral" || node.type === "StringLiteral") {
+      uses.set(printExpression(node), [...(uses.get(printExpression(node)) ?? []), node]);
+    }
+  }
+  const shared = [...uses].filter(([text, nodes]) => (text.length - 2) * nodes.length > text.length + 10);
+  shared.forEach(([, nodes], index) => nodes.forEach((node) => Object.assign(node, identifier(`c${index}`))));
+  if (shared.length === 0) return;
+  const names = shared.map((_, index) => `c${index}`);
+  chunk.body.unshift(...parse(`local ${names.join()} = ${shared.map(([text]) => text).join()}`).body);
+}
+
+/**
+ * Turns a function's locals into extra parameters, which need no keyword, and lets blocks that follow one
+ * another share them. A local that a closure captures stays as it is, unless it is in the outermost block.
+ */
+function hoistLocals(chunk: Chunk): void {
+  const { locals, functions } = resolveScopes(chunk);
+  const declaredBy = new Map(locals.map((local) => [local.mentions[0], local]));
+  const captured = new Set(functions.flatMap(({ upvalues }) => [...upvalues]));
+
+  for (const { node } of functions) {
+    const extra: string[] = [];
+    const parameters = node.type === "Chunk" ? undefined : node.parameters;
+
+    function take(name: Identifier, inUse: Set<string>): void {
+      const local = declaredBy.get(name)!;
+      // A closure may outlive the block, so its variable is never one that another has used.
+      const free = captured.has(local) ? undefined : extra.find((candidate) => !inUse.has(candidate));
+      if (free) rename(local, free);
+      else extra.push(name.name);
+      inUse.add(name.name);
+    }
+
+    function hoist(body: Statement[], outer: Set<string>, outermost: boolean): Statement[] {
+      const inUse = new Set(outer);
+      const movable = (name: Identifier): boolean =>
+        !!parameters && (outermost || !captured.has(declaredBy.get(name)!));
+      return body.flatMap((statement, index): Statement[] => {
+        if (statement.type === "LocalStatement" && statement.variables.every(movable)) {
+          statement.variables.forEach((name) => take(name, inUse));
+          // A caller may pass more arguments than were declared, so no parameter can be taken to be nil.
+          const init =
+            statement.init.length > 0 ? statement.init : parse("return nil").body.flatMap(childrenOf);
+          return [
+            { type: "AssignmentStatement", variables: statement.variables, init: init as Expression[] },
+          ];
+        }
+        if (statement.type === "FunctionDeclaration") {
+          if (statement.isLocal && movable(statement.identifier as Identifier)) {
+            take(statement.identifier as Identifier, inUse);
+            statement.isLocal = false;
+          }
+          return [statement];
+        }
+        for (const part of statement.type === "IfStatement" ? statement.clauses : [statement]) {
+          if ("body" in part) part.body = hoist(part.body, inUse, false);
+        }
+        if (statement.type !== "DoStatement") return [statement];
+        // `return` and `break` must end their block.
+        const jumps = /^(Return|Break)/.test(statement.body.at(-1)?.type ?? "") && index < body.length - 1;
+        return jumps ? [statement] : statement.body;
+      });
+    }
+
+    node.body = hoist(node.body, new Set(), true);
+    parameters?.push(...extra.map(identifier));
+  }
+}
 
 const range = (node: Node): [number, number] => (node as Node & { range: [number, number] }).range;
 
@@ -37,104 +127,13 @@ function renameLocals(locals: Local[]): void {
   }
 }
 
-/** Joins tokens, with a space only where two would otherwise read as one. */
-function join(...parts: string[]): string {
-  return parts.reduce((left, right) => {
-    const merges =
-      (/\w$/.test(left) && /^\w/.test(right)) ||
-      (left.endsWith("-") && right.startsWith("-")) ||
-      (/\d$/.test(left) && right.startsWith("."));
-    return left + (merges ? " " : "") + right;
-  }, "");
-}
-
-const list = (items: Expression[]): string => items.map((item) => expression(item)).join(",");
-
-function expression(node: Expression, outer = 0): string {
-  const within = (level: number, text: string): string => (level < outer ? `(${text})` : text);
-  switch (node.type) {
-    case "Identifier":
-      return node.name;
-    case "BinaryExpression":
-    case "LogicalExpression": {
-      const level = PRECEDENCE[node.operator];
-      // Both sides keep their grouping, whichever way the operator associates.
-      const toRight = node.operator === ".." || node.operator === "^";
-      const left = expression(node.left, toRight && node.operator !== ".." ? level + 1 : level);
-      return within(level, join(left, node.operator, expression(node.right, toRight ? level : level + 1)));
-    }
-    case "UnaryExpression":
-      return within(PRECEDENCE.unary, join(node.operator, expression(node.argument, PRECEDENCE.unary)));
-    case "MemberExpression":
-      return expression(node.base, PREFIX) + node.indexer + node.identifier.name;
-    case "IndexExpression":
-      return `${expression(node.base, PREFIX)}[${expression(node.index)}]`;
-    case "CallExpression":
-      return `${expression(node.base, PREFIX)}(${list(node.arguments)})`;
-    case "FunctionDeclaration":
-      return within(PREFIX - 1, statement(node));
-    case "TableConstructorExpression": {
-      const fields = node.fields.map((field) => {
-        if (field.type === "TableValue") return expression(field.value);
-        const key = field.type === "TableKey" ? `[${expression(field.key)}]` : field.key.name;
-        return `${key}=${expression(field.value)}`;
-      });
-      return within(PREFIX - 1, `{${fields.join(",")}}`);
-    }
-    default:
-      if ("raw" in node) return within(PREFIX - 1, node.raw);
-      throw new Error(`cannot print Lua's ${node.type}`);
-  }
-}
-
-function block(body: Statement[]): string {
-  return join(
-    ...body.map(statement).map((text, index) => (index > 0 && text.startsWith("(") ? `;${text}` : text)),
-  );
-}
-
-function statement(node: Statement): string {
-  switch (node.type) {
-    case "LocalStatement":
-      return join("local", list(node.variables), node.init.length > 0 ? `=${list(node.init)}` : "");
-    case "AssignmentStatement":
-      return `${list(node.variables)}=${list(node.init)}`;
-    case "CallStatement":
-      return expression(node.expression);
-    case "ReturnStatement":
-      return join("return", list(node.arguments));
-    case "BreakStatement":
-      return "break";
-    case "DoStatement":
-      return join("do", block(node.body), "end");
-    case "WhileStatement":
-      return join("while", expression(node.condition), "do", block(node.body), "end");
-    case "RepeatStatement":
-      return join("repeat", block(node.body), "until", expression(node.condition));
-    case "ForNumericStatement": {
-      const bounds = list([node.start, node.end, ...(node.step ? [node.step] : [])]);
-      return join("for", node.variable.name, "=", bounds, "do", block(node.body), "end");
-    }
-    case "IfStatement": {
-      const clauses = node.clauses.map((clause, index) =>
-        clause.type === "ElseClause"
-          ? join("else", block(clause.body))
-          : join(index === 0 ? "if" : "elseif", expression(clause.condition), "then", block(clause.body)),
-      );
-      return join(...clauses, "end");
-    }
-    case "FunctionDeclaration": {
-      const name = node.identifier ? expression(node.identifier) : "";
-      const head = join(node.isLocal ? "local" : "", "function", name, `(${list(node.parameters)})`);
-      return join(head, block(node.body), "end");
-    }
-    default:
-      throw new Error(`cannot print Lua's ${node.type}`);
-  }
-}
-
 export function minifyLua(code: string): string {
-  const chunk = luaparse.parse(code, { luaVersion: "5.1", ranges: true, comments: false });
-  renameLocals(resolveScopes(chunk).locals);
-  return block(chunk.body);
+  const chunk = parse(code);
+  makeNamesUnique(chunk);
+  shareConstants(chunk);
+  hoistLocals(chunk);
+  // Parsed afresh, because renaming goes by where each name now stands.
+  const moved = parse(printLua(chunk.body));
+  renameLocals(resolveScopes(moved).locals);
+  return printLua(moved.body);
 }

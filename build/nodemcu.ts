@@ -52,18 +52,30 @@ function spellOut(node: ts.Node): string | undefined {
   if (ts.isThrowStatement(node) && ts.isCallExpression(node.expression)) {
     return `throw ${node.expression.arguments[0].getText()};`;
   }
+  if (ts.isForStatement(node)) {
+    // The compiler makes a while loop of any other form.
+    const head = node.getText().slice(0, node.statement.getStart() - node.getStart());
+    const [, name, from, to] = /^for \(let (\w+) = ([^;]+); \1 <= ([^;&|]+); \1\+\+\) $/.exec(head) ?? [];
+    if (name) return `for (const ${name} of $range(${from}, ${to})) ${spellOutAll(node.statement.getText())}`;
+  }
+  if (ts.isExpressionStatement(node) && ts.isPostfixUnaryExpression(node.expression)) {
+    const { operand, operator } = node.expression;
+    return `${operand.getText()} = ${operand.getText()} ${operator === ts.SyntaxKind.PlusPlusToken ? "+" : "-"} 1;`;
+  }
   if (!ts.isBinaryExpression(node) || node.right.getText() !== "1") return undefined;
   const n = node.left.getText();
   const operator = node.operatorToken.getText();
   return { ">>=": `${n} = (${n} - ${n} % 2) / 2`, "^": `(${n} + 1 - (${n} % 2) * 2)` }[operator];
 }
 
+const spellOutAll = (source: string): string => rewriteNodes(source, spellOut);
+
 export function bundleForNodemcu(entry: string, sources: Sources): string {
   const folder = mkdtempSync(join(tmpdir(), "dstar-build-"));
   const file = join(folder, "bundle.ts");
   let lua = "";
   try {
-    writeFileSync(file, rewriteNodes(flatten(entry, sources), spellOut));
+    writeFileSync(file, spellOutAll(flatten(entry, sources)));
     const { diagnostics } = tstl.transpileFiles(
       [
         file,

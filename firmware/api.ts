@@ -101,7 +101,7 @@ export interface Source {
   readonly __source?: true;
 }
 
-/** Counts stop at 2,147,483,647. There is also one count for each DropReason. */
+/** Counts stop at 2,000,000,000. There is also one count for each DropReason. */
 export interface Stats extends Record<DropReason, number> {
   released: number;
   completed: number;

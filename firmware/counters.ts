@@ -11,7 +11,7 @@ export const enum Carry {
   Whole = 100000000,
 }
 
-/** Stops at the highest 32-bit integer, where a plain sum would turn negative. */
+/** Stops short of where a 32-bit sum would turn negative. */
 export function add(a: number, b: number): number {
   return a < Limit.Never - b ? a + b : Limit.Never;
 }
@@ -21,28 +21,25 @@ export function count(counts: Ints, code: Code): void {
   if (counts[code] < Limit.Never) counts[code]++;
 }
 
-/** Sums the list from `task` on, or `only` that one of it. */
-export function readStats(first: TaskRecord | undefined, only?: unknown): Stats {
-  const stats = { dropped: 0 } as Stats;
-  let low = 0;
-  let high = 0;
-  for (let code = Code.Discarded; code <= Code.LongestJob; code++) {
-    let total = 0;
-    for (let task = first; task; task = task.nextTask) {
-      if (!only || task === only) {
-        const counts = task.counts;
-        total = code < Code.MostSteps ? add(total, counts[code]) : Math.max(total, counts[code]);
-        if (code === Code.Completed) {
-          low += counts[Code.ValueLow];
-          high += counts[Code.ValueHigh] + (low < Carry.Tenths ? 0 : 1);
-          low %= Carry.Tenths;
-        }
-      }
+/** Sums the list of tasks from `task` on, or `only` that one. */
+export function readStats(task: TaskRecord | undefined, only?: boolean): Stats {
+  const stats = { dropped: 0, value: 0 } as Stats;
+  do {
+    for (let code = Code.Discarded; code <= Code.LongestJob; code++) {
+      const name = NAMES[code - 1];
+      const sofar = stats[name] || 0;
+      const more = task ? task.counts[code] : 0;
+      stats[name] =
+        code < Code.MostSteps ? add(sofar, more) : Math.max(sofar, code > Code.MostSteps ? more / 10 : more);
+      if (code < Code.Completed) stats.dropped = add(stats.dropped, more);
     }
-    if (code < Code.Completed) stats.dropped = add(stats.dropped, total);
-    stats[NAMES[code - 1]] = code < Code.LongestStep ? total : total / 10;
-  }
-  // Dividing first makes a float where there are floats. Where there are none, the value stops like a count.
-  stats.value = high > 20 && 1 / 2 === 0 ? Limit.Never : (high / 1) * Carry.Whole + low / 10;
+    if (task) {
+      const high = task.counts[Code.ValueHigh];
+      // Dividing first makes a float. Where there are none, the value stops like a count.
+      const value = (high / 1) * Carry.Whole + task.counts[Code.ValueLow] / 10;
+      stats.value = 1 / 2 > 0 ? stats.value + value : add(stats.value, high < 20 ? value : Limit.Never);
+      task = task.nextTask;
+    }
+  } while (task && !only);
   return stats;
 }

@@ -42,7 +42,7 @@ export function createBoardDover(
   const policy = createDover(pool, abandon, size, allocate, threshold);
   if (k !== undefined) {
     demand(typeof k === "number" && k >= 1 && k <= 200000, "k", "from 1 to 200000");
-    threshold.numerator = 100 + hundredthsOfRoot(toTenths(k, "k"), 10);
+    threshold.numerator = 100 + hundredthsOfRoot(toTenths(k, "k", 1), 10);
     return policy;
   }
   let highValue = 0;

@@ -13,7 +13,7 @@ export interface Policy {
   taskCompletion: (now: Time) => void;
   /** The first job in `byLatestStart` cannot wait any longer. Absent if the policy never rescues a job. */
   timerInterrupt?: (now: Time) => void;
-  /** Forgets a job that is not the current one. */
+  /** Forgets a job that is not the current one. A job that it does not hold is no error. */
   withdraw: (job: Slot) => void;
   /** Tells of a task that may release jobs. */
   declare?: (cost: Time, value: number) => void;

@@ -5,17 +5,16 @@ import type { Allocate } from "./integers";
 export type Ticks = number;
 
 export const enum Limit {
-  /** The highest 32-bit integer: later than any time, and where counts stop. */
-  Never = 2147483647,
+  /** Later than any time, and where counts stop. It fits in 32 bits. */
+  Never = 2000000000,
   /** 24 hours in milliseconds. Values share the limit. */
   Longest = 86400000,
   /** Six hours in ticks. The clock stays below it, so adding two whole days cannot overflow. */
   Wrap = 216000000,
   /** The most ticks that one reading of the clock adds: enough to pass every deadline. */
-  Leap = 1000000000,
+  Leap = 900000000,
   /** Half an hour in ticks: the longest sleep, since a 31-bit microsecond counter wraps soon after. */
   Sleep = 18000000,
-  Capacity = 1024,
 }
 
 /**
@@ -23,8 +22,8 @@ export const enum Limit {
  * @internal
  */
 export interface Port {
-  /** The default for the `overhead` option, in milliseconds. */
-  dispatchTime: number;
+  /** The default for the `overhead` option. */
+  dispatchTime: Ticks;
   /** The longest that the port itself holds up a `wake(0)`, as it might to feed a watchdog. */
   pause: Ticks;
   allocate: Allocate;
@@ -45,7 +44,7 @@ export interface Port {
   /** Frees whatever `wake` holds, after the last `wake(Limit.Never)`. */
   close?: () => void;
 
-  /** Calls `callback` from the event loop at each edge. Returns what `unlisten` takes; never undefined. */
+  /** Calls `callback` from the event loop at each edge. Returns what `unlisten` takes, which is truthy. */
   listen: (pin: unknown, edge: Edge, callback: () => void) => unknown;
 
   /** Turns the pin's interrupt off. Edges that are already queued may still arrive. */

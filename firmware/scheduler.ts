@@ -6,140 +6,129 @@ import { readStats } from "./counters";
 import { createDispatcher } from "./dispatcher";
 import { createDstar } from "./dstar";
 import type { PolicyModule, TraceModule } from "./extensions";
-import { quotient } from "./integers";
-import type { Policy } from "./policy";
-import { Limit, type Port, type Ticks } from "./port";
-import { endSource, handleEdge } from "./sources";
-import type { Runtime, SourceRecord, TaskRecord, Terms } from "./state";
+import { Limit, type Port } from "./port";
+import { handleEdge, mask } from "./sources";
+import type { SourceRecord, TaskRecord, Terms } from "./state";
 
-export function createScheduler(port: Port, given?: Options): Scheduler {
-  const options = given ?? {};
+export function createScheduler(port: Port, options: Options): Scheduler {
   demand(typeof options === "object", "options", "an object");
-  // One spare slot lets a newcomer be weighed against a full pool.
-  const size = toCount(options.capacity ?? 16, "capacity", Limit.Capacity) + 1;
-  const maxStep = toTenths(options.maxStep ?? 10, "maxStep", true);
-  const overhead = toTenths(options.overhead ?? port.dispatchTime, "overhead");
-  const name = options.policy ?? "dstar";
-  demand(maxStep + overhead <= 600000, "maxStep + overhead", "at most 60000");
-  demand(name === "dstar" || name === "dover" || name === "edf", "policy", "dstar, dover or edf");
   toCallback(options.onOverload, "onOverload");
   toCallback(options.onError, "onError");
-
+  const policy = options.policy || "dstar";
+  demand(policy === "dstar" || policy === "dover" || policy === "edf", "policy", "dstar, dover or edf");
+  const maxStep = toTenths(options.maxStep, "maxStep", 1, 100);
+  const overhead = toTenths(options.overhead, "overhead", 0, port.dispatchTime);
   const scheduler = {} as Scheduler;
-  /** The terms of a release that brings its own. */
-  const special: Terms = { runTime: 0, window: 0, reserve: 0, reward: 0 };
-  let firstTask: TaskRecord | undefined;
-  let policy: Policy;
   const runtime = createDispatcher(
     port,
-    size,
+    // One spare slot lets a newcomer be weighed against a full pool.
+    toCount(options.capacity ?? 16, "capacity", 1024) + 1,
     maxStep,
     overhead,
     options,
-    (pool, abandon) => {
-      const create = name === "dstar" ? createDstar : (port.load(name) as PolicyModule).create;
-      policy = create(pool, abandon, size, port.allocate, options);
-      return policy;
-    },
-    options.trace ? (port.load("trace") as TraceModule).create(options.trace, scheduler, port) : undefined,
+    policy === "dstar" ? createDstar : (port.load(policy) as PolicyModule).create,
+    (options.trace as undefined) &&
+      (port.load("trace") as TraceModule).create(options.trace!, scheduler, port),
   );
+  /** The terms of a release that brings its own. */
+  const special: Terms = { runTime: 0, window: 0, reserve: 0, reward: 0 };
+  let firstTask: TaskRecord | undefined;
 
-  function setTerms(terms: Terms, runTime: Ticks, window: Ticks, reward: number, steps = 1): void {
+  /** What is not given comes from `task`. */
+  function setTerms(terms: Terms, task: TaskRecord, cost?: number, deadline?: number, value?: number): Terms {
+    const runTime = toTenths(cost, "cost", 1, task.runTime);
+    const window = toTenths(deadline, "deadline", 1, task.window);
+    // One overhead for each step and one for the release; but a job that fits bare is given its chance.
+    const dispatches = Math.max(task.stepLimit, Math.floor((runTime - 1) / maxStep) + 1) + 1;
+    terms.reserve = overhead < (window - runTime) / dispatches ? runTime + overhead * dispatches : window;
+    terms.reward = toTenths(value ?? task.givenValue, "value", 0, runTime);
     terms.runTime = runTime;
     terms.window = window;
-    terms.reward = reward;
-    // One overhead for each step and one for the release; but a job that fits bare is given its chance.
-    const dispatches = Math.max(steps, quotient(runTime - 1, maxStep) + 1) + 1;
-    const fits = runTime <= window && overhead <= quotient(window - runTime, dispatches);
-    terms.reserve = fits ? runTime + overhead * dispatches : window;
+    return terms;
   }
 
   function own(task: Task): TaskRecord {
-    const record = task as TaskRecord;
-    demand(typeof task === "object" && record && record.owner === runtime, "task", "from this scheduler");
-    return record;
+    demand(typeof task === "object" && task && (task as TaskRecord).owner === runtime, "task", "from task()");
+    return task as TaskRecord;
   }
 
-  function addSource(source: SourceRecord): Source {
-    let link: Runtime | SourceRecord = runtime;
-    while (link.nextSource) link = link.nextSource;
-    link.nextSource = source;
-    return source as Source;
+  function endSource(source: SourceRecord): boolean {
+    if (!source.subject || source.subject.owner !== runtime) return false;
+    source.subject = undefined;
+    mask(runtime, source);
+    return true;
   }
 
   scheduler.task = (definition) => {
-    demand(typeof definition === "object" && definition, "a task", "an object");
+    demand(typeof definition === "object" && definition, "task", "an object");
     const task = {
-      name: definition.name ?? "task",
-      run: definition.run,
-      onDrop: toCallback(definition.onDrop, "onDrop"),
-      steps: toCount(definition.steps ?? 1, "steps", Limit.Longest),
+      name: definition.name || "task",
+      body: definition.run,
+      dropped: toCallback(definition.onDrop, "onDrop"),
+      stepLimit: toCount(definition.steps ?? 1, "steps", Limit.Longest),
+      givenValue: definition.value,
       counts: port.allocate(Code.ValueHigh),
       owner: runtime,
       nextTask: firstTask,
     } as TaskRecord;
     demand(typeof task.name === "string", "name", "a string");
-    demand(typeof task.run === "function", "run", "a function");
-    const runTime = toTenths(definition.cost, "cost", true);
-    const reward = definition.value === undefined ? runTime : toTenths(definition.value, "value");
-    setTerms(task, runTime, toTenths(definition.deadline, "deadline", true), reward, task.steps);
-    if (policy.declare) policy.declare(runTime, reward);
+    toCallback(task.body || true, "run");
+    setTerms(task, task, definition.cost, definition.deadline);
+    if (runtime.rules.declare) runtime.rules.declare(task.runTime, task.reward);
     firstTask = task;
     return task;
   };
 
   scheduler.release = (given, arg, cost, deadline, value) => {
     const task = own(given);
-    if (cost === undefined && deadline === undefined && value === undefined) {
-      return runtime.submit(task, arg, task, runtime.tick());
-    }
-    const runTime = cost === undefined ? task.runTime : toTenths(cost, "cost", true);
-    const window = deadline === undefined ? task.window : toTenths(deadline, "deadline", true);
-    // A task that is worth its cost stays so.
-    const usual = task.reward === task.runTime ? runTime : task.reward;
-    setTerms(special, runTime, window, value === undefined ? usual : toTenths(value, "value"), task.steps);
-    return runtime.submit(task, arg, special, runtime.tick());
+    const usual = cost === undefined && deadline === undefined && value === undefined;
+    return runtime.submit(
+      task,
+      arg,
+      usual ? task : setTerms(special, task, cost, deadline, value),
+      runtime.tick(),
+    );
   };
 
   scheduler.every = (given, milliseconds, argument) => {
     const subject = own(given);
-    const period = toTenths(milliseconds, "period", true);
+    const period = toTenths(milliseconds, "period", 1);
     const now = runtime.tick();
-    const source = addSource({ subject, argument, period, due: now + period, backlogEnd: 0 });
-    runtime.nextDue = now;
+    const source: SourceRecord = {
+      subject,
+      argument,
+      period,
+      due: now + period,
+      nextSource: runtime.nextSource,
+    };
+    runtime.nextSource = source;
+    runtime.nextDue = 0;
     runtime.submit(subject, argument, subject, now);
-    return source;
+    return source as Source;
   };
 
-  scheduler.watch = (given, pin, chosen, argument) => {
-    const edge = chosen ?? "rising";
-    const source: SourceRecord = {
-      subject: own(given),
-      argument,
-      pin,
-      edge,
-      due: Limit.Never,
-      backlogEnd: 0,
-    };
+  scheduler.watch = (given, pin, edge, argument) => {
+    const subject = own(given);
+    const source: SourceRecord = { subject, argument, due: Limit.Never, nextSource: runtime.nextSource };
+    const onEdge = (): void => handleEdge(runtime, source, subject);
+    edge = edge || "rising";
     demand(pin !== undefined, "pin", "given");
     demand(edge === "rising" || edge === "falling" || edge === "both", "edge", "rising, falling or both");
-    source.onEdge = () => handleEdge(runtime, source);
-    source.listener = port.listen(pin, edge, source.onEdge);
-    return addSource(source);
+    source.arm = () => port.listen(pin, edge, onEdge);
+    source.listener = source.arm();
+    runtime.nextSource = source;
+    return source as Source;
   };
 
   scheduler.cancel = (handle) => {
     if (!handle) return false;
-    runtime.tick();
-    return typeof handle === "object"
-      ? endSource(runtime, handle as SourceRecord)
-      : runtime.revoke(handle as Job);
+    return typeof handle === "object" ? endSource(handle as SourceRecord) : runtime.revoke(handle as Job);
   };
 
-  scheduler.stats = (task) => readStats(firstTask, task && own(task));
+  scheduler.stats = (task) => readStats(task ? own(task) : firstTask, task as undefined);
 
   scheduler.stop = () => {
-    while (runtime.nextSource) endSource(runtime, runtime.nextSource);
+    for (let source = runtime.nextSource; source; source = source.nextSource) endSource(source);
     runtime.revoke();
   };
 

@@ -1,7 +1,8 @@
 /** The records that the runtime's parts share. */
-import type { Edge, Job, TaskDefinition } from "./api";
+import type { Job, TaskDefinition } from "./api";
 import type { Code } from "./codes";
 import type { Ints } from "./integers";
+import type { Policy } from "./policy";
 import type { Port, Ticks } from "./port";
 
 /**
@@ -18,9 +19,14 @@ export interface Terms {
 }
 
 /** @internal */
-export interface TaskRecord extends Terms, Pick<TaskDefinition, "run" | "onDrop" | "steps"> {
+export interface TaskRecord extends Terms {
   /** @public */
   name: string;
+  body: TaskDefinition["run"];
+  dropped: TaskDefinition["onDrop"];
+  stepLimit: number;
+  /** As the application gave it: absent for a task that is worth its cost. */
+  givenValue?: number;
   /** Indexed by Code. */
   counts: Ints;
   owner: Runtime;
@@ -28,23 +34,21 @@ export interface TaskRecord extends Terms, Pick<TaskDefinition, "run" | "onDrop"
 }
 
 /**
- * A periodic source has a `period`, and a watch has a `pin`.
+ * A periodic source has a `period`, and a watch has `arm`.
  * @internal
  */
 export interface SourceRecord {
-  subject: TaskRecord;
+  /** Absent once the source has ended. */
+  subject?: TaskRecord;
   argument: unknown;
-  /** The next release; or when a masked pin may be heard again. Otherwise Limit.Never. */
+  /** The next release; or when a pin's jobs would be done, given the whole processor. Or Limit.Never. */
   due: Ticks;
   nextSource?: SourceRecord;
   period?: Ticks;
-  pin?: unknown;
-  edge?: Edge;
-  onEdge?: () => void;
+  /** Listens to the pin, and returns the listener. */
+  arm?: () => unknown;
   /** Absent while the pin is masked. */
   listener?: unknown;
-  /** When the work from this pin's edges would be done, given the whole processor. */
-  backlogEnd: Ticks;
 }
 
 /** The details are those of TraceListener. */
@@ -64,6 +68,7 @@ export type Observe = (
  */
 export interface Runtime {
   port: Port;
+  rules: Policy;
   /** As of the last `tick`. */
   now: Ticks;
   /** No source is due before this. */

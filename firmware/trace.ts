@@ -13,11 +13,9 @@ function eventName(event: Code): TraceEvent {
 /** The listener runs in the middle of the scheduler's work, so it must not call the scheduler. */
 function createLiveTrace(listener: TraceListener, port: Port): Observe {
   return (event, time, job, task, detail, second, third) => {
-    const thrown = port.thrown;
     const first = event <= Code.Overthrown || event === Code.Released ? detail : undefined;
     const call = (): void => listener(eventName(event), time, job, task.name, first, second, third);
     if (port.attempt(call, 0) === port) port.log(port.thrown, "trace");
-    port.thrown = thrown;
   };
 }
 

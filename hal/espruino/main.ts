@@ -3,5 +3,5 @@ import { createScheduler } from "../../firmware/scheduler";
 import { openPort } from "./port";
 
 export function create(options?: Options): Scheduler {
-  return createScheduler(openPort(), options);
+  return createScheduler(openPort(), options || {});
 }

@@ -24,7 +24,7 @@ export function openPort(): Port {
   }
 
   const port: Port = {
-    dispatchTime: 3,
+    dispatchTime: 30,
     pause: 0,
     allocate: (last, small) => new (small ? Uint16Array : Int32Array)(last + 1) as unknown as number[],
 

@@ -24,7 +24,7 @@ declare const tmr: {
 declare const node: {
   task: { post: (this: void, priority: number, callback: () => void) => void; LOW_PRIORITY: number };
   /** ESP32 only. */
-  uptime: (this: void) => LuaMultiReturn<[number, number]>;
+  uptime: (this: void) => number;
 };
 
 /** ESP32 only, and optional there. */

@@ -1,18 +1,21 @@
-import { quotient, type Ints } from "../../firmware/integers";
+/** NodeMCU on the ESP8266 and on the ESP32. */
+import type { Ints } from "../../firmware/integers";
 import { Limit, type Port, type Ticks } from "../../firmware/port";
-import type { Chip, Microseconds } from "./chip";
+import { openClock, type Microseconds } from "./clock";
 
 /** Two seconds. The ESP32's task queue never rests while work is posted, and its watchdog allows five. */
 const enum Watchdog {
   Feed = 20000,
 }
 
-export function openPort(chip: Chip): Port {
+export function openPort(): Port {
+  const esp32 = !tmr.now;
+  const clock = openClock(esp32);
   const timer = tmr.create();
-  let onWake: (() => void) | undefined;
+  let onWake: (() => void) | false;
   /** What the timer is set to, in milliseconds, or 0 while it is stopped. */
   let armed = 0;
-  let posted = false;
+  let posted: boolean;
   let slept: Microseconds = 0;
   let fraction: Microseconds = 0;
   /** Since the watchdog was fed or the scheduler slept. Negative while it sleeps. */
@@ -34,8 +37,9 @@ export function openPort(chip: Chip): Port {
   });
 
   const port: Port = {
-    dispatchTime: 1,
-    pause: chip.feedTime,
+    dispatchTime: 10,
+    // There, tmr.wdclr() sleeps for a tick.
+    pause: esp32 ? 100 : 0,
 
     allocate: (last) => {
       const zeros: Ints = {};
@@ -44,10 +48,11 @@ export function openPort(chip: Chip): Port {
     },
 
     elapsed: () => {
-      const micros = fraction + chip.micros(slept);
-      const ticks = quotient(micros, 100);
+      fraction += clock(slept);
+      // A single float may round this either way; what is left over, or owed, carries.
+      const ticks = Math.max(Math.floor(fraction / 100), 0);
+      fraction -= ticks * 100;
       slept = 0;
-      fraction = micros % 100;
       if (busy >= 0) busy += ticks;
       return ticks;
     },
@@ -55,12 +60,16 @@ export function openPort(chip: Chip): Port {
     wake: (delay, callback) => {
       if (armed > 0) timer.stop();
       armed = 0;
-      onWake = delay < Limit.Never ? callback : undefined;
+      onWake = delay < Limit.Never && callback;
       busy = delay > 0 ? -1 : Math.max(busy, 0);
       // Posting throws when the queue is full; then the timer stands in.
       if (delay === 0 && !posted) [posted] = pcall(node.task.post, node.task.LOW_PRIORITY, onPost);
-      if (onWake && !(delay === 0 && posted)) {
-        armed = chip.interval(quotient(Math.max(delay, 1) + 9, 10));
+      if (onWake && (delay > 0 || !posted)) {
+        // The ESP32 counts ticks of 10 ms, and asserts on less than one. Its queue can lose an expiry, and
+        // the next comes an interval later: going half way at a time makes that one the wake-up itself.
+        armed = esp32
+          ? 10 * Math.max(Math.floor(delay / (delay > 2500 ? 200 : 100)), 1)
+          : Math.floor((delay + 9) / 10) + (delay === 0 ? 1 : 0);
         timer.interval(armed);
         timer.start();
       }
@@ -69,10 +78,11 @@ export function openPort(chip: Chip): Port {
     close: () => timer.unregister(),
 
     listen: (pin, edge, callback) => {
-      gpio.trig(pin, chip.trigger(edge), callback);
+      const onEsp32 = edge === "rising" ? gpio.INTR_UP : edge === "both" ? gpio.INTR_UP_DOWN : gpio.INTR_DOWN;
+      gpio.trig(pin, esp32 ? onEsp32 : edge === "rising" ? "up" : edge === "both" ? edge : "down", callback);
       return pin;
     },
-    unlisten: (pin) => gpio.trig(pin, chip.trigger()),
+    unlisten: (pin) => gpio.trig(pin, esp32 ? 0 : "none"),
 
     attempt: (callback, a, b, c) => {
       const [returned, result] = pcall(callback, a, b, c);
