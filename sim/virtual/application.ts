@@ -22,8 +22,6 @@ export interface BootOptions {
   script?: string | ScriptInput;
   /** Multiplies every cost, maxStep and duration, as a slower board would. */
   scale?: number;
-  /** The file's code page, if it is neither UTF-8 nor UTF-16. */
-  encoding?: string;
   /** Gets each line that the application prints, as it does. */
   print?: (line: string) => void;
 }
@@ -68,7 +66,7 @@ async function prepare(file: string, options: BootOptions): Promise<{ code: stri
   const { policy, k, scale = 1 } = options;
   if (!(scale > 0 && scale < Infinity)) throw new InputError(`scale must be above 0, not ${scale}`);
   const source = new Source(file);
-  const text = readText(source, options.encoding);
+  const text = readText(source);
   const board = options.board ?? plainBoard(file, text);
   const plan = { ...planFor(board, policy, k), ...readScript(options.script) };
   return {

@@ -3,14 +3,14 @@ import type { Stats } from "../../firmware/api";
 import { Limit } from "../../firmware/port";
 import type { Job, Microseconds, Outcome, Run } from "../model";
 import { createRecorder } from "../recorder";
-import { formatNumber } from "../workload/wording";
+import { formatNumber, quote } from "../workload/wording";
 import type { Monitor } from "./plan";
 
 /** One of the scheduler's ticks in microseconds, and one of its tenths of a value in points. */
 export const TENTH = 100;
 
 /** A run is kept in memory. Of printed lines and pin changes, only the latest are. */
-export const LIMITS = { jobs: 2_000_000, steps: 10_000_000, log: 100_000 };
+export const LIMITS = { jobs: 2_000_000, steps: 10_000_000, extraSteps: 100_000, log: 100_000 };
 
 export interface PinChange {
   at: Microseconds;
@@ -32,6 +32,8 @@ export interface ApplicationRun extends Run {
 interface Live {
   job: Job;
   ran: Microseconds;
+  /** Steps that it has taken since it used up its cost. */
+  extraSteps: number;
 }
 
 interface Followed {
@@ -94,13 +96,17 @@ export class Collector implements Monitor {
     if (event === "released") {
       const release = wasDue && age > 0 ? time - age : time;
       const job = this.hooks.nextJob?.() ?? this.newJob(name, release, first, second, third);
-      scheduler.live.set(handle, { job, ran: 0 });
+      scheduler.live.set(handle, { job, ran: 0, extraSteps: 0 });
       observer.released(job);
       if (++this.released > LIMITS.jobs) this.outgrow(LIMITS.jobs, "jobs");
     } else if (event === "start") {
       scheduler.step = { live: scheduler.live.get(handle)!, from: time };
     } else if (event === "end") {
       const { live, from } = scheduler.step!;
+      if (live.ran >= live.job.cost && ++live.extraSteps > LIMITS.extraSteps) {
+        const cause = "its cost is long spent, and its run keeps returning true";
+        this.problem = `job ${quote(live.job.id)} does not end: ${cause}`;
+      }
       live.ran += time - from;
       if (time > from) observer.ran(live.job, from, time);
       if (++this.steps > LIMITS.steps) this.outgrow(LIMITS.steps, "steps");

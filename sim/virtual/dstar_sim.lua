@@ -12,8 +12,9 @@ local newBoard = dofile(HERE .. "dstar_board.lua").new
 local addModules = dofile(HERE .. "dstar_modules.lua")
 local newProbe = dofile(HERE .. "dstar_probe.lua")
 
--- A board needs about a minute for this many instructions, and its watchdog allows seconds.
-local INSTRUCTIONS, CHECKS = 1000000, 200
+-- One callback may run INSTRUCTIONS * CHECKS instructions, and print MOST_LINES.
+local INSTRUCTIONS, CHECKS, MOST_LINES = 1000000, 50, 10000
+local ENDLESS = "it never returned to the event loop: look for an endless loop"
 
 local BASE = [[_VERSION assert collectgarbage error getmetatable ipairs next pairs pcall rawequal rawget
   rawlen rawset select setmetatable tonumber tostring type unpack xpcall coroutine math string table utf8]]
@@ -121,9 +122,7 @@ local function newGuard(board, env, fail, monitor)
     if checks <= CHECKS then return end
     -- From here on every instruction fails, outside these helpers, so no pcall can keep the loop going.
     debug.sethook(hook, "", 1)
-    if not debug.getinfo(2, "S").source:match("dstar_%a+%.lua$") then
-      fail("it never returned to the event loop: look for an endless loop")
-    end
+    if not debug.getinfo(2, "S").source:match("dstar_%a+%.lua$") then fail(ENDLESS) end
   end
 
   -- Each coroutine has a hook of its own.
@@ -194,7 +193,10 @@ local function boot(file, options)
   local probe = newProbe(board, env.require, plan, monitor, not plan.untimed)
   app.board, app.globals, app.probe = board, env, probe
 
+  local printer, lines = 0, 0
   function env.print(...)
+    lines, printer = printer == board.callbacks and lines + 1 or 1, board.callbacks
+    if lines > MOST_LINES then fail(ENDLESS) end
     local words = {}
     for index = 1, select("#", ...) do words[index] = tostring((select(index, ...))) end
     monitor.printed(table.concat(words, "\t"))
@@ -222,7 +224,14 @@ local function boot(file, options)
     error(file .. " has no task called " .. name, 2)
   end
 
-  for _, event in ipairs(plan.pins) do schedule(board, app.analog, event, plan.stopAt or math.huge) end
+  -- Levels and readings at time 0 are there before the application starts, and pulses come after.
+  local function scheduleAll(pulses)
+    for _, event in ipairs(plan.pins) do
+      local isPulse = not (event.level or event.analog)
+      if isPulse == pulses then schedule(board, app.analog, event, plan.stopAt or math.huge) end
+    end
+  end
+  scheduleAll(false)
   if plan.stopAt then board.interrupt(plan.stopAt, probe.close) end
 
   local function loadProgram(name, code)
@@ -239,6 +248,7 @@ local function boot(file, options)
     setup()
     main()
   end)
+  scheduleAll(true)
   return app
 end
 

@@ -20,6 +20,9 @@ export interface BoardOptions {
   capacity?: number;
 }
 
+/** The most that `create` takes. */
+const MOST_CAPACITY = 1024;
+
 function checkLimits(job: Job): Job {
   const amounts = { cost: job.cost, "relative deadline": job.deadline - job.release, value: job.value };
   for (const [name, amount] of Object.entries(amounts)) {
@@ -41,7 +44,7 @@ export async function runOnBoard(workload: Workload, board: BoardModel, options:
   const cursor = workload.open();
   const replay = {
     // A lost job keeps its slot until the step in progress ends, so the workload's peak is not enough.
-    capacity: options.capacity ?? Math.min(2 * workload.peak + 16, Limit.Capacity),
+    capacity: options.capacity ?? Math.min(2 * workload.peak + 16, MOST_CAPACITY),
     next() {
       const job = cursor();
       return job && toRequest(checkLimits(job));

@@ -9,7 +9,7 @@ import { formatNumber, printable, quote } from "../../workload/wording";
 import type { Collector } from "../collector";
 import type { Plan, Program } from "../plan";
 import type { PinEvent } from "../script";
-import { VirtualEspruino } from "./board";
+import { show, VirtualEspruino } from "./board";
 import { addLibrary } from "./library";
 import { addPeripherals } from "./peripherals";
 import { Probe } from "./probe";
@@ -18,6 +18,9 @@ import { createStorage } from "./storage";
 /** In real milliseconds: how long a batch of callbacks lasts, and how long it may before it is endless. */
 const BATCH = 100;
 const PATIENCE = 5000;
+/** From one callback. */
+const MOST_LINES = 10_000;
+const ENDLESS = "it never returned to the event loop: look for an endless loop";
 
 /** Only a script's timeout can stop a loop that never ends. */
 const timed = new vm.Script("work()");
@@ -33,6 +36,9 @@ export class EspruinoApplication {
   private readonly source: Source;
   private readonly timer = vm.createContext({});
   private failure?: InputError;
+  /** Lines wait here until the batch ends, because a timeout in the middle of a write would break the stream. */
+  private readonly printed: string[] = [];
+  private printing = { callback: 0, lines: 0 };
 
   /** @internal */
   constructor(
@@ -52,7 +58,7 @@ export class EspruinoApplication {
       seed: plan.seed,
       spin: 0.1,
       modules: [packageFile("dist", "espruino"), folder, join(folder, "modules")],
-      print: (line) => collector.printed(line),
+      print: (line) => this.print(line),
       onError: (error) => this.uncaught(error),
       onRestart: (reason) => this.fail(`the board restarted (${reason})`),
     }));
@@ -67,7 +73,9 @@ export class EspruinoApplication {
     board.pins.onWrite = (pin, level) => collector.wrote(board.micros(), pin.name, Number(level));
     this.probe = new Probe(board, plan, collector);
 
-    for (const event of plan.pins) this.schedule(event);
+    // Levels and readings at time 0 are there before the application starts, and pulses come after.
+    const isPulse = ({ level, analog }: PinEvent) => level === undefined && analog === undefined;
+    for (const event of plan.pins) if (!isPulse(event)) this.schedule(event);
     if (until < Infinity) board.interrupt(until, () => this.probe.close());
     const boot = () => {
       if (plan.setup) board.evaluate(plan.setup.code, plan.setup.file);
@@ -76,6 +84,7 @@ export class EspruinoApplication {
     };
     // Booting is free, so that the application starts at time 0.
     this.guard(() => board.call(boot, [], 0));
+    for (const event of plan.pins) if (isPulse(event)) this.schedule(event);
   }
 
   /** The first scheduler that the application made. */
@@ -147,6 +156,13 @@ export class EspruinoApplication {
     else pulse(0);
   }
 
+  private print(line: string): void {
+    const callback = this.board.callbacks;
+    if (this.printing.callback !== callback) this.printing = { callback, lines: 0 };
+    if (++this.printing.lines > MOST_LINES) this.board.fail(this.fail(ENDLESS, new Error()).message);
+    this.printed.push(line);
+  }
+
   private uncaught(error: unknown): void {
     const process = this.board.global.process as Record<string, ((error: unknown) => void)[] | undefined>;
     const handlers = process["#onuncaughtException"];
@@ -154,7 +170,7 @@ export class EspruinoApplication {
       if (!handlers) throw error;
       for (const handler of handlers) handler(error);
     } catch (unhandled) {
-      this.fail(`uncaught ${String(unhandled)}`, unhandled);
+      this.fail(`uncaught ${show(unhandled)}`, unhandled);
     }
   }
 
@@ -182,8 +198,9 @@ export class EspruinoApplication {
       if (!this.failure) timed.runInContext(this.timer, { timeout: PATIENCE, displayErrors: false });
     } catch (error) {
       if ((error as NodeJS.ErrnoException)?.code !== "ERR_SCRIPT_EXECUTION_TIMEOUT") throw error;
-      this.fail("it never returned to the event loop: look for an endless loop");
+      this.fail(ENDLESS);
     }
+    for (const line of this.printed.splice(0)) this.collector.printed(line);
     if (this.collector.problem) this.fail(this.collector.problem);
     if (this.failure) throw this.failure;
   }

@@ -196,7 +196,7 @@ describe("one script", () => {
     writeFileSync(join(cwd, "probe.js"), PROBE);
     const output = execFileSync(espruinoBin()!, ["probe.js"], { cwd, encoding: "utf8", input: "" });
     rmSync(cwd, { recursive: true });
-    const lines = output.split(/\r?\n/).map((line) => line.replace(/^>|.*\[J/s, "").trim());
+    const lines = output.split(/\r?\n/).map((line) => line.replace(/^.*\[J|^>/s, "").trim());
     expect(lines.filter(Boolean).slice(-EXPECTED.length)).toEqual(EXPECTED);
   });
 });

@@ -1,13 +1,14 @@
 /** A virtual Espruino: its event loop, timers, clock and pins, in virtual time. */
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { format } from "node:util";
+import { inspect } from "node:util";
+import { isNativeError } from "node:util/types";
 import vm from "node:vm";
 import type { Microseconds } from "../../model";
 import { packageFile } from "../../paths";
 import { seededRandom } from "../../random";
 import type { Callback, Interpreter } from "./interpreter";
-import { Pins } from "./pins";
+import { Pin, Pins } from "./pins";
 import { Timeline, toMicroseconds } from "./timeline";
 import { SHORTEST_DELAY, Timers } from "./timers";
 
@@ -47,6 +48,10 @@ const MISSING =
   Number.MAX_SAFE_INTEGER Number.MIN_SAFE_INTEGER Number.EPSILON Math.trunc Math.imul Math.log2 Math.log10
   Math.hypot Math.fround Math.clz32 Object.freeze Object.seal Array.from Array.of Array.prototype.at
   Array.prototype.flat Array.prototype.flatMap`.split(/\s+/);
+
+/** As `print` shows it. */
+export const show = (value: unknown): string =>
+  isNativeError(value) || typeof value !== "object" || value instanceof Pin ? String(value) : inspect(value);
 
 /** Readings of the clock in one callback before the script is taken to be waiting on it. */
 const FREE_READS = 32;
@@ -110,7 +115,7 @@ export class VirtualEspruino {
   private functions() {
     const { timers, pins, options } = this;
     const print = (...values: unknown[]) =>
-      (options.print ?? ((line) => this.output.push(line)))(format(...values));
+      (options.print ?? ((line) => this.output.push(line)))(values.map(show).join(" "));
     return {
       print,
       console: { log: print, debug: print, info: print, warn: print, error: print },

@@ -1,0 +1,44 @@
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { afterAll, expect, it } from "vitest";
+import { readScript } from "./script";
+
+const folder = mkdtempSync(join(tmpdir(), "dstar-script-"));
+afterAll(() => rmSync(folder, { recursive: true }));
+
+function read(content: string | Buffer) {
+  writeFileSync(join(folder, "script.json"), content);
+  return readScript(join(folder, "script.json"));
+}
+
+it("fills in the defaults, from a file as Windows saves it", () => {
+  const text =
+    '\ufeff{ // presses\r\n"pins": [{"pin": "BTN1"}, {"pin": 4, "every": 10},], "steps": {"é": 2}}';
+  expect(read(Buffer.from(text, "utf16le"))).toEqual({
+    pins: [
+      { pin: "BTN1", at: 0, width: 50 },
+      { pin: 4, at: 0, every: 10, width: 5 },
+    ],
+    steps: { é: [2] },
+    files: {},
+    seed: 1,
+  });
+});
+
+it.each([
+  ['{\n"pins": [}', "line 2: a script is JSON"],
+  ["[]", "the script must be an object"],
+  ['{"version": 2, "news": 1}', "version must be 1"],
+  ['{"pin": []}', '"pin", which is not one of'],
+  ['{"pins": [{"at": 5}]}', "pins[0].pin must be"],
+  ['{"pins": [{"pin": 1, "at": "5s"}]}', "pins[0].at must be a number"],
+  ['{"pins": [{"pin": 1, "count": 5}]}', "pins[0].every must be"],
+  ['{"pins": [{"pin": 1, "every": 5, "width": 6}]}', "pins[0].width must be a number from 0 to 5"],
+  ['{"pins": [{"pin": 1, "level": 1, "every": 5}]}', "must be one thing"],
+  ['{"steps": {"a": []}}', 'steps["a"] must be'],
+  ['{"steps": {"a": [1, -1]}}', 'steps["a"][1] must be'],
+  ['{"setup": "absent.js"}', "absent.js: no such file"],
+])("refuses %s", (text, message) => {
+  expect(() => read(text)).toThrow(message);
+});
