@@ -3,10 +3,10 @@ import type { Source } from "./source";
 import { DEFAULT_UNITS, findUnit, UNIT_HINTS, type Dimension, type Unit } from "./units";
 import { quote } from "./wording";
 
-/** Each field's names, without spaces or punctuation. The first wins over the others. */
+/** Each field's names, without spaces or punctuation. The first wins over the others, and for text so does each over the next. */
 const NAMES = {
   id: "id job jobid jobname",
-  name: "name task taskname taskid",
+  name: "name taskname task taskid",
   release: "release releasetime released arrival arrivaltime",
   cost: "cost wcet executiontime exectime execution computationtime computation",
   deadline: "deadline due",
@@ -34,7 +34,7 @@ export type Columns = Partial<Record<Field, Column>>;
 
 const FIELDS = new Map(
   Object.entries(NAMES).flatMap(([field, names]) =>
-    names.split(" ").map((name, place) => [name, { field: field as Field, isAlias: place > 0 }]),
+    names.split(" ").map((name, place) => [name, { field: field as Field, place }]),
   ),
 );
 
@@ -44,7 +44,7 @@ export const dimensionOf = (field: Field): Dimension =>
   field === "rate" || field === "value" ? field : "time";
 
 /** `cost_us`, `Cost (µs)`, `costUs` and `Cost in us` are all the cost, with a unit. */
-export function recognise(header: string): { field: Field; isAlias: boolean; unit?: string } | undefined {
+export function recognise(header: string): { field: Field; place: number; unit?: string } | undefined {
   if (header.length > 80) return undefined;
   const wordsOf = (text: string) =>
     text
@@ -74,10 +74,15 @@ export function findColumns(
   const columns: Columns = {};
   const ignored: string[] = [];
   const meanings = headers.map(recognise);
-  const named = new Set(meanings.map((meaning) => !meaning?.isAlias && meaning?.field));
+  const bestPlaces = new Map<Field, number>();
+  for (const { field, place } of meanings.filter((meaning) => meaning !== undefined)) {
+    bestPlaces.set(field, Math.min(place, bestPlaces.get(field) ?? place));
+  }
+  const isOutranked = (field: Field, place: number) =>
+    place > bestPlaces.get(field)! && (bestPlaces.get(field) === 0 || !isNumeric(field));
   meanings.forEach((meaning, index) => {
     const header = headers[index];
-    if (!meaning || (meaning.isAlias && named.has(meaning.field))) {
+    if (!meaning || isOutranked(meaning.field, meaning.place)) {
       if (header !== "") ignored.push(header);
       return;
     }

@@ -16,7 +16,7 @@ const EXPECTED_COLUMNS =
   "a job list needs release, cost and deadline; a task table needs period or rate_hz, and cost";
 
 function parseRecords(text: string, delimiter: string, options?: Options): string[][] {
-  const lenient = { relax_column_count: true, relax_quotes: true, ltrim: delimiter !== "\t" };
+  const lenient = { relax_column_count: true, relax_quotes: true, trim: delimiter !== "\t" };
   // The parser builds an error for each row of another length, even an empty one, and stacks are slow.
   const { stackTraceLimit } = Error;
   Error.stackTraceLimit = 0;

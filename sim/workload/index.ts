@@ -5,7 +5,7 @@ import { readCsv } from "./csv";
 import { readJson } from "./json";
 import { LIMITS } from "./limits";
 import { countReleases, defaultUntil, taskTable, type Task } from "./periodic";
-import { toJobs, toTasks } from "./rows";
+import { isTaskTable, toJobs, toTasks } from "./rows";
 import { readSimso } from "./simso";
 import { Source } from "./source";
 import { readText } from "./text";
@@ -81,7 +81,7 @@ export function readWorkload(file: string, { until, scale = 1, encoding }: ReadO
   // "[draft] Flight tasks" is a title.
   const isJson = /^(\{|\[\s*[{\]/]|\/[/*])/.test(start) || /\.jsonc?$/i.test(file);
   const table = isJson ? readJson(text, source) : readCsv(text, source);
-  return table.rows.some(({ columns }) => columns.period ?? columns.rate)
+  return isTaskTable(table)
     ? fromTasks(toTasks(table, scale), source, until)
     : fromJobs(toJobs(table, scale), source, until);
 }

@@ -88,6 +88,22 @@ function periodOf(table: Table, row: Row): number {
   return period;
 }
 
+/** A period makes a task table, where a release can only be the offset. But jobs may list their task's period. */
+export function isTaskTable(table: Table): boolean {
+  const periodic = table.rows.find(({ columns }) => columns.period ?? columns.rate);
+  if (!periodic) return false;
+  const { release, period, rate } = periodic.columns;
+  if (!release) return true;
+  const releaseOf = (row: Row) => table.number(row, "release") ?? 0;
+  const couldBeJobs =
+    table.rows.some((row) => releaseOf(row) > 0) &&
+    table.rows.every((row) => (table.number(row, "deadline") ?? -1) >= releaseOf(row));
+  if (!couldBeJobs) return true;
+  const [first, second] = [release, (period ?? rate)!].map(({ header }) => quote(header));
+  const cure = `for a task table call ${first} "offset", and for a job list remove ${second}`;
+  throw table.source.error(`${first} and ${second} leave it unclear whether rows repeat: ${cure}`);
+}
+
 /** `listed` holds the releases of those rows that are not periodic. */
 export function toTasks(table: Table, scale: number, listed?: Map<Row, Microseconds[]>): Task[] {
   if (table.rows.length > LIMITS.tasks) throw table.source.overLimit(LIMITS.tasks, "tasks");

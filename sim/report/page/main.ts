@@ -16,6 +16,7 @@ const axis = byId<HTMLCanvasElement>("axis");
 const valueChart = byId<HTMLCanvasElement>("value");
 let chosen: Job | undefined;
 let isDrawDue = false;
+let catchUp: number | undefined;
 
 function createView(): View {
   const { release, window } = data.jobs;
@@ -38,7 +39,14 @@ function redraw(): void {
     byId("range").textContent = `${figure(Math.max(view.from, 0))} to ${ms(view.to)}`;
     drawAxis(axis, view);
     drawValue(valueChart, data, view);
-    for (const timeline of timelines) timeline.draw(chosen?.id);
+    // Timelines that are out of sight wait until the gesture pauses.
+    const unseen = timelines.filter(({ canvas }) => {
+      const { top, bottom } = canvas.getBoundingClientRect();
+      return bottom < 0 || top > innerHeight;
+    });
+    for (const timeline of timelines) if (!unseen.includes(timeline)) timeline.draw(chosen?.id);
+    clearTimeout(catchUp);
+    catchUp = window.setTimeout(() => unseen.forEach((timeline) => timeline.draw(chosen?.id)), 200);
   });
 }
 
