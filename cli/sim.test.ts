@@ -90,6 +90,15 @@ test.each([
   expect(stderr).toBe("up\n");
 });
 
+test("an application's summary warns of steps that are too long", () => {
+  const app =
+    'var s = require("dstar").create({ maxStep: 5 });\ns.release(s.task({ name: "slow", cost: 20, deadline: 90, run: function () {} }));';
+  const script = save('{"steps": {"slow": 12}}', "script.json");
+  expect(succeed("sim", save(app, "slow.js"), "--script", script)).toMatch(
+    /slow: 1 step over maxStep, the longest 1\d/,
+  );
+});
+
 test("--html and --trace write their files beside the result", () => {
   expect(json(CORNERS, "--html", "out.html", "--trace", "out.json").value).toBe(126);
   expect(readFileSync(join(folder, "out.html"), "utf8")).toContain("<title>corners.csv</title>");

@@ -1,13 +1,14 @@
 /** A run in the Trace Event Format, which Perfetto and chrome://tracing open. Its times are microseconds. */
-import { overloadedIntervals } from "../analysis/overload";
 import { inUserUnits, type Run } from "../model";
 import { explain, titleOf } from "./explain";
 import { assignLanes } from "./lanes";
+import { overloadOf } from "./overload";
 
 const pid = 1;
 const OVERLOAD_TRACK = 1;
 
-function* events({ label, endings, slices }: Run): Generator<object> {
+function* events(run: Run): Generator<object> {
+  const { label, endings, slices } = run;
   const jobs = endings.map(({ job }) => job);
   const { names, indices } = assignLanes(jobs);
   const tracks = new Map(jobs.map((job, index) => [job.id, OVERLOAD_TRACK + 1 + indices[index]]));
@@ -18,7 +19,7 @@ function* events({ label, endings, slices }: Run): Generator<object> {
     yield { ph: "M", name: "thread_name", pid, tid, args: { name: name || "jobs" } };
     yield { ph: "M", name: "thread_sort_index", pid, tid, args: { sort_index: index } };
   }
-  for (const { from, to } of overloadedIntervals(jobs)) {
+  for (const { from, to } of overloadOf(run)) {
     yield { ph: "X", name: "overload", cat: "overload", pid, tid: OVERLOAD_TRACK, ts: from, dur: to - from };
   }
   for (const { job, from, to } of slices) {

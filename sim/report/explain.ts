@@ -41,7 +41,7 @@ function rejection({ job, at, remaining, by, stake }: Ending, policy: string): s
 /** One or two sentences, with the numbers that decided. Names appear as they are: escape them for the medium. */
 export function explain(ending: Ending, policyLabel: string): string {
   const { job, outcome, at, remaining, by, stake } = ending;
-  const left = `${ms(remaining)} of its ${ms(job.cost)} left`;
+  const left = `${remaining === job.cost ? "all" : ms(remaining)} of its ${ms(job.cost)} left`;
   if (outcome !== "completed" && policyLabel.includes("optimum")) {
     return `The best schedule leaves out its ${ms(job.cost)}, worth ${figure(job.value)}.`;
   }

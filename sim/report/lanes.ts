@@ -2,40 +2,52 @@
 import type { Job } from "../model";
 
 export interface Lanes {
-  /** Empty for a row that unrelated jobs share. */
+  /** A task's name stands for each of its lanes. It is empty for a lane that unrelated jobs share. */
   names: string[];
   /** For each job, its index in `names`. */
   indices: number[];
 }
 
-const MOST_TASK_LANES = 150;
-const MOST_JOB_LANES = 30;
-const MOST_SHARED_LANES = 24;
+const MOST_TASKS = 150;
+const MOST_NAMED_JOBS = 30;
+/** The lanes that a group may spread over: this many for all groups together, and this many for one task. */
+const SPREAD = { all: 24, task: 8 };
 
-/** A row for each task. Other jobs get a row each if they are few, or else the first that is free. */
-export function assignLanes(jobs: Job[]): Lanes {
-  const tasks = [...new Set(jobs.flatMap((job) => job.task ?? []))];
-  const names = tasks.slice(0, MOST_TASK_LANES);
-  const ofTask = new Map(names.map((name, index) => [name, index]));
-  if (tasks.length > names.length) names.push(`${tasks.length - names.length} more tasks`);
-  const indices = jobs.map(({ task }) => (task === undefined ? -1 : (ofTask.get(task) ?? MOST_TASK_LANES)));
-
-  const loose = [...jobs.keys()].filter((index) => indices[index] < 0);
-  loose.sort((a, b) => jobs[a].release - jobs[b].release);
-  const ids = [...new Set(loose.map((index) => jobs[index].id))];
-  const first = names.length;
-  if (ids.length <= MOST_JOB_LANES) {
-    for (const index of loose) indices[index] = first + ids.indexOf(jobs[index].id);
-    return { names: [...names, ...ids], indices };
-  }
+/** Puts each job in the first lane that is free, or failing that in the one that is free soonest. */
+function pack(jobs: Job[], most: number, place: (job: Job, lane: number) => void): number {
   const freeAt: number[] = [];
-  for (const index of loose) {
-    const { release, deadline } = jobs[index];
-    let lane = freeAt.findIndex((time) => time < release);
-    if (lane < 0)
-      lane = freeAt.length < MOST_SHARED_LANES ? freeAt.length : freeAt.indexOf(Math.min(...freeAt));
-    freeAt[lane] = Math.max(freeAt[lane] ?? 0, deadline);
-    indices[index] = first + lane;
+  for (const job of jobs.sort((a, b) => a.release - b.release)) {
+    // A board's jitter must not split a periodic task.
+    const start = job.release + (job.deadline - job.release) / 20;
+    let lane = freeAt.findIndex((time) => time <= start);
+    if (lane < 0) lane = freeAt.length < most ? freeAt.length : freeAt.indexOf(Math.min(...freeAt));
+    freeAt[lane] = Math.max(freeAt[lane] ?? 0, job.deadline);
+    place(job, lane);
   }
-  return { names: [...names, ...freeAt.map(() => "")], indices };
+  return freeAt.length;
+}
+
+/** Lanes for each task, and then for the jobs that have none. Jobs with the same id get the same lane. */
+export function assignLanes(jobs: Job[]): Lanes {
+  const groups = new Map<string, Job[]>();
+  const loose: Job[] = [];
+  for (const job of new Map(jobs.map((job) => [job.id, job])).values()) {
+    const isNew = job.task && !groups.has(job.task);
+    const name = isNew && groups.size >= MOST_TASKS ? "other tasks" : job.task;
+    if (!name) loose.push(job);
+    else if (groups.has(name)) groups.get(name)!.push(job);
+    else groups.set(name, [job]);
+  }
+
+  const names: string[] = [];
+  const lanes = new Map<string, number>();
+  function add(name: string, group: Job[], most: number): void {
+    const count = pack(group, most, ({ id }, lane) => lanes.set(id, names.length + lane));
+    names.push(...Array<string>(count).fill(name));
+  }
+  const perTask = Math.min(Math.ceil(SPREAD.all / groups.size), SPREAD.task);
+  for (const [name, group] of groups) add(name, group, perTask);
+  if (loose.length > MOST_NAMED_JOBS) add("", loose, SPREAD.all);
+  else for (const job of loose) add(job.id, [job], 1);
+  return { names, indices: jobs.map(({ id }) => lanes.get(id)!) };
 }

@@ -1,7 +1,7 @@
 /** Packs runs for the page's script. */
-import { overloadedIntervals } from "../analysis/overload";
 import type { Job, Outcome, Run } from "../model";
 import { assignLanes } from "./lanes";
+import { overloadOf } from "./overload";
 import type { PageData, RunColumns } from "./page/data";
 
 const isSame = (a: Job, b: Job) =>
@@ -20,7 +20,8 @@ export function toPageData(runs: Run[]): PageData {
     return jobs.push(job) - 1;
   }
 
-  function pack({ label, endings, slices }: Run): RunColumns {
+  function pack(run: Run): RunColumns {
+    const { label, endings, slices } = run;
     const places = new Map(endings.map(({ job }, index) => [job.id, index]));
     const drawn = slices.filter(({ job }) => places.has(job.id));
     for (const { outcome } of endings) if (!outcomes.includes(outcome)) outcomes.push(outcome);
@@ -39,7 +40,7 @@ export function toPageData(runs: Run[]): PageData {
         after: drawn.map(({ job, from }) => from - job.release),
         length: drawn.map(({ from, to }) => to - from),
       },
-      overload: overloadedIntervals(endings.map(({ job }) => job)),
+      overload: overloadOf(run),
     };
   }
 

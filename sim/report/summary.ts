@@ -1,4 +1,5 @@
 /** A run in a screenful of text. */
+import type { Stats } from "../../firmware/api";
 import type { Microseconds, Run } from "../model";
 import { figure, formatNumber, ms, percent, plural, printable } from "../workload/wording";
 import { explain } from "./explain";
@@ -12,8 +13,8 @@ export interface SummaryContext {
   label: string;
   /** When releases stopped, for a task table or an application. */
   until?: Microseconds;
-  /** If the run was kept, and is small, it gets a timeline. */
-  run?: Run;
+  /** If the run was kept, and is small, it gets a timeline. An application's has its tasks' statistics. */
+  run?: Run & { stats?: Record<string, Stats> };
   width: number;
 }
 
@@ -63,6 +64,18 @@ function perTask({ tasks }: Tally): string {
   return textTable([header, ...rows]) + rest;
 }
 
+/** What went wrong in an application without a job being dropped for it. */
+function warnings(stats: Record<string, Stats> = {}): string {
+  const lines = Object.entries(stats).flatMap(([name, { longSteps, longestStep, skipped, storms }]) =>
+    [
+      longSteps && `${plural(longSteps, "step")} over maxStep, the longest ${formatNumber(longestStep)} ms`,
+      skipped && `${plural(skipped, "period")} skipped during a stall`,
+      storms && `${plural(storms, "storm")} of edges, during which its pin was masked`,
+    ].flatMap((text) => (text ? `  ${printable(name)}: ${text}` : [])),
+  );
+  return lines.length ? ["Warnings", ...lines].join("\n") : "";
+}
+
 function wrap(text: string, width: number): string {
   const lines = [" "];
   for (const word of text.split(" ")) {
@@ -89,6 +102,12 @@ export function renderSummary(tally: Tally, context: SummaryContext): string {
   const parts =
     tally.total.released === 0
       ? ["No job was released."]
-      : [totals(tally, until), run && textTimeline(run, width), perTask(tally), losses(tally, context)];
+      : [
+          totals(tally, until),
+          run && textTimeline(run, width),
+          perTask(tally),
+          warnings(run?.stats),
+          losses(tally, context),
+        ];
   return `${[printable(heading), ...parts].filter(Boolean).join("\n\n")}\n`;
 }

@@ -86,11 +86,14 @@ export class Timeline {
 
   private drawNames(pen: Pen): void {
     const [band, ink] = [colour("band"), colour("ink")];
-    this.data.lanes.forEach((name, lane) => {
+    let isBanded = false;
+    this.data.lanes.forEach((name, lane, names) => {
+      const isFirst = name === "" || name !== names[lane - 1];
+      if (isFirst) isBanded = !isBanded;
       pen.fillStyle = band;
-      if (lane % 2 === 0) pen.fillRect(0, lane * this.laneHeight, this.view.right, this.laneHeight);
+      if (isBanded) pen.fillRect(0, lane * this.laneHeight, this.view.right, this.laneHeight);
       pen.fillStyle = ink;
-      pen.fillText(fit(pen, name, this.view.left - 12), 6, this.y(lane) + 1);
+      if (isFirst) pen.fillText(fit(pen, name, this.view.left - 12), 6, this.y(lane) + 1);
     });
   }
 
