@@ -1,7 +1,11 @@
 /** Board profiles: the built-in ones, and the files that `dstar calibrate` saves, in one format. */
-import { readFileSync } from "node:fs";
+import { existsSync } from "node:fs";
+import { parse, type ParseError } from "jsonc-parser";
 import type { BoardModel } from "../sim/board-model";
 import { InputError } from "../sim/errors";
+import { countLineEnds, Source } from "../sim/workload/source";
+import { readText } from "../sim/workload/text";
+import { printable, quote } from "../sim/workload/wording";
 import esp32 from "./profiles/espruino-esp32.json";
 import esp32c3 from "./profiles/espruino-esp32c3.json";
 import pico from "./profiles/espruino-pico.json";
@@ -103,17 +107,16 @@ export const PROFILES: readonly BoardProfile[] = [esp32, esp32c3, pico, puck, no
 export function findProfile(nameOrFile: string): BoardProfile {
   const builtIn = PROFILES.find(({ name }) => name === nameOrFile.toLowerCase());
   if (builtIn) return builtIn;
-  let text: string;
-  try {
-    text = readFileSync(nameOrFile, "utf8");
-  } catch {
+  if (!existsSync(nameOrFile)) {
     const names = PROFILES.map(({ name }) => name).join(", ");
-    throw new InputError(`${nameOrFile} is neither a board (${names}) nor a profile's file that can be read`);
+    throw new InputError(`${quote(nameOrFile)} is neither a board (${names}) nor a profile's file`);
   }
-  try {
-    return parseProfile(JSON.parse(text), nameOrFile);
-  } catch (error) {
-    if (!(error instanceof SyntaxError)) throw error;
-    throw new InputError(`${nameOrFile}: a board profile is JSON, and this is not: ${error.message}`);
+  const source = new Source(nameOrFile);
+  const text = readText(source);
+  const errors: ParseError[] = [];
+  const data: unknown = parse(text, errors, { allowTrailingComma: true });
+  if (errors.length > 0) {
+    throw source.error("a board profile is JSON, and this is not", countLineEnds(text, errors[0].offset) + 1);
   }
+  return parseProfile(data, printable(nameOrFile));
 }

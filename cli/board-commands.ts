@@ -1,6 +1,12 @@
 import type { Command } from "commander";
 import { addBoards } from "./boards";
+import { addCalibrate } from "./calibrate";
+import { addFlash } from "./flash";
+import { addHil } from "./hil";
 
 export function addBoardCommands(program: Command): void {
   addBoards(program);
+  addFlash(program);
+  addHil(program);
+  addCalibrate(program);
 }

@@ -5,24 +5,20 @@ import tstl from "typescript-to-lua";
 import { InputError } from "../errors";
 import { packageFile } from "../paths";
 
-/** Modules that the board's own `require` finds, and their declarations. */
-const ON_BOARD: Record<string, string[]> = {
-  dstar: [packageFile("dist", "nodemcu", "dstar.d.ts")],
-  dstar_steps: [packageFile("dist", "nodemcu", "dstar_steps.d.ts")],
-};
-
 const OPTIONS: tstl.CompilerOptions = {
   target: ts.ScriptTarget.ESNext,
-  module: ts.ModuleKind.ESNext,
+  module: ts.ModuleKind.Preserve,
   moduleResolution: ts.ModuleResolutionKind.Bundler,
   lib: ["lib.esnext.d.ts"],
   types: [],
-  paths: ON_BOARD,
+  paths: { dstar: [packageFile("dist", "nodemcu", "dstar.d.ts")] },
   skipLibCheck: true,
   strict: true,
   removeComments: true,
   luaTarget: tstl.LuaTarget.Universal,
-  noResolvePaths: Object.keys(ON_BOARD),
+  // The board's own `require` finds these.
+  noResolvePaths: ["dstar", "dstar_steps"],
+  luaLibImport: tstl.LuaLibImportKind.Inline,
   noImplicitSelf: true,
   noHeader: true,
 };
@@ -45,7 +41,7 @@ export function toLua(file: string): string {
     packageFile("sim", "compile", "lua-globals.d.ts"),
     ...declarations.map((name) => join(folder, name)),
   ];
-  const single = ts.createProgram(roots, { ...OPTIONS, luaLibImport: tstl.LuaLibImportKind.Inline });
+  const single = ts.createProgram(roots, OPTIONS);
   const bundling: tstl.CompilerOptions = {
     ...OPTIONS,
     luaLibImport: tstl.LuaLibImportKind.RequireMinimal,

@@ -1,0 +1,193 @@
+/** A run with a board in the loop, as people and CI servers read it. */
+import { XMLBuilder } from "fast-xml-parser";
+import { inUserUnits, type Run } from "../../sim/model";
+import { renderHtml } from "../../sim/report";
+import { textTable } from "../../sim/report/text-table";
+import { ms, percent, printable } from "../../sim/workload/wording";
+import type { HilResult, ScenarioResult } from ".";
+import { completedIn } from "./checks";
+
+const JSON_VERSION = 1;
+
+const boardOf = ({ profile, virtual }: HilResult) => (virtual ? `a virtual ${profile.name}` : profile.name);
+
+export function toSummary(result: HilResult): string {
+  const { scenarios, options, interpreter } = result;
+  const rows = scenarios.map(({ name, run, predicted, allowed, longestStall, passed }) => [
+    name,
+    predicted.endings.length,
+    completedIn(run).length,
+    percent(run.value, run.offered),
+    percent(predicted.value, run.offered),
+    `${percent(allowed.least, run.offered)} to ${percent(allowed.most, run.offered)}`,
+    ms(longestStall),
+    passed ? "pass" : "FAIL",
+  ]);
+  const header = [
+    "workload",
+    "jobs",
+    "completed",
+    "value",
+    "predicted",
+    "allowed",
+    "longest stall",
+    "result",
+  ];
+  const failures = scenarios.flatMap(({ name, checks, passed, disturbed }) => [
+    ...checks
+      .filter((check) => !check.passed)
+      .map((check) => `${printable(name)}: ${check.name}: ${check.message}`),
+    ...(!passed && disturbed
+      ? [
+          `${printable(name)}: the board was slower than its profile allows. Try dstar calibrate, or turn its radio off.`,
+        ]
+      : []),
+  ]);
+  const checks = scenarios.flatMap((scenario) => scenario.checks);
+  const passed = checks.filter((check) => check.passed).length;
+  return [
+    `${options.policy} on ${boardOf(result)} (${interpreter})`,
+    textTable([header, ...rows]),
+    failures.join("\n"),
+    `${passed} of ${checks.length} checks passed, with a tolerance of ${options.tolerance}% of the value offered.`,
+  ]
+    .filter(Boolean)
+    .join("\n\n");
+}
+
+function scenarioToJson({
+  name,
+  passed,
+  run,
+  predicted,
+  allowed,
+  checks,
+  tries,
+  longestStall,
+}: ScenarioResult) {
+  return {
+    name,
+    passed,
+    value: inUserUnits(run.value),
+    offered: inUserUnits(run.offered),
+    predicted: inUserUnits(predicted.value),
+    allowed: { least: inUserUnits(allowed.least), most: inUserUnits(allowed.most) },
+    tries,
+    longestStall: inUserUnits(longestStall),
+    checks,
+    jobs: run.endings.map(({ job, outcome, at }) => ({
+      id: job.id,
+      release: inUserUnits(job.release),
+      outcome,
+      at: inUserUnits(at),
+    })),
+  };
+}
+
+export function toJson({ profile, interpreter, virtual, options, passed, scenarios }: HilResult): string {
+  const { policy, tolerance } = options;
+  const report = {
+    version: JSON_VERSION,
+    passed,
+    board: profile.name,
+    interpreter,
+    virtual,
+    policy,
+    tolerance,
+  };
+  return JSON.stringify({ ...report, workloads: scenarios.map(scenarioToJson) }, null, 2);
+}
+
+/** XML cannot hold control characters or non-characters, even escaped. */
+const xmlText = (text: string) => printable(text).replace(/[\p{Cs}\ufffe\uffff]/gu, "\ufffd");
+
+function toXml(testsuite: { $tests: number; $failures: number; $errors: number }[]): string {
+  const sum = (key: "$tests" | "$failures" | "$errors") =>
+    testsuite.reduce((total, suite) => total + suite[key], 0);
+  const builder = new XMLBuilder({
+    ignoreAttributes: false,
+    attributeNamePrefix: "$",
+    format: true,
+    suppressEmptyNode: true,
+    suppressBooleanAttributes: false,
+  });
+  return builder.build({
+    "?xml": { $version: "1.0", $encoding: "UTF-8" },
+    testsuites: {
+      $name: "dstar hil",
+      $tests: sum("$tests"),
+      $failures: sum("$failures"),
+      $errors: sum("$errors"),
+      testsuite,
+    },
+  });
+}
+
+/** A suite for each workload, and a case for each check. */
+export function toJunit({ profile, scenarios }: HilResult): string {
+  return toXml(
+    scenarios.map(({ name, checks, seconds }) => ({
+      $name: xmlText(name),
+      $tests: checks.length,
+      $failures: checks.filter(({ passed }) => !passed).length,
+      $errors: 0,
+      $time: seconds.toFixed(3),
+      testcase: checks.map((check) => ({
+        $classname: xmlText(`${profile.name}.${name}`),
+        $name: check.name,
+        ...(check.passed
+          ? { "system-out": xmlText(check.message) }
+          : { failure: { $message: xmlText(check.message) } }),
+      })),
+    })),
+  );
+}
+
+/** For a board that failed before there was a result, so that a CI server does not show the last run's. */
+export function errorToJunit(board: string, message: string): string {
+  const testcase = { $classname: xmlText(board), $name: "connection", error: { $message: xmlText(message) } };
+  const suite = { $name: "board", $tests: 1, $failures: 0, $errors: 1, testcase };
+  return toXml([suite]);
+}
+
+/** Workloads one after another on one timeline, each task named after its workload. */
+function inSequence(scenarios: ScenarioResult[], side: "run" | "predicted", label: string): Run {
+  const whole: Run = { label, value: 0, offered: 0, endings: [], slices: [] };
+  let start = 0;
+  for (const scenario of scenarios) {
+    const { value, offered, endings, slices } = scenario[side];
+    const prefix = scenarios.length > 1 ? `${scenario.name}: ` : "";
+    const moved = new Map(
+      endings.map(({ job }) => [
+        job,
+        {
+          ...job,
+          task: job.task && prefix + job.task,
+          release: start + job.release,
+          deadline: start + job.deadline,
+        },
+      ]),
+    );
+    whole.value += value;
+    whole.offered += offered;
+    for (const { job, at, by, ...rest } of endings) {
+      whole.endings.push({ ...rest, job: moved.get(job)!, at: start + at, by: by && moved.get(by) });
+    }
+    for (const { job, from, to } of slices) {
+      if (moved.has(job)) whole.slices.push({ job: moved.get(job)!, from: start + from, to: start + to });
+    }
+    const both = [...scenario.run.endings, ...scenario.predicted.endings];
+    start += both.reduce((end, { job, at }) => Math.max(end, job.deadline, at), 0) + 100_000;
+  }
+  return whole;
+}
+
+/** The board beside the prediction. */
+export function toHtml(result: HilResult): string {
+  const { scenarios, options } = result;
+  const runs = [
+    inSequence(scenarios, "run", `${options.policy} on the board`),
+    inSequence(scenarios, "predicted", `${options.policy} as predicted`),
+  ];
+  return renderHtml(runs, { title: `${scenarios.map(({ name }) => name).join(", ")} on ${boardOf(result)}` });
+}

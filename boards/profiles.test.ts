@@ -1,0 +1,46 @@
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { dstar, folderWith } from "./fixtures/bench";
+import { findProfile, PROFILES, toProfileFile } from "./profiles";
+
+const pico = findProfile("espruino-pico");
+const read = (content) => findProfile(join(folderWith({ "p.json": content }), "p.json"));
+const changed = (changes) => JSON.stringify({ ...toProfileFile(pico), ...changes });
+
+test.each(PROFILES)("$name survives being saved, and claims no measurement", (profile) => {
+  expect(read(JSON.stringify(toProfileFile(profile)))).toEqual(profile);
+  expect(Object.values(profile.basis)).not.toContain("measured");
+});
+
+test("a profile is read as editors save it", () => {
+  const text = `\ufeff// mine\r\n${changed({})}`;
+  expect(read(text)).toEqual(pico);
+  expect(read(Buffer.from(text, "utf16le"))).toEqual(pico);
+});
+
+test.each([
+  [changed({ version: 2 }), "has version 2; update dstar"],
+  [
+    changed({ platform: "arduino" }),
+    'platform must be one of espruino, nodemcu-esp8266, nodemcu-esp32, but is "arduino"',
+  ],
+  [changed({ figures: {} }), "figures.memory.value must be a number from 1 to 10000000, but is missing"],
+  [changed({}).replace('"value":5,', '"value":-1,'), "figures.overhead.value must be a number from 0"],
+  [changed({ name: "a\u001b[2J" }), "name must be a line of text"],
+  ["null", "version must be 1"],
+  ["{\n\n  oops", "line 3: a board profile is JSON"],
+])("refuses %#: %s", (content, message) => {
+  expect(() => read(content)).toThrow(message);
+});
+
+test("an unknown name lists the known ones", () => {
+  expect(() => findProfile("esp32")).toThrow(
+    /"esp32" is neither a board \(espruino-esp32, .*nodemcu-esp32\)/,
+  );
+});
+
+test("dstar boards lists every profile, and marks estimates", async () => {
+  const [text, json] = await Promise.all([dstar(["boards"]), dstar(["boards", "--json"])]);
+  expect(text.stdout).toMatch(/^espruino-puck +2,630 blocks +0.1 ms +~1 ms/m);
+  expect(JSON.parse(json.stdout)).toEqual({ boards: PROFILES.map(toProfileFile), ports: expect.any(Array) });
+});

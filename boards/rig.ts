@@ -1,0 +1,135 @@
+/**
+ * Runs one of boards/scripts on a board. The script and its own copy of the scheduler go into files named
+ * dstar_hil*, which are removed afterwards, so the user's application and modules are never touched.
+ */
+import { InputError, RunError } from "../sim/errors";
+import { fileNameOf, languageOf, readScheduler, readScript, type Language } from "./modules";
+import { checkRoom, remove, upload, type BoardFile, type Progress } from "./serial/files";
+import { readable, RESTART } from "./serial/noise";
+import { CommandFailed, Session, type Target } from "./serial/session";
+
+const SCRIPT = "dstar_hil";
+const FOREIGN_INIT = "return not dstar_boot and file.exists('init.lua')";
+const HEARTBEAT = "~";
+const DONE = "<<done>>";
+const NEWS = new RegExp(`${DONE}|Uncaught |${RESTART.source}|${HEARTBEAT}\\r?\\n`);
+
+/** A busy board prints a heartbeat every two seconds. One that is silent for this long is asked how it is. */
+const SILENCE = 4000;
+/** How many times its expected length a run may take. */
+const SLOWEST = 10;
+
+export interface RigOptions {
+  script: "hil" | "calibrate";
+  /** The optional modules that `create` will ask for. */
+  modules: string[];
+  /** A folder with another build of the scheduler. */
+  scheduler?: string;
+}
+
+export class Rig {
+  private constructor(
+    readonly session: Session,
+    private readonly language: Language,
+  ) {}
+
+  static async use<T>(
+    target: Target,
+    options: RigOptions,
+    progress: Progress,
+    work: (rig: Rig) => Promise<T>,
+  ): Promise<T> {
+    const language = languageOf(target.profile);
+    const built = readScheduler(language, options.scheduler);
+    const modules = ["dstar", ...options.modules].map((module) => {
+      const bytes = built.get(module);
+      if (!bytes) throw new InputError(`the scheduler's build has no ${module}.${language}`);
+      return { module, name: fileNameOf(module.replace("dstar", `${SCRIPT}_m`), language), bytes };
+    });
+    const files: BoardFile[] = [...modules, readScript(options.script, language, SCRIPT)];
+    if (language === "lua") files.push(readScript("clock", language, `${SCRIPT}_clock`));
+    const names = files.map(({ name }) => name);
+
+    return Session.use(target, async (session) => {
+      progress.say(`Found ${session.description} at ${target.path}`);
+      if (language === "lua" && (await session.text(FOREIGN_INIT)) === "true") {
+        progress.say(
+          "The board's init.lua is not from dstar flash, so its application runs on, and may disturb this",
+        );
+      }
+      const rig = new Rig(session, language);
+      // An interrupted run may have left them.
+      await remove(session, ...names);
+      await checkRoom(
+        session,
+        files.reduce((sum, { bytes }) => sum + bytes.length, 0),
+      );
+      for (const file of files) await upload(session, file, progress);
+      for (const { module, name } of modules) await rig.load(module, name);
+      let result: T;
+      try {
+        result = await work(rig);
+      } catch (error) {
+        if (error instanceof CommandFailed || error instanceof InputError) await remove(session, ...names);
+        throw error;
+      }
+      await remove(session, ...names);
+      await session.restart();
+      return result;
+    });
+  }
+
+  /** Makes `require(module)` find our copy. */
+  private async load(module: string, file: string): Promise<void> {
+    await this.session.call(
+      this.language === "js"
+        ? `return Modules.addCached('${module}',require('Storage').read('${file}'))`
+        : `package.loaded.${module}=dofile('${file}')`,
+    );
+  }
+
+  /** Sets the script up afresh, with options for `create`. */
+  async open(options: Record<string, string | number>, count: number): Promise<void> {
+    const separator = this.language === "js" ? ":" : "=";
+    const fields = Object.entries(options).map(
+      ([key, value]) => key + separator + (typeof value === "string" ? `'${value}'` : value),
+    );
+    // The last run's memory is freed first.
+    await this.session.call("_dt=0");
+    await this.session.call(`_dt=require('${SCRIPT}').open(require('dstar'),{${fields.join()}},${count})`);
+  }
+
+  /** Calls one of the script's functions, and returns the numbers that it lists. */
+  async numbers(call: string): Promise<number[]> {
+    return (await this.session.text(`return _dt.${call}`)).split(" ").filter(Boolean).map(Number);
+  }
+
+  /** Hands numbers to the script's `add`. */
+  async add(numbers: number[]): Promise<void> {
+    for (let at = 0; at < numbers.length; at += 16) {
+      await this.session.call("return _dt.add(d)", Buffer.from(numbers.slice(at, at + 16).join(" ")));
+    }
+  }
+
+  /** Starts the script, leaves the board in peace for about `expected` milliseconds, and returns its summary. */
+  async run(expected: number, onProgress?: (fraction: number) => void): Promise<number[]> {
+    const { session } = this;
+    const { port } = session;
+    await session.call(`return _dt.start(${Math.ceil(expected)})`);
+    const started = Date.now();
+    while (Date.now() - started < SLOWEST * expected + session.patience) {
+      const news = await port.expect(NEWS, SILENCE);
+      onProgress?.(Math.min((Date.now() - started) / expected, 1));
+      if (news?.[0].startsWith(HEARTBEAT)) {
+        port.forget(news.index + news[0].length);
+        continue;
+      }
+      if (news?.[0] !== DONE) await session.checkAlive();
+      const uncaught = /Uncaught .*/.exec(readable(port.heard));
+      if (uncaught) throw new CommandFailed(port.path, uncaught[0]);
+      const summary = await this.numbers("summary()");
+      if (summary.length > 0) return summary;
+    }
+    throw new RunError(`the board on ${port.path} did not finish its run. Press reset, and try again.`);
+  }
+}

@@ -1,0 +1,199 @@
+/** A board with its application stopped, taking commands. See dialect.ts for the protocol. */
+import { RunError } from "../../sim/errors";
+import type { BoardProfile } from "../profiles";
+import type { Dialect } from "./dialect";
+import { espruino } from "./espruino";
+import { nodemcu } from "./nodemcu";
+import { diagnose, readable, restartCause } from "./noise";
+import { Port, type PortAddress } from "./port";
+
+export interface Target extends PortAddress {
+  profile: BoardProfile;
+  /** How long the board may go without answering, in milliseconds. */
+  patience?: number;
+}
+
+export const DEFAULT_PATIENCE = 8000;
+
+/** How long to wait before asking again. Several tries must fit into the pause at boot. */
+const RETRY = 300;
+const MOST_TRIES = 40;
+const NOTHING = Buffer.alloc(0);
+
+export class BoardRestarted extends RunError {}
+
+/** A command threw on the board. */
+export class CommandFailed extends RunError {
+  constructor(
+    path: string,
+    readonly reason: string,
+  ) {
+    super(`the board on ${path} reports: ${reason}`);
+  }
+}
+
+export class Session {
+  readonly dialect: Dialect;
+  /** The interpreter, in its own words. */
+  description = "";
+  /** Whether its Lua has no fractions. */
+  integersOnly = false;
+  readonly patience: number;
+  /** Starts at random, so that an answer left over from another run is not taken for ours. */
+  private lastId = Math.floor(Math.random() * 9000);
+
+  private constructor(
+    readonly port: Port,
+    readonly target: Target,
+  ) {
+    this.dialect = target.profile.platform === "espruino" ? espruino : nodemcu;
+    this.patience = target.patience ?? DEFAULT_PATIENCE;
+  }
+
+  /** Stops the board's application for `work`, and restarts the board afterwards if it can. */
+  static async use<T>(target: Target, work: (session: Session) => Promise<T>): Promise<T> {
+    const session = new Session(await Port.open(target), target);
+    try {
+      await session.greet();
+      try {
+        await session.takeOver();
+        return await work(session);
+      } catch (error) {
+        // One try, with no wait: the board may be gone, and the error matters more.
+        const { dialect, port } = session;
+        port.send(`${dialect.clear}${dialect.restart}\n`);
+        await port.pause(RETRY);
+        throw error;
+      }
+    } finally {
+      await session.port.close();
+    }
+  }
+
+  /** The profile's margins, as this interpreter can spell them. */
+  get margins(): { overhead: number; maxStep: number } {
+    const { overhead, maxStep } = this.target.profile;
+    return this.integersOnly
+      ? { overhead: Math.ceil(overhead), maxStep: Math.ceil(maxStep) }
+      : { overhead, maxStep };
+  }
+
+  /** Types a line until the board answers it. `nudge` may try something stronger after each silence. */
+  private async insist(
+    line: (id: number) => string,
+    nudge?: (tries: number) => unknown,
+  ): Promise<string | undefined> {
+    const id = ++this.lastId;
+    const answer = new RegExp(`<<${id}(:true|:false)?>>`);
+    const started = Date.now();
+    for (let tries = 1; Date.now() - started < this.patience; tries++) {
+      const text = this.dialect.clear + line(id);
+      this.port.send(text);
+      const match = await this.port.expect(answer, RETRY + this.port.timeFor(text.length));
+      if (match) return match[1] ?? "";
+      await nudge?.(tries);
+    }
+    return undefined;
+  }
+
+  private async greet(): Promise<void> {
+    const { port, dialect, target } = this;
+    // An application in an endless loop does not read the console, so break in before its buffer fills.
+    const breakIn = () => (dialect === espruino ? port.send(" \x03") : port.pulseReset());
+    if ((await this.insist(dialect.greet, (tries) => tries % 20 === 2 && breakIn())) !== undefined) return;
+    throw new RunError(
+      `${port.path} ${diagnose(port.heard, target.profile, dialect.interpreter, port.baudRate)}`,
+    );
+  }
+
+  /** Restarts the board without its application, and installs the agent. */
+  private async takeOver(): Promise<void> {
+    const { port, dialect, target } = this;
+    for (let tries = 0; tries < MOST_TRIES; tries++) {
+      if ((await this.insist(dialect.settle)) === undefined) throw this.silence();
+      for (const line of dialect.agent) {
+        port.forget();
+        port.send(line);
+        // NodeMCU's input buffer holds one line, so wait for its prompt.
+        if (dialect === nodemcu) await port.expect(/\n>+ $/, RETRY + port.timeFor(2 * line.length));
+      }
+      const wait = RETRY * (2 + tries) + port.timeFor(dialect.agent.join().length);
+      const reply = await this.attempt(++this.lastId, dialect.identify, NOTHING, wait);
+      const [platform, description, integersOnly, running] = reply?.result.toString().split("|") ?? [];
+      if (running !== "false") continue;
+      this.description = readable(description);
+      this.integersOnly = integersOnly === "true";
+      if (platform === target.profile.platform) return;
+      throw new RunError(
+        `the board on ${port.path} is a ${readable(platform)}, not a ${target.profile.platform}. Choose another --board.`,
+      );
+    }
+    throw this.badLine();
+  }
+
+  private async attempt(id: number, code: string, data: Buffer, wait: number) {
+    const { port, dialect } = this;
+    const line = dialect.command(id, code, data);
+    port.forget();
+    port.send(line);
+    const reply = new RegExp(`<<again>>|<<(${id}([+-])([^ <>]*)) (\\d+)>>`);
+    // Time for the line, its echo, and the longest reply.
+    const match = await port.expect(reply, wait + port.timeFor(2 * line.length + 1600));
+    if (!match?.[1] || dialect.checksum(Buffer.from(match[1], "latin1")) !== Number(match[4]))
+      return undefined;
+    return { failed: match[2] === "-", result: dialect.decode(match[3]) };
+  }
+
+  /** Runs the body of a function on the board exactly once, with `data` as `d`, and returns its result. */
+  async call(code: string, data: Buffer = NOTHING): Promise<Buffer> {
+    const id = ++this.lastId;
+    for (let tries = 0; tries < MOST_TRIES; tries++) {
+      const reply = await this.attempt(id, code, data, RETRY);
+      if (reply?.failed) throw new CommandFailed(this.port.path, readable(reply.result.toString("latin1")));
+      if (reply) return reply.result;
+      await this.checkAlive();
+    }
+    throw this.badLine();
+  }
+
+  async text(code: string): Promise<string> {
+    return (await this.call(code)).toString();
+  }
+
+  /** Throws if the board has gone silent or restarted. Espruino may restart without a word, so ask. */
+  async checkAlive(): Promise<void> {
+    // Twice, because a probe that lost a byte can deny that the agent is there.
+    for (let denials = 0; denials < 2; denials++) {
+      const answer = await this.insist(this.dialect.probe);
+      if (answer === undefined) throw this.silence();
+      if (answer === ":true") return;
+    }
+    throw new BoardRestarted(
+      `the board on ${this.port.path} restarted in mid-run${restartCause(this.port.heard)}. ` +
+        `A weak power supply or cable is the usual cause. Try again.`,
+    );
+  }
+
+  /** Ends the session: the board starts its application. */
+  async restart(): Promise<void> {
+    try {
+      await this.call(this.dialect.restart);
+    } catch (error) {
+      // The restart may have cut the answer off.
+      if (!(error instanceof BoardRestarted)) throw error;
+    }
+  }
+
+  private silence(): RunError {
+    const { path, heard } = this.port;
+    return new RunError(
+      `the board on ${path} stopped answering${restartCause(heard)}. Check its cable and power, press reset, and try again.`,
+    );
+  }
+
+  private badLine(): RunError {
+    return new RunError(
+      `${this.port.path} loses too many bytes. Close any other program that reads it, or try another cable.`,
+    );
+  }
+}

@@ -1,0 +1,33 @@
+import type { Command } from "commander";
+import { toProfileFile } from "../boards/profiles";
+import { checkOutputs, printable, textTable, writeFileSafely, writeStdout } from "./output";
+import { addTargetOptions, profileOf, stderrProgress, withTarget, type TargetOptions } from "./target";
+
+async function run(options: TargetOptions & { out?: string; json?: boolean }): Promise<void> {
+  const base = profileOf(options);
+  // A profile's name is the user's text, and must not lead to another folder.
+  const out = options.out ?? `${base.name.replace(/[^\w-]+/g, "-")}.profile.json`;
+  checkOutputs([out]);
+  const { calibrate } = await import("../boards/calibrate");
+  const measured = await withTarget(base, options, (target) =>
+    calibrate(target, stderrProgress(), options.scheduler),
+  );
+  const json = `${JSON.stringify(toProfileFile(measured.profile), null, 2)}\n`;
+  writeFileSafely(out, json);
+  if (options.json) return writeStdout(json);
+  const rows = (["overhead", "timerLatency"] as const).map((name) => {
+    const { median, worst, high } = measured[name];
+    return [name, ...[median, worst, high, base[name]].map((time) => `${time} ms`)];
+  });
+  writeStdout(`${textTable([["figure", "median", "worst", "saved", "before"], ...rows])}\n\n`);
+  if (options.virtual) writeStdout("These describe the virtual board, not any hardware.\n");
+  writeStdout(`Saved. Give --board ${printable(out)} to sim, flash or hil.\n`);
+}
+
+export function addCalibrate(program: Command): void {
+  addTargetOptions(program.command("calibrate"))
+    .description("measure a board's dispatch overhead and timer latency, and save them as a profile")
+    .option("--out <file>", "where to save it (default: BOARD.profile.json)")
+    .option("--json", "print the profile instead of the summary")
+    .action(run);
+}
