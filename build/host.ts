@@ -11,26 +11,33 @@ const CREATE = `
 export function create(this: void, options?: Options): Scheduler;
 `;
 
-/** The Lua module is a bare function, which `import` cannot name. */
+/** The Lua module is a bare function: `import steps = require("dstar_steps")`. */
 const STEPS = `import type { TaskDefinition } from "./dstar.js";
 
 /** Turns a function that calls \`coroutine.yield()\` between its steps into a task's \`run\`. */
-export type Steps = <Arg>(this: void, body: (this: void, arg: Arg) => void) => TaskDefinition<Arg>["run"];
-
-declare global {
-  function require(this: void, name: "dstar_steps"): Steps;
-}
+declare function steps<Arg>(this: void, body: (this: void, arg: Arg) => void): TaskDefinition<Arg>["run"];
+export = steps;
 `;
+
+/** This package is an ES module, and the boards' modules are not. */
+const COMMONJS = '{ "type": "commonjs" }\n';
+
+/**
+ * Unless told otherwise, typescript-to-lua gives a callback a hidden first parameter, which shifts all its
+ * arguments. The file's annotation does not reach the members of interfaces.
+ */
+const withoutSelf = (declarations: string): string =>
+  `/** @noSelfInFile */\n${declarations.replace(/^(?=export interface)/gm, "/** @noSelf */\n")}`;
 
 /** What lies beside each board's code, by its name in dist/. */
 export function boardDeclarations(): Map<string, string> {
   const api = readFileSync(packageFile("firmware/api.ts"), "utf8") + CREATE;
   return new Map([
     ["espruino/dstar.d.ts", api],
-    // The package is an ES module, and Espruino's modules are not.
-    ["espruino/package.json", '{ "type": "commonjs" }\n'],
-    ["nodemcu/dstar.d.ts", `/// <reference path="dstar_steps.d.ts" />\n/** @noSelfInFile */\n${api}`],
+    ["espruino/package.json", COMMONJS],
+    ["nodemcu/dstar.d.ts", withoutSelf(api)],
     ["nodemcu/dstar_steps.d.ts", STEPS],
+    ["nodemcu/package.json", COMMONJS],
   ]);
 }
 
