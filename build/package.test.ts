@@ -169,12 +169,10 @@ describe.each([
       await run(folder, "node_modules/.bin/tsc", "-p", "check.json");
     }
     await check("host.mts", { module: "nodenext" });
+    const [, advised] = /```json\n(.*?)```/s.exec(fs.readFileSync(join(installed, "docs/api.md"), "utf8"));
     for (const board of ["espruino-pico", "nodemcu-esp32"]) {
       const [platform] = board.split("-");
-      await check(`${platform}.ts`, {
-        module: "preserve",
-        paths: { "dstar*": [`${installed}/dist/${platform}/dstar*`] },
-      });
+      await check(`${platform}.ts`, JSON.parse(advised.replace("espruino", platform)).compilerOptions);
       const result = await json("sim", `${platform}.ts`, "--board", board, "--until", "950");
       expect(result).toMatchObject({ value: 200, offered: 200 });
     }
@@ -205,8 +203,17 @@ describe("installed globally", () => {
   });
 });
 
-it("has a prepare script that an installed copy survives, since npm runs it for a linked folder", async () => {
+describe("the prepare script", () => {
   const folder = join(scratch, "unpacked");
-  writeFiles(folder, { "package.json": readJson(clone, "package.json") });
-  expect(await run(folder, "npm", "run", "--silent", "prepare")).toBe("");
+  const prepare = () => run(folder, "npm", "run", "--silent", "prepare");
+  beforeAll(async () => {
+    fs.mkdirSync(folder);
+    await run(folder, "tar", "-xzf", tarball, "--strip-components=1");
+  });
+
+  it("does nothing in an installed copy, and names the cure where it has sources but no tools", async () => {
+    expect(await prepare()).toBe("");
+    writeFiles(folder, { "build/main.ts": "" });
+    await expect(prepare()).rejects.toThrow("npm pack URL");
+  });
 });
