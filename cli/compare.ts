@@ -16,7 +16,15 @@ import {
   numberBetween,
   type WorkloadOptions,
 } from "./input";
-import { checkOutputs, formatNumber, printable, startProgress, textTable, writeFileSafely } from "./output";
+import {
+  checkOutputs,
+  formatNumber,
+  printable,
+  startProgress,
+  textTable,
+  writeFileSafely,
+  type Progress,
+} from "./output";
 import { optimumJson, optimumText, printJson, printParagraphs } from "./study-output";
 
 interface CompareOptions extends WorkloadOptions {
@@ -102,9 +110,13 @@ function run(file: string, options: CompareOptions): void {
   const workload = loadWorkload(file, options);
   checkJobCount(workload, html ? PAGE_JOBS : KEPT_JOBS, html ? "--html" : "compare");
   const jobs = allJobs(workload);
-  const progress = startProgress("finding the optimum", 1);
-  const result = compare(jobs, { k, progress: progress.update });
-  progress.finish();
+  // Started by the search itself, so that the work before it does not distort the estimate.
+  let progress: Progress | undefined;
+  const result = compare(jobs, {
+    k,
+    progress: (share) => (progress ??= startProgress("finding the optimum", 1)).update(share),
+  });
+  progress?.finish();
 
   if (html) {
     const listed = jobList(jobs);

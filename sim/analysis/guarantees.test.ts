@@ -6,6 +6,7 @@ import { seededRandom } from "../random";
 import { doverBound } from "./bound";
 import { jobsOf, knot } from "./fixtures/jobs";
 import { optimum } from "./optimum";
+import { widenedIntervals } from "./overload";
 import { hasUniformDensity, testTheorem } from "./theorem";
 
 const run = (jobs, policy, k?) => simulate(jobList(jobs), { policy, k });
@@ -39,7 +40,7 @@ describe("Theorem 3.9", () => {
     const seen = { overloaded: 0, edfStarved: 0 };
     for (let seed = 1; seed <= 10_000; seed++) {
       const jobs = knot(seed, 2 + (seed % 20));
-      const result = testTheorem(run(jobs, "dstar").endings);
+      const result = testTheorem(run(jobs, "dstar").endings, widenedIntervals);
       expect(result.holds, `seed ${seed}`).toBe(true);
       if (result.yields.length > 0) seen.overloaded++;
       if (seed > 1000) continue;
@@ -51,7 +52,7 @@ describe("Theorem 3.9", () => {
 
   test("holds for D* on evolved sets", () => {
     const lowestYield = (jobs) => {
-      const { lostOutside, yields } = testTheorem(run(jobs, "dstar").endings);
+      const { lostOutside, yields } = testTheorem(run(jobs, "dstar").endings, widenedIntervals);
       return lostOutside.length > 0
         ? 0
         : Math.min(1, ...yields.map((one) => one.completed / (one.to - one.from)));
@@ -59,6 +60,23 @@ describe("Theorem 3.9", () => {
     const worst = worstFound(lowestYield, 1, 40);
     expect(worst).toBeGreaterThanOrEqual(0.2);
     expect(worst).toBeLessThan(0.3);
+  });
+
+  test("holds as printed when all deadlines differ", () => {
+    for (let seed = 1; seed <= 5000; seed++) {
+      const jobs = [...new Map(knot(seed, 20).map((job) => [job.deadline, job])).values()];
+      expect(testTheorem(run(jobs, "dstar").endings).holds, `seed ${seed}`).toBe(true);
+    }
+  });
+
+  // prettier-ignore
+  test.each([
+    ["lostOutside", jobsOf([0, 7, 7], [0, 18, 24], [0, 11, 37], [24, 1, 37], [25, 2, 27])],
+    ["starved", jobsOf([0, 2, 2], [24, 1, 31], [0, 5, 31], [0, 7, 16], [0, 6, 24], [0, 7, 9], [25, 1, 26], [0, 3, 19], [25, 2, 27])],
+  ])("with equal deadlines, needs the widened intervals (%s)", (clause, jobs) => {
+    const { endings } = run(jobs, "dstar");
+    expect(testTheorem(endings)[clause]).toHaveLength(1);
+    expect(testTheorem(endings, widenedIntervals).holds).toBe(true);
   });
 
   test("needs one positive value per cost among the jobs that fit", () => {

@@ -1,7 +1,7 @@
 /** Section 2 of the paper: when a workload is overloaded. */
 import { play } from "../ideal/simulate";
 import { jobList } from "../job-list";
-import type { Job, Microseconds } from "../model";
+import type { Ending, Job, Microseconds } from "../model";
 
 /** Both ends belong to it. */
 export interface Interval {
@@ -12,28 +12,38 @@ export interface Interval {
 /** Every policy refuses the other jobs at release, so they take no part in any analysis. */
 export const fitsAlone = (job: Job): boolean => job.release + job.cost <= job.deadline;
 
-/**
- * The union of [deadline - cost, deadline] over the jobs that plain EDF misses, in order of time. It is
- * empty exactly when some schedule completes every job that fits alone.
- */
-export function overloadedIntervals(jobs: readonly Job[]): Interval[] {
+/** The union of [deadline - length, deadline] over the jobs that plain EDF misses, in order of time. */
+function aroundMisses(jobs: readonly Job[], length: (missed: Job) => Microseconds): Interval[] {
   const intervals: Interval[] = [];
-  play(
-    jobList(jobs),
-    { policy: "edf" },
-    {
-      ended({ job, outcome }) {
-        if (outcome !== "missed") return;
-        // Misses come in order of deadline, so a new one can only swallow the latest intervals.
-        let from = job.deadline - job.cost;
-        while (intervals.length > 0 && intervals.at(-1)!.to >= from) {
-          from = Math.min(from, intervals.pop()!.from);
-        }
-        intervals.push({ from, to: job.deadline });
-      },
-    },
-  );
+  function ended({ job, outcome }: Ending): void {
+    if (outcome !== "missed") return;
+    // Misses come in order of deadline, so a new one can only swallow the latest intervals.
+    let from = job.deadline - length(job);
+    while (intervals.length > 0 && intervals.at(-1)!.to >= from) from = Math.min(from, intervals.pop()!.from);
+    intervals.push({ from, to: job.deadline });
+  }
+  play(jobList(jobs), { policy: "edf" }, { ended });
   return intervals;
+}
+
+/**
+ * The paper's definition: the union of [deadline - cost, deadline] over the jobs that EDF misses. It is empty
+ * exactly when some schedule completes every job that fits alone.
+ */
+export const overloadedIntervals = (jobs: readonly Job[]): Interval[] =>
+  aroundMisses(jobs, (job) => job.cost);
+
+/**
+ * The same, but counting every job that shares a missed deadline. Which of them EDF misses is an accident of
+ * tie-breaking, and after an overload D* may break the tie the other way. Theorem 3.9 overlooks that, and
+ * can then fail on the paper's intervals.
+ */
+export function widenedIntervals(jobs: readonly Job[]): Interval[] {
+  const longest = new Map<Microseconds, Microseconds>();
+  for (const { deadline, cost } of jobs.filter(fitsAlone)) {
+    longest.set(deadline, Math.max(cost, longest.get(deadline) ?? 0));
+  }
+  return aroundMisses(jobs, (job) => longest.get(job.deadline)!);
 }
 
 /** The index of the interval that holds `time`, or -1. */

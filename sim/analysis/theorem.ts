@@ -25,8 +25,8 @@ export interface TheoremResult {
   starved: Yield[];
 }
 
-export function testTheorem(endings: readonly Ending[]): TheoremResult {
-  const intervals = overloadedIntervals(endings.map(({ job }) => job));
+export function testTheorem(endings: readonly Ending[], findIntervals = overloadedIntervals): TheoremResult {
+  const intervals = findIntervals(endings.map(({ job }) => job));
   const yields = intervals.map((interval): Yield => ({ ...interval, completed: 0, lost: [] }));
   const lostOutside: Ending[] = [];
   for (const ending of endings) {

@@ -1,5 +1,5 @@
 /** Tests of a run that a user's CI can rely on. */
-import { totalLength } from "../analysis/overload";
+import { totalLength, widenedIntervals } from "../analysis/overload";
 import { hasUniformDensity, testTheorem } from "../analysis/theorem";
 import { InputError } from "../errors";
 import type { Ending, Job, Run } from "../model";
@@ -65,7 +65,9 @@ export function checkTheorem(run: Run): Verdict {
   if (!hasUniformDensity(run.endings.map(({ job }) => job))) {
     return skipTheorem("it needs every value in proportion to its cost");
   }
-  const { holds, yields, lostOutside, starved } = testTheorem(run.endings);
+  const asPrinted = testTheorem(run.endings);
+  const widened = asPrinted.holds ? undefined : testTheorem(run.endings, widenedIntervals);
+  const { holds, yields, lostOutside, starved } = widened?.holds ? widened : asPrinted;
   const sentences = [
     lostOutside.length > 0
       ? `${plural(lostOutside.length, "job")} due outside overload did not complete`
@@ -85,6 +87,8 @@ export function checkTheorem(run: Run): Verdict {
       `in ${intervals} the lowest yield was ${percent(least, 1)} of the length, and 20% is promised`,
     );
   }
+  if (widened?.holds)
+    sentences.push("this holds only with overload widened to every job that shares a missed deadline");
   const lost = lostOutside.concat(starved.flatMap((interval) => interval.lost));
   return verdict("theorem-3.9", run, holds, sentences.join("; "), lost);
 }

@@ -9,7 +9,14 @@ import {
   type Effort,
   type Optimum,
 } from "../analysis/optimum";
-import { fitsAlone, intervalAt, overloadedIntervals, totalLength, type Interval } from "../analysis/overload";
+import {
+  fitsAlone,
+  intervalAt,
+  overloadedIntervals,
+  totalLength,
+  widenedIntervals,
+  type Interval,
+} from "../analysis/overload";
 import { hasUniformDensity } from "../analysis/theorem";
 import { simulate } from "../ideal/simulate";
 import { importanceRatio, jobList } from "../job-list";
@@ -59,9 +66,10 @@ export function analyse(jobs: readonly Job[]): Analysis {
   };
 }
 
-function dstarGuarantee(jobs: readonly Job[], { overload }: Analysis): Guarantee {
+function dstarGuarantee(jobs: readonly Job[]): Guarantee {
   if (!hasUniformDensity(jobs)) return { reason: "none: Theorem 3.9 needs value in proportion to cost" };
   const fitting = jobs.filter(fitsAlone);
+  const overload = widenedIntervals(fitting);
   const outside = totalValue(fitting.filter((job) => intervalAt(overload, job.deadline) < 0));
   const fifth = (totalLength(overload) * fitting[0].value) / (5 * fitting[0].cost);
   return {
@@ -97,7 +105,7 @@ export function compare(jobs: readonly Job[], options: Effort & { k?: number } =
     if (analysis.overload.length === 0) {
       return { value: best.lower, reason: "every job that fits: there is no overload" };
     }
-    if (policy === "dstar") return dstarGuarantee(jobs, analysis);
+    if (policy === "dstar") return dstarGuarantee(jobs);
     if (policy === "dover") return doverGuarantee(k, analysis.importanceRatio, best);
     return { reason: "none in overload" };
   }
