@@ -67,8 +67,11 @@ for (const kind of KINDS) {
         await bench.powerCycle();
         await bench.hears(`start ${AWKWARD}\r\n`);
 
-        // Margins so wide that a busy machine cannot spoil a run in real time.
-        const target = { ...bench.target, profile: { ...bench.target.profile, overhead: 3000 } };
+        // The real interpreter runs in real time, so it gets margins that a busy machine cannot spoil.
+        const target = {
+          ...bench.target,
+          profile: { ...bench.target.profile, overhead: kind === LINUX ? 3000 : 3 },
+        };
         const jobs = [0, 1, 2].map((n) => ({
           id: `j${n}`,
           release: n * 5000,

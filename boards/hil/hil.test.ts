@@ -39,8 +39,8 @@ function broken(language, { before = "", fault = "" }) {
   const real = built[`dstar.${language}`];
   const code =
     language === "js"
-      ? `var real = {}, edf = {}; (function (exports) { ${real}\n})(real); (function (exports) { ${built["dstar_edf.js"]}\n})(edf);
-         var load = require; require = function (name) { return name == "dstar_edf" ? edf : load(name); };
+      ? `var real = {}; (function (exports) { ${real}\n})(real);
+         Modules.addCached("dstar_edf", ${JSON.stringify(String(built["dstar_edf.js"]))});
          exports.create = function (o) { ${before}; var s = real.create(o), release = s.release, stats = s.stats; ${fault}; return s; };`
       : `local real = (function() ${real}\nend)() package.preload.dstar_edf = function() ${built["dstar_edf.lua"]}\nend
          return { create = function(o) ${before} local s = real.create(o) local release = s.release ${fault} return s end }`;

@@ -18,7 +18,9 @@ local SHORTEST = tmr.now and 1 or 10
 -- Returns after(ms, callback).
 function clock.timer()
   local timer = tmr.create()
-  return function(ms, callback) timer:alarm(math.max(math.floor(ms), SHORTEST), tmr.ALARM_SINGLE, callback) end
+  return function(ms, callback)
+    timer:alarm(math.max(math.floor(ms), SHORTEST), tmr.ALARM_SINGLE, callback)
+  end
 end
 
 return clock

@@ -18,6 +18,8 @@ export const DEFAULT_PATIENCE = 8000;
 /** How long to wait before asking again. Several tries must fit into the pause at boot. */
 const RETRY = 300;
 const MOST_TRIES = 40;
+/** After a space, because on an empty line it can end the Linux interpreter. */
+const CTRL_C = " \x03";
 const NOTHING = Buffer.alloc(0);
 
 export class BoardRestarted extends RunError {}
@@ -39,6 +41,7 @@ export class Session {
   /** Whether its Lua has no fractions. */
   integersOnly = false;
   readonly patience: number;
+  private leftDebugger = 0;
   /** Starts at random, so that an answer left over from another run is not taken for ours. */
   private lastId = Math.floor(Math.random() * 9000);
 
@@ -91,15 +94,26 @@ export class Session {
       this.port.send(text);
       const match = await this.port.expect(answer, RETRY + this.port.timeFor(text.length));
       if (match) return match[1] ?? "";
+      this.leaveDebugger();
       await nudge?.(tries);
     }
     return undefined;
   }
 
+  /** On most builds of Espruino, the first Ctrl-C only stops in the debugger. A second ends the code. */
+  private leaveDebugger(): void {
+    const { port } = this;
+    // One more within five seconds would end the Linux interpreter.
+    if (!/debug>/.test(port.heard) || Date.now() < this.leftDebugger + 6000) return;
+    this.leftDebugger = Date.now();
+    port.forget();
+    port.send(CTRL_C);
+  }
+
   private async greet(): Promise<void> {
     const { port, dialect, target } = this;
     // An application in an endless loop does not read the console, so break in before its buffer fills.
-    const breakIn = () => (dialect === espruino ? port.send(" \x03") : port.pulseReset());
+    const breakIn = () => (dialect === espruino ? port.send(CTRL_C) : port.pulseReset());
     if ((await this.insist(dialect.greet, (tries) => tries % 20 === 2 && breakIn())) !== undefined) return;
     throw new RunError(
       `${port.path} ${diagnose(port.heard, target.profile, dialect.interpreter, port.baudRate)}`,

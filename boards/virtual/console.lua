@@ -1,7 +1,7 @@
 -- NodeMCU's console, files and boot, on the simulator's virtual board. The current folder is its file system.
 --
 -- Standard input brings five lines of settings. After them, a line of hex digits is bytes from the serial
--- port, and an empty line lets one tick of time pass. A restart ends this process, and the host starts another.
+-- port, and an empty line lets one tick of time pass. A restart ends this process; the host starts another.
 
 local io, os = io, os
 local compile = loadstring or load

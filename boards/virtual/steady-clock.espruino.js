@@ -1,5 +1,4 @@
 // Gives the real interpreter a clock that moves only when it is read, or when a timer is due.
-/* global global */
 (function () {
   var realTimeout = setTimeout;
   var seconds = 0;

@@ -21,7 +21,7 @@ function project(files) {
 const MODERN = {
   "app.ts": `import { Child, total } from "./parts";
     const closures: (() => number)[] = [];
-    for (let n = 1; n <= 3; n++) closures.push(() => n);
+    for (const n of [1, 2, 3]) closures.push(() => n);
     const [first, ...rest] = closures.map((call) => call());
     const maybe: { inner?: { n: number } } = {};
     const [a, b] = [new Child(), new Child()];
