@@ -5,9 +5,7 @@ import { existsSync } from "node:fs";
 // npm also runs this in an installed copy that a project links to. That is built, and has no sources.
 if (!existsSync("build/main.ts")) process.exit();
 
-try {
-  import.meta.resolve("tsx");
-} catch {
+if (!existsSync("node_modules/tsx")) {
   console.error(`dstar-scheduler cannot be built: npm left out its devDependencies, as it does with --global.
 In a clone, run "npm ci" first. For a git URL, run "npm pack URL" and install the file that it writes.`);
   process.exit(1);
