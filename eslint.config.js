@@ -8,7 +8,7 @@ const onBoard = ["firmware", "hal"];
 
 const layerRules = layers.slice(0, -1).map((layer, index) => ({
   files: [`${layer}/**/*.ts`],
-  ignores: ["**/*.test.ts"],
+  ignores: ["**/*.test.ts", "**/fixtures/**"],
   rules: {
     "no-restricted-imports": [
       "error",

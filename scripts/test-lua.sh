@@ -15,6 +15,9 @@ if [ $# = 0 ]; then
   )
 fi
 
+node_modules/.bin/tsx scripts/compile-scenarios.ts
+export SCENARIOS_COMPILED=1
+
 with_busted() {
   local busted=(busted --lua="lua$1")
   [ ! -x "$OWN_LUAS/$1/bin/busted" ] || busted=("$OWN_LUAS/$1/bin/busted")

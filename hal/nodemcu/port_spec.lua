@@ -1,0 +1,101 @@
+-- What only NodeMCU has: its task queue, and a collector that can be stopped.
+local rig = dofile("firmware/fixtures/nodemcu.lua")
+local JOBS = 100000
+
+local function nothing() end
+
+-- Jobs from every source, which end in every way but `error`: raising one makes Lua resize its own stack.
+local function keepBusy(board)
+  local scheduler = board.create({ capacity = 4, trace = 64, onOverload = nothing })
+  local function task(cost, deadline, value, run)
+    return scheduler.task({ cost = cost, deadline = deadline, value = value, run = run, onDrop = nothing })
+  end
+  local function work(step)
+    board.spend(10)
+    return step < 1
+  end
+  local short, dear = task(1, 200, 1, nothing), task(20, 60, 500, work)
+  local rival, stuck = task(40, 50, 5, work), task(1, 90, 900, work)
+  local yielding = task(2, 200, 900, board.require("dstar_steps")(function() coroutine.yield() end))
+  local round, argument = 0, {}
+  scheduler.every(short, 70)
+  scheduler.watch(task(30, 40, 2, nothing), 4)
+  board["repeat"](100, function()
+    round = round + 1
+    scheduler.cancel(scheduler.release(short, argument))
+    scheduler.release(short, round, 300)
+    if round % 2 == 0 then
+      scheduler.release(dear)
+      scheduler.release(rival)
+      scheduler.release(rival, nil, 45, 55, 2000)
+    else
+      scheduler.release(yielding)
+      scheduler.release(stuck, nil, 1, 15)
+      board.pulse(4)
+      board.pulse(4)
+    end
+    for value = 1, 16 do scheduler.release(short, nil, nil, nil, value) end
+  end)
+  return scheduler
+end
+
+-- The kilobytes that `action` allocates, once `warmUp` has grown Lua's stack to its working size.
+local function allocated(warmUp, action)
+  collectgarbage("stop")
+  pcall(warmUp)
+  local before = collectgarbage("count")
+  local ok, problem = pcall(action)
+  local after = collectgarbage("count")
+  collectgarbage("restart")
+  assert(ok, problem)
+  return after - before
+end
+
+rig.eachSuite(describe, it, function(suite)
+  it("carries on when the application has filled the task queue", function()
+    local board = suite.open()
+    local scheduler = board.create()
+    local task = board.globals.node.task
+    local function fill()
+      while pcall(task.post, task.LOW_PRIORITY, nothing) do nothing() end
+    end
+    local job = scheduler.task({ cost = 30, deadline = 500, run = function(step)
+      fill()
+      return step < 2
+    end })
+    fill()
+    scheduler.release(job)
+    board.run(1000)
+    assert.equal(1, scheduler.stats().completed)
+    assert.equal(0, board.pending())
+  end)
+
+  it("survives a run that overflows the stack", function()
+    local board = suite.open()
+    local scheduler = board.create()
+    local function dive() return 1 + select(2, assert(pcall(dive))) end
+    scheduler.release(scheduler.task({ cost = 5, deadline = 50, run = dive }))
+    scheduler.release(scheduler.task({ cost = 5, deadline = 90, run = nothing }))
+    board.run(100)
+    assert.equal(1, scheduler.stats().error)
+    assert.equal(1, scheduler.stats().completed)
+  end)
+
+  if suite.k then return end
+
+  it("allocates nothing over 100,000 jobs", function()
+    local board = suite.open({ late = 3, early = 1 })
+    local scheduler = keepBusy(board)
+    local function play(ms) return function() board.run(ms) end end
+    assert.equal(0, allocated(play(5000), play(JOBS * 5)))
+    local stats = scheduler.stats()
+    assert.truthy(stats.released > JOBS)
+    for _, name in ipairs({ "completed", "infeasible", "full", "overrun", "cancelled" }) do
+      assert(stats[name] > 100, "few jobs were " .. name)
+    end
+    assert.truthy(stats.rejected + stats.overthrown > 100 and stats.storms > 100)
+    -- The measure does see a small table for each round.
+    board["repeat"](100, function() return {} end)
+    assert.truthy(allocated(nothing, play(10000)) > 0)
+  end)
+end)

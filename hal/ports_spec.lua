@@ -1,0 +1,3 @@
+local rig = dofile("firmware/fixtures/nodemcu.lua")
+
+rig.eachSuite(describe, it, rig.compiled("hal").scenarios)
