@@ -66,6 +66,7 @@ export class Rig {
       );
       for (const file of files) await upload(session, file, progress);
       for (const { module, name } of modules) await rig.load(module, name);
+      await rig.load(SCRIPT, fileNameOf(SCRIPT, language));
       let result: T;
       try {
         result = await work(rig);
@@ -81,9 +82,11 @@ export class Rig {
 
   /** Makes `require(module)` find our copy. */
   private async load(module: string, file: string): Promise<void> {
+    // A board maps Storage into memory. The Linux interpreter opens a file for every few bytes, so it gets a copy.
+    const source = `(process.env.BOARD=='LINUX'?atob(btoa(d)):d)`;
     await this.session.call(
       this.language === "js"
-        ? `return Modules.addCached('${module}',require('Storage').read('${file}'))`
+        ? `d=require('Storage').read('${file}');return Modules.addCached('${module}',${source})`
         : `package.loaded.${module}=dofile('${file}')`,
     );
   }
@@ -94,8 +97,8 @@ export class Rig {
     const fields = Object.entries(options).map(
       ([key, value]) => key + separator + (typeof value === "string" ? `'${value}'` : value),
     );
-    // The last run's memory is freed first.
-    await this.session.call("_dt=0");
+    // The last run's garbage is collected now, and not in the middle of the next.
+    await this.session.call(`_dt=0;${this.language === "js" ? "process.memory()" : "collectgarbage()"}`);
     await this.session.call(`_dt=require('${SCRIPT}').open(require('dstar'),{${fields.join()}},${count})`);
   }
 

@@ -61,7 +61,7 @@ export function startEspruinoConsole(profile: BoardProfile, folder: string, outp
       btoa,
       E: Object.assign(new EventEmitter(), { CRC32: (text: string) => crc32(Buffer.from(text, "latin1")) }),
       Modules: { addCached },
-      process: { version: "stand-in", env: { BOARD: "Node.js" } },
+      process: { version: "stand-in", env: { BOARD: "Node.js" }, memory: () => ({ total: profile.memory }) },
       reset: () => void (pending = { runBootCode: false }),
       load: () => void (pending = { runBootCode: true }),
       require(name: string) {
