@@ -22,20 +22,13 @@ export = steps;
 /** This package is an ES module, and the boards' modules are not. */
 const COMMONJS = '{ "type": "commonjs" }\n';
 
-/**
- * Unless told otherwise, typescript-to-lua gives a callback a hidden first parameter, which shifts all its
- * arguments. The file's annotation does not reach the members of interfaces.
- */
-const withoutSelf = (declarations: string): string =>
-  `/** @noSelfInFile */\n${declarations.replace(/^(?=export interface)/gm, "/** @noSelf */\n")}`;
-
 /** What lies beside each board's code, by its name in dist/. */
 export function boardDeclarations(): Map<string, string> {
   const api = readFileSync(packageFile("firmware/api.ts"), "utf8") + CREATE;
   return new Map([
     ["espruino/dstar.d.ts", api],
     ["espruino/package.json", COMMONJS],
-    ["nodemcu/dstar.d.ts", withoutSelf(api)],
+    ["nodemcu/dstar.d.ts", api],
     ["nodemcu/dstar_steps.d.ts", STEPS],
     ["nodemcu/package.json", COMMONJS],
   ]);

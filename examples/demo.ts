@@ -10,7 +10,7 @@ const board = findProfile("espruino-esp32c3");
 /** In ms. */
 const RUN = 10_000;
 const BURST = { at: 3000, length: 4000 };
-const GAPS = [40, 20, 16, 10];
+const GAPS = [40, 20, 10, 5];
 
 async function row(gap: number, policy: "dstar" | "edf"): Promise<string[]> {
   const count = BURST.length / gap;
@@ -44,8 +44,8 @@ A control run is worth 100, an alarm 20 and a log line 5. These finished by thei
 ${textTable(rows)}
 
 Time is simulated: each job takes its declared cost, and each callback an estimated ${board.overhead} ms more.
-Both policies share the runtime, which masks a pin while its edges ask for more than the whole
-processor. "Masked" counts those times: they shed load for EDF too.
+Both policies share the runtime, which masks a pin whose edges ask for more than can be done.
+"Masked" counts those times. They shed load for EDF too.
 
 For a timeline, with the reason for each drop:
   node dist/cli/dstar.js sim examples/oven.js --script examples/alarms.json --html oven.html`);
