@@ -51,6 +51,10 @@ function readSource(file: string, language: Language): Buffer {
   else if (/^(fffe|feff)/.test(mark)) {
     bytes = Buffer.from(new TextDecoder(mark.startsWith("fffe") ? "utf-16le" : "utf-16be").decode(bytes));
   }
+  // Espruino would take all that follows a `//` as a comment.
+  if (language === "js" && /\r(?!\n)/.test(bytes.toString())) {
+    throw new InputError(`${file} has lines that end in CR alone. Save it with LF or CRLF`);
+  }
   (language === "js" ? checkEspruino : checkLua)(bytes.toString(), file);
   return bytes;
 }

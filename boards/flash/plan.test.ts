@@ -58,6 +58,7 @@ test.each([
   [{ "a.lua": "print(1)" }, {}, "espruino-pico", "Espruino takes JavaScript (.js) or TypeScript"],
   [{ "a.lua": "\nif then" }, {}, undefined, "a.lua:2:"],
   [{ "a.js": "var { a } = b;" }, {}, undefined, "a.js:1: Espruino does not support"],
+  [{ "a.js": "// a\rprint(1)" }, {}, undefined, "CR alone"],
   [{ "a.js": " \n" }, {}, undefined, "has no code"],
   [{ "a.js": `require("./gone")` }, {}, undefined, "gone.js: no such file"],
   [{ "a.lua": `require("init")`, "init.lua": "" }, {}, undefined, "init.lua: flash needs this name"],
