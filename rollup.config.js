@@ -7,11 +7,10 @@ const forEspruino = {
   toplevel: true,
   compress: {
     passes: 3,
+    unsafe: true,
     unsafe_arrows: true,
     unsafe_comps: true,
-    // Espruino skips a block far faster than it skips a comma expression.
-    sequences: false,
-    // It also scans the code that it skips, so cold functions must stay out of hot ones.
+    // Espruino scans the code that it skips, so cold functions must stay out of hot ones.
     reduce_funcs: false,
     inline: false,
     keep_fargs: false,
@@ -22,6 +21,7 @@ const forEspruino = {
 /** @type {import("rollup").OutputOptions} */
 export const output = {
   format: "cjs",
+  intro: "var math = Math;",
   strict: false,
   esModule: false,
   generatedCode: { symbols: false },

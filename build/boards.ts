@@ -29,7 +29,16 @@ for (const [name, entry] of Object.entries(shared)) {
   ENTRIES[`nodemcu/${name}.lua`] = entry;
 }
 
-/** The board code and any `extra` files, shortened and inlined. */
+/** In bytes. The build fails above these. */
+const SIZE_LIMITS: Record<string, number> = { "espruino/dstar.js": 6 * 1024, "nodemcu/dstar.lua": 8 * 1024 };
+
+export function checkSize(name: string, code: string): void {
+  if (code.length > SIZE_LIMITS[name]) {
+    throw new Error(`dist/${name} would be ${code.length} bytes, and its limit is ${SIZE_LIMITS[name]}`);
+  }
+}
+
+/** The board code and any `extra` files, with short names. */
 export function boardSources(...extra: string[]): Sources {
   const files = ["firmware", "hal"]
     .flatMap((folder) =>
@@ -37,17 +46,17 @@ export function boardSources(...extra: string[]): Sources {
     )
     .filter((file) => /(?<!\.test)\.ts$/.test(file) && !file.includes("fixtures"))
     .sort();
-  return inline(shorten([...files, "sim/ideal/machine.ts", ...extra].map((file) => packageFile(file))));
+  return shorten([...files, "sim/ideal/machine.ts", ...extra].map((file) => packageFile(file)));
 }
 
 /** Bundles, minifies and checks one entry, for the target that `name`'s extension says. */
 export async function buildFile(name: string, entry: string, sources: Sources): Promise<string> {
   if (name.endsWith(".js")) {
-    const code = await bundleForEspruino(packageFile(entry), sources);
+    const code = await bundleForEspruino(packageFile(entry), inline(sources, "js"));
     checkEspruino(code, name, { strict: true });
     return code;
   }
-  const code = minifyLua(bundleForNodemcu(packageFile(entry), sources));
+  const code = minifyLua(bundleForNodemcu(packageFile(entry), inline(sources, "lua")));
   checkLua(code, name, { strict: true });
   return code;
 }
@@ -55,7 +64,10 @@ export async function buildFile(name: string, entry: string, sources: Sources): 
 export async function buildBoardFiles(): Promise<Map<string, string>> {
   const sources = boardSources("sim/ideal/driver.ts");
   const built = new Map<string, string>();
-  for (const name of Object.keys(ENTRIES).sort())
-    built.set(name, await buildFile(name, ENTRIES[name], sources));
+  for (const name of Object.keys(ENTRIES).sort()) {
+    const code = await buildFile(name, ENTRIES[name], sources);
+    checkSize(name, code);
+    built.set(name, code);
+  }
   return built;
 }

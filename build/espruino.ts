@@ -13,6 +13,16 @@ const compilerOptions: ts.CompilerOptions = {
 
 /** Shorter ways to say what the source spells out for Lua's sake. */
 function abbreviate(node: ts.Node): string | undefined {
+  if (
+    ts.isFunctionDeclaration(node) &&
+    node.body &&
+    !node.modifiers?.some(({ kind }) => kind === ts.SyntaxKind.DefaultKeyword)
+  ) {
+    // Espruino hoists nothing, so a declaration is only a longer way to write this.
+    return `${node.modifiers ? "export " : ""}const ${node.name!.text} = ${node.getText().replace(/^(export )?function \w+/, "function")};`;
+  }
+  // rollup.config.js declares this. Espruino finds a variable sooner than a built-in.
+  if (ts.isIdentifier(node) && node.text === "Math") return "math";
   if (!ts.isBinaryExpression(node)) return undefined;
   const [left, operator, right] = [node.left, node.operatorToken, node.right].map((part) => part.getText());
   // In Lua 0 is true, so the source compares with it.

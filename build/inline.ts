@@ -1,9 +1,9 @@
-/** Pastes the body of each `@inline` function over its calls: a call costs as much as several statements. */
+/**
+ * Pastes the body of each `@inline` function over its calls; `@inline js` and `@inline lua` do so for one
+ * target. On Espruino that is for speed, since a call costs as much as several statements; on Lua, for size.
+ */
 import ts from "typescript";
-import { descendants, hasTag, parseSource, rewriteNodes, type Sources } from "./edits";
-
-const isInline = (node: ts.Node): node is ts.FunctionDeclaration =>
-  ts.isFunctionDeclaration(node) && hasTag(node, "inline");
+import { descendants, parseSource, rewriteNodes, type Sources } from "./edits";
 
 const isVariable = (node: ts.Node): node is ts.Identifier =>
   ts.isIdentifier(node) && !(ts.isPropertyAccessExpression(node.parent) && node.parent.name === node);
@@ -28,7 +28,12 @@ function expand(callee: ts.FunctionDeclaration, call: ts.CallExpression): string
   );
 }
 
-export function inline(sources: Sources): Sources {
+export function inline(sources: Sources, target: "js" | "lua"): Sources {
+  const isInline = (node: ts.Node): node is ts.FunctionDeclaration =>
+    ts.isFunctionDeclaration(node) &&
+    ts
+      .getJSDocTags(node)
+      .some(({ tagName, comment }) => tagName.text === "inline" && (comment || target) === target);
   const callees = new Map(
     [...sources.values()]
       .flatMap((text) => [...descendants(parseSource(text))].filter(isInline))

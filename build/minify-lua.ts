@@ -2,7 +2,14 @@
  * Makes the compiler's Lua small. The minifiers on npm give every local a name of its own and move nothing,
  * which leaves the module far above its limit.
  */
-import luaparse, { type Chunk, type Expression, type Identifier, type Node, type Statement } from "luaparse";
+import luaparse, {
+  type Chunk,
+  type Expression,
+  type Identifier,
+  type LocalStatement,
+  type Node,
+  type Statement,
+} from "luaparse";
 import { childrenOf, resolveScopes, type Local } from "../sim/compile/lua-scopes";
 import { printExpression, printLua } from "./print-lua";
 import { shortName } from "./shorten";
@@ -17,6 +24,11 @@ function* nodesOf(node: Node): Generator<Node> {
   for (const child of childrenOf(node)) yield* nodesOf(child);
 }
 
+function replace(node: Node, by: Node): void {
+  for (const key of Object.keys(node)) Reflect.deleteProperty(node, key);
+  Object.assign(node, by);
+}
+
 function rename(local: Local, name: string): void {
   for (const mention of local.mentions) mention.name = name;
 }
@@ -26,20 +38,41 @@ function makeNamesUnique(chunk: Chunk): void {
   resolveScopes(chunk).locals.forEach((local, index) => rename(local, `v${index}`));
 }
 
+/** `if a then f() end` becomes `local _ = a and f()`, which is shorter once the local is hoisted. */
+function guardCalls(chunk: Chunk): void {
+  let count = 0;
+  for (const node of nodesOf(chunk)) {
+    if (node.type !== "IfStatement" || node.clauses.length > 1 || !("condition" in node.clauses[0])) continue;
+    const { condition, body } = node.clauses[0];
+    if (body.length !== 1 || body[0].type !== "CallStatement") continue;
+    const negated = condition.type === "UnaryExpression" && condition.operator === "not";
+    const guard = `(${printExpression(negated ? condition.argument : condition)}) ${negated ? "or" : "and"}`;
+    replace(node, parse(`do local g${count++} = ${guard} ${printLua(body)} end`).body[0]);
+  }
+}
+
 /** Keeps long constants and library functions in locals, which also spares their look-ups. */
 function shareConstants(chunk: Chunk): void {
   const uses = new Map<string, Expression[]>();
+  const builtIns = new Set<Node>(
+    resolveScopes(chunk).globals.filter(({ name }) => /^(type|pcall)$/.test(name)),
+  );
   for (const node of nodesOf(chunk)) {
-    const isLibrary = node.type === "MemberExpression" && printExpression(node.base) === "math";
-    if (isLibrary || node.type === "NumericLiteral" || node.type === "StringLiteral") {
-      uses.set(printExpression(node), [...(uses.get(printExpression(node)) ?? []), node]);
+    const isLibrary =
+      builtIns.has(node) || (node.type === "MemberExpression" && printExpression(node.base) === "math");
+    if (isLibrary || /^(Numeric|String|Boolean|Nil)Literal$/.test(node.type)) {
+      const text = printExpression(node as Expression);
+      uses.set(text, [...(uses.get(text) ?? []), node as Expression]);
     }
   }
-  const shared = [...uses].filter(([text, nodes]) => (text.length - 2) * nodes.length > text.length + 10);
-  shared.forEach(([, nodes], index) => nodes.forEach((node) => Object.assign(node, identifier(`c${index}`))));
-  if (shared.length === 0) return;
-  const names = shared.map((_, index) => `c${index}`);
-  chunk.body.unshift(...parse(`local ${names.join()} = ${shared.map(([text]) => text).join()}`).body);
+  const shared = [...uses].filter(([text, nodes]) => (text.length - 1.5) * nodes.length > text.length + 3);
+  shared.forEach(([, nodes], index) => nodes.forEach((node) => replace(node, identifier(`c${index}`))));
+  // They join the chunk's other locals, which start as nil.
+  const declaration = chunk.body[0] as LocalStatement;
+  declaration.variables.unshift(...shared.map((_, index) => identifier(`c${index}`)));
+  declaration.init = parse(`return ${shared.map(([text]) => text).join()}`).body.flatMap(
+    childrenOf,
+  ) as Expression[];
 }
 
 /**
@@ -51,9 +84,19 @@ function hoistLocals(chunk: Chunk): void {
   const declaredBy = new Map(locals.map((local) => [local.mentions[0], local]));
   const captured = new Set(functions.flatMap(({ upvalues }) => [...upvalues]));
 
+  const calls = [...nodesOf(chunk)].filter((node) => node.type === "CallExpression");
+  const wellCalled = new Set<Node>(
+    functions.flatMap(({ node }) => {
+      if (node.type === "Chunk") return node;
+      const uses = declaredBy.get(node.identifier as Identifier)?.mentions.slice(1);
+      const isFitCall = (use: Node): boolean =>
+        calls.some((call) => call.base === use && call.arguments.length <= node.parameters.length);
+      return uses?.every(isFitCall) ? node : [];
+    }),
+  );
+
   for (const { node } of functions) {
     const extra: string[] = [];
-    const parameters = node.type === "Chunk" ? undefined : node.parameters;
 
     function take(name: Identifier, inUse: Set<string>): void {
       const local = declaredBy.get(name)!;
@@ -66,12 +109,14 @@ function hoistLocals(chunk: Chunk): void {
 
     function hoist(body: Statement[], outer: Set<string>, outermost: boolean): Statement[] {
       const inUse = new Set(outer);
-      const movable = (name: Identifier): boolean =>
-        !!parameters && (outermost || !captured.has(declaredBy.get(name)!));
+      const movable = (name: Identifier): boolean => outermost || !captured.has(declaredBy.get(name)!);
+      // A new parameter starts as nil, unless some caller might pass arguments to spare.
+      const startsNil = outermost && wellCalled.has(node);
       return body.flatMap((statement, index): Statement[] => {
         if (statement.type === "LocalStatement" && statement.variables.every(movable)) {
+          const known = extra.length;
           statement.variables.forEach((name) => take(name, inUse));
-          // A caller may pass more arguments than were declared, so no parameter can be taken to be nil.
+          if (statement.init.length === 0 && startsNil && extra.length > known) return [];
           const init =
             statement.init.length > 0 ? statement.init : parse("return nil").body.flatMap(childrenOf);
           return [
@@ -96,7 +141,8 @@ function hoistLocals(chunk: Chunk): void {
     }
 
     node.body = hoist(node.body, new Set(), true);
-    parameters?.push(...extra.map(identifier));
+    if (node.type !== "Chunk") node.parameters.push(...extra.map(identifier));
+    else node.body.unshift({ type: "LocalStatement", variables: extra.map(identifier), init: [] });
   }
 }
 
@@ -130,8 +176,9 @@ function renameLocals(locals: Local[]): void {
 export function minifyLua(code: string): string {
   const chunk = parse(code);
   makeNamesUnique(chunk);
-  shareConstants(chunk);
+  guardCalls(chunk);
   hoistLocals(chunk);
+  shareConstants(chunk);
   // Parsed afresh, because renaming goes by where each name now stands.
   const moved = parse(printLua(chunk.body));
   renameLocals(resolveScopes(moved).locals);

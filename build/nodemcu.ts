@@ -47,7 +47,7 @@ function flatten(entry: string, sources: Sources): string {
   return `${body.join("\n")}\nexport = ${exported[0].getText().startsWith("export default") ? names : `{ ${names} }`};`;
 }
 
-/** Lua 5.1 has neither bit operators nor Error, so the few uses that board code makes are spelled out. */
+/** Says what Lua lacks, or the compiler would say at length, in the way that Lua would. */
 function spellOut(node: ts.Node): string | undefined {
   if (ts.isThrowStatement(node) && ts.isCallExpression(node.expression)) {
     return `throw ${node.expression.arguments[0].getText()};`;
@@ -62,13 +62,24 @@ function spellOut(node: ts.Node): string | undefined {
     const { operand, operator } = node.expression;
     return `${operand.getText()} = ${operand.getText()} ${operator === ts.SyntaxKind.PlusPlusToken ? "+" : "-"} 1;`;
   }
-  if (!ts.isBinaryExpression(node) || node.right.getText() !== "1") return undefined;
-  const n = node.left.getText();
-  const operator = node.operatorToken.getText();
-  return { ">>=": `${n} = (${n} - ${n} % 2) / 2`, "^": `(${n} + 1 - (${n} % 2) * 2)` }[operator];
+  if (ts.isConditionalExpression(node) && node.condition.getText() === "HAS_SHIFT") {
+    return `(${node.whenFalse.getText()})`;
+  }
+  if (ts.isIfStatement(node) && node.expression.getText() === "!HAS_SHIFT") {
+    return spellOutAll(node.thenStatement.getText());
+  }
+  return ts.isVariableStatement(node) && declaredName(node) === "HAS_SHIFT" ? "" : undefined;
 }
 
 const spellOutAll = (source: string): string => rewriteNodes(source, spellOut);
+
+/** The compiler's output, and what says the same for the values that board code gives it. */
+const SHORTCUTS: [RegExp, string][] = [
+  [/^local ____exports\n/m, ""],
+  [/(?:local )?____exports = (.*)\nreturn ____exports/s, "return $1"],
+  [/\.\. tostring\((\w+)\)/g, ".. $1"],
+  [/__TS__TypeOf\(/g, "type("],
+];
 
 export function bundleForNodemcu(entry: string, sources: Sources): string {
   const folder = mkdtempSync(join(tmpdir(), "dstar-build-"));
@@ -101,7 +112,7 @@ export function bundleForNodemcu(entry: string, sources: Sources): string {
     const errors = diagnostics.filter(({ category }) => category === ts.DiagnosticCategory.Error);
     if (errors.length > 0)
       throw new Error(ts.formatDiagnosticsWithColorAndContext(errors, ts.createCompilerHost({})));
-    return lua;
+    return SHORTCUTS.reduce((code, [long, short]) => code.replace(long, short), lua);
   } finally {
     rmSync(folder, { recursive: true });
   }

@@ -6,6 +6,14 @@ const PRECEDENCE: Record<string, number> = Object.fromEntries(
     operators.split(" ").map((operator) => [operator, level + 1]),
   ),
 );
+const MIRRORED: Record<string, string> = {
+  "<": ">",
+  ">": "<",
+  "<=": ">=",
+  ">=": "<=",
+  "==": "==",
+  "~=": "~=",
+};
 const PREFIX = 99;
 
 /** Joins tokens, with a space only where two would otherwise read as one. */
@@ -29,12 +37,22 @@ export function printExpression(node: Expression, outer = 0): string {
     case "BinaryExpression":
     case "LogicalExpression": {
       const level = PRECEDENCE[node.operator];
-      // Both sides keep their grouping, whichever way the operator associates.
+      // A comparison that ends in a bracket needs no space before the next word.
+      if (
+        node.operator in MIRRORED &&
+        node.left.type === "IndexExpression" &&
+        /^[\w.]+$/.test(printExpression(node.right))
+      ) {
+        const mirrored = printExpression(node.right) + MIRRORED[node.operator] + printExpression(node.left);
+        if (!mirrored.includes("(")) return within(level, mirrored);
+      }
+      // Only `and`, `or` and `..` mean the same however they are grouped.
       const toRight = node.operator === ".." || node.operator === "^";
+      const regroups = toRight || node.type === "LogicalExpression";
       const left = printExpression(node.left, toRight && node.operator !== ".." ? level + 1 : level);
       return within(
         level,
-        join(left, node.operator, printExpression(node.right, toRight ? level : level + 1)),
+        join(left, node.operator, printExpression(node.right, regroups ? level : level + 1)),
       );
     }
     case "UnaryExpression":

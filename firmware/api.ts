@@ -40,6 +40,7 @@ export type TraceEvent = "released" | "start" | "end" | Outcome;
  * value. For `discarded`, `rejected` and `overthrown` they are the job that won, and the value at stake.
  */
 export type TraceListener = (
+  this: void,
   event: TraceEvent,
   time: Tenths,
   job: Job,
@@ -63,14 +64,14 @@ export interface Options {
   /** How many events to keep for `trace()`, or a listener to call at once. Loads the module `dstar_trace`. */
   trace?: number | TraceListener;
   /** Called with true at the first job lost to overload, and with false when no job is left. */
-  onOverload?: (overloaded: boolean) => void;
+  onOverload?: (this: void, overloaded: boolean) => void;
   /** Called with what a callback threw, and its task's name. By default both are printed. */
-  onError?: (error: unknown, name: string) => void;
+  onError?: (this: void, error: unknown, name: string) => void;
 }
 
 export interface TaskDefinition<Arg = unknown> {
   name?: string;
-  /** The longest that all of a job's steps take together. */
+  /** The longest that all of a job's steps take together, rounded up. */
   cost: Milliseconds;
   /** Counted from each release. */
   deadline: Milliseconds;
@@ -82,8 +83,8 @@ export interface TaskDefinition<Arg = unknown> {
    * Does one step, and returns true to ask for another. `step` counts from 0. No two live jobs share a
    * `slot` (1 to capacity + 1), so it can index their state.
    */
-  run: (step: number, arg: Arg, slot: number) => boolean | void;
-  onDrop?: (reason: DropReason, arg: Arg) => void;
+  run: (this: void, step: number, arg: Arg, slot: number) => boolean | void;
+  onDrop?: (this: void, reason: DropReason, arg: Arg) => void;
 }
 
 export interface Task<Arg = unknown> {
@@ -110,15 +111,13 @@ export interface Stats extends Record<DropReason, number> {
   value: number;
   /** Periods that passed without a release, during a stall. */
   skipped: number;
-  /** Times that a pin was masked because its edges came too fast. */
+  /** Times that a pin was masked because its edges came too fast, or during a rescue. */
   storms: number;
   /** Steps longer than `maxStep`. */
   longSteps: number;
   longestStep: Milliseconds;
   /** The most time that one job has spent in `run`: what `cost` should cover. */
   longestJob: Milliseconds;
-  /** The most steps that one job has taken: what `steps` should cover. */
-  mostSteps: number;
 }
 
 export interface Scheduler {

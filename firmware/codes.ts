@@ -17,8 +17,7 @@ export const enum Code {
   Skipped,
   Storms,
   LongSteps,
-  // These three are maxima.
-  MostSteps,
+  // These two are maxima.
   LongestStep,
   LongestJob,
   // The value earned, in two parts so that neither outgrows 32 bits.
@@ -45,7 +44,6 @@ export const NAMES: (keyof Stats)[] = [
   "skipped",
   "storms",
   "longSteps",
-  "mostSteps",
   "longestStep",
   "longestJob",
 ];

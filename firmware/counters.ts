@@ -12,13 +12,9 @@ export const enum Carry {
 }
 
 /** Stops short of where a 32-bit sum would turn negative. */
-export function add(a: number, b: number): number {
-  return a < Limit.Never - b ? a + b : Limit.Never;
-}
-
-/** @inline */
-export function count(counts: Ints, code: Code): void {
-  if (counts[code] < Limit.Never) counts[code]++;
+export function count<Counts extends Ints | Stats>(counts: Counts, key: keyof Counts, by: number): void {
+  const sofar = counts[key] as number;
+  (counts[key] as number) = sofar < Limit.Never - by ? sofar + by : Limit.Never;
 }
 
 /** Sums the list of tasks from `task` on, or `only` that one. */
@@ -27,17 +23,18 @@ export function readStats(task: TaskRecord | undefined, only?: boolean): Stats {
   do {
     for (let code = Code.Discarded; code <= Code.LongestJob; code++) {
       const name = NAMES[code - 1];
-      const sofar = stats[name] || 0;
       const more = task ? task.counts[code] : 0;
-      stats[name] =
-        code < Code.MostSteps ? add(sofar, more) : Math.max(sofar, code > Code.MostSteps ? more / 10 : more);
-      if (code < Code.Completed) stats.dropped = add(stats.dropped, more);
+      stats[name] = stats[name] || 0;
+      if (code < Code.LongestStep) count(stats, name, more);
+      else stats[name] = Math.max(stats[name], more / 10);
+      if (code < Code.Completed) count(stats, "dropped", more);
     }
     if (task) {
       const high = task.counts[Code.ValueHigh];
       // Dividing first makes a float. Where there are none, the value stops like a count.
       const value = (high / 1) * Carry.Whole + task.counts[Code.ValueLow] / 10;
-      stats.value = 1 / 2 > 0 ? stats.value + value : add(stats.value, high < 20 ? value : Limit.Never);
+      if (1 / 2 > 0) stats.value += value;
+      else count(stats, "value", high < 20 ? value : Limit.Never);
       task = task.nextTask;
     }
   } while (task && !only);

@@ -37,7 +37,7 @@ export function createDispatcher(
 ): Runtime {
   const runtime = { port, now: 0, nextDue: Limit.Never } as Runtime;
   const pool = createPool(size, port.allocate, Limit.Never);
-  const { deadline, latestStart, arrival } = pool;
+  const { deadline, latestStart, worth, arrival } = pool;
   /** The deadline minus the declared cost: with `used`, says when a job can no longer finish. */
   const cutoff = port.allocate(size);
   /** A live job's time in `run`. A free slot keeps the next free slot here. */
@@ -47,22 +47,29 @@ export function createDispatcher(
   const queue = port.allocate(size, true);
   const tasks: BySlot<TaskRecord | false> = [];
   const args: BySlot<unknown> = [];
-  /** A latest start is noticed only between steps, so the policy looks this far ahead. */
-  const margin = maxStep + overhead + port.pause;
+  /**
+   * How far the policy looks ahead. A latest start is noticed only between steps, which takes one step's
+   * time; the second absorbs the releases and drops that come while a rescued job runs.
+   */
+  const margin = 2 * (maxStep + overhead) + port.pause;
 
   let free: Slot = size;
   let lastQueued: Slot = 0;
-  /** A job that has outrun its reserve. It runs only while the policy has nothing to run. */
+  /** A job that has used up its cost. It runs only while the policy has nothing to run. */
   let straggler: Slot = 0;
   let lastHandle: Job = 0;
-  let lastStepEnd: Ticks = 0;
   /** No live job is worth less, so a full pool can turn most newcomers away without a search. */
   let lowestValue = 0;
   /** How many of the application's callbacks are in progress. */
   let depth = 0;
+  /**
+   * What must be to spare for one job to run ahead of another. Until a job is lost that is nothing, less the
+   * dispatch that is already paid for, so a feasible set runs as plain EDF. After that, precious jobs keep
+   * their margin.
+   */
+  let allowance = -overhead;
   let awake: boolean | undefined;
   let overloaded: boolean | undefined;
-  let stopped: boolean | undefined;
 
   for (let slot = 1; slot <= size; slot++) {
     used[slot] = slot - 1;
@@ -70,10 +77,10 @@ export function createDispatcher(
     args[slot] = false;
   }
 
+  /** @inline lua */
   function windBack(): void {
     runtime.now -= Limit.Wrap;
     runtime.nextDue = 0;
-    lastStepEnd = 0;
     for (let job = 1; job <= size; job++) {
       if (tasks[job]) {
         deadline[job] -= Limit.Wrap;
@@ -110,6 +117,12 @@ export function createDispatcher(
     return result;
   }
 
+  function setOverloaded(state: boolean): void {
+    overloaded = state;
+    allowance = state ? margin : -overhead;
+    call("onOverload", options.onOverload, state);
+  }
+
   /** Ends a job, wherever it is. Its slot is free before the application hears of it. */
   function end(job: Slot, outcome: Code, stake?: number): void {
     const task = tasks[job] as TaskRecord;
@@ -121,13 +134,10 @@ export function createDispatcher(
     args[job] = false;
     used[job] = free;
     free = job;
-    count(task.counts, outcome);
+    count(task.counts, outcome, 1);
     if (observe) observe(outcome, runtime.now, arrival[job], task, arrival[pool.current], stake);
     if (outcome < Code.Completed) {
-      if (outcome <= Code.Full && !overloaded) {
-        overloaded = true;
-        call("onOverload", options.onOverload, true);
-      }
+      if (outcome <= Code.Full && !overloaded) setOverloaded(true);
       if (depth < Dispatch.DeepestRefusal || outcome === Code.Cancelled) {
         call(task.name, task.dropped, NAMES[outcome - 1] as DropReason, arg);
       }
@@ -147,15 +157,12 @@ export function createDispatcher(
       const urgent = pool.byLatestStart[1];
       if (now >= deadline[straggler]) end(straggler, Code.Overrun);
       else if (current === 0) break;
-      else if (
-        now > (policy.timerInterrupt ? cutoff[current] + used[current] : deadline[current]) ||
-        now > deadline[current]
-      ) {
+      else if (now > deadline[current] || (now > cutoff[current] + used[current] && policy.timerInterrupt)) {
         end(current, Code.Missed);
       } else if (
         latestStart[urgent] >= now + margin ||
-        // The current job will be done in time for it: this is what keeps a feasible set plain EDF.
-        latestStart[urgent] >= now + deadline[current] - latestStart[current] ||
+        // The current job will be done in time for it.
+        latestStart[urgent] >= now + allowance + deadline[current] - latestStart[current] ||
         !policy.timerInterrupt
       ) {
         break;
@@ -170,28 +177,27 @@ export function createDispatcher(
     const counts = task.counts;
     const handle = arrival[job];
     const started = runtime.now;
-    const step = steps[job] + 1;
-    steps[job] = step;
+    const step = steps[job];
+    steps[job] = step + 1;
     if (observe) observe(Code.Start, started, handle, task);
-    const more = call(task.name, task.body, step - 1, args[job], job);
+    const more = call(task.name, task.body, step, args[job], job);
     const ran = runtime.now - started;
     if (observe) observe(Code.End, runtime.now, handle, task);
     if (ran > counts[Code.LongestStep]) counts[Code.LongestStep] = ran;
     // One tick is within the error of two readings.
-    if (ran > maxStep + 1) count(counts, Code.LongSteps);
-    if (step > counts[Code.MostSteps]) counts[Code.MostSteps] = step;
+    if (ran > maxStep + 1) count(counts, Code.LongSteps, 1);
 
     // The job may have been cancelled or evicted during its step, and its slot given to another.
     if (tasks[job] && arrival[job] === handle) {
-      used[job] += ran;
-      if (used[job] > counts[Code.LongestJob]) counts[Code.LongestJob] = used[job];
+      const total = used[job] + ran;
+      used[job] = total;
+      if (total > counts[Code.LongestJob]) counts[Code.LongestJob] = total;
       if (more === port) {
         end(job, Code.Error);
       } else if (more) {
-        const waited = started - lastStepEnd;
-        latestStart[job] += ran + (waited < overhead ? waited : overhead);
-        // Each step may have been measured a tick too long.
-        if (job !== straggler && latestStart[job] > deadline[job] + step) {
+        // What is left of the reserve always covers the rest of the cost, and one more dispatch.
+        latestStart[job] = Math.min(latestStart[job] + ran + overhead, cutoff[job] + total - overhead);
+        if (job !== straggler && cutoff[job] + total >= deadline[job]) {
           const earlier = straggler;
           straggler = job;
           policy.taskCompletion(runtime.now);
@@ -200,20 +206,17 @@ export function createDispatcher(
       } else if (runtime.now > deadline[job]) {
         end(job, job === straggler ? Code.Overrun : Code.Missed);
       } else {
-        const value = counts[Code.ValueLow] + pool.worth[job];
+        const value = counts[Code.ValueLow] + worth[job];
         counts[Code.ValueLow] = value % Carry.Tenths;
         if (value >= Carry.Tenths) counts[Code.ValueHigh]++;
         end(job, Code.Completed);
       }
     }
-    lastStepEnd = runtime.now;
   }
 
   function dispatch(): void {
     awake = true;
-    if (tick() >= runtime.nextDue) {
-      serveSources(runtime, latestStart[pool.current] < runtime.now + margin ? pool.worth[pool.current] : -1);
-    }
+    if (tick() >= runtime.nextDue) serveSources(runtime);
     // What an onDrop releases joins a new queue, or a retry could keep this loop going.
     let next = queue[0];
     queue[0] = 0;
@@ -223,35 +226,40 @@ export function createDispatcher(
       next = queue[released];
       queue[released] = 0;
       steps[released] = 0;
-      if (tasks[released]) policy.taskRelease(released, runtime.now);
+      if (tasks[released]) policy.taskRelease(released, runtime.now + allowance);
     }
     triage();
     next = pool.current + lastQueued === 0 ? straggler : pool.current;
     if (next !== 0) runStep(next);
 
-    if (overloaded && pool.current + lastQueued + straggler === 0) {
-      overloaded = false;
-      call("onOverload", options.onOverload, false);
-    }
-    if (!stopped) {
+    if (overloaded && pool.current + lastQueued + straggler === 0) setOverloaded(false);
+    if (!runtime.stopped) {
       const due = runtime.nextDue;
       awake = pool.current + lastQueued + straggler > 0 || due <= runtime.now;
       port.wake(awake ? 0 : due < Limit.Never ? Math.min(due - runtime.now, Limit.Sleep) : due, dispatch);
     }
   }
 
-  /** Gives up the least valuable job, when `least` has taken the pool's spare slot. */
-  function evict(least: Slot): void {
-    const worth = pool.worth;
-    if (straggler !== 0) return end(straggler, Code.Overrun);
-    if (worth[least] > lowestValue) {
-      for (let job = 1; job <= size; job++) {
-        if (worth[job] < worth[least] || (least === pool.current && worth[job] === worth[least])) least = job;
+  /**
+   * Gives up the least valuable job, when a newcomer has taken the pool's spare slot.
+   * @inline lua
+   */
+  function evict(newcomer: Slot): void {
+    let least = straggler === 0 ? newcomer : straggler;
+    if (straggler === 0 && worth[least] > lowestValue) {
+      for (let slot = 1; slot <= size; slot++) {
+        if (worth[slot] < worth[least]) least = slot;
       }
       lowestValue = worth[least];
     }
-    end(least, Code.Full);
+    end(least, least === straggler ? Code.Overrun : Code.Full);
   }
+
+  runtime.isRescuing = (task) => {
+    const urgent = pool.byLatestStart[1];
+    const job = worth[urgent] > worth[pool.current] ? urgent : pool.current;
+    return latestStart[job] < runtime.now + margin && task.reward < worth[job];
+  };
 
   runtime.rules = policy;
   runtime.tick = tick;
@@ -262,7 +270,7 @@ export function createDispatcher(
   };
 
   runtime.submit = (task, arg, terms, at) => {
-    if (stopped) return;
+    if (runtime.stopped) return;
     const job = free;
     const handle = (lastHandle % Limit.Never) + 1;
     const due = at + terms.window;
@@ -275,37 +283,30 @@ export function createDispatcher(
     deadline[job] = due;
     latestStart[job] = due - terms.reserve;
     cutoff[job] = due - terms.runTime;
-    pool.worth[job] = terms.reward;
+    worth[job] = terms.reward;
     if (terms.reward < lowestValue) lowestValue = terms.reward;
     if (steps[job] > Dispatch.Queued) {
       steps[job] = Dispatch.Queued;
       queue[lastQueued] = job;
       lastQueued = job;
     }
-    count(task.counts, Code.Released);
+    count(task.counts, Code.Released, 1);
     if (observe) observe(Code.Released, at, handle, task, terms.runTime, terms.window, terms.reward);
     runtime.rouse();
     if (cutoff[job] < at) end(job, Code.Infeasible);
     else if (free === 0) evict(job);
-    else return handle;
     return tasks[job] && arrival[job] === handle ? handle : undefined;
   };
 
   runtime.revoke = (handle) => {
-    if (!handle && !stopped) {
-      // Staying awake for good keeps `rouse` from the timer.
-      stopped = true;
-      awake = true;
-      port.wake(Limit.Never, dispatch);
-      if (port.close) port.close();
-    }
+    let found = false;
     for (let job = 1; job <= size; job++) {
       if (tasks[job] && (!handle || arrival[job] === handle)) {
+        found = true;
         end(job, Code.Cancelled);
-        if (handle) return true;
       }
     }
-    return false;
+    return found;
   };
 
   return runtime;

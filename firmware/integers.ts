@@ -1,5 +1,8 @@
 /** Whole-number arithmetic that gives the same answer with doubles, single floats and 32-bit integers. */
 
+/** The Lua build makes this false: Lua 5.1 has no bit operators. */
+export const HAS_SHIFT: boolean = true;
+
 /** Indexed verbatim in both languages: a typed array in JavaScript, a table in Lua. */
 export interface Ints {
   [index: number]: number;

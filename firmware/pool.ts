@@ -4,7 +4,7 @@
  * Node 1 is the root, node n plays the winners of 2n and 2n + 1, and the last `size` nodes are the slots'
  * leaves. The shape never changes, so an update is one walk towards the root and nothing is allocated.
  */
-import type { Allocate, Ints } from "./integers";
+import { HAS_SHIFT, type Allocate, type Ints } from "./integers";
 
 /** A job's place in the pool, from 1. Slot 0 means no job, and loses every match. */
 export type Slot = number;
@@ -33,47 +33,45 @@ export interface Pool {
 
 /** `never` is later than any deadline. */
 export function createPool(size: number, allocate: Allocate, never: Time): Pool {
+  const beforeLeaves = size - 1;
   const deadline = allocate(size);
   const latestStart = allocate(size);
   const arrival = allocate(size);
-  const byDeadline = allocate(2 * size - 1, true);
-  const byLatestStart = allocate(2 * size - 1, true);
-  const beforeLeaves = size - 1;
+  const byDeadline = allocate(2 * size, true);
+  const byLatestStart = allocate(2 * size, true);
+  // Where there is no shift, looking a parent up is much faster than dividing.
+  const parents = HAS_SHIFT ? byDeadline : allocate(2 * size, true);
+  if (!HAS_SHIFT) for (let node = 1; node <= 2 * size; node++) parents[node] = Math.floor(node / 2);
   deadline[0] = never;
   latestStart[0] = never;
 
-  /**
-   * Moves a job up from its leaf for as long as it wins.
-   * @inline
-   */
+  /** Moves a job up from its leaf for as long as it wins. */
   function climb(tree: Ints, keys: Ints, job: Slot): void {
     const key = keys[job];
     let node = beforeLeaves + job;
+    let rival: Slot;
     do {
       tree[node] = job;
-      node >>= 1;
-    } while (
-      node > 0 &&
-      key <= keys[tree[node]] &&
-      (key < keys[tree[node]] || arrival[job] < arrival[tree[node]])
-    );
+      node = HAS_SHIFT ? node >> 1 : parents[node];
+      rival = tree[node];
+    } while (node !== 0 && (key < keys[rival] || (key === keys[rival] && arrival[job] < arrival[rival])));
   }
 
-  /**
-   * Empties a job's leaf, and replays the matches that it had won.
-   * @inline
-   */
+  /** Empties a job's leaf, and replays the matches that it had won. Node 0 is empty, and ends the walk. */
   function replay(tree: Ints, keys: Ints, job: Slot): void {
     let node = beforeLeaves + job;
     let winner = 0;
-    while (tree[node] === job) {
-      tree[node] = winner;
-      // At the root this reads node 0, which is always empty and so ends the walk.
-      const rival = tree[node ^ 1];
-      if (keys[rival] <= keys[winner] && (keys[rival] < keys[winner] || arrival[rival] < arrival[winner])) {
+    let best = never;
+    tree[node] = 0;
+    while (tree[HAS_SHIFT ? node >> 1 : parents[node]] === job) {
+      const rival = tree[HAS_SHIFT ? node ^ 1 : 4 * parents[node] + 1 - node];
+      const key = keys[rival];
+      if (key < best || (key === best && arrival[rival] < arrival[winner])) {
         winner = rival;
+        best = key;
       }
-      node >>= 1;
+      node = HAS_SHIFT ? node >> 1 : parents[node];
+      tree[node] = winner;
     }
   }
 

@@ -15,6 +15,8 @@ export const enum Limit {
   Leap = 900000000,
   /** Half an hour in ticks: the longest sleep, since a 31-bit microsecond counter wraps soon after. */
   Sleep = 18000000,
+  /** Two seconds in ticks: the least work between two of a port's pauses. */
+  Feed = 20000,
 }
 
 /**
@@ -24,7 +26,7 @@ export const enum Limit {
 export interface Port {
   /** The default for the `overhead` option. */
   dispatchTime: Ticks;
-  /** The longest that the port itself holds up a `wake(0)`, as it might to feed a watchdog. */
+  /** The longest that the port itself holds up a `wake(0)`, once in Limit.Feed, to feed a watchdog. */
   pause: Ticks;
   allocate: Allocate;
 
@@ -37,9 +39,9 @@ export interface Port {
   /**
    * Calls `callback` once, from the event loop, after about `delay`; this replaces any earlier request.
    * 0 means as soon as other callbacks have had their turn, and Limit.Never only cancels. Any other delay
-   * is at most Limit.Sleep. A call that comes early, or twice, does no harm; one that is lost does.
+   * is at most Limit.Sleep. During a sleep, `elapsed` is read only just before a `wake(0)`. A call that comes early, or twice, does no harm; one that is lost does.
    */
-  wake: (delay: Ticks, callback: () => void) => void;
+  wake: (delay: Ticks, callback?: () => void) => void;
 
   /** Frees whatever `wake` holds, after the last `wake(Limit.Never)`. */
   close?: () => void;

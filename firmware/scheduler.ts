@@ -1,6 +1,6 @@
 /** The API: checks the application's arguments, and passes them on in ticks. */
-import type { Job, Options, Scheduler, Source, Task } from "./api";
-import { demand, toCallback, toCount, toTenths } from "./checks";
+import type { Options, Scheduler, Source, Task } from "./api";
+import { demand, demandType, toCount, toTenths } from "./checks";
 import { Code } from "./codes";
 import { readStats } from "./counters";
 import { createDispatcher } from "./dispatcher";
@@ -12,8 +12,6 @@ import type { SourceRecord, TaskRecord, Terms } from "./state";
 
 export function createScheduler(port: Port, options: Options): Scheduler {
   demand(typeof options === "object", "options", "an object");
-  toCallback(options.onOverload, "onOverload");
-  toCallback(options.onError, "onError");
   const policy = options.policy || "dstar";
   demand(policy === "dstar" || policy === "dover" || policy === "edf", "policy", "dstar, dover or edf");
   const maxStep = toTenths(options.maxStep, "maxStep", 1, 100);
@@ -31,16 +29,17 @@ export function createScheduler(port: Port, options: Options): Scheduler {
       (port.load("trace") as TraceModule).create(options.trace!, scheduler, port),
   );
   /** The terms of a release that brings its own. */
-  const special: Terms = { runTime: 0, window: 0, reserve: 0, reward: 0 };
+  const special = {} as Terms;
   let firstTask: TaskRecord | undefined;
 
   /** What is not given comes from `task`. */
   function setTerms(terms: Terms, task: TaskRecord, cost?: number, deadline?: number, value?: number): Terms {
-    const runTime = toTenths(cost, "cost", 1, task.runTime);
+    const runTime = toTenths(cost, "cost", 1, task.runTime, true);
     const window = toTenths(deadline, "deadline", 1, task.window);
-    // One overhead for each step and one for the release; but a job that fits bare is given its chance.
-    const dispatches = Math.max(task.stepLimit, Math.floor((runTime - 1) / maxStep) + 1) + 1;
-    terms.reserve = overhead < (window - runTime) / dispatches ? runTime + overhead * dispatches : window;
+    // One overhead for each step; but a job that fits bare is given its chance.
+    const dispatches = Math.max(task.stepLimit, Math.floor((runTime - 1) / maxStep) + 1);
+    const busy = runTime + port.pause * Math.floor(runTime / Limit.Feed);
+    terms.reserve = overhead < (window - busy) / dispatches ? busy + overhead * dispatches : window;
     terms.reward = toTenths(value ?? task.givenValue, "value", 0, runTime);
     terms.runTime = runTime;
     terms.window = window;
@@ -48,7 +47,7 @@ export function createScheduler(port: Port, options: Options): Scheduler {
   }
 
   function own(task: Task): TaskRecord {
-    demand(typeof task === "object" && task && (task as TaskRecord).owner === runtime, "task", "from task()");
+    demand(task && (task as TaskRecord).owner === runtime, "task", "from task()");
     return task as TaskRecord;
   }
 
@@ -60,19 +59,19 @@ export function createScheduler(port: Port, options: Options): Scheduler {
   }
 
   scheduler.task = (definition) => {
-    demand(typeof definition === "object" && definition, "task", "an object");
     const task = {
       name: definition.name || "task",
       body: definition.run,
-      dropped: toCallback(definition.onDrop, "onDrop"),
+      dropped: definition.onDrop,
       stepLimit: toCount(definition.steps ?? 1, "steps", Limit.Longest),
       givenValue: definition.value,
       counts: port.allocate(Code.ValueHigh),
       owner: runtime,
       nextTask: firstTask,
     } as TaskRecord;
-    demand(typeof task.name === "string", "name", "a string");
-    toCallback(task.body || true, "run");
+    demandType(task.name, "name", "string");
+    demandType(task.body, "run", "function");
+    demandType(task.dropped || task.body, "onDrop", "function");
     setTerms(task, task, definition.cost, definition.deadline);
     if (runtime.rules.declare) runtime.rules.declare(task.runTime, task.reward);
     firstTask = task;
@@ -81,11 +80,12 @@ export function createScheduler(port: Port, options: Options): Scheduler {
 
   scheduler.release = (given, arg, cost, deadline, value) => {
     const task = own(given);
-    const usual = cost === undefined && deadline === undefined && value === undefined;
     return runtime.submit(
       task,
       arg,
-      usual ? task : setTerms(special, task, cost, deadline, value),
+      cost === undefined && deadline === undefined && value === undefined
+        ? task
+        : setTerms(special, task, cost, deadline, value),
       runtime.tick(),
     );
   };
@@ -110,25 +110,31 @@ export function createScheduler(port: Port, options: Options): Scheduler {
   scheduler.watch = (given, pin, edge, argument) => {
     const subject = own(given);
     const source: SourceRecord = { subject, argument, due: Limit.Never, nextSource: runtime.nextSource };
-    const onEdge = (): void => handleEdge(runtime, source, subject);
+    const onEdge = (): void => {
+      handleEdge(runtime, source, subject);
+    };
     edge = edge || "rising";
-    demand(pin !== undefined, "pin", "given");
     demand(edge === "rising" || edge === "falling" || edge === "both", "edge", "rising, falling or both");
     source.arm = () => port.listen(pin, edge, onEdge);
-    source.listener = source.arm();
+    source.listener = !runtime.stopped && source.arm();
     runtime.nextSource = source;
     return source as Source;
   };
 
   scheduler.cancel = (handle) => {
-    if (!handle) return false;
-    return typeof handle === "object" ? endSource(handle as SourceRecord) : runtime.revoke(handle as Job);
+    if (typeof handle === "object" && handle) return endSource(handle as SourceRecord);
+    return runtime.revoke(handle || -1);
   };
 
   scheduler.stats = (task) => readStats(task ? own(task) : firstTask, task as undefined);
 
   scheduler.stop = () => {
     for (let source = runtime.nextSource; source; source = source.nextSource) endSource(source);
+    // Once awake, nothing sets the timer but a dispatch.
+    runtime.rouse();
+    runtime.stopped = true;
+    port.wake(Limit.Never);
+    if (port.close) port.close();
     runtime.revoke();
   };
 

@@ -1,11 +1,14 @@
 /** Periods and pins: what releases jobs without a call from the application. */
 import { Code } from "./codes";
-import { add, count } from "./counters";
+import { count } from "./counters";
 import { Limit } from "./port";
 import type { Runtime, SourceRecord, TaskRecord } from "./state";
 
-/** Releases what is due, unmasks pins that are worth more than `rescued`, and unlinks what has ended. */
-export function serveSources(runtime: Runtime, rescued: number): void {
+/**
+ * Releases what is due, unmasks pins, and unlinks what has ended.
+ * @inline lua
+ */
+export function serveSources(runtime: Runtime): void {
   let link: Runtime | SourceRecord = runtime;
   runtime.nextDue = Limit.Never;
   while (link.nextSource) {
@@ -18,11 +21,10 @@ export function serveSources(runtime: Runtime, rescued: number): void {
         if (period) {
           // Counting from the due time avoids drift. After a stall, only the latest period gets a job.
           const at = runtime.now - (late % period);
-          if (late >= period)
-            task.counts[Code.Skipped] = add(task.counts[Code.Skipped], Math.floor(late / period));
+          if (late >= period) count(task.counts, Code.Skipped, Math.floor(late / period));
           source.due = at + period;
           runtime.submit(task, source.argument, task, at);
-        } else if (task.reward > rescued) {
+        } else if (!runtime.isRescuing(task)) {
           source.due = Limit.Never;
           source.listener = source.listener || source.arm!();
         }
@@ -38,21 +40,28 @@ export function serveSources(runtime: Runtime, rescued: number): void {
 export function mask(runtime: Runtime, source: SourceRecord): void {
   if (source.listener) runtime.port.unlisten(source.listener);
   source.listener = undefined;
+  runtime.tick();
   runtime.nextDue = 0;
   runtime.rouse();
 }
 
 /**
  * Releases a job for an edge. In a storm, handling edges would take the time of the jobs that matter. So a
- * pin that has asked for more than could be done is masked, for as long as its jobs would take.
+ * pin is masked when it has asked for more than could be done, until its jobs would be done; and while a
+ * more valuable job has no slack.
+ * @inline lua
  */
 export function handleEdge(runtime: Runtime, source: SourceRecord, task: TaskRecord): void {
   if (source.listener) {
     const now = runtime.tick();
     const due = (source.due > now && source.due < Limit.Never ? source.due : now) + task.reserve;
     source.due = due;
-    if (!runtime.submit(task, source.argument, task, now) || due > now + task.window) {
-      count(task.counts, Code.Storms);
+    if (
+      !runtime.submit(task, source.argument, task, now) ||
+      due > now + task.window ||
+      runtime.isRescuing(task)
+    ) {
+      count(task.counts, Code.Storms, 1);
       mask(runtime, source);
     }
   }

@@ -71,6 +71,8 @@ export interface Runtime {
   rules: Policy;
   /** As of the last `tick`. */
   now: Ticks;
+  /** No job may be released any more. */
+  stopped?: boolean;
   /** No source is due before this. */
   nextDue: Ticks;
   /** The head of the list of sources. */
@@ -79,8 +81,10 @@ export interface Runtime {
   tick: () => Ticks;
   /** Releases a job as of `at`. Returns nothing if it was dropped at once. */
   submit: (task: TaskRecord, argument: unknown, terms: Terms, at: Ticks) => Job | undefined;
-  /** Cancels one job, or with no handle all of them and every later release. */
+  /** Cancels one job, or with no handle all of them. */
   revoke: (handle?: Job) => boolean;
+  /** Whether the running or the most urgent job has no slack, and is worth more than this task's. */
+  isRescuing: (task: TaskRecord) => boolean;
   /** Asks for a dispatch. */
   rouse: () => void;
 }

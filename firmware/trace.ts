@@ -2,8 +2,7 @@
 import type { Scheduler, TraceEvent, TraceListener } from "./api";
 import { toCount } from "./checks";
 import { Code, NAMES } from "./codes";
-import { add } from "./counters";
-import type { Port } from "./port";
+import { Limit, type Port } from "./port";
 import type { Observe } from "./state";
 
 function eventName(event: Code): TraceEvent {
@@ -50,7 +49,7 @@ export function createTrace(option: number | TraceListener, scheduler: Scheduler
     names[index] = task.name;
     newest = (newest % size) + 1;
     if (kept < size) kept++;
-    else lost = add(lost, 1);
+    else if (lost < Limit.Never) lost++;
     events[newest] = event;
     times[newest] = time;
     jobs[newest] = job;

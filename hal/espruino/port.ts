@@ -11,11 +11,20 @@ const enum Jump {
   Backward = 500,
 }
 
+const enum Timeout {
+  /** In `timeout`, while none is wanted. */
+  Idle = -1,
+  /** A longer wait with nothing to do is not counted, which keeps a reading under Limit.Leap. */
+  LongestIdle = 800000000,
+}
+
 export function openPort(): Port {
+  // Half a tick back, so that cutting off the fraction rounds to the nearest.
   let last = getTime() * 1e4 - 0.5;
-  /** What is left of the pending timeout's delay. */
-  let owed: Ticks = Limit.Never;
-  let timeout = 0;
+  /** The delay of the timeout that was set since the last reading. */
+  let expected: Ticks = 0;
+  /** 0 once it has fired. */
+  let timeout: number = Timeout.Idle;
   let onWake: () => void;
 
   function fire(): void {
@@ -29,30 +38,23 @@ export function openPort(): Port {
     allocate: (last, small) => new (small ? Uint16Array : Int32Array)(last + 1) as unknown as number[],
 
     elapsed: () => {
-      const passed = getTime() * 1e4 - last;
-      const fired = timeout === 0 && owed < Limit.Never;
-      if (
-        passed < 0 ||
-        passed > owed + Jump.Forward ||
-        passed > Limit.Leap ||
-        (fired && passed < owed - Jump.Backward)
-      ) {
-        last += passed - 0.5;
-        const believed = fired ? owed : 0;
-        owed -= believed;
-        return believed;
+      const certain = timeout ? 0 : expected;
+      let ticks = getTime() * 1e4 - last;
+      if (ticks < 0 || ticks < certain - Jump.Backward || ticks > expected + Jump.Forward) {
+        last += ticks - certain - 0.5;
+        ticks = certain;
       }
-      const ticks = passed | 0;
+      ticks |= 0;
       last += ticks;
-      if (owed < Limit.Never) owed = fired || ticks > owed ? 0 : owed - ticks;
+      expected = 0;
       return ticks;
     },
 
     wake: (delay, callback) => {
-      if (timeout) clearTimeout(timeout);
-      onWake = callback;
-      owed = delay;
-      timeout = delay < Limit.Never ? setTimeout(fire, delay / 10) : 0;
+      if (timeout > 0) clearTimeout(timeout);
+      onWake = callback!;
+      expected = delay < Limit.Never ? delay : Timeout.LongestIdle;
+      timeout = delay < Limit.Never ? setTimeout(fire, delay / 10) : Timeout.Idle;
     },
 
     listen: (pin, edge, callback) => setWatch(callback, pin as Pin, { repeat: true, edge }),
@@ -67,7 +69,7 @@ export function openPort(): Port {
       }
     },
 
-    log: (error, name) => console.log("dstar: error in " + name + ":", error),
+    log: (error, name) => console.log("dstar: error in", name, error),
     load: (name) => require("dstar_" + name),
   };
   return port;

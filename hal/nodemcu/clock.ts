@@ -11,10 +11,12 @@ export type Microseconds = number;
  * Returns a function that gives the time since its last call, up to about 33 minutes. `slept` is how long
  * the timer was set for, if it has just fired, and else 0.
  */
-export function openClock(esp32: boolean): (slept: Microseconds) => Microseconds {
+export function openClock(): (slept: Microseconds) => Microseconds {
   const read = tmr.now || node.uptime;
   // The time module is optional, and without it the application may have a global of that name.
-  const [hasTime] = pcall(() => time!.get());
+  const [hasTime] = pcall(() => {
+    time!.get();
+  });
   let uptime = read();
   let lastSeconds = 0;
   let lastMicros = 0;
@@ -28,7 +30,6 @@ export function openClock(esp32: boolean): (slept: Microseconds) => Microseconds
     coarse = Math.floor(
       Math.min(uptime < coarse ? uptime - coarse + 2147483647 + 1 : uptime - coarse, Limit.Never),
     );
-    if (!esp32) return coarse;
     // At least one step of the float, and less than two.
     const grain = Math.floor(uptime / 8388608);
     if (hasTime) {

@@ -22,7 +22,7 @@ declare const tmr: {
 };
 
 declare const node: {
-  task: { post: (this: void, priority: number, callback: () => void) => void; LOW_PRIORITY: number };
+  task: { post: (this: void, priority: number, callback: () => void) => void };
   /** ESP32 only. */
   uptime: (this: void) => number;
 };
@@ -32,9 +32,9 @@ declare const time: { get: (this: void) => LuaMultiReturn<[number, number]> } | 
 
 declare const gpio: {
   trig: (this: void, pin: unknown, trigger?: string | number, callback?: () => void) => void;
-  INTR_UP: number;
-  INTR_DOWN: number;
-  INTR_UP_DOWN: number;
+  INTR_UP?: number;
+  INTR_DOWN?: number;
+  INTR_UP_DOWN?: number;
 };
 
 declare interface Coroutine {

@@ -3,14 +3,14 @@ import type { Ints } from "../../firmware/integers";
 import { Limit, type Port, type Ticks } from "../../firmware/port";
 import { openClock, type Microseconds } from "./clock";
 
-/** Two seconds. The ESP32's task queue never rests while work is posted, and its watchdog allows five. */
-const enum Watchdog {
-  Feed = 20000,
+/** Behind the console, pins and timers. */
+const enum Priority {
+  Low = 0,
 }
 
 export function openPort(): Port {
   const esp32 = !tmr.now;
-  const clock = openClock(esp32);
+  const clock = openClock();
   const timer = tmr.create();
   let onWake: (() => void) | false;
   /** What the timer is set to, in milliseconds, or 0 while it is stopped. */
@@ -23,7 +23,8 @@ export function openPort(): Port {
 
   function onPost(): void {
     posted = false;
-    if (busy > Watchdog.Feed) {
+    // The ESP32's task queue never rests while work is posted, and its watchdog allows five seconds.
+    if (busy > Limit.Feed) {
       busy = 0;
       tmr.wdclr();
     }
@@ -60,29 +61,39 @@ export function openPort(): Port {
     wake: (delay, callback) => {
       if (armed > 0) timer.stop();
       armed = 0;
-      onWake = delay < Limit.Never && callback;
+      onWake = delay < Limit.Never && callback!;
       busy = delay > 0 ? -1 : Math.max(busy, 0);
       // Posting throws when the queue is full; then the timer stands in.
-      if (delay === 0 && !posted) [posted] = pcall(node.task.post, node.task.LOW_PRIORITY, onPost);
+      if (delay === 0 && !posted) [posted] = pcall(node.task.post, Priority.Low, onPost);
       if (onWake && (delay > 0 || !posted)) {
         // The ESP32 counts ticks of 10 ms, and asserts on less than one. Its queue can lose an expiry, and
         // the next comes an interval later: going half way at a time makes that one the wake-up itself.
         armed = esp32
           ? 10 * Math.max(Math.floor(delay / (delay > 2500 ? 200 : 100)), 1)
-          : Math.floor((delay + 9) / 10) + (delay === 0 ? 1 : 0);
+          : Math.max(Math.floor((delay + 9) / 10), 1);
         timer.interval(armed);
         timer.start();
       }
     },
 
-    close: () => timer.unregister(),
+    close: () => {
+      timer.unregister();
+    },
 
     listen: (pin, edge, callback) => {
-      const onEsp32 = edge === "rising" ? gpio.INTR_UP : edge === "both" ? gpio.INTR_UP_DOWN : gpio.INTR_DOWN;
-      gpio.trig(pin, esp32 ? onEsp32 : edge === "rising" ? "up" : edge === "both" ? edge : "down", callback);
+      // Only the ESP32 has these constants; the ESP8266 takes words.
+      const trigger =
+        edge === "rising"
+          ? gpio.INTR_UP || "up"
+          : edge === "both"
+            ? gpio.INTR_UP_DOWN || edge
+            : gpio.INTR_DOWN || "down";
+      gpio.trig(pin, trigger, callback);
       return pin;
     },
-    unlisten: (pin) => gpio.trig(pin, esp32 ? 0 : "none"),
+    unlisten: (pin) => {
+      gpio.trig(pin, esp32 ? 0 : "none");
+    },
 
     attempt: (callback, a, b, c) => {
       const [returned, result] = pcall(callback, a, b, c);
@@ -91,7 +102,9 @@ export function openPort(): Port {
       return port;
     },
 
-    log: (error, name) => print("dstar: error in " + name + ":", error),
+    log: (error, name) => {
+      print("dstar: error in", name, error);
+    },
     load: (name) => require("dstar_" + name),
   };
   return port;

@@ -22,6 +22,11 @@ const MISSING = new Set(
   "Map Set Symbol RangeError Number.isInteger Number.isFinite Math.trunc Object.freeze".split(" "),
 );
 
+const BOARD_GLOBALS =
+  "Error Int32Array Math Uint16Array clearTimeout clearWatch console exports getTime require setTimeout setWatch".split(
+    " ",
+  );
+
 const isFunction = (node: AnyNode): boolean => node.type.includes("Function");
 
 function contains(root: AnyNode, wanted: (node: AnyNode) => boolean): boolean {
@@ -65,7 +70,7 @@ function misreading(node: AnyNode, code: string): string | undefined {
 }
 
 /** Nothing is hoisted: in the function that declares it, a name exists from its declaration on. */
-function earlyUses(program: AnyNode): Finding[] {
+function nameProblems(program: AnyNode, strict: boolean): Finding[] {
   const declared = new Map<AnyNode, Map<string, number>>();
   const uses: { scope: AnyNode; name: string; at: number }[] = [];
   const declare = (scope: AnyNode, name: string, at: number): void => {
@@ -89,9 +94,12 @@ function earlyUses(program: AnyNode): Finding[] {
       if (!onlyTested) uses.push({ scope, name: node.name, at: node.start });
     }
   });
-  return uses
-    .filter(({ scope, name, at }) => at < (declared.get(scope)?.get(name) ?? 0))
-    .map(({ name, at }) => ({ at, problem: `does not hoist: ${name} is used before its declaration` }));
+  const known = new Set([...BOARD_GLOBALS, ...[...declared.values()].flatMap((names) => [...names.keys()])]);
+  return uses.flatMap(({ scope, name, at }) => {
+    if (strict && !known.has(name)) return { at, problem: `may not have the global ${name}` };
+    const early = at < (declared.get(scope)?.get(name) ?? 0);
+    return early ? { at, problem: `does not hoist: ${name} is used before its declaration` } : [];
+  });
 }
 
 function tokenProblems(tokens: Token[], insertedSemicolons: Set<number>): Finding[] {
@@ -130,7 +138,7 @@ export function checkEspruino(code: string, name: string, { strict = false } = {
     const { pos, message } = error as SyntaxError & { pos: number };
     return fail({ at: pos, problem: message.replace(/ \(\d+:\d+\)$/, "") }, "");
   }
-  const findings = [...earlyUses(program), ...tokenProblems(tokens, inserted)];
+  const findings = [...nameProblems(program, strict), ...tokenProblems(tokens, inserted)];
   fullAncestor(program, (node) => {
     const rejected = rejection(node);
     const problem = rejected ? `does not support ${rejected}` : strict && misreading(node, code);

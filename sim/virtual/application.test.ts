@@ -53,7 +53,7 @@ describe.each(["espruino", "nodemcu-esp8266", "nodemcu-esp32"])("an application 
       offered: 5_010_000,
       files: { log: "xx" },
     });
-    expect(result.stats.log).toMatchObject({ completed: 2, longestJob: 20, mostSteps: 5 });
+    expect(result.stats.log).toMatchObject({ completed: 2, longestJob: 20 });
   });
 
   it("follows a script of pins, readings, steps and files", async () => {
@@ -89,7 +89,10 @@ describe.each(["espruino", "nodemcu-esp8266", "nodemcu-esp32"])("an application 
       `s.every(s.task({ cost: 30, deadline: 500, run: (step) => step < 5 }), 1000);`,
       `s.every(s.task{ cost = 30, deadline = 500, run = function(step) return step < 5 end }, 1000)`,
     );
-    expect([stepsOf(result, "task#0"), stepsOf(result, "task#1")]).toEqual([[10, 10, 10], Array(6).fill(5)]);
+    expect([stepsOf(result, "task#0"), stepsOf(result, "task#1")]).toEqual([
+      [10, 10, 9.7, 0.3],
+      Array(6).fill(5),
+    ]);
   });
 
   it("counts the time that a step spends waiting on the clock", async () => {

@@ -26,6 +26,9 @@ return function(board, require, plan, monitor, timed)
   -- What is not a number is passed on, for the scheduler to refuse.
   local function scaled(amount) return type(amount) == "number" and amount * plan.scale or amount end
 
+  -- A job that goes on for this many steps is taken to be overrunning.
+  local ENDLESS = 1000
+
   -- Without a script, a job's cost is spread evenly over its steps. How many those are shows only at the
   -- last, so the count comes from earlier jobs of the same cost, and for the first from the declaration.
   local function timeSteps(definition, maxStep, running)
@@ -38,7 +41,9 @@ return function(board, require, plan, monitor, timed)
       local cost = job.cost
       if not more and step >= (mostSteps[cost] or 0) then mostSteps[cost] = step + 1 end
       local count = mostSteps[cost] or math.max(steps, math.ceil(cost / maxStep))
-      return math.min(cost - job.spent, not more and step + 1 == count and cost or cost / count)
+      -- Asking for more with the whole cost spent is an overrun, so a little is kept for the last step.
+      local left = more and step < ENDLESS and math.max(cost - job.spent - 3 / 10, 0) or cost - job.spent
+      return math.min(left, not more and step + 1 == count and cost or cost / count)
     end
 
     local result = setmetatable({ cost = scaled(definition.cost) }, { __index = definition })

@@ -11,6 +11,9 @@ interface Live {
   spent: number;
 }
 
+/** A job that goes on for this many steps is taken to be overrunning. */
+const ENDLESS = 1000;
+
 export class Probe {
   readonly tasks: { name: string; task: Task; scheduler: Scheduler }[] = [];
   readonly schedulers: Scheduler[] = [];
@@ -127,7 +130,9 @@ export class Probe {
       if (scripted) return scripted[calls++ % scripted.length] * plan.scale;
       if (!more && step >= (mostSteps.get(cost) ?? 0)) mostSteps.set(cost, step + 1);
       const count = mostSteps.get(cost) ?? Math.max(steps, Math.ceil(cost / maxStep));
-      return Math.min(cost - spent, !more && step + 1 === count ? cost : cost / count);
+      // A job that asks for more with its whole cost spent is overrunning, so a little is kept for the last step.
+      const left = more && step < ENDLESS ? Math.max(cost - spent - 0.3, 0) : cost - spent;
+      return Math.min(left, !more && step + 1 === count ? cost : cost / count);
     }
 
     const timedRun: typeof run = (step, arg, slot) => {
