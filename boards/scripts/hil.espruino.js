@@ -21,6 +21,10 @@ exports.open = function (dstar, options, count) {
   var readyAt = 0;
   var lastEnd = 0;
   var finished = 0;
+  // Keeping the record costs time before a step, after it, and in the scheduler's trace. The part after is
+  // measured, and the next step burns three times that much less, so that it stays within its cost.
+  var trim = 0;
+  var until = 0;
   var nextBeat = 0;
   var armed = false;
   var origin, scheduler, task, summary, finishTimer, progress;
@@ -52,15 +56,16 @@ exports.open = function (dstar, options, count) {
     armIfIdle();
   }
 
-  function burn(until) {
-    var seconds = origin + until / 1e6;
+  function burn(end) {
+    var seconds = origin + end / 1e6;
     while (getTime() < seconds);
   }
 
   function run(step, job) {
     var start = now();
     var left = jobs[4 * job - 3] - step * maxStep;
-    var until = start + 100 * (left < maxStep ? left : maxStep);
+    var length = 100 * (left < maxStep ? left : maxStep);
+    until = start + length - Math.min(trim, length >> 2);
     if (start - readyAt > stall) stall = start - readyAt;
     if ((sliced === 0 || slices[sliced - 3] !== job) && sliced < slices.length) {
       slices[sliced] = job;
@@ -97,8 +102,8 @@ exports.open = function (dstar, options, count) {
   }
 
   options.trace = function (event, time, job, name, by, stake) {
-    if (event !== "start" && event !== "end" && event !== "released")
-      end(OUTCOMES.indexOf(event) + 1, job, by, stake);
+    if (event === "end") trim = 3 * (now() - until);
+    else if (event !== "start" && event !== "released") end(OUTCOMES.indexOf(event) + 1, job, by, stake);
   };
 
   function finishAfter(milliseconds) {

@@ -18,6 +18,9 @@ local function open(dstar, options, count)
   local sliced, released, ended, strays, stall, lastEnd, finished = 0, 0, 0, 0, 0, 0, 0
   -- The end of the last step, or when work arrived on an idle board.
   local readyAt = 0
+  -- Keeping the record costs time before a step, after it, and in the scheduler's trace. The part after is
+  -- measured, and the next step burns three times that much less, so that it stays within its cost.
+  local trim, stop = 0, 0
   local nextBeat = 0
   local releaseAfter, finishAfter, armed = clock.timer(), clock.timer(), false
   local scheduler, task, summary, armIfIdle, finish, progress
@@ -49,7 +52,8 @@ local function open(dstar, options, count)
   local function run(step, job)
     local start = now()
     local left = jobs[4 * job - 2] - step * maxStep
-    local stop = start + 100 * math.min(left, maxStep)
+    local tenths = math.min(left, maxStep)
+    stop = start + 100 * tenths - math.min(trim, 25 * tenths)
     if slices[sliced - 2] ~= job and sliced < room then
       slices[sliced + 1], slices[sliced + 2] = job, start
       sliced = sliced + 3
@@ -71,6 +75,7 @@ local function open(dstar, options, count)
   end
 
   function options.trace(event, _, job, _, by, stake)
+    if event == "end" then trim = 3 * (now() - stop) end
     local outcome = OUTCOMES[event]
     if not outcome then return end
     if job < 1 or job > released or jobs[4 * job] < 0 then
