@@ -35,10 +35,13 @@ without_busted() {
   return $status
 }
 
-failed=()
+# The Luas run side by side, and their logs are shown in order.
+logs=$(mktemp -d)
+trap 'rm -rf "$logs"' EXIT
+names=() processes=() failed=()
 on() {
-  echo "== $1"
-  "${@:2}" || failed+=("$1")
+  "${@:2}" >"$logs/${#names[@]}" 2>&1 &
+  names+=("$1") processes+=($!)
 }
 
 on "Lua 5.1" with_busted 5.1
@@ -55,6 +58,12 @@ fi
 while read -r luac; do
   [ -z "$luac" ] || on "$luac" without_busted "$luac" -e </dev/null
 done < <(tr : '\n' <<<"${NODEMCU_LUAC:-}")
+
+for index in "${!names[@]}"; do
+  wait "${processes[index]}" || failed+=("${names[index]}")
+  echo "== ${names[index]}"
+  cat "$logs/$index"
+done
 
 [ ${#failed[@]} = 0 ] || {
   printf 'Failed on %s\n' "${failed[@]}" >&2

@@ -19,21 +19,19 @@ local function keepBusy(board)
   local yielding = task(2, 200, 900, board.require("dstar_steps")(function() coroutine.yield() end))
   local round, argument = 0, {}
   scheduler.every(short, 70)
-  scheduler.watch(task(30, 40, 2, nothing), 4)
+  scheduler.watch(task(150, 200, 2, nothing), 4)
   board["repeat"](100, function()
     round = round + 1
     scheduler.cancel(scheduler.release(short, argument))
     scheduler.release(short, round, 300)
     if round % 2 == 0 then
-      scheduler.release(dear)
-      scheduler.release(rival)
-      scheduler.release(rival, nil, 45, 55, 2000)
+      scheduler.release(dear, nil, 40, 55)
+      scheduler.release(rival, nil, 45, 70, 2000)
     else
       scheduler.release(yielding)
       scheduler.release(stuck, nil, 1, 15)
-      board.pulse(4)
-      board.pulse(4)
     end
+    board.pulse(4)
     for value = 1, 16 do scheduler.release(short, nil, nil, nil, value) end
   end)
   return scheduler
@@ -93,7 +91,8 @@ rig.eachSuite(describe, it, function(suite)
     for _, name in ipairs({ "completed", "infeasible", "full", "overrun", "cancelled" }) do
       assert(stats[name] > 100, "few jobs were " .. name)
     end
-    assert.truthy(stats.rejected + stats.overthrown > 100 and stats.storms > 100)
+    assert(stats.rejected + stats.overthrown > 100, "the policy dropped few jobs")
+    assert(stats.storms > 100, "the pin was seldom masked")
     -- The measure does see a small table for each round.
     board["repeat"](100, function() return {} end)
     assert.truthy(allocated(nothing, play(10000)) > 0)
