@@ -29,7 +29,7 @@ tools:
 	@scripts/install-tools.sh
 
 bench: build
-	@$(BIN)/tsx bench/main.ts
+	@$(BIN)/tsx bench/main.ts $(PARTS)
 
 # make flash APP=app.js BOARD=espruino-esp32 PORT=/dev/ttyUSB0
 flash: build

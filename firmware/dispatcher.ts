@@ -152,7 +152,7 @@ export function createDispatcher(
    */
   function triage(): void {
     for (;;) {
-      const now = tick();
+      const now = runtime.now;
       const current = pool.current;
       const urgent = pool.byLatestStart[1];
       if (now >= deadline[straggler]) end(straggler, Code.Overrun);
@@ -227,6 +227,7 @@ export function createDispatcher(
       queue[released] = 0;
       steps[released] = 0;
       if (tasks[released]) policy.taskRelease(released, runtime.now + allowance);
+      if (next === 0) tick();
     }
     triage();
     next = pool.current + lastQueued === 0 ? straggler : pool.current;

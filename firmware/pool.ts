@@ -60,18 +60,20 @@ export function createPool(size: number, allocate: Allocate, never: Time): Pool 
   /** Empties a job's leaf, and replays the matches that it had won. Node 0 is empty, and ends the walk. */
   function replay(tree: Ints, keys: Ints, job: Slot): void {
     let node = beforeLeaves + job;
+    let parent = HAS_SHIFT ? node >> 1 : parents[node];
     let winner = 0;
     let best = never;
     tree[node] = 0;
-    while (tree[HAS_SHIFT ? node >> 1 : parents[node]] === job) {
-      const rival = tree[HAS_SHIFT ? node ^ 1 : 4 * parents[node] + 1 - node];
+    while (tree[parent] === job) {
+      const rival = tree[HAS_SHIFT ? node ^ 1 : 4 * parent + 1 - node];
       const key = keys[rival];
       if (key < best || (key === best && arrival[rival] < arrival[winner])) {
         winner = rival;
         best = key;
       }
-      node = HAS_SHIFT ? node >> 1 : parents[node];
-      tree[node] = winner;
+      tree[parent] = winner;
+      node = parent;
+      parent = HAS_SHIFT ? node >> 1 : parents[node];
     }
   }
 

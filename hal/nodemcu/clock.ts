@@ -18,8 +18,7 @@ export function openClock(): (slept: Microseconds) => Microseconds {
     time!.get();
   });
   let uptime = read();
-  let lastSeconds = 0;
-  let lastMicros = 0;
+  let lastStamp = 0;
   /** How far the sleeps that were counted have run ahead of a coarse uptime. */
   let ahead = 0;
 
@@ -34,11 +33,11 @@ export function openClock(): (slept: Microseconds) => Microseconds {
     const grain = Math.floor(uptime / 8388608);
     if (hasTime) {
       const [seconds, micros] = time!.get();
-      const fine = (seconds - lastSeconds) * 1000000 + micros - lastMicros;
-      lastSeconds = seconds;
-      lastMicros = micros;
+      // This wraps in 32 bits, and the difference comes out right all the same.
+      const fine = seconds * 1000000 + micros - lastStamp;
+      lastStamp += fine;
       ahead = 0;
-      // If the date was set, they disagree. That goes for an overflow in `fine` too.
+      // If the date was set, they disagree.
       if (fine >= 0 && Math.abs(fine - coarse) <= grain + 1000) return fine;
     }
     // The timer is the better clock once the float's step exceeds its tick.

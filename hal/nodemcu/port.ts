@@ -18,8 +18,8 @@ export function openPort(): Port {
   let posted: boolean;
   let slept: Microseconds = 0;
   let fraction: Microseconds = 0;
-  /** Since the watchdog was fed or the scheduler slept. Negative while it sleeps. */
-  let busy: Ticks = -1;
+  /** Since the watchdog was last known to be fed. */
+  let busy: Ticks = 0;
 
   function onPost(): void {
     posted = false;
@@ -54,7 +54,8 @@ export function openPort(): Port {
       const ticks = Math.max(Math.floor(fraction / 100), 0);
       fraction -= ticks * 100;
       slept = 0;
-      if (busy >= 0) busy += ticks;
+      // Being idle is no rest if the next edge was already queued, so only a real gap counts as one.
+      busy = !onWake && ticks > 200 ? 0 : Math.min(busy + ticks, Limit.Wrap);
       return ticks;
     },
 
@@ -62,7 +63,6 @@ export function openPort(): Port {
       if (armed > 0) timer.stop();
       armed = 0;
       onWake = delay < Limit.Never && callback!;
-      busy = delay > 0 ? -1 : Math.max(busy, 0);
       // Posting throws when the queue is full; then the timer stands in.
       if (delay === 0 && !posted) [posted] = pcall(node.task.post, Priority.Low, onPost);
       if (onWake && (delay > 0 || !posted)) {

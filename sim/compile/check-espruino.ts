@@ -1,5 +1,5 @@
 /** Finds JavaScript that Node accepts, but Espruino rejects or reads differently. */
-import { parse, type AnyNode, type Token } from "acorn";
+import { parse, type AnyNode, type Token, type VariableDeclaration } from "acorn";
 import { fullAncestor } from "acorn-walk";
 import { InputError } from "../errors";
 
@@ -28,6 +28,12 @@ const BOARD_GLOBALS =
   );
 
 const isFunction = (node: AnyNode): boolean => node.type.includes("Function");
+
+function maySkip(parent: AnyNode | undefined, child: AnyNode): boolean {
+  if (parent?.type === "IfStatement") return child !== parent.test;
+  if (parent?.type === "ForStatement") return child !== parent.init;
+  return /^(While|ForIn|ForOf|Switch|Try)Statement$/.test(parent?.type ?? "");
+}
 
 function contains(root: AnyNode, wanted: (node: AnyNode) => boolean): boolean {
   let found = false;
@@ -69,35 +75,42 @@ function misreading(node: AnyNode, code: string): string | undefined {
   return undefined;
 }
 
-/** Nothing is hoisted: in the function that declares it, a name exists from its declaration on. */
+/**
+ * Nothing is hoisted: a function has a name only once its declaration has run, and until then the name
+ * means an outer variable. With `strict`, a declaration counts only within its own branch or loop.
+ */
 function nameProblems(program: AnyNode, strict: boolean): Finding[] {
-  const declared = new Map<AnyNode, Map<string, number>>();
+  const declarations: { scope: AnyNode; name: string; from: number; to: number }[] = [];
   const uses: { scope: AnyNode; name: string; at: number }[] = [];
-  const declare = (scope: AnyNode, name: string, at: number): void => {
-    const names = declared.get(scope) ?? new Map<string, number>();
-    declared.set(scope, names.set(name, Math.min(at, names.get(name) ?? at)));
-  };
   fullAncestor(program, (node, _state, ancestors) => {
     const above = ancestors.slice(0, -1) as AnyNode[];
     const parent = above.at(-1);
     const scope = above.findLast(isFunction) ?? program;
-    if (node.type === "FunctionDeclaration" && node.id) declare(scope, node.id.name, node.start);
+    const declare = (name: string, from: number): void => {
+      const branch = (ancestors as AnyNode[]).findLast(
+        (part, index) => part === scope || maySkip(ancestors[index - 1], part),
+      );
+      declarations.push({ scope, name, from, to: (strict ? branch! : scope).end });
+    };
+    if (node.type === "FunctionDeclaration" && node.id) declare(node.id.name, node.start);
     if (node.type !== "Identifier" || !parent) return;
-    const isLocal = parent.type === "CatchClause" || ("params" in parent && parent.params.includes(node));
-    if (isLocal) declare(scope, node.name, 0);
-    else if (parent.type === "VariableDeclarator" && parent.id === node) {
-      const { kind } = above.at(-2) as AnyNode & { kind: string };
+    if (parent.type === "CatchClause" || ("params" in parent && parent.params.includes(node))) {
+      declare(node.name, 0);
+    } else if (parent.type === "VariableDeclarator" && parent.id === node) {
       // A block's own variable says nothing about the same name outside the block.
-      declare(scope, node.name, kind === "var" ? node.start : 0);
+      declare(node.name, (above.at(-2) as VariableDeclaration).kind === "var" ? node.start : 0);
     } else if (!("id" in parent && parent.id === node)) {
       const onlyTested = parent.type === "UnaryExpression" && parent.operator === "typeof";
       if (!onlyTested) uses.push({ scope, name: node.name, at: node.start });
     }
   });
-  const known = new Set([...BOARD_GLOBALS, ...[...declared.values()].flatMap((names) => [...names.keys()])]);
   return uses.flatMap(({ scope, name, at }) => {
-    if (strict && !known.has(name)) return { at, problem: `may not have the global ${name}` };
-    const early = at < (declared.get(scope)?.get(name) ?? 0);
+    const named = declarations.filter((declaration) => declaration.name === name);
+    if (strict && named.length === 0 && !BOARD_GLOBALS.includes(name)) {
+      return { at, problem: `may not have the global ${name}` };
+    }
+    const own = named.filter((declaration) => declaration.scope === scope);
+    const early = own.length > 0 && !own.some(({ from, to }) => from <= at && at < to);
     return early ? { at, problem: `does not hoist: ${name} is used before its declaration` } : [];
   });
 }

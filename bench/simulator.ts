@@ -1,0 +1,35 @@
+/** `dstar sim` as a user runs it: the whole process, by the clock. */
+import { spawnSync } from "node:child_process";
+import { packageFile } from "../sim/paths";
+import { readWorkload } from "../sim/workload";
+
+const REPEATS = 3;
+const REPORT_MEMORY =
+  "data:text/javascript,process.on('exit',()=>console.error('peak',process.resourceUsage().maxRSS))";
+
+export function measureSimulator(
+  file: string,
+  until: number,
+): { jobs: number; seconds: number; megabytes: number } {
+  const runs = Array.from({ length: REPEATS }, () => {
+    const started = performance.now();
+    const command = [
+      "--import",
+      REPORT_MEMORY,
+      packageFile("dist/cli/dstar.js"),
+      "sim",
+      file,
+      "--until",
+      `${until}s`,
+    ];
+    const { status, stderr } = spawnSync(process.execPath, command, { encoding: "utf8" });
+    if (status !== 0) throw new Error(stderr);
+    return {
+      seconds: (performance.now() - started) / 1000,
+      megabytes: Number(/peak (\d+)/.exec(stderr)![1]) / 1024,
+    };
+  });
+  // Noise only ever adds time.
+  const fastest = runs.reduce((a, b) => (b.seconds < a.seconds ? b : a));
+  return { jobs: readWorkload(file, { until: until * 1e6 }).count, ...fastest };
+}
