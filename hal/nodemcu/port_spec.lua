@@ -79,6 +79,24 @@ rig.eachSuite(describe, it, function(suite)
     assert.equal(1, scheduler.stats().completed)
   end)
 
+  it("lets go of a job's argument when the job ends", function()
+    local board = suite.open()
+    local scheduler = board.create()
+    local task = scheduler.task({ cost = 5, deadline = 50, run = nothing })
+    local weak = setmetatable({}, { __mode = "k" })
+    board.after(0, function()
+      for _, cost in ipairs({ 5, 60 }) do
+        local argument = {}
+        weak[argument] = true
+        scheduler.release(task, argument, cost)
+      end
+    end)
+    board.run(100)
+    collectgarbage()
+    assert.is_nil(next(weak))
+    assert.equal(2, scheduler.stats().released)
+  end)
+
   if suite.k then return end
 
   it("allocates nothing over 100,000 jobs", function()
