@@ -76,10 +76,10 @@ const parts: Record<string, () => Promise<string[][]> | string[][]> = {
         row("Espruino, blocks", espruinoMemory(program)),
       ),
       ...need(process.env.LUA32 ?? (existsSync(lua32) && lua32), "`make tools`, or LUA32").flatMap(
-        (program) => [
-          row("32-bit Lua from source, bytes", luaMemory(program, false)),
-          row("32-bit Lua from bytecode, bytes", luaMemory(program, true)),
-        ],
+        (program) =>
+          (["source", "bytecode", "in flash"] as const).map((form) =>
+            row(`32-bit Lua, ${form}, bytes`, luaMemory(program, form)),
+          ),
       ),
     ];
   },

@@ -35,17 +35,22 @@ export function espruinoMemory(program: string): Memory {
   return readFigures(runScript([program], script, { dstar: builtModule("js") }));
 }
 
-/** In bytes, on Lua 5.3. `stripped` loads bytecode without debug information, as a .lc file holds it. */
-export function luaMemory(program: string, stripped: boolean): Memory {
+/**
+ * In bytes, on Lua 5.3. Bytecode has no debug information. For "in flash" the compiled code and its
+ * constants are left out, as LFS keeps them outside the heap.
+ */
+export function luaMemory(program: string, form: "source" | "bytecode" | "in flash"): Memory {
   const script = `
     local function nothing() end
     local timer = { register = nothing }
     tmr = { now = function() return 0 end, create = function() return timer end }
     local function used() collectgarbage(); collectgarbage(); return collectgarbage("count") * 1024 // 1 end
     local source = io.open("dstar"):read("a")
-    local code = ${stripped} and string.dump(load(source), true) or source
+    local code = ${form !== "source"} and string.dump(load(source), true) or source
     local start = used()
-    local dstar = load(code, "=dstar")()
+    local chunk = load(code, "=dstar")
+    if ${form === "in flash"} then start = used() end
+    local dstar = chunk()
     local loaded = used()
     local s = dstar.create{ capacity = 16 }
     local created = used()

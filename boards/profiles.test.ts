@@ -25,7 +25,7 @@ test.each([
     'platform must be one of espruino, nodemcu-esp8266, nodemcu-esp32, but is "arduino"',
   ],
   [changed({ figures: {} }), "figures.memory.value must be a number from 1 to 10000000, but is missing"],
-  [changed({}).replace('"value":5,', '"value":-1,'), "figures.overhead.value must be a number from 0"],
+  [changed({}).replace('"value":13,', '"value":-1,'), "figures.overhead.value must be a number from 0"],
   [changed({ name: "a\u001b[2J" }), "name must be a line of text"],
   ["null", "version must be 1"],
   ["{\n\n  oops", "line 3: a board profile is JSON"],

@@ -3,6 +3,7 @@
  * which leaves the module far above its limit.
  */
 import luaparse, {
+  type CallExpression,
   type Chunk,
   type Expression,
   type Identifier,
@@ -23,6 +24,10 @@ function* nodesOf(node: Node): Generator<Node> {
   yield node;
   for (const child of childrenOf(node)) yield* nodesOf(child);
 }
+
+/** A call in the last place passes on all of its results. */
+const mostArguments = ({ arguments: given }: CallExpression): number =>
+  given.at(-1)?.type === "CallExpression" ? Infinity : given.length;
 
 function replace(node: Node, by: Node): void {
   for (const key of Object.keys(node)) Reflect.deleteProperty(node, key);
@@ -90,7 +95,7 @@ function hoistLocals(chunk: Chunk): void {
       if (node.type === "Chunk") return node;
       const uses = declaredBy.get(node.identifier as Identifier)?.mentions.slice(1);
       const isFitCall = (use: Node): boolean =>
-        calls.some((call) => call.base === use && call.arguments.length <= node.parameters.length);
+        calls.some((call) => call.base === use && mostArguments(call) <= node.parameters.length);
       return uses?.every(isFitCall) ? node : [];
     }),
   );

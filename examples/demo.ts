@@ -10,7 +10,7 @@ const board = findProfile("espruino-esp32c3");
 /** In ms. */
 const RUN = 10_000;
 const BURST = { at: 3000, length: 4000 };
-const GAPS = [40, 20, 10, 5];
+const GAPS = [100, 25, 20, 10];
 
 async function row(gap: number, policy: "dstar" | "edf"): Promise<string[]> {
   const count = BURST.length / gap;

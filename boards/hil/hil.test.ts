@@ -50,8 +50,8 @@ function broken(language, { before = "", fault = "" }) {
 describe.concurrent("dstar hil --virtual", () => {
   const standIn = { ...process.env, ESPRUINO_BIN: "" };
   test.for([
-    ["espruino-esp32", standIn, "stand-in"],
-    ["espruino-pico", process.env, "on LINUX"],
+    ["espruino-pico", standIn, "stand-in"],
+    ["espruino-esp32", process.env, "on LINUX"],
     ["nodemcu-esp8266", process.env, "Lua 5"],
     ["nodemcu-esp32", process.env, "Lua 5"],
   ] as const)("passes the suite on %s", async ([board, env, interpreter], { skip }) => {

@@ -33,7 +33,7 @@ export function openPort(): Port {
   }
 
   const port: Port = {
-    dispatchTime: 30,
+    dispatchTime: 50,
     pause: 0,
     allocate: (last, small) => new (small ? Uint16Array : Int32Array)(last + 1) as unknown as number[],
 

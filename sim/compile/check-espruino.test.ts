@@ -1,0 +1,51 @@
+import { expect, test } from "vitest";
+import { checkEspruino } from "./check-espruino";
+
+test.each([
+  ["function* g() {}", "generators"],
+  ["var f = async () => 1;", "async"],
+  ["var [a] = [1];", "destructuring"],
+  ["var f = ({ a }) => a;", "destructuring"],
+  ["function f(a = 1) {}", "default arguments"],
+  ["function f(...a) {}", "rest"],
+  ["print(...[1]);", "spread"],
+  ["out: for (;;) break out;", "labels"],
+  ["a?.b;", "?."],
+  ["a = 2 ** 3;", "**"],
+  ["a ||= 1;", "||="],
+  ["a = { [b]: 1 };", "computed keys"],
+  ["switch (a) { default: case 1: }", "case after default"],
+  ["f(); function f() {}", "f is used before"],
+  ["function f() { a = 1; var a; }", "a is used before"],
+  ["a = b++/2;", "regular expression"],
+  ["function f() { return\n1; }", "add a semicolon"],
+  ["a\n++b;", "add a semicolon"],
+  ["var = 1;", "Unexpected token"],
+])("refuses %j, with its line", (code, problem) => {
+  expect(() => checkEspruino(`// first\n${code}`, "app.js")).toThrow(/^app\.js:2: /);
+  expect(() => checkEspruino(code, "app.js")).toThrow(problem);
+});
+
+test.each([
+  ["var a = 0, f = () => 1; a += f();", "after the call"],
+  ["for (let i = 0; i < 2; i++) setTimeout(() => i);", "shared variable"],
+  ["var A = class { x = []; };", "class field"],
+  ["Math.trunc(1);", "has no Math.trunc"],
+  ["misspelt();", "global misspelt"],
+  // A minifier may keep only the first `var`; if its branch is skipped, the outer f is overwritten.
+  ["var f = (a) => { if (a) { var f = 1; } f = 2; };", "f is used before"],
+  ["var f = (a) => { for (; a--; ) { var b = 1; } b = 2; };", "b is used before"],
+])("lets an application risk %j, but not our own build", (code, problem) => {
+  expect(() => checkEspruino(code, "app.js")).not.toThrow();
+  expect(() => checkEspruino(code, "app.js", { strict: true })).toThrow(problem);
+});
+
+test("accepts what Espruino does run", () => {
+  const code = `
+    var early = () => late();
+    function late() { return \`\${typeof last}\`; }
+    var last = 0
+    for (var i = 0; i < 2; i++) { let j = i; last = j ?? 0 }
+    try { early() } catch (error) { console.log(error, i) }`;
+  expect(() => checkEspruino(code, "app.js", { strict: true })).not.toThrow();
+});
