@@ -38,13 +38,13 @@ export interface Port {
 
   /**
    * Calls `callback` once, from the event loop, after about `delay`; this replaces any earlier request.
-   * 0 means as soon as other callbacks have had their turn, and Limit.Never only cancels. Any other delay
-   * is at most Limit.Sleep. During a sleep, `elapsed` is read only just before a `wake(0)`. A call that comes early, or twice, does no harm; one that is lost does.
+   * A call that comes early, or twice, does no harm; one that is lost does. The delay is one of:
+   *
+   * - 0: as soon as other callbacks have had their turn.
+   * - Up to Limit.Sleep. Until then, `elapsed` is read only just before a `wake(0)`.
+   * - Limit.Never, which only cancels. With no callback, the port is finished with and frees its timer.
    */
   wake: (delay: Ticks, callback?: () => void) => void;
-
-  /** Frees whatever `wake` holds, after the last `wake(Limit.Never)`. */
-  close?: () => void;
 
   /** Calls `callback` from the event loop at each edge. Returns what `unlisten` takes, which is truthy. */
   listen: (pin: unknown, edge: Edge, callback: () => void) => unknown;

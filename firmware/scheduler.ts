@@ -47,7 +47,7 @@ export function createScheduler(port: Port, options: Options): Scheduler {
   }
 
   function own(task: Task): TaskRecord {
-    demand(task && (task as TaskRecord).owner === runtime, "task", "from task()");
+    demand(typeof task === "object" && task && (task as TaskRecord).owner === runtime, "task", "from task()");
     return task as TaskRecord;
   }
 
@@ -134,7 +134,6 @@ export function createScheduler(port: Port, options: Options): Scheduler {
     runtime.rouse();
     runtime.stopped = true;
     port.wake(Limit.Never);
-    if (port.close) port.close();
     runtime.revoke();
   };
 

@@ -61,6 +61,7 @@ export function openPort(): Port {
 
     wake: (delay, callback) => {
       if (armed > 0) timer.stop();
+      if (!callback) timer.unregister();
       armed = 0;
       onWake = delay < Limit.Never && callback!;
       // Posting throws when the queue is full; then the timer stands in.
@@ -74,10 +75,6 @@ export function openPort(): Port {
         timer.interval(armed);
         timer.start();
       }
-    },
-
-    close: () => {
-      timer.unregister();
     },
 
     listen: (pin, edge, callback) => {

@@ -47,6 +47,16 @@ describe("for Espruino", () => {
     expect(execFileSync(espruinoBin(), ["-e", code], { cwd: root, encoding: "utf8" })).toContain(EXPECTED);
   });
 
+  test.skipIf(!espruinoBin())("spreads and gathers on the real interpreter", async () => {
+    const source = `const b = [2, 3];
+      const { a, ...others } = { ...{ a: 1 }, c: [1, ...b], d: [...b, ...new Uint8Array([4])] };
+      print(JSON.stringify([a, others, Math.max(0, ...b), "Array.prototype.slice"]));`;
+    const code = await compileForEspruino(project({ "app.ts": source }));
+    expect(execFileSync(espruinoBin(), ["-e", code], { cwd: root, encoding: "utf8" })).toContain(
+      '[1,{"c":[1,2,3],"d":[2,3,4]},3,"Array.prototype.slice"]',
+    );
+  });
+
   test("leaves packages to the board's require", async () => {
     const code = await compileForEspruino(
       project({

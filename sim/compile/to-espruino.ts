@@ -55,6 +55,19 @@ function restoreUnicode(code: string): string {
   });
 }
 
+/** TypeScript's own relies on a hoisted variable. */
+const SPREAD = `var __spreadArray = function (to, from) {
+for (var i = 0; i < from.length; i++) to.push(from[i]);
+return to;
+}`;
+
+/** Espruino does not keep built-in methods in their prototypes, where TypeScript's helpers look. */
+function mendHelpers(code: string): string {
+  return code.replace(/^var (__\w+) = \(this && this\.\1\) \|\|.*?^\}/gms, (helper, name) =>
+    name === "__spreadArray" ? SPREAD : helper.replaceAll("Object.prototype.", "({})."),
+  );
+}
+
 export async function toEspruino(file: string): Promise<string> {
   // An application has no importer, so what it exports is simply global.
   const joined = (await bundle(file)).replace(/^export \{[^}]*\};\s*$/m, "");
@@ -71,5 +84,5 @@ export async function toEspruino(file: string): Promise<string> {
   });
   const modulePreamble = /^("use strict"|Object\.defineProperty\(exports, "__esModule", .*\));\n/gm;
   // Indentation costs Espruino time on every call, as well as Storage.
-  return restoreUnicode(outputText.replace(modulePreamble, "").replace(/^ +/gm, ""));
+  return restoreUnicode(mendHelpers(outputText).replace(modulePreamble, "").replace(/^ +/gm, ""));
 }
