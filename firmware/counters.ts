@@ -33,6 +33,7 @@ export function readStats(task: TaskRecord | undefined, only?: boolean): Stats {
       const high = task.counts[Code.ValueHigh];
       // Dividing first makes a float. Where there are none, the value stops like a count.
       const value = (high / 1) * Carry.Whole + task.counts[Code.ValueLow] / 10;
+      // eslint-disable-next-line no-constant-condition -- false on an integer build
       if (1 / 2 > 0) stats.value += value;
       else count(stats, "value", high < 20 ? value : Limit.Never);
       task = task.nextTask;
