@@ -70,7 +70,7 @@ function shareConstants(chunk: Chunk): void {
       uses.set(text, [...(uses.get(text) ?? []), node as Expression]);
     }
   }
-  const shared = [...uses].filter(([text, nodes]) => (text.length - 1.5) * nodes.length > text.length + 3);
+  const shared = [...uses].filter(([text, nodes]) => (text.length - 1) * nodes.length > text.length + 3);
   shared.forEach(([, nodes], index) => nodes.forEach((node) => replace(node, identifier(`c${index}`))));
   // They join the chunk's other locals, which start as nil.
   const declaration = chunk.body[0] as LocalStatement;

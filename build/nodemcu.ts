@@ -62,6 +62,8 @@ function spellOut(node: ts.Node): string | undefined {
     const { operand, operator } = node.expression;
     return `${operand.getText()} = ${operand.getText()} ${operator === ts.SyntaxKind.PlusPlusToken ? "+" : "-"} 1;`;
   }
+  const chain = ts.isExpressionStatement(node) && /^([\w[\]]+) = ([\w[\]]+) = (\w+);$/.exec(node.getText());
+  if (chain) return `${chain[1]} = ${chain[3]}; ${chain[2]} = ${chain[3]};`;
   if (ts.isConditionalExpression(node) && node.condition.getText() === "HAS_SHIFT") {
     return `(${node.whenFalse.getText()})`;
   }

@@ -5,8 +5,8 @@ export function demand(holds: unknown, field: string, requirement: string): void
   if (!holds) throw Error("dstar: " + field + " must be " + requirement);
 }
 
-export function demandType(value: unknown, field: string, kind: "string" | "function"): void {
-  demand(typeof value === kind, field, "a " + kind);
+export function demandType(value: unknown, field: string, kind: string): void {
+  demand(typeof value === kind, field, "of type " + kind);
 }
 
 /** A time or a value in tenths, as `fallback` already is. `least` is 1 where it must be above 0, else 0. Rounds to the nearest, or `up`. */

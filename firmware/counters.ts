@@ -13,8 +13,8 @@ export const enum Carry {
 
 /** Stops short of where a 32-bit sum would turn negative. */
 export function count<Counts extends Ints | Stats>(counts: Counts, key: keyof Counts, by: number): void {
-  const sofar = counts[key] as number;
-  (counts[key] as number) = sofar < Limit.Never - by ? sofar + by : Limit.Never;
+  (counts[key] as number) =
+    (counts[key] as number) < Limit.Never - by ? (counts[key] as number) + by : Limit.Never;
 }
 
 /** Sums the list of tasks from `task` on, or `only` that one. */

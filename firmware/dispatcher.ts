@@ -73,8 +73,7 @@ export function createDispatcher(
 
   for (let slot = 1; slot <= size; slot++) {
     used[slot] = slot - 1;
-    tasks[slot] = false;
-    args[slot] = false;
+    tasks[slot] = args[slot] = false;
   }
 
   /** @inline lua */
@@ -130,8 +129,7 @@ export function createDispatcher(
     if (job === pool.current) runtime.rules.taskCompletion(runtime.now);
     else runtime.rules.withdraw(job);
     if (job === straggler) straggler = 0;
-    tasks[job] = false;
-    args[job] = false;
+    tasks[job] = args[job] = false;
     used[job] = free;
     free = job;
     count(task.counts, outcome, 1);
@@ -157,7 +155,7 @@ export function createDispatcher(
       const urgent = pool.byLatestStart[1];
       if (now >= deadline[straggler]) end(straggler, Code.Overrun);
       else if (current === 0) break;
-      else if (now > deadline[current] || (now > cutoff[current] + used[current] && policy.timerInterrupt)) {
+      else if (now > (policy.timerInterrupt ? cutoff[current] + used[current] : deadline[current])) {
         end(current, Code.Missed);
       } else if (
         latestStart[urgent] >= now + margin ||
@@ -172,7 +170,7 @@ export function createDispatcher(
   }
 
   /** @inline */
-  function runStep(job: Slot): void {
+  function runStep(job: Slot, lastReading: Ticks): void {
     const task = tasks[job] as TaskRecord;
     const counts = task.counts;
     const handle = arrival[job];
@@ -195,8 +193,11 @@ export function createDispatcher(
       if (more === port) {
         end(job, Code.Error);
       } else if (more) {
+        // Only the overhead that was really spent is charged. Otherwise a rescued job would gain slack, and
+        // be preempted by the very jobs that it had beaten. The distance is negative after a wind-back.
+        const spent = ran + Math.min(Math.abs(started - lastReading), overhead);
         // What is left of the reserve always covers the rest of the cost, and one more dispatch.
-        latestStart[job] = Math.min(latestStart[job] + ran + overhead, cutoff[job] + total - overhead);
+        latestStart[job] = Math.min(latestStart[job] + spent, cutoff[job] + total - overhead);
         if (job !== straggler && cutoff[job] + total >= deadline[job]) {
           const earlier = straggler;
           straggler = job;
@@ -215,23 +216,22 @@ export function createDispatcher(
   }
 
   function dispatch(): void {
+    const before = runtime.now;
     awake = true;
     if (tick() >= runtime.nextDue) serveSources(runtime);
     // What an onDrop releases joins a new queue, or a retry could keep this loop going.
     let next = queue[0];
-    queue[0] = 0;
-    lastQueued = 0;
+    queue[0] = lastQueued = 0;
     while (next !== 0) {
       const released = next;
       next = queue[released];
-      queue[released] = 0;
-      steps[released] = 0;
+      queue[released] = steps[released] = 0;
       if (tasks[released]) policy.taskRelease(released, runtime.now + allowance);
       if (next === 0) tick();
     }
     triage();
     next = pool.current + lastQueued === 0 ? straggler : pool.current;
-    if (next !== 0) runStep(next);
+    if (next !== 0) runStep(next, before);
 
     if (overloaded && pool.current + lastQueued + straggler === 0) setOverloaded(false);
     if (!runtime.stopped) {

@@ -42,8 +42,7 @@ export function createPool(size: number, allocate: Allocate, never: Time): Pool 
   // Where there is no shift, looking a parent up is much faster than dividing.
   const parents = HAS_SHIFT ? byDeadline : allocate(2 * size, true);
   if (!HAS_SHIFT) for (let node = 1; node <= 2 * size; node++) parents[node] = Math.floor(node / 2);
-  deadline[0] = never;
-  latestStart[0] = never;
+  deadline[0] = latestStart[0] = never;
 
   /** Moves a job up from its leaf for as long as it wins. */
   function climb(tree: Ints, keys: Ints, job: Slot): void {

@@ -11,7 +11,8 @@ import { handleEdge, mask } from "./sources";
 import type { SourceRecord, TaskRecord, Terms } from "./state";
 
 export function createScheduler(port: Port, options: Options): Scheduler {
-  demand(typeof options === "object", "options", "an object");
+  // An object in JavaScript, and a table in Lua.
+  demandType(options, "options", typeof port);
   const policy = options.policy || "dstar";
   demand(policy === "dstar" || policy === "dover" || policy === "edf", "policy", "dstar, dover or edf");
   const maxStep = toTenths(options.maxStep, "maxStep", 1, 100);
@@ -53,7 +54,7 @@ export function createScheduler(port: Port, options: Options): Scheduler {
 
   function endSource(source: SourceRecord): boolean {
     if (!source.subject || source.subject.owner !== runtime) return false;
-    source.subject = undefined;
+    source.subject = false;
     mask(runtime, source);
     return true;
   }

@@ -39,7 +39,7 @@ export function serveSources(runtime: Runtime): void {
 /** Masks a source's pin, if it has one, and has the next dispatch look at the sources again. */
 export function mask(runtime: Runtime, source: SourceRecord): void {
   if (source.listener) runtime.port.unlisten(source.listener);
-  source.listener = undefined;
+  source.listener = false;
   runtime.tick();
   runtime.nextDue = 0;
   runtime.rouse();

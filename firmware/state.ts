@@ -38,8 +38,8 @@ export interface TaskRecord extends Terms {
  * @internal
  */
 export interface SourceRecord {
-  /** Absent once the source has ended. */
-  subject?: TaskRecord;
+  /** False once the source has ended. */
+  subject: TaskRecord | false;
   argument: unknown;
   /** The next release; or when a pin's jobs would be done, given the whole processor. Or Limit.Never. */
   due: Ticks;
@@ -47,7 +47,7 @@ export interface SourceRecord {
   period?: Ticks;
   /** Listens to the pin, and returns the listener. */
   arm?: () => unknown;
-  /** Absent while the pin is masked. */
+  /** False while the pin is masked. */
   listener?: unknown;
 }
 
