@@ -49,18 +49,25 @@ var control = scheduler.task({
 
 // Alarm: cuts the heater for good if the recent readings bear the detector out.
 
+var checked = 0;
+var lost = 0;
+
 var alarm = scheduler.task({
   name: "alarm",
   cost: 10,
   deadline: 100,
   value: 20,
   run: function () {
+    checked++;
     var hot = 0;
     for (var i = 0; i < WINDOW; i++) if (recent[i] >= DANGER) hot++;
     if (hot < 3 || tripped) return;
     tripped = true;
     digitalWrite(HEATER, 0);
     print("too hot: heater off");
+  },
+  onDrop: function () {
+    lost++;
   },
 });
 
@@ -86,8 +93,7 @@ var log = scheduler.task({
     if (step + 1 < CHUNKS) return true;
 
     var mean = Math.floor(sum / Math.max(batch.length, 1));
-    var alarms = scheduler.stats(alarm);
-    print(`mean ${mean}, peak ${peak}, alarms checked ${alarms.completed}, lost ${alarms.dropped}`);
+    print(`mean ${mean}, peak ${peak}, alarms checked ${checked}, lost ${lost}`);
   },
 });
 

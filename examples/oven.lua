@@ -54,9 +54,12 @@ local control = scheduler.task{
 
 -- Alarm: cuts the heater for good if the recent readings bear the detector out.
 
+local checked, lost = 0, 0
+
 local alarm = scheduler.task{
   name = "alarm", cost = 10, deadline = 100, value = 20,
   run = function()
+    checked = checked + 1
     local hot = 0
     for _, degrees in ipairs(recent) do
       if degrees >= DANGER then hot = hot + 1 end
@@ -66,6 +69,7 @@ local alarm = scheduler.task{
     gpio.write(HEATER, 0)
     print("too hot: heater off")
   end,
+  onDrop = function() lost = lost + 1 end,
 }
 
 -- Log: one line a second. It is too long for one step, so it lets other jobs in after each chunk.
@@ -84,9 +88,8 @@ local log = scheduler.task{
     end
 
     local mean = math.floor(sum / math.max(#batch, 1))
-    local alarms = scheduler.stats(alarm)
     local line = "mean %d, peak %d, alarms checked %d, lost %d"
-    print(line:format(mean, peak, alarms.completed, alarms.dropped))
+    print(line:format(mean, peak, checked, lost))
   end),
 }
 

@@ -9,7 +9,10 @@ export function demandType(value: unknown, field: string, kind: string): void {
   demand(typeof value === kind, field, "of type " + kind);
 }
 
-/** A time or a value in tenths, as `fallback` already is. `least` is 1 where it must be above 0, else 0. Rounds to the nearest, or `up`. */
+/**
+ * A time or a value in tenths, as `fallback` already is: rounded to the nearest, or `up`.
+ * `least` is 1 where it must be above 0, and else 0.
+ */
 export function toTenths(
   amount: number | undefined,
   field: string,
