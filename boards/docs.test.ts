@@ -32,7 +32,7 @@ test.concurrent.for(blocks("sh"))("%s", async (block, { skip }) => {
     else {
       const { status, stdout, stderr } = await dstar(words, folder, env);
       expect(status, stdout + stderr).toBe(0);
-      expect(stdout).not.toMatch(/Uncaught|PANIC/);
+      expect(stdout).not.toMatch(/Uncaught|PANIC|dstar: error/);
     }
   }
 });

@@ -26,6 +26,13 @@ local board = dofile(boardFile).new({
   end,
 })
 
+-- Peripherals come from the simulator too, so that an application can start. Their inputs read zero.
+local peripherals = { node = {}, tmr = {}, gpio = {}, time = {}, math = math }
+dofile((boardFile:gsub("board%.lua$", "modules.lua")))(peripherals, esp32, {}, {}, function(name)
+  error("the virtual board has no " .. name, 3)
+end)
+_G.adc, _G.i2c, _G.pwm = peripherals.adc, peripherals.i2c, peripherals.pwm
+
 function _G.print(...)
   local words = { ... }
   for index = 1, select("#", ...) do words[index] = tostring(words[index]) end

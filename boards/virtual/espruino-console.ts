@@ -2,6 +2,7 @@
 import { EventEmitter } from "node:events";
 import vm from "node:vm";
 import { VirtualEspruino } from "../../sim/virtual/espruino/board";
+import { addPeripherals } from "../../sim/virtual/espruino/peripherals";
 import type { BoardProfile } from "../profiles";
 import { crc32 } from "../serial/checksums";
 import { TICK, type Device, type Output } from "./device";
@@ -14,6 +15,10 @@ const NO_ECHO = "\x10";
 /** Code that runs for this long, in real milliseconds, is taken to be in an endless loop. */
 const ENDLESS = 5000;
 const guarded = new vm.Script("work()");
+
+function unavailable(name: string): never {
+  throw new Error(`the virtual board has no ${name}`);
+}
 
 export function startEspruinoConsole(profile: BoardProfile, folder: string, output: Output): Device {
   const storage = createStorage(folder);
@@ -55,11 +60,14 @@ export function startEspruinoConsole(profile: BoardProfile, folder: string, outp
       print,
       onError: report,
     });
+    addPeripherals(board, unavailable, {});
     board.builtIn.set("Storage", storage);
     Object.assign(board.global, {
       atob,
       btoa,
-      E: Object.assign(new EventEmitter(), { CRC32: (text: string) => crc32(Buffer.from(text, "latin1")) }),
+      E: Object.assign(new EventEmitter(), board.global.E, {
+        CRC32: (text: string) => crc32(Buffer.from(text, "latin1")),
+      }),
       Modules: { addCached },
       process: { version: "stand-in", env: { BOARD: "Node.js" }, memory: () => ({ total: profile.memory }) },
       reset: () => void (pending = { runBootCode: false }),
