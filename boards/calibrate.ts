@@ -1,6 +1,6 @@
 /** Measures a board's margins. */
 import type { BoardProfile } from "./profiles";
-import { Rig } from "./rig";
+import { Rig, type SchedulerOrigin } from "./rig";
 import type { Progress } from "./serial/files";
 import type { Target } from "./serial/session";
 
@@ -31,8 +31,12 @@ export function toSpread(microseconds: number[]): Spread {
   };
 }
 
-export function calibrate(target: Target, progress: Progress, scheduler?: string): Promise<Calibration> {
-  return Rig.use(target, { script: "calibrate", modules: [], scheduler }, progress, async (rig) => {
+export function calibrate(
+  target: Target,
+  progress: Progress,
+  origin: SchedulerOrigin = {},
+): Promise<Calibration> {
+  return Rig.use(target, { ...origin, script: "calibrate", modules: [] }, progress, async (rig) => {
     const base = target.profile;
     progress.say(`Timing ${SAMPLES} batches of ${BATCH} empty jobs, and ${SAMPLES} timers`);
     await rig.open({ capacity: BATCH }, SAMPLES);

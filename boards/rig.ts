@@ -4,7 +4,7 @@
  */
 import { InputError, RunError } from "../sim/errors";
 import { fileNameOf, languageOf, readScheduler, readScript, type Language } from "./modules";
-import { checkRoom, remove, upload, type BoardFile, type Progress } from "./serial/files";
+import { checkLfs, checkRoom, remove, upload, type BoardFile, type Progress } from "./serial/files";
 import { readable, RESTART } from "./serial/noise";
 import { CommandFailed, Session, type Target } from "./serial/session";
 
@@ -19,12 +19,17 @@ const SILENCE = 4000;
 /** How many times its expected length a run may take. */
 const SLOWEST = 10;
 
-export interface RigOptions {
+export interface SchedulerOrigin {
+  /** A folder with another build of the scheduler. */
+  scheduler?: string;
+  /** Use the modules in a NodeMCU board's LFS, which take no heap, and upload none. */
+  lfs?: boolean;
+}
+
+export interface RigOptions extends SchedulerOrigin {
   script: "hil" | "calibrate";
   /** The optional modules that `create` will ask for. */
   modules: string[];
-  /** A folder with another build of the scheduler. */
-  scheduler?: string;
 }
 
 export class Rig {
@@ -41,7 +46,10 @@ export class Rig {
   ): Promise<T> {
     const language = languageOf(target.profile);
     const built = readScheduler(language, options.scheduler);
-    const modules = ["dstar", ...options.modules].map((module) => {
+    if (options.lfs && language === "js") throw new InputError("--lfs is for NodeMCU boards");
+    const needed = ["dstar", ...options.modules];
+    const inLfs = options.lfs ? needed : [];
+    const modules = (options.lfs ? [] : needed).map((module) => {
       const bytes = built.get(module);
       if (!bytes) throw new InputError(`the scheduler's build has no ${module}.${language}`);
       return { module, name: fileNameOf(module.replace("dstar", `${SCRIPT}_m`), language), bytes };
@@ -58,6 +66,7 @@ export class Rig {
         );
       }
       const rig = new Rig(session, language);
+      await checkLfs(session, inLfs);
       // An interrupted run may have left them.
       await remove(session, ...names);
       await checkRoom(
@@ -65,6 +74,7 @@ export class Rig {
         files.reduce((sum, { bytes }) => sum + bytes.length, 0),
       );
       for (const file of files) await upload(session, file, progress);
+      for (const module of inLfs) await session.call(`package.loaded.${module}=node.LFS.get('${module}')()`);
       for (const { module, name } of modules) await rig.load(module, name);
       await rig.load(SCRIPT, fileNameOf(SCRIPT, language));
       let result: T;

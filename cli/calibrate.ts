@@ -9,9 +9,7 @@ async function run(options: TargetOptions & { out?: string; json?: boolean }): P
   const out = options.out ?? `${base.name.replace(/[^\w-]+/g, "-")}.profile.json`;
   checkOutputs([out]);
   const { calibrate } = await import("../boards/calibrate");
-  const measured = await withTarget(base, options, (target) =>
-    calibrate(target, stderrProgress(), options.scheduler),
-  );
+  const measured = await withTarget(base, options, (target) => calibrate(target, stderrProgress(), options));
   const json = `${JSON.stringify(toProfileFile(measured.profile), null, 2)}\n`;
   writeFileSafely(out, json);
   if (options.json) return writeStdout(json);

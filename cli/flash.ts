@@ -10,6 +10,11 @@ async function run(file: string, options: TargetOptions & FlashOptions): Promise
   const profile = profileOf(options);
   const { flash, planFlash } = await import("../boards/flash");
   const plan = await planFlash(file, profile, options);
+  if (profile.platform === "nodemcu-esp8266" && !options.lfs && !options.luac) {
+    printNote(
+      "compiling the scheduler may take more heap than an ESP8266 has. Prefer --lfs, or else --luac.",
+    );
+  }
   const result = await withTarget(profile, options, (target) => flash(target, plan, stderrProgress()));
   const board = options.virtual ? `a virtual ${profile.name}` : `${profile.name} at ${options.port}`;
   writeStdout(
@@ -30,6 +35,5 @@ export function addFlash(program: Command): void {
     )
     .option("--add <file>", "upload this file too; may be repeated", collect)
     .option("--luac <program>", "NodeMCU: precompile to .lc with this luac.cross")
-    .option("--lfs", "NodeMCU: take the scheduler from the board's LFS")
     .action(run);
 }

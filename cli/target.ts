@@ -14,6 +14,7 @@ export interface TargetOptions {
   baud?: number;
   timeout: number;
   scheduler?: string;
+  lfs?: boolean;
 }
 
 export function addTargetOptions(command: Command): Command {
@@ -28,7 +29,8 @@ export function addTargetOptions(command: Command): Command {
       numberBetween(1, 3600),
       DEFAULT_PATIENCE / 1000,
     )
-    .option("--scheduler <folder>", "use the build of the scheduler in this folder");
+    .option("--scheduler <folder>", "use the build of the scheduler in this folder")
+    .option("--lfs", "NodeMCU: take the scheduler from the board's LFS");
 }
 
 /** The profile, once the options are known to name a board. */

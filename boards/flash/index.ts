@@ -4,6 +4,7 @@
  */
 import { RunError } from "../../sim/errors";
 import {
+  checkLfs,
   checkRoom,
   holds,
   remove,
@@ -54,13 +55,7 @@ async function checkFirmware(session: Session, { sampleBytecode, inLfs }: Plan):
       );
     }
   }
-  for (const name of inLfs) {
-    if ((await session.text(`return type(node.LFS and node.LFS.get('${name}'))`)) !== "function") {
-      throw new RunError(
-        `the LFS of the board on ${path} has no ${name}. Load an image that does, or leave out --lfs.`,
-      );
-    }
-  }
+  await checkLfs(session, inLfs);
 }
 
 /** Finds what only the board's own compiler refuses, such as a fraction on an integer build. */

@@ -1,4 +1,4 @@
-import { readFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { XMLParser, XMLValidator } from "fast-xml-parser";
 import { describe, expect, test, vi } from "vitest";
@@ -180,6 +180,18 @@ describe.skipIf(!hasSocat).concurrent("in mid-run", () => {
       const tight = [{ name: "tight", jobs: [job("a", 0, 400, 430)], mustComplete: [] }];
       const result = await runHil({ ...bench.target, profile }, tight, OPTIONS, QUIET);
       expect(result.scenarios[0]).toMatchObject({ passed: false, tries: 3, disturbed: true });
+    }));
+
+  test("with lfs, the scheduler under test is the one in the board's LFS", () =>
+    Bench.use(ESP8266, async (bench) => {
+      const easy = [{ name: "easy", jobs: [job("a", 0, 20, 500)], mustComplete: ["a"] }];
+      const run = () => runHil(bench.target, easy, { ...OPTIONS, lfs: true }, QUIET);
+      await expect(run()).rejects.toThrow(/LFS .* has no dstar\./);
+      for (const [name, code] of readScheduler("lua")) {
+        writeFileSync(join(bench.folder, `lfs+${name}`), `print("${name} from LFS") ${code}`);
+      }
+      expect(failures(await run())).toEqual([]);
+      expect(bench.printed).toContain("dstar_trace from LFS");
     }));
 
   test("a workload too long for the board's memory runs in parts", () =>

@@ -4,7 +4,7 @@ import type { Microseconds, Points, Run, Workload } from "../../sim/model";
 import { runOnBoard, type BoardOptions } from "../../sim/virtual";
 import { ms, plural, printable } from "../../sim/workload/wording";
 import type { BoardProfile } from "../profiles";
-import { Rig } from "../rig";
+import { Rig, type SchedulerOrigin } from "../rig";
 import type { Progress } from "../serial/files";
 import type { Target } from "../serial/session";
 import { completedIn, judge, UNCONDITIONAL, valueOf, type Check, type Range } from "./checks";
@@ -14,12 +14,10 @@ import { marginOf, type Scenario } from "./suite";
 
 export { builtInSuite, type Scenario } from "./suite";
 
-export interface HilOptions {
+export interface HilOptions extends SchedulerOrigin {
   policy: "dstar" | "dover" | "edf";
   /** How far the value may stray from the simulator's, in percent of the value offered. */
   tolerance: number;
-  /** A folder with another build of the scheduler. */
-  scheduler?: string;
 }
 
 export interface ScenarioResult {
@@ -130,11 +128,11 @@ export function runHil(
   options: HilOptions,
   progress: Progress,
 ): Promise<HilResult> {
-  const { policy, scheduler } = options;
+  const { policy, scheduler, lfs } = options;
   // Refuses what does not fit before the board is touched.
   for (const { jobs } of scenarios) splitIntoParts(jobs, roomFor(target.profile));
   const modules = ["dstar_trace", ...(policy === "dstar" ? [] : [`dstar_${policy}`])];
-  return Rig.use(target, { script: "hil", modules, scheduler }, progress, async (rig) => {
+  return Rig.use(target, { script: "hil", modules, scheduler, lfs }, progress, async (rig) => {
     const results: ScenarioResult[] = [];
     for (const scenario of scenarios) results.push(await runScenario(rig, scenario, options, progress));
     return {

@@ -82,3 +82,14 @@ export async function checkRoom(session: Session, needed: number): Promise<void>
       `Remove some of its files. Nothing was changed.`,
   );
 }
+
+/** Fails unless a NodeMCU board's LFS holds each of these modules. */
+export async function checkLfs(session: Session, modules: string[]): Promise<void> {
+  for (const name of modules) {
+    if ((await session.text(`return type(node.LFS and node.LFS.get('${name}'))`)) !== "function") {
+      throw new RunError(
+        `the LFS of the board on ${session.port.path} has no ${name}. Load an image that does, or leave out --lfs.`,
+      );
+    }
+  }
+}
