@@ -17,7 +17,7 @@ test.each([
   ["x.lua", "export function create(a: number): number { return a * 0.5; }", /0\.5 is not a 32-bit integer/],
   ["x.lua", "export function create(a: number): number { return a & 1; }", /Bitwise/],
 ])("building %s fails on %s", async (name, code, problem) => {
-  await expect(buildFile(name, "entry.ts", only(code))).rejects.toThrow(problem);
+  await expect(buildFile(name, "entry.ts", { js: only(code), lua: only(code) })).rejects.toThrow(problem);
 });
 
 test.each([

@@ -44,5 +44,11 @@ export function rewriteNodes(source: string, rewrite: (node: ts.Node) => string 
   return applyEdits(source, edits);
 }
 
+/** The same, over and over until nothing changes: for replacements that need rewriting themselves. */
+export function rewriteFully(source: string, rewrite: (node: ts.Node) => string | undefined): string {
+  const rewritten = rewriteNodes(source, rewrite);
+  return rewritten === source ? source : rewriteFully(rewritten, rewrite);
+}
+
 export const hasTag = (node: ts.Node, tag: string): boolean =>
   ts.getJSDocTags(node).some(({ tagName }) => tagName.text === tag);

@@ -2,7 +2,7 @@ import { dirname, resolve } from "node:path";
 import { rollup } from "rollup";
 import ts from "typescript";
 import { output } from "../rollup.config.js";
-import { rewriteNodes, type Sources } from "./edits";
+import { rewriteFully, type Sources } from "./edits";
 
 /** ES5 turns `let` into `var`, which spares Espruino a scope for every block. */
 const compilerOptions: ts.CompilerOptions = {
@@ -34,10 +34,9 @@ function abbreviate(node: ts.Node): string | undefined {
 }
 
 function toJavaScript(source: string): string {
-  const shorter = rewriteNodes(source, abbreviate);
-  if (shorter !== source) return toJavaScript(shorter);
+  const shorter = rewriteFully(source, abbreviate);
   // Every use of an enum is a number by now.
-  return ts.transpileModule(source.replaceAll("const enum", "declare enum"), { compilerOptions }).outputText;
+  return ts.transpileModule(shorter.replaceAll("const enum", "declare enum"), { compilerOptions }).outputText;
 }
 
 export async function bundleForEspruino(entry: string, sources: Sources): Promise<string> {

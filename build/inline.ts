@@ -3,7 +3,7 @@
  * target. On Espruino that is for speed, since a call costs as much as several statements; on Lua, for size.
  */
 import ts from "typescript";
-import { descendants, parseSource, rewriteNodes, type Sources } from "./edits";
+import { descendants, parseSource, rewriteFully, rewriteNodes, type Sources } from "./edits";
 
 const isVariable = (node: ts.Node): node is ts.Identifier =>
   ts.isIdentifier(node) && !(ts.isPropertyAccessExpression(node.parent) && node.parent.name === node);
@@ -28,7 +28,9 @@ function expand(callee: ts.FunctionDeclaration, call: ts.CallExpression): string
   );
 }
 
-export function inline(sources: Sources, target: "js" | "lua"): Sources {
+export type Target = "js" | "lua";
+
+export function inline(sources: Sources, target: Target): Sources {
   const isInline = (node: ts.Node): node is ts.FunctionDeclaration =>
     ts.isFunctionDeclaration(node) &&
     ts
@@ -46,9 +48,5 @@ export function inline(sources: Sources, target: "js" | "lua"): Sources {
     return callee && expand(callee, node.expression);
   };
   // A pasted body may call another inline function.
-  const expandAll = (text: string): string => {
-    const expanded = rewriteNodes(text, rewrite);
-    return expanded === text ? text : expandAll(expanded);
-  };
-  return new Map([...sources].map(([file, text]) => [file, expandAll(text)]));
+  return new Map([...sources].map(([file, text]) => [file, rewriteFully(text, rewrite)]));
 }

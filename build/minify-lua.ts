@@ -18,6 +18,9 @@ import { shortName } from "./shorten";
 const parse = (code: string): Chunk =>
   luaparse.parse(code, { luaVersion: "5.1", ranges: true, comments: false });
 
+const parseExpressions = (list: string): Expression[] =>
+  parse(`return ${list}`).body.flatMap(childrenOf) as Expression[];
+
 const identifier = (name: string): Identifier => ({ type: "Identifier", name });
 
 function* nodesOf(node: Node): Generator<Node> {
@@ -75,9 +78,7 @@ function shareConstants(chunk: Chunk): void {
   // They join the chunk's other locals, which start as nil.
   const declaration = chunk.body[0] as LocalStatement;
   declaration.variables.unshift(...shared.map((_, index) => identifier(`c${index}`)));
-  declaration.init = parse(`return ${shared.map(([text]) => text).join()}`).body.flatMap(
-    childrenOf,
-  ) as Expression[];
+  declaration.init = parseExpressions(shared.map(([text]) => text).join());
 }
 
 /**
@@ -122,11 +123,8 @@ function hoistLocals(chunk: Chunk): void {
           const known = extra.length;
           statement.variables.forEach((name) => take(name, inUse));
           if (statement.init.length === 0 && startsNil && extra.length > known) return [];
-          const init =
-            statement.init.length > 0 ? statement.init : parse("return nil").body.flatMap(childrenOf);
-          return [
-            { type: "AssignmentStatement", variables: statement.variables, init: init as Expression[] },
-          ];
+          const init = statement.init.length > 0 ? statement.init : parseExpressions("nil");
+          return [{ type: "AssignmentStatement", variables: statement.variables, init }];
         }
         if (statement.type === "FunctionDeclaration") {
           if (statement.isLocal && movable(statement.identifier as Identifier)) {
@@ -174,7 +172,7 @@ function renameLocals(locals: Local[]): void {
     let number = 0;
     while (taken.has(number)) number++;
     numbers.set(local, number);
-    for (const mention of local.mentions) mention.name = shortName(number);
+    rename(local, shortName(number));
   }
 }
 
