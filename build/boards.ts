@@ -5,7 +5,7 @@ import { checkLua } from "../sim/compile/check-lua";
 import { packageFile } from "../sim/paths";
 import type { Sources } from "./edits";
 import { bundleForEspruino } from "./espruino";
-import { inline, type Target } from "./inline";
+import { merge } from "./merge";
 import { minifyLua } from "./minify-lua";
 import { bundleForNodemcu } from "./nodemcu";
 import { shorten } from "./shorten";
@@ -38,30 +38,25 @@ export function checkSize(name: string, code: string): void {
   }
 }
 
-/** The board code and any `extra` files, with short names, and inlined for each target. */
-export function boardSources(...extra: string[]): Record<Target, Sources> {
+/** The board code and any `extra` files, with short names. */
+export function boardSources(...extra: string[]): Sources {
   const files = ["firmware", "hal"]
     .flatMap((folder) =>
       readdirSync(packageFile(folder), { recursive: true }).map((name) => `${folder}/${name}`),
     )
     .filter((file) => /(?<!\.test)\.ts$/.test(file) && !file.includes("fixtures"))
     .sort();
-  const sources = shorten([...files, "sim/ideal/machine.ts", ...extra].map((file) => packageFile(file)));
-  return { js: inline(sources, "js"), lua: inline(sources, "lua") };
+  return shorten([...files, "sim/ideal/machine.ts", ...extra].map((file) => packageFile(file)));
 }
 
 /** Bundles, minifies and checks one entry, for the target that `name`'s extension says. */
-export async function buildFile(
-  name: string,
-  entry: string,
-  sources: Record<Target, Sources>,
-): Promise<string> {
+export async function buildFile(name: string, entry: string, sources: Sources): Promise<string> {
   if (name.endsWith(".js")) {
-    const code = await bundleForEspruino(packageFile(entry), sources.js);
+    const code = await bundleForEspruino(merge(packageFile(entry), sources, "js"));
     checkEspruino(code, name, { strict: true });
     return code;
   }
-  const code = minifyLua(bundleForNodemcu(packageFile(entry), sources.lua));
+  const code = minifyLua(bundleForNodemcu(merge(packageFile(entry), sources, "lua")));
   checkLua(code, name, { strict: true });
   return code;
 }

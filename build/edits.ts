@@ -27,9 +27,14 @@ export const replacing = (node: ts.Node, text: string): Edit => ({
   text,
 });
 
-export function* descendants(node: ts.Node): Generator<ts.Node> {
-  yield node;
-  for (const child of node.getChildren()) yield* descendants(child);
+/** Parents before their children, starting with `root`. */
+export function descendants(root: ts.Node): ts.Node[] {
+  const nodes: ts.Node[] = [];
+  (function visit(node: ts.Node): void {
+    nodes.push(node);
+    node.forEachChild(visit);
+  })(root);
+  return nodes;
 }
 
 export const parseSource = (text: string): ts.SourceFile =>
@@ -37,7 +42,7 @@ export const parseSource = (text: string): ts.SourceFile =>
 
 /** Replaces each node for which `rewrite` gives text. */
 export function rewriteNodes(source: string, rewrite: (node: ts.Node) => string | undefined): string {
-  const edits = [...descendants(parseSource(source))].flatMap((node) => {
+  const edits = descendants(parseSource(source)).flatMap((node) => {
     const text = rewrite(node);
     return text === undefined ? [] : [replacing(node, text)];
   });

@@ -1,8 +1,8 @@
-import { dirname, resolve } from "node:path";
 import { rollup } from "rollup";
 import ts from "typescript";
 import { output } from "../rollup.config.js";
-import { rewriteFully, type Sources } from "./edits";
+import { rewriteFully } from "./edits";
+import { renameVariables } from "./rename-js";
 
 /** ES5 turns `let` into `var`, which spares Espruino a scope for every block. */
 const compilerOptions: ts.CompilerOptions = {
@@ -13,18 +13,13 @@ const compilerOptions: ts.CompilerOptions = {
 
 /** Shorter ways to say what the source spells out for Lua's sake. */
 function abbreviate(node: ts.Node): string | undefined {
-  if (
-    ts.isFunctionDeclaration(node) &&
-    node.body &&
-    !node.modifiers?.some(({ kind }) => kind === ts.SyntaxKind.DefaultKeyword)
-  ) {
-    // Espruino hoists nothing, so a declaration is only a longer way to write this.
-    return `${node.modifiers ? "export " : ""}const ${node.name!.text} = ${node.getText().replace(/^(export )?function \w+/, "function")};`;
-  }
   // rollup.config.js declares this. Espruino finds a variable sooner than a built-in.
   if (ts.isIdentifier(node) && node.text === "Math") return "math";
   if (!ts.isBinaryExpression(node)) return undefined;
   const [left, operator, right] = [node.left, node.operatorToken, node.right].map((part) => part.getText());
+  // An order with a tie-break, reading each number once.
+  const order = /^(.+) < (.+) \|\| \(\1 == \2 && (.+) < (.+)\)$/.exec(node.getText());
+  if (order) return `(${order[1]} - ${order[2]} || ${order[3]} - ${order[4]}) < 0`;
   // In Lua 0 is true, so the source compares with it.
   if (right === "0" && operator === "==") return `!(${left})`;
   if (right === "0" && operator === "!=") return `!!(${left})`;
@@ -39,19 +34,13 @@ function toJavaScript(source: string): string {
   return ts.transpileModule(shorter.replaceAll("const enum", "declare enum"), { compilerOptions }).outputText;
 }
 
-export async function bundleForEspruino(entry: string, sources: Sources): Promise<string> {
+export async function bundleForEspruino(source: string): Promise<string> {
   const bundle = await rollup({
-    input: entry,
+    input: "board",
     onwarn: (warning) => {
       throw new Error(warning.message);
     },
-    plugins: [
-      {
-        name: "board-sources",
-        resolveId: (path, importer) => (importer ? resolve(dirname(importer), `${path}.ts`) : path),
-        load: (file) => toJavaScript(sources.get(file)!),
-      },
-    ],
+    plugins: [{ name: "board", resolveId: (id) => id, load: () => toJavaScript(source) }],
   });
-  return (await bundle.generate(output)).output[0].code;
+  return renameVariables((await bundle.generate(output)).output[0].code);
 }

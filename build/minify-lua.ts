@@ -12,8 +12,8 @@ import luaparse, {
   type Statement,
 } from "luaparse";
 import { childrenOf, resolveScopes, type Local } from "../sim/compile/lua-scopes";
+import { assignNames } from "./names";
 import { printExpression, printLua } from "./print-lua";
-import { shortName } from "./shorten";
 
 const parse = (code: string): Chunk =>
   luaparse.parse(code, { luaVersion: "5.1", ranges: true, comments: false });
@@ -46,6 +46,43 @@ function makeNamesUnique(chunk: Chunk): void {
   resolveScopes(chunk).locals.forEach((local, index) => rename(local, `v${index}`));
 }
 
+/** NodeMCU allows a function 50 locals. The rest are for its loops and blocks. */
+const MOST_OUTERMOST = 42;
+
+/** Moves the end of a function that has too many locals into a function within it. */
+function nestLongFunctions(chunk: Chunk): void {
+  for (const node of nodesOf(chunk)) {
+    if (node.type !== "FunctionDeclaration") continue;
+    // A local without a value need not be declared until it is mentioned.
+    const isBare = (statement: Statement): statement is LocalStatement =>
+      statement.type === "LocalStatement" && statement.init.length === 0;
+    const waiting = new Set(
+      node.body.filter(isBare).flatMap(({ variables }) => variables.map(({ name }) => name)),
+    );
+    const body = node.body.flatMap((statement): Statement[] => {
+      if (isBare(statement)) return [];
+      const due = [...nodesOf(statement)].filter(
+        (part) => part.type === "Identifier" && waiting.delete(part.name),
+      );
+      const variables = due.map((name) => ({ ...name }) as Identifier);
+      return variables.length > 0
+        ? [{ type: "LocalStatement", variables, init: [] }, statement]
+        : [statement];
+    });
+    let count = node.parameters.length;
+    const cut = body.findIndex((statement) => {
+      if (statement.type === "LocalStatement") count += statement.variables.length;
+      if (statement.type === "FunctionDeclaration" && statement.isLocal) count++;
+      return count > MOST_OUTERMOST;
+    });
+    if (cut < 0) continue;
+    node.body = [
+      ...body.slice(0, cut),
+      ...parse(`return (function() ${printLua(body.slice(cut))} end)()`).body,
+    ];
+  }
+}
+
 /** `if a then f() end` becomes `local _ = a and f()`, which is shorter once the local is hoisted. */
 function guardCalls(chunk: Chunk): void {
   let count = 0;
@@ -73,13 +110,17 @@ function shareConstants(chunk: Chunk): void {
       uses.set(text, [...(uses.get(text) ?? []), node as Expression]);
     }
   }
-  const shared = [...uses].filter(([text, nodes]) => (text.length - 1) * nodes.length > text.length + 3);
+  const shared = [...uses].filter(([text, nodes]) => (text.length - 1) * nodes.length > text.length + 8);
   shared.forEach(([, nodes], index) => nodes.forEach((node) => replace(node, identifier(`c${index}`))));
   // They join the chunk's other locals, which start as nil.
   const declaration = chunk.body[0] as LocalStatement;
   declaration.variables.unshift(...shared.map((_, index) => identifier(`c${index}`)));
   declaration.init = parseExpressions(shared.map(([text]) => text).join());
 }
+
+const isPreset = ({ variables, init }: LocalStatement): boolean =>
+  init.length === 0 ||
+  (variables.length === 1 && init.length === 1 && /^(\d+|\{\})$/.test(printExpression(init[0])));
 
 /**
  * Turns a function's locals into extra parameters, which need no keyword, and lets blocks that follow one
@@ -93,7 +134,8 @@ function hoistLocals(chunk: Chunk): void {
   const calls = [...nodesOf(chunk)].filter((node) => node.type === "CallExpression");
   const wellCalled = new Set<Node>(
     functions.flatMap(({ node }) => {
-      if (node.type === "Chunk") return node;
+      if (node.type === "Chunk" || calls.some((call) => call.base === node && call.arguments.length === 0))
+        return node;
       const uses = declaredBy.get(node.identifier as Identifier)?.mentions.slice(1);
       const isFitCall = (use: Node): boolean =>
         calls.some((call) => call.base === use && mostArguments(call) <= node.parameters.length);
@@ -103,6 +145,14 @@ function hoistLocals(chunk: Chunk): void {
 
   for (const { node } of functions) {
     const extra: string[] = [];
+    /** Outermost locals that start as nil or a constant. One statement declares them, ahead of the rest. */
+    const preset: LocalStatement[] = node.body.filter(
+      (statement): statement is LocalStatement =>
+        node.type !== "Chunk" && statement.type === "LocalStatement" && isPreset(statement),
+    );
+    // A new parameter starts as nil, unless some caller might pass arguments to spare.
+    const pays = preset.some(({ init }) => init.length === 0 && !wellCalled.has(node)) || preset.length > 3;
+    if (pays) node.body = node.body.filter((statement) => !preset.includes(statement as LocalStatement));
 
     function take(name: Identifier, inUse: Set<string>): void {
       const local = declaredBy.get(name)!;
@@ -116,7 +166,6 @@ function hoistLocals(chunk: Chunk): void {
     function hoist(body: Statement[], outer: Set<string>, outermost: boolean): Statement[] {
       const inUse = new Set(outer);
       const movable = (name: Identifier): boolean => outermost || !captured.has(declaredBy.get(name)!);
-      // A new parameter starts as nil, unless some caller might pass arguments to spare.
       const startsNil = outermost && wellCalled.has(node);
       return body.flatMap((statement, index): Statement[] => {
         if (statement.type === "LocalStatement" && statement.variables.every(movable)) {
@@ -144,6 +193,11 @@ function hoistLocals(chunk: Chunk): void {
     }
 
     node.body = hoist(node.body, new Set(), true);
+    if (pays) {
+      const ordered = preset.toSorted((a, b) => b.init.length - a.init.length);
+      const variables = ordered.flatMap((statement) => statement.variables);
+      node.body.unshift({ type: "LocalStatement", variables, init: ordered.flatMap(({ init }) => init) });
+    }
     if (node.type !== "Chunk") node.parameters.push(...extra.map(identifier));
     else node.body.unshift({ type: "LocalStatement", variables: extra.map(identifier), init: [] });
   }
@@ -153,32 +207,24 @@ const range = (node: Node): [number, number] => (node as Node & { range: [number
 
 /** A local may take an outer one's name, unless that one is mentioned where this one would hide it. */
 function renameLocals(locals: Local[]): void {
-  const clashes = new Map<Local, Local[]>(locals.map((local) => [local, []]));
-  for (const local of locals) {
+  const clashes = locals.flatMap((local) => {
     const from = range(local.mentions[0])[0];
     const to = range(local.scopeEnd)[1];
-    for (const outer of local.inScope) {
-      const hidden = outer.mentions.some((mention) => range(mention)[0] > from && range(mention)[0] < to);
-      // Lua would allow two parameters of one name, but a reader of a stack trace should not need to.
-      if (hidden || outer.scopeEnd === local.scopeEnd) {
-        clashes.get(local)!.push(outer);
-        clashes.get(outer)!.push(local);
-      }
-    }
-  }
-  const numbers = new Map<Local, number>();
-  for (const local of locals.toSorted((a, b) => b.mentions.length - a.mentions.length)) {
-    const taken = new Set(clashes.get(local)!.map((other) => numbers.get(other)));
-    let number = 0;
-    while (taken.has(number)) number++;
-    numbers.set(local, number);
-    rename(local, shortName(number));
-  }
+    const isHidden = (outer: Local): boolean =>
+      outer.mentions.some((mention) => range(mention)[0] > from && range(mention)[0] < to);
+    // Lua would allow two parameters of one name, but a reader of a stack trace should not need to.
+    return local.inScope
+      .filter((outer) => isHidden(outer) || outer.scopeEnd === local.scopeEnd)
+      .map((outer): [Local, Local] => [local, outer]);
+  });
+  for (const [local, name] of assignNames(locals, ({ mentions }) => mentions.length, clashes))
+    rename(local, name);
 }
 
 export function minifyLua(code: string): string {
   const chunk = parse(code);
   makeNamesUnique(chunk);
+  nestLongFunctions(chunk);
   guardCalls(chunk);
   hoistLocals(chunk);
   shareConstants(chunk);

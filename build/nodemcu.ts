@@ -1,51 +1,10 @@
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { dirname, join, resolve } from "node:path";
+import { join } from "node:path";
 import ts from "typescript";
 import tstl from "typescript-to-lua";
 import { packageFile } from "../sim/paths";
-import { descendants, parseSource, rewriteNodes, type Sources } from "./edits";
-
-const declaredName = (statement: ts.Statement): string | undefined =>
-  ts.isFunctionDeclaration(statement)
-    ? statement.name!.text
-    : ts.isVariableStatement(statement)
-      ? statement.declarationList.declarations[0].name.getText()
-      : undefined;
-
-/**
- * Joins an entry and its imports into one module, without what it does not use. Between Lua modules, every
- * call would be a table look-up.
- */
-function flatten(entry: string, sources: Sources): string {
-  const files = new Map<string, ts.SourceFile>();
-  const statements: ts.Statement[] = [];
-  (function include(file: string): void {
-    if (files.has(file)) return;
-    files.set(file, parseSource(sources.get(file)!));
-    for (const statement of files.get(file)!.statements) {
-      if (!ts.isImportDeclaration(statement)) statements.push(statement);
-      else include(resolve(dirname(file), `${(statement.moduleSpecifier as ts.StringLiteral).text}.ts`));
-    }
-  })(entry);
-
-  const exported = files
-    .get(entry)!
-    .statements.filter((statement) => /^export (?!interface|type)/.test(statement.getText()));
-  const used = new Set(exported);
-  for (const user of used) {
-    const names = [...descendants(user)].filter(ts.isIdentifier).map(({ text }) => text);
-    for (const statement of statements)
-      if (names.includes(declaredName(statement) ?? "")) used.add(statement);
-  }
-  const names = exported.map(declaredName).join(", ");
-  const body = statements
-    .filter((statement) => used.has(statement) || !declaredName(statement))
-    .map((statement) => statement.getText().replace(/^export (default )?/, ""))
-    // Our interfaces hold plain functions, which take no `self`.
-    .map((text) => (text.startsWith("interface") ? `/** @noSelf */\n${text}` : text));
-  return `${body.join("\n")}\nexport = ${exported[0].getText().startsWith("export default") ? names : `{ ${names} }`};`;
-}
+import { rewriteNodes } from "./edits";
 
 /** Says what Lua lacks, or the compiler would say at length, in the way that Lua would. */
 function spellOut(node: ts.Node): string | undefined {
@@ -64,13 +23,13 @@ function spellOut(node: ts.Node): string | undefined {
   }
   const chain = ts.isExpressionStatement(node) && /^([\w[\]]+) = ([\w[\]]+) = (\w+);$/.exec(node.getText());
   if (chain) return `${chain[1]} = ${chain[3]}; ${chain[2]} = ${chain[3]};`;
-  if (ts.isConditionalExpression(node) && node.condition.getText() === "HAS_SHIFT") {
-    return `(${node.whenFalse.getText()})`;
-  }
-  if (ts.isIfStatement(node) && node.expression.getText() === "!HAS_SHIFT") {
-    return spellOutAll(node.thenStatement.getText());
-  }
-  return ts.isVariableStatement(node) && declaredName(node) === "HAS_SHIFT" ? "" : undefined;
+  // Lua has no null.
+  const table = ts.isBinaryExpression(node) && /^(typeof (\S+) ===? "object") && \2$/.exec(node.getText());
+  if (table) return table[1];
+  // Our interfaces hold plain functions, which take no `self`.
+  if (ts.isInterfaceDeclaration(node)) return `/** @noSelf */\n${node.getText()}`;
+  if (ts.isExportAssignment(node)) return `export = ${node.expression.getText()};`;
+  return ts.isExportDeclaration(node) ? `export = ${node.exportClause!.getText()};` : undefined;
 }
 
 const spellOutAll = (source: string): string => rewriteNodes(source, spellOut);
@@ -83,12 +42,12 @@ const SHORTCUTS: [RegExp, string][] = [
   [/__TS__TypeOf\(/g, "type("],
 ];
 
-export function bundleForNodemcu(entry: string, sources: Sources): string {
+export function bundleForNodemcu(source: string): string {
   const folder = mkdtempSync(join(tmpdir(), "dstar-build-"));
   const file = join(folder, "bundle.ts");
   let lua = "";
   try {
-    writeFileSync(file, spellOutAll(flatten(entry, sources)));
+    writeFileSync(file, spellOutAll(source));
     const { diagnostics } = tstl.transpileFiles(
       [
         file,

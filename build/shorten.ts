@@ -6,11 +6,7 @@
 import { readFileSync } from "node:fs";
 import ts from "typescript";
 import { applyEdits, descendants, hasTag, replacing, type Edit, type Sources } from "./edits";
-
-const LETTERS = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ_";
-
-export const shortName = (index: number): string =>
-  LETTERS[index % LETTERS.length] + (index < LETTERS.length ? "" : Math.floor(index / LETTERS.length));
+import { shortName } from "./names";
 
 export function shorten(files: string[]): Sources {
   const service = ts.createLanguageService({

@@ -8,10 +8,12 @@
 import type { DropReason, Job, Options } from "./api";
 import { Code, NAMES } from "./codes";
 import { Carry, count } from "./counters";
+import { createDstar } from "./dstar";
 import type { PolicyModule } from "./extensions";
+import type { Policy } from "./policy";
 import { createPool, type Slot } from "./pool";
 import { Limit, type Port, type Ticks } from "./port";
-import { serveSources } from "./sources";
+import { createSources } from "./sources";
 import type { Observe, Runtime, TaskRecord } from "./state";
 
 /** Indexed verbatim by slot, in both languages. */
@@ -32,10 +34,10 @@ export function createDispatcher(
   maxStep: Ticks,
   overhead: Ticks,
   options: Options,
-  createPolicy: PolicyModule["create"],
+  policyName: string,
   observe?: Observe,
 ): Runtime {
-  const runtime = { port, now: 0, nextDue: Limit.Never } as Runtime;
+  const runtime = { now: 0 } as Runtime;
   const pool = createPool(size, port.allocate, Limit.Never);
   const { deadline, latestStart, worth, arrival } = pool;
   /** The deadline minus the declared cost: with `used`, says when a job can no longer finish. */
@@ -53,6 +55,7 @@ export function createDispatcher(
    */
   const margin = 2 * (maxStep + overhead) + port.pause;
 
+  let policy: Policy;
   let free: Slot = size;
   let lastQueued: Slot = 0;
   /** A job that has used up its cost. It runs only while the policy has nothing to run. */
@@ -76,10 +79,12 @@ export function createDispatcher(
     tasks[slot] = args[slot] = false;
   }
 
-  /** @inline lua */
+  const sources = createSources(runtime, port);
+
+  /** @outline js */
   function windBack(): void {
     runtime.now -= Limit.Wrap;
-    runtime.nextDue = 0;
+    sources.windBack();
     for (let job = 1; job <= size; job++) {
       if (tasks[job]) {
         deadline[job] -= Limit.Wrap;
@@ -87,13 +92,11 @@ export function createDispatcher(
         cutoff[job] -= Limit.Wrap;
       }
     }
-    for (let source = runtime.nextSource; source; source = source.nextSource) {
-      if (source.due < Limit.Never) source.due -= Limit.Wrap;
-    }
   }
 
   function tick(): Ticks {
-    runtime.now = port.elapsed() + runtime.now;
+    const ticks = port.elapsed();
+    runtime.now += ticks;
     while (runtime.now >= Limit.Wrap && depth === 0) windBack();
     return runtime.now;
   }
@@ -126,8 +129,9 @@ export function createDispatcher(
   function end(job: Slot, outcome: Code, stake?: number): void {
     const task = tasks[job] as TaskRecord;
     const arg = args[job];
-    if (job === pool.current) runtime.rules.taskCompletion(runtime.now);
-    else runtime.rules.withdraw(job);
+    if (job === pool.current) policy.taskCompletion(runtime.now);
+    // The policy has forgotten a job that it gave up, and never saw one that is still queued.
+    else if (outcome > Code.Overthrown && steps[job] > Dispatch.Queued) policy.withdraw(job);
     if (job === straggler) straggler = 0;
     tasks[job] = args[job] = false;
     used[job] = free;
@@ -142,12 +146,10 @@ export function createDispatcher(
     }
   }
 
-  const policy = createPolicy(pool, end, size, port.allocate, options);
+  if (policyName === "dstar") policy = createDstar(pool, end);
+  else policy = (port.load(policyName) as PolicyModule).create(pool, end, size, port.allocate, options);
 
-  /**
-   * Drops what can no longer finish, and raises the timer interrupts that cannot wait for another step.
-   * @inline
-   */
+  /** Drops what can no longer finish, and raises the timer interrupts that cannot wait for another step. */
   function triage(): void {
     for (;;) {
       const now = runtime.now;
@@ -169,7 +171,6 @@ export function createDispatcher(
     }
   }
 
-  /** @inline */
   function runStep(job: Slot, lastReading: Ticks): void {
     const task = tasks[job] as TaskRecord;
     const counts = task.counts;
@@ -218,7 +219,7 @@ export function createDispatcher(
   function dispatch(): void {
     const before = runtime.now;
     awake = true;
-    if (tick() >= runtime.nextDue) serveSources(runtime);
+    if (tick() >= sources.nextDue) sources.serve();
     // What an onDrop releases joins a new queue, or a retry could keep this loop going.
     let next = queue[0];
     queue[0] = lastQueued = 0;
@@ -230,21 +231,18 @@ export function createDispatcher(
       if (next === 0) tick();
     }
     triage();
-    next = pool.current + lastQueued === 0 ? straggler : pool.current;
-    if (next !== 0) runStep(next, before);
+    const chosen = pool.current + lastQueued === 0 ? straggler : pool.current;
+    if (chosen !== 0) runStep(chosen, before);
 
     if (overloaded && pool.current + lastQueued + straggler === 0) setOverloaded(false);
     if (!runtime.stopped) {
-      const due = runtime.nextDue;
+      const due = sources.nextDue;
       awake = pool.current + lastQueued + straggler > 0 || due <= runtime.now;
       port.wake(awake ? 0 : due < Limit.Never ? Math.min(due - runtime.now, Limit.Sleep) : due, dispatch);
     }
   }
 
-  /**
-   * Gives up the least valuable job, when a newcomer has taken the pool's spare slot.
-   * @inline lua
-   */
+  /** Gives up the least valuable job, when a newcomer has taken the pool's spare slot. */
   function evict(newcomer: Slot): void {
     let least = straggler === 0 ? newcomer : straggler;
     if (straggler === 0 && worth[least] > lowestValue) {
@@ -262,7 +260,11 @@ export function createDispatcher(
     return latestStart[job] < runtime.now + margin && task.reward < worth[job];
   };
 
-  runtime.rules = policy;
+  runtime.declare = (task) => {
+    if (policy.declare) policy.declare(task.runTime, task.reward);
+  };
+
+  runtime.sources = sources;
   runtime.tick = tick;
 
   runtime.rouse = () => {

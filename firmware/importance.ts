@@ -36,8 +36,9 @@ export function createBoardDover(
   abandon: Abandon,
   size: number,
   allocate: Allocate,
-  { k }: Options,
+  options: Options,
 ): Policy {
+  const { k } = options;
   const threshold: Threshold = { numerator: 200, denominator: 100 };
   const policy = createDover(pool, abandon, size, allocate, threshold);
   if (k !== undefined) {

@@ -12,7 +12,10 @@ export type Slot = number;
 /** In the caller's unit: the policies only add and compare. */
 export type Time = number;
 
-/** @internal */
+/**
+ * @internal
+ * @singleton
+ */
 export interface Pool {
   /** The paper's Current-Task. It is in neither tree, so its latest start may advance as it runs. */
   current: Slot;
@@ -44,35 +47,55 @@ export function createPool(size: number, allocate: Allocate, never: Time): Pool 
   if (!HAS_SHIFT) for (let node = 1; node <= 2 * size; node++) parents[node] = Math.floor(node / 2);
   deadline[0] = latestStart[0] = never;
 
-  /** Moves a job up from its leaf for as long as it wins. */
-  function climb(tree: Ints, keys: Ints, job: Slot): void {
-    const key = keys[job];
-    let node = beforeLeaves + job;
-    let rival: Slot;
-    do {
-      tree[node] = job;
-      node = HAS_SHIFT ? node >> 1 : parents[node];
-      rival = tree[node];
-    } while (node !== 0 && (key < keys[rival] || (key === keys[rival] && arrival[job] < arrival[rival])));
+  /** @inline */
+  function parentOf(node: number): number {
+    return HAS_SHIFT ? node >> 1 : parents[node];
   }
 
-  /** Empties a job's leaf, and replays the matches that it had won. Node 0 is empty, and ends the walk. */
-  function replay(tree: Ints, keys: Ints, job: Slot): void {
+  /** @inline */
+  function siblingOf(node: number): number {
+    return HAS_SHIFT ? node ^ 1 : 4 * parents[node] + 1 - node;
+  }
+
+  /** @inline */
+  function beats(keys: Ints, job: Slot, rival: Slot): boolean {
+    return keys[job] < keys[rival] || (keys[job] === keys[rival] && arrival[job] < arrival[rival]);
+  }
+
+  /**
+   * Moves a job up from its leaf for as long as it wins.
+   * @inline js
+   */
+  function climb(tree: Ints, keys: Ints, job: Slot): void {
     let node = beforeLeaves + job;
-    let parent = HAS_SHIFT ? node >> 1 : parents[node];
-    let winner = 0;
-    let best = never;
-    tree[node] = 0;
-    while (tree[parent] === job) {
-      const rival = tree[HAS_SHIFT ? node ^ 1 : 4 * parent + 1 - node];
-      const key = keys[rival];
-      if (key < best || (key === best && arrival[rival] < arrival[winner])) {
-        winner = rival;
-        best = key;
-      }
-      tree[parent] = winner;
-      node = parent;
-      parent = HAS_SHIFT ? node >> 1 : parents[node];
+    do {
+      tree[node] = job;
+      node = parentOf(node);
+    } while (beats(keys, job, tree[node]) && node !== 0);
+  }
+
+  function insert(job: Slot): void {
+    climb(byDeadline, deadline, job);
+    climb(byLatestStart, latestStart, job);
+  }
+
+  /** Empties a job's leaf, and replays both trees' matches from there to the root in one walk. */
+  function remove(job: Slot): void {
+    let node = beforeLeaves + job;
+    byDeadline[node] = byLatestStart[node] = 0;
+    let sibling = siblingOf(node);
+    let earliest = byDeadline[sibling];
+    let mostUrgent = byLatestStart[sibling];
+    for (;;) {
+      node = parentOf(node);
+      byDeadline[node] = earliest;
+      byLatestStart[node] = mostUrgent;
+      if (node < 2) break;
+      sibling = siblingOf(node);
+      let rival = byDeadline[sibling];
+      if (beats(deadline, rival, earliest)) earliest = rival;
+      rival = byLatestStart[sibling];
+      if (beats(latestStart, rival, mostUrgent)) mostUrgent = rival;
     }
   }
 
@@ -84,13 +107,7 @@ export function createPool(size: number, allocate: Allocate, never: Time): Pool 
     arrival,
     byDeadline,
     byLatestStart,
-    insert: (job) => {
-      climb(byDeadline, deadline, job);
-      climb(byLatestStart, latestStart, job);
-    },
-    remove: (job) => {
-      replay(byDeadline, deadline, job);
-      replay(byLatestStart, latestStart, job);
-    },
+    insert,
+    remove,
   };
 }

@@ -4,11 +4,9 @@ import { demand, demandType, toCount, toTenths } from "./checks";
 import { Code } from "./codes";
 import { readStats } from "./counters";
 import { createDispatcher } from "./dispatcher";
-import { createDstar } from "./dstar";
-import type { PolicyModule, TraceModule } from "./extensions";
+import type { TraceModule } from "./extensions";
 import { Limit, type Port } from "./port";
-import { handleEdge, mask } from "./sources";
-import type { SourceRecord, TaskRecord, Terms } from "./state";
+import type { Observe, SourceRecord, TaskRecord, Terms } from "./state";
 
 export function createScheduler(port: Port, options: Options): Scheduler {
   // An object in JavaScript, and a table in Lua.
@@ -18,17 +16,15 @@ export function createScheduler(port: Port, options: Options): Scheduler {
   const maxStep = toTenths(options.maxStep, "maxStep", 1, 100);
   const overhead = toTenths(options.overhead, "overhead", 0, port.dispatchTime);
   const scheduler = {} as Scheduler;
-  const runtime = createDispatcher(
-    port,
-    // One spare slot lets a newcomer be weighed against a full pool.
-    toCount(options.capacity ?? 16, "capacity", 1024) + 1,
-    maxStep,
-    overhead,
-    options,
-    policy === "dstar" ? createDstar : (port.load(policy) as PolicyModule).create,
-    (options.trace as undefined) &&
-      (port.load("trace") as TraceModule).create(options.trace!, scheduler, port),
-  );
+  // One spare slot lets a newcomer be weighed against a full pool.
+  const size = toCount(options.capacity ?? 16, "capacity", 1024) + 1;
+  const observe =
+    (options.trace as Observe | undefined) &&
+    (port.load("trace") as TraceModule).create(options.trace!, scheduler, port.allocate, (callback) => {
+      if (port.attempt(callback, 0) === port) port.log(port.thrown, "trace");
+    });
+  const runtime = createDispatcher(port, size, maxStep, overhead, options, policy, observe);
+  const { sources } = runtime;
   /** The terms of a release that brings its own. */
   const special = {} as Terms;
   let firstTask: TaskRecord | undefined;
@@ -52,13 +48,6 @@ export function createScheduler(port: Port, options: Options): Scheduler {
     return task as TaskRecord;
   }
 
-  function endSource(source: SourceRecord): boolean {
-    if (!source.subject || source.subject.owner !== runtime) return false;
-    source.subject = false;
-    mask(runtime, source);
-    return true;
-  }
-
   scheduler.task = (definition) => {
     const task = {
       name: definition.name || "task",
@@ -74,7 +63,7 @@ export function createScheduler(port: Port, options: Options): Scheduler {
     demandType(task.body, "run", "function");
     demandType(task.dropped || task.body, "onDrop", "function");
     setTerms(task, task, definition.cost, definition.deadline);
-    if (runtime.rules.declare) runtime.rules.declare(task.runTime, task.reward);
+    runtime.declare(task);
     firstTask = task;
     return task;
   };
@@ -91,46 +80,28 @@ export function createScheduler(port: Port, options: Options): Scheduler {
     );
   };
 
-  scheduler.every = (given, milliseconds, argument) => {
-    const subject = own(given);
-    const period = toTenths(milliseconds, "period", 1);
-    const now = runtime.tick();
-    const source: SourceRecord = {
-      subject,
-      argument,
-      period,
-      due: now + period,
-      nextSource: runtime.nextSource,
-    };
-    runtime.nextSource = source;
-    runtime.nextDue = 0;
-    runtime.submit(subject, argument, subject, now);
-    return source as Source;
+  scheduler.every = (task, period, argument) => {
+    return sources.addPeriod(own(task), argument, toTenths(period, "period", 1)) as Source;
   };
 
   scheduler.watch = (given, pin, edge, argument) => {
-    const subject = own(given);
-    const source: SourceRecord = { subject, argument, due: Limit.Never, nextSource: runtime.nextSource };
-    const onEdge = (): void => {
-      handleEdge(runtime, source, subject);
-    };
-    edge = edge || "rising";
-    demand(edge === "rising" || edge === "falling" || edge === "both", "edge", "rising, falling or both");
-    source.arm = () => port.listen(pin, edge, onEdge);
-    source.listener = !runtime.stopped && source.arm();
-    runtime.nextSource = source;
-    return source as Source;
+    const task = own(given);
+    const kind = edge || "rising";
+    demand(kind === "rising" || kind === "falling" || kind === "both", "edge", "rising, falling or both");
+    return sources.addWatch(task, argument, pin, kind) as Source;
   };
 
   scheduler.cancel = (handle) => {
-    if (typeof handle === "object" && handle) return endSource(handle as SourceRecord);
+    if (typeof handle === "object" && handle) return sources.close(handle as SourceRecord);
     return runtime.revoke(handle || -1);
   };
 
-  scheduler.stats = (task) => readStats(task ? own(task) : firstTask, task as undefined);
+  scheduler.stats = (task) => {
+    return readStats(task ? own(task) : firstTask, task as undefined);
+  };
 
   scheduler.stop = () => {
-    for (let source = runtime.nextSource; source; source = source.nextSource) endSource(source);
+    sources.closeAll();
     // Once awake, nothing sets the timer but a dispatch.
     runtime.rouse();
     runtime.stopped = true;

@@ -1,9 +1,8 @@
 /** The records that the runtime's parts share. */
-import type { Job, TaskDefinition } from "./api";
+import type { Edge, Job, TaskDefinition } from "./api";
 import type { Code } from "./codes";
 import type { Ints } from "./integers";
-import type { Policy } from "./policy";
-import type { Port, Ticks } from "./port";
+import type { Ticks } from "./port";
 
 /**
  * What one job asks for.
@@ -45,9 +44,9 @@ export interface SourceRecord {
   due: Ticks;
   nextSource?: SourceRecord;
   period?: Ticks;
-  /** Listens to the pin, and returns the listener. */
-  arm?: () => unknown;
-  /** False while the pin is masked. */
+  /** Listens to the pin. */
+  arm?: () => void;
+  /** Falsy while the pin is masked. */
   listener?: unknown;
 }
 
@@ -63,22 +62,38 @@ export type Observe = (
 ) => void;
 
 /**
+ * @internal
+ * @singleton
+ */
+export interface Sources {
+  /** No source is due before this. */
+  nextDue: Ticks;
+  addPeriod: (task: TaskRecord, argument: unknown, period: Ticks) => SourceRecord;
+  addWatch: (task: TaskRecord, argument: unknown, pin: unknown, edge: Edge) => SourceRecord;
+  /** Returns false if the source had ended, or is another scheduler's. */
+  close: (source: SourceRecord) => boolean;
+  closeAll: () => void;
+  /** Releases what is due, unmasks pins, and unlinks what has ended. */
+  serve: () => void;
+  /** Takes Limit.Wrap off every time. */
+  windBack: () => void;
+}
+
+/**
  * The dispatcher, as the sources and the API see it.
  * @internal
+ * @singleton
  */
 export interface Runtime {
-  port: Port;
-  rules: Policy;
+  sources: Sources;
   /** As of the last `tick`. */
   now: Ticks;
   /** No job may be released any more. */
   stopped?: boolean;
-  /** No source is due before this. */
-  nextDue: Ticks;
-  /** The head of the list of sources. */
-  nextSource?: SourceRecord;
   /** Reads the clock. Outside the application's callbacks, that may wind every time back by Limit.Wrap. */
   tick: () => Ticks;
+  /** Tells the policy of a new task. */
+  declare: (task: TaskRecord) => void;
   /** Releases a job as of `at`. Returns nothing if it was dropped at once. */
   submit: (task: TaskRecord, argument: unknown, terms: Terms, at: Ticks) => Job | undefined;
   /** Cancels one job, or with no handle all of them. */

@@ -2,7 +2,9 @@
 import type { Scheduler, TraceEvent, TraceListener } from "./api";
 import { toCount } from "./checks";
 import { Code, NAMES } from "./codes";
-import { Limit, type Port } from "./port";
+import type { Guard } from "./extensions";
+import type { Allocate } from "./integers";
+import { Limit } from "./port";
 import type { Observe } from "./state";
 
 function eventName(event: Code): TraceEvent {
@@ -10,22 +12,26 @@ function eventName(event: Code): TraceEvent {
 }
 
 /** The listener runs in the middle of the scheduler's work, so it must not call the scheduler. */
-function createLiveTrace(listener: TraceListener, port: Port): Observe {
+function createLiveTrace(listener: TraceListener, guard: Guard): Observe {
   return (event, time, job, task, detail, second, third) => {
     const first = event <= Code.Overthrown || event === Code.Released ? detail : undefined;
-    const call = (): void => listener(eventName(event), time, job, task.name, first, second, third);
-    if (port.attempt(call, 0) === port) port.log(port.thrown, "trace");
+    guard(() => listener(eventName(event), time, job, task.name, first, second, third));
   };
 }
 
-export function createTrace(option: number | TraceListener, scheduler: Scheduler, port: Port): Observe {
-  if (typeof option === "function") return createLiveTrace(option, port);
+export function createTrace(
+  option: number | TraceListener,
+  scheduler: Scheduler,
+  allocate: Allocate,
+  guard: Guard,
+): Observe {
+  if (typeof option === "function") return createLiveTrace(option, guard);
   const size = toCount(option, "trace", 65535);
-  const events = port.allocate(size, true);
-  const times = port.allocate(size);
-  const jobs = port.allocate(size);
+  const events = allocate(size, true);
+  const times = allocate(size);
+  const jobs = allocate(size);
   // A task's name is kept once, and the ring holds its number.
-  const named = port.allocate(size, true);
+  const named = allocate(size, true);
   const names: string[] = [];
   let newest = 0;
   let kept = 0;

@@ -1,0 +1,65 @@
+/** What the passes ask about a joined module. Its names are unique, so a name stands for a variable. */
+import ts from "typescript";
+import { descendants, parseSource } from "../edits";
+
+export type Target = "js" | "lua";
+
+export const isVariable = (node: ts.Node): node is ts.Identifier =>
+  ts.isIdentifier(node) &&
+  !(
+    (ts.isPropertyAccessExpression(node.parent) || ts.isPropertyAssignment(node.parent)) &&
+    node.parent.name === node
+  ) &&
+  !ts.findAncestor(node, (above) => ts.isTypeNode(above) || ts.isInterfaceDeclaration(above));
+
+const isWrapper = (node: ts.Node): node is ts.Node & { expression: ts.Expression } =>
+  ts.isParenthesizedExpression(node) || ts.isAsExpression(node) || ts.isNonNullExpression(node);
+
+/** Without its brackets and type assertions. */
+export const bare = (node: ts.Expression): ts.Expression => (isWrapper(node) ? bare(node.expression) : node);
+
+/** With them. */
+export const wrapped = (node: ts.Node): ts.Node => (isWrapper(node.parent) ? wrapped(node.parent) : node);
+
+export function isAssigned(node: ts.Node): boolean {
+  const target = wrapped(node);
+  const { parent } = target;
+  if (ts.isBinaryExpression(parent))
+    return parent.left === target && /^[-+*|]?=$/.test(parent.operatorToken.getText());
+  if (ts.isArrayLiteralExpression(parent)) return isAssigned(parent);
+  return /^(\+\+|--)|(\+\+|--)$/.test(parent.getText()) && parent.getWidth() === target.getWidth() + 2;
+}
+
+/** `@tag` holds for both targets, and `@tag js` or `@tag lua` for one. */
+export const isTagged = (node: ts.Node, tag: string, target: Target): boolean =>
+  ts
+    .getJSDocTags(node)
+    .some(({ tagName, comment }) => tagName.text === tag && (comment || target) === target);
+
+export class Module {
+  readonly nodes: ts.Node[];
+  private readonly mentions = new Map<string, ts.Identifier[]>();
+
+  constructor(source: string) {
+    this.nodes = descendants(parseSource(source));
+    for (const node of this.nodes.filter(isVariable)) {
+      const { parent } = node;
+      const declares =
+        (ts.isVariableDeclaration(parent) || ts.isFunctionDeclaration(parent) || ts.isParameter(parent)) &&
+        parent.name === node;
+      if (!declares) this.mentions.set(node.text, [...this.usesOf(node), node]);
+    }
+  }
+
+  /** Every mention but the declaration. */
+  usesOf(name: ts.Node): ts.Identifier[] {
+    return this.mentions.get(name.getText()) ?? [];
+  }
+
+  /** Whether it is a literal, or a variable that is never assigned. */
+  isConstant(expression: ts.Expression): boolean {
+    const node = bare(expression);
+    if (ts.isIdentifier(node)) return !this.usesOf(node).some(isAssigned);
+    return ts.isLiteralExpression(node) || /^(true|false)$/.test(node.getText());
+  }
+}
