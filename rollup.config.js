@@ -7,6 +7,7 @@ const forEspruino = {
   toplevel: true,
   compress: {
     passes: 3,
+    pure_getters: true,
     unsafe: true,
     unsafe_arrows: true,
     unsafe_comps: true,
@@ -15,13 +16,12 @@ const forEspruino = {
     inline: false,
     keep_fargs: false,
   },
-  format: { wrap_func_args: false },
+  format: { wrap_func_args: false, ascii_only: true },
 };
 
 /** @type {import("rollup").OutputOptions} */
 export const output = {
   format: "cjs",
-  intro: "var math = Math;",
   strict: false,
   esModule: false,
   generatedCode: { symbols: false },

@@ -2,6 +2,8 @@ import { rollup } from "rollup";
 import ts from "typescript";
 import { output } from "../rollup.config.js";
 import { rewriteFully } from "./edits";
+import { enclose } from "./enclose";
+import { bare } from "./merge/module";
 import { renameVariables } from "./rename-js";
 
 /** ES5 turns `let` into `var`, which spares Espruino a scope for every block. */
@@ -11,12 +13,17 @@ const compilerOptions: ts.CompilerOptions = {
   ignoreDeprecations: "6.0",
 };
 
+const isZero = (node: ts.Expression): boolean => bare(node).getText() === "0";
+
 /** Shorter ways to say what the source spells out for Lua's sake. */
 function abbreviate(node: ts.Node): string | undefined {
-  // rollup.config.js declares this. Espruino finds a variable sooner than a built-in.
-  if (ts.isIdentifier(node) && node.text === "Math") return "math";
+  // A variable is found in half the time of a built-in's member.
+  if (/^Math\.(max|min)$/.test(node.getText()) && ts.isPropertyAccessExpression(node)) return node.name.text;
   if (!ts.isBinaryExpression(node)) return undefined;
   const [left, operator, right] = [node.left, node.operatorToken, node.right].map((part) => part.getText());
+  // What a port has set to 0.
+  if (operator === "*" && isZero(node.left)) return "0";
+  if (operator === "+" && isZero(node.right)) return left;
   // An order with a tie-break, reading each number once.
   const order = /^(.+) < (.+) \|\| \(\1 == \2 && (.+) < (.+)\)$/.exec(node.getText());
   if (order) return `(${order[1]} - ${order[2]} || ${order[3]} - ${order[4]}) < 0`;
@@ -29,7 +36,8 @@ function abbreviate(node: ts.Node): string | undefined {
 }
 
 function toJavaScript(source: string): string {
-  const shorter = rewriteFully(source, abbreviate);
+  const functions = ["max", "min"].map((name) => `const ${name} = Math.${name};\n`).join("");
+  const shorter = enclose(functions + rewriteFully(source, abbreviate));
   // Every use of an enum is a number by now.
   return ts.transpileModule(shorter.replaceAll("const enum", "declare enum"), { compilerOptions }).outputText;
 }

@@ -2,7 +2,9 @@
 import { parse } from "acorn";
 import { analyze, type Variable } from "eslint-scope";
 import { applyEdits } from "./edits";
-import { assignNames } from "./names";
+import { assignNames, shortName } from "./names";
+
+const withDollar = (index: number): string => (index === 0 ? "$" : shortName(index - 1));
 
 export function renameVariables(code: string): string {
   const program = parse(code, { ecmaVersion: 2015, ranges: true }) as Parameters<typeof analyze>[0];
@@ -18,7 +20,7 @@ export function renameVariables(code: string): string {
     );
   });
   const variables = scopes.flatMap((scope) => declared(scope.variables));
-  const names = assignNames(variables, (variable) => mentions(variable).size, clashes);
+  const names = assignNames(variables, (variable) => mentions(variable).size, clashes, withDollar);
   return applyEdits(
     code,
     [...names].flatMap(([variable, text]) =>

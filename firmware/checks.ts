@@ -1,12 +1,14 @@
 /** Turns the application's arguments into whole numbers, or refuses them by name. */
+import { whole } from "./integers";
 import { Limit, type Ticks } from "./port";
 
 export function demand(holds: unknown, field: string, requirement: string): void {
   if (!holds) throw Error("dstar: " + field + " must be " + requirement);
 }
 
-export function demandType(value: unknown, field: string, kind: string): void {
-  demand(typeof value === kind, field, "of type " + kind);
+/** An example names the type, since an object in JavaScript is a table in Lua. */
+export function demandType(value: unknown, field: string, example: unknown): void {
+  demand(typeof value === typeof example, field, "of type " + typeof example);
 }
 
 /**
@@ -27,13 +29,12 @@ export function toTenths(
     (least === 0 ? "0" : "0.1") + " to 86400000",
   );
   // Only the fraction goes through floats: single ones would spoil a large whole part.
-  return Math.max(
-    Math.floor(amount!) * 10 + Math.floor(((amount! % 1) * 1000 + (up ? 99 : 50)) / 100),
-    least,
-  );
+  const tenths = whole(amount!) * 10 + whole(((amount! % 1) * 1000 + (up ? 99 : 50)) / 100);
+  return tenths === 0 ? least : tenths;
 }
 
-export function toCount(count: number, field: string, most: number): number {
+export function toCount(given: number | undefined, field: string, most: number, fallback?: number): number {
+  const count = (given ?? fallback)!;
   demand(typeof count === "number" && count > 0 && count <= most && count % 1 === 0, field, "1 to " + most);
-  return Math.floor(count);
+  return whole(count);
 }

@@ -14,7 +14,7 @@ import type { Policy } from "./policy";
 import { createPool, type Slot } from "./pool";
 import { Limit, type Port, type Ticks } from "./port";
 import { createSources } from "./sources";
-import type { Observe, Runtime, TaskRecord } from "./state";
+import type { Runtime, TaskRecord } from "./state";
 
 /** Indexed verbatim by slot, in both languages. */
 interface BySlot<Item> {
@@ -35,12 +35,11 @@ export function createDispatcher(
   overhead: Ticks,
   options: Options,
   policyName: string,
-  observe?: Observe,
 ): Runtime {
   const runtime = { now: 0 } as Runtime;
   const pool = createPool(size, port.allocate, Limit.Never);
   const { deadline, latestStart, worth, arrival } = pool;
-  /** The deadline minus the declared cost: with `used`, says when a job can no longer finish. */
+  /** The deadline minus the time allowed in `run`: with `used`, says when a job can no longer finish. */
   const cutoff = port.allocate(size);
   /** A live job's time in `run`. A free slot keeps the next free slot here. */
   const used = port.allocate(size);
@@ -58,7 +57,7 @@ export function createDispatcher(
   let policy: Policy;
   let free: Slot = size;
   let lastQueued: Slot = 0;
-  /** A job that has used up its cost. It runs only while the policy has nothing to run. */
+  /** Of the jobs that have used up their cost, the first due. It runs only while the policy has nothing to run. */
   let straggler: Slot = 0;
   let lastHandle: Job = 0;
   /** No live job is worth less, so a full pool can turn most newcomers away without a search. */
@@ -125,6 +124,18 @@ export function createDispatcher(
     call("onOverload", options.onOverload, state);
   }
 
+  /** @inline */
+  function hasOverrun(job: Slot): boolean {
+    return cutoff[job] + used[job] >= deadline[job];
+  }
+
+  function findStraggler(): void {
+    straggler = 0;
+    for (let job = 1; job <= size; job++) {
+      if (tasks[job] && hasOverrun(job) && deadline[job] < deadline[straggler]) straggler = job;
+    }
+  }
+
   /** Ends a job, wherever it is. Its slot is free before the application hears of it. */
   function end(job: Slot, outcome: Code, stake?: number): void {
     const task = tasks[job] as TaskRecord;
@@ -132,12 +143,13 @@ export function createDispatcher(
     if (job === pool.current) policy.taskCompletion(runtime.now);
     // The policy has forgotten a job that it gave up, and never saw one that is still queued.
     else if (outcome > Code.Overthrown && steps[job] > Dispatch.Queued) policy.withdraw(job);
-    if (job === straggler) straggler = 0;
     tasks[job] = args[job] = false;
+    if (job === straggler) findStraggler();
     used[job] = free;
     free = job;
     count(task.counts, outcome, 1);
-    if (observe) observe(outcome, runtime.now, arrival[job], task, arrival[pool.current], stake);
+    if (runtime.observe)
+      runtime.observe(outcome, runtime.now, arrival[job], task, arrival[pool.current], stake);
     if (outcome < Code.Completed) {
       if (outcome <= Code.Full && !overloaded) setOverloaded(true);
       if (depth < Dispatch.DeepestRefusal || outcome === Code.Cancelled) {
@@ -178,10 +190,10 @@ export function createDispatcher(
     const started = runtime.now;
     const step = steps[job];
     steps[job] = step + 1;
-    if (observe) observe(Code.Start, started, handle, task);
+    if (runtime.observe) runtime.observe(Code.Start, started, handle, task);
     const more = call(task.name, task.body, step, args[job], job);
     const ran = runtime.now - started;
-    if (observe) observe(Code.End, runtime.now, handle, task);
+    if (runtime.observe) runtime.observe(Code.End, runtime.now, handle, task);
     if (ran > counts[Code.LongestStep]) counts[Code.LongestStep] = ran;
     // One tick is within the error of two readings.
     if (ran > maxStep + 1) count(counts, Code.LongSteps, 1);
@@ -196,14 +208,20 @@ export function createDispatcher(
       } else if (more) {
         // Only the overhead that was really spent is charged. Otherwise a rescued job would gain slack, and
         // be preempted by the very jobs that it had beaten. The distance is negative after a wind-back.
-        const spent = ran + Math.min(Math.abs(started - lastReading), overhead);
+        const gap = Math.min(Math.abs(started - lastReading), overhead);
+        // A job that polls would never use up its cost. So once it has had its steps, each costs at least a gap.
+        if (
+          ran < gap &&
+          step + 1 >= task.stepLimit &&
+          step + 1 > (deadline[job] - cutoff[job] - 1) / maxStep
+        ) {
+          cutoff[job] += gap - ran;
+        }
         // What is left of the reserve always covers the rest of the cost, and one more dispatch.
-        latestStart[job] = Math.min(latestStart[job] + spent, cutoff[job] + total - overhead);
-        if (job !== straggler && cutoff[job] + total >= deadline[job]) {
-          const earlier = straggler;
-          straggler = job;
+        latestStart[job] = Math.min(latestStart[job] + ran + gap, cutoff[job] + total - overhead);
+        if (job !== straggler && hasOverrun(job)) {
+          if (deadline[job] < deadline[straggler]) straggler = job;
           policy.taskCompletion(runtime.now);
-          if (earlier !== 0) end(earlier, Code.Overrun);
         }
       } else if (runtime.now > deadline[job]) {
         end(job, job === straggler ? Code.Overrun : Code.Missed);
@@ -257,7 +275,11 @@ export function createDispatcher(
   runtime.isRescuing = (task) => {
     const urgent = pool.byLatestStart[1];
     const job = worth[urgent] > worth[pool.current] ? urgent : pool.current;
-    return latestStart[job] < runtime.now + margin && task.reward < worth[job];
+    const soon = runtime.now + margin;
+    return (
+      (latestStart[job] < soon && task.reward < worth[job]) ||
+      (policy.isRescuing && policy.isRescuing(task.reward, soon))
+    );
   };
 
   runtime.declare = (task) => {
@@ -294,7 +316,8 @@ export function createDispatcher(
       lastQueued = job;
     }
     count(task.counts, Code.Released, 1);
-    if (observe) observe(Code.Released, at, handle, task, terms.runTime, terms.window, terms.reward);
+    if (runtime.observe)
+      runtime.observe(Code.Released, at, handle, task, terms.runTime, terms.window, terms.reward);
     runtime.rouse();
     if (cutoff[job] < at) end(job, Code.Infeasible);
     else if (free === 0) evict(job);

@@ -90,6 +90,13 @@ export function createDover(
       }
     },
 
+    isRescuing: (value, time) => {
+      for (let i = 1; i <= top; i++) {
+        if (worth[privileged[i]] > value && latestStart[privileged[i]] - lead[i] < time) return true;
+      }
+      return false;
+    },
+
     withdraw: (job) => {
       // Removing a job that is not in the trees does nothing. Restacking returns its time to the others.
       pool.remove(job);

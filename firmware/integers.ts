@@ -11,6 +11,15 @@ export interface Ints {
 /** Returns zeros at indexes 0 to `last`. With `small`, they will only ever hold slot numbers. */
 export type Allocate = (last: number, small?: boolean) => Ints;
 
+/**
+ * Cuts the fraction off a number from 0 that fits in 32 bits. On Espruino, Math.floor would give a double,
+ * which takes a block of its own.
+ * @inline
+ */
+export function whole(number: number): number {
+  return HAS_SHIFT ? number | 0 : Math.floor(number);
+}
+
 /** For a dividend from 0 and a divisor from 1. The second division mends a single float's rounding. */
 export function quotient(dividend: number, divisor: number): number {
   const rough = Math.floor(dividend / divisor) - 1;

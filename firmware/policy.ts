@@ -15,6 +15,8 @@ export interface Policy {
   timerInterrupt?: (now: Time) => void;
   /** Forgets a job that is not the current one. A job that it does not hold is no error. */
   withdraw: (job: Slot) => void;
+  /** Whether a job that waits outside the trees, and is worth more than `value`, must resume before `time`. */
+  isRescuing?: (value: number, time: Time) => boolean;
   /** Tells of a task that may release jobs. */
   declare?: (cost: Time, value: number) => void;
 }

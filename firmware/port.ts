@@ -21,7 +21,6 @@ export const enum Limit {
 
 /**
  * All that a scheduler needs from a board. Each scheduler has a port of its own.
- * @internal
  * @singleton
  */
 export interface Port {

@@ -1,6 +1,7 @@
 /** Periods and pins: what releases jobs without a call from the application. */
 import { Code } from "./codes";
 import { count } from "./counters";
+import { whole } from "./integers";
 import { Limit, type Port } from "./port";
 import type { Runtime, SourceRecord, Sources, TaskRecord } from "./state";
 
@@ -89,7 +90,7 @@ export function createSources(runtime: Runtime, port: Port): Sources {
           if (period) {
             // Counting from the due time avoids drift. After a stall, only the latest period gets a job.
             const at = runtime.now - (late % period);
-            if (late >= period) count(task.counts, Code.Skipped, Math.floor(late / period));
+            if (late >= period) count(task.counts, Code.Skipped, whole(late / period));
             source.due = at + period;
             runtime.submit(task, source.argument, task, at);
           } else if (!runtime.isRescuing(task)) {

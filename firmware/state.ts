@@ -61,10 +61,7 @@ export type Observe = (
   third?: number,
 ) => void;
 
-/**
- * @internal
- * @singleton
- */
+/** @singleton */
 export interface Sources {
   /** No source is due before this. */
   nextDue: Ticks;
@@ -81,11 +78,11 @@ export interface Sources {
 
 /**
  * The dispatcher, as the sources and the API see it.
- * @internal
  * @singleton
  */
 export interface Runtime {
   sources: Sources;
+  observe?: Observe;
   /** As of the last `tick`. */
   now: Ticks;
   /** No job may be released any more. */
@@ -99,7 +96,7 @@ export interface Runtime {
   /** Cancels one job, or with no handle all of them. */
   revoke: (handle?: Job) => boolean;
   /** Whether the running or the most urgent job has no slack, and is worth more than this task's. */
-  isRescuing: (task: TaskRecord) => boolean;
+  isRescuing: (task: TaskRecord) => boolean | undefined;
   /** Asks for a dispatch. */
   rouse: () => void;
 }

@@ -36,7 +36,8 @@ function chooseShifts(source: string, target: Target): string {
 /** Espruino hoists nothing, and what the Lua compiler hoists would all become locals of one function. */
 function declareInPlace(node: ts.Node): string | undefined {
   if (!ts.isFunctionDeclaration(node)) return undefined;
-  return `const ${node.name!.text} = ${node.getText().replace(/^function \w+/, "function")};`;
+  const comment = node.getSourceFile().text.slice(node.pos, node.getStart());
+  return `${comment}const ${node.name!.text} = ${node.getText().replace(/^function \w+/, "function")};`;
 }
 
 /** One TypeScript module that means what `entry` does. */

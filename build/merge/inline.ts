@@ -4,7 +4,7 @@
  */
 import ts from "typescript";
 import { descendants, replacing, rewriteNodes, type Edit } from "../edits";
-import { isAssigned, isTagged, isVariable, wrapped, type Module, type Target } from "./module";
+import { bare, isAssigned, isTagged, isVariable, wrapped, type Module, type Target } from "./module";
 
 type Callee = ts.FunctionDeclaration | ts.ArrowFunction;
 
@@ -40,9 +40,13 @@ function substitute(
   result: ts.Expression,
   call: ts.CallExpression,
 ): Edit | undefined {
-  const quiet = !holds(result, (node) => ts.isFunctionLike(node) || (node !== result && hasEffect(node)));
+  const quiet = !holds(
+    result,
+    (node) => ts.isFunctionLike(node) || (node !== bare(result) && hasEffect(node)),
+  );
+  const readsOnce = callee.parameters.length === 1 && module.usesOf(callee.parameters[0].name).length === 1;
   const isSafe = (argument: ts.Expression): boolean =>
-    module.isConstant(argument) || (quiet && !holds(argument, hasEffect));
+    module.isConstant(argument) || (quiet && (readsOnce || !holds(argument, hasEffect)));
   if (
     !call.arguments.every(isSafe) ||
     callee.parameters.some(({ name }) => module.usesOf(name).some(isAssigned))
@@ -117,7 +121,7 @@ export function inlineOne(module: Module, target: Target): Edit[] | undefined {
     const edit =
       isCall && !ts.findAncestor(call, (above) => above === node) && paste(module, node as Callee, call);
     if (edit) return uses.length === 1 ? [removal, edit] : [edit];
-    if (always) throw new Error(`cannot inline ${call.getText()}`);
+    if (always && isCall) throw new Error(`cannot inline ${call.getText()}`);
   }
   return undefined;
 }

@@ -1,7 +1,13 @@
 import type { Options, Scheduler } from "../../firmware/api";
 import { createScheduler } from "../../firmware/scheduler";
+import { followDate, type DateChanges } from "./date";
 import { openPort } from "./port";
 
-export function create(options?: Options): Scheduler {
-  return createScheduler(openPort(), options || {});
+/** @selfContained */
+function createWith(date: DateChanges, options?: Options): Scheduler {
+  return createScheduler(openPort(date), options || {});
 }
+
+const dateChanges = followDate();
+
+export const create = createWith.bind(0, dateChanges);

@@ -1,26 +1,23 @@
 import { Limit, type Port, type Ticks } from "../../firmware/port";
-
-/**
- * getTime() is the only clock, and it jumps when the date is set. Timeouts keep their delay, so a reading
- * that is this far from what the pending timeout implies is a jump, and the timeout is believed instead.
- */
-const enum Jump {
-  /** 15 s. A shorter leap cannot be told from a stall. */
-  Forward = 150000,
-  /** 50 ms: more than any timeout fires early. */
-  Backward = 500,
-}
+import type { DateChanges } from "./date";
 
 const enum Timeout {
   /** In `timeout`, while none is wanted. */
   Idle = -1,
   /** A longer wait with nothing to do is not counted, which keeps a reading under Limit.Leap. */
   LongestIdle = 800000000,
+  /** 50 ms: more than any fires early. */
+  Earliest = 500,
 }
 
-export function openPort(): Port {
+/** @inline */
+function load(name: string): unknown {
+  return require("dstar_" + name);
+}
+
+export function openPort(date: DateChanges): Port {
   // Half a tick back, so that cutting off the fraction rounds to the nearest.
-  let last = getTime() * 1e4 - 0.5;
+  let last = (getTime() - date.moved) * 1e4 - 0.5;
   /** The delay of the timeout that was set since the last reading. */
   let expected: Ticks = 0;
   /** 0 once it has fired. */
@@ -39,8 +36,9 @@ export function openPort(): Port {
 
     elapsed: () => {
       const certain = timeout ? 0 : expected;
-      let ticks = getTime() * 1e4 - last;
-      if (ticks < 0 || ticks < certain - Jump.Backward || ticks > expected + Jump.Forward) {
+      let ticks = (getTime() - date.moved) * 1e4 - last;
+      // The date was set unknown to any script. Timeouts keep their delay, so the timeout is believed.
+      if (ticks < 0 || ticks < certain - Timeout.Earliest || ticks > expected + date.longestStall) {
         last += ticks - certain - 0.5;
         ticks = certain;
       }
@@ -70,7 +68,7 @@ export function openPort(): Port {
     },
 
     log: (error, name) => console.log("dstar: error in", name, error),
-    load: (name) => require("dstar_" + name),
+    load,
   };
   return port;
 }

@@ -124,7 +124,7 @@ export class VirtualEspruino {
         if (++this.reads > FREE_READS && options.spin) this.spend(options.spin);
         return this.toSeconds(this.timeline.now);
       },
-      setTime: (seconds: number) => this.setTime(seconds),
+      setTime: (seconds: number) => this.setClock(seconds),
       setTimeout: (callback: unknown, ms: unknown, ...args: unknown[]) =>
         timers.set(false, callback, ms, args),
       setInterval: (callback: unknown, ms: unknown, ...args: unknown[]) =>
@@ -220,8 +220,13 @@ export class VirtualEspruino {
     this.timeline.schedule(toMicroseconds(ms), action);
   }
 
-  /** As Espruino's setTime. Timers keep their delay, though they lose what this callback has spent so far. */
+  /** Calls the script's setTime, as the IDE does. A script may have replaced it. */
   setTime(seconds: number): void {
+    (this.global.setTime as (seconds: number) => void)(seconds);
+  }
+
+  /** As the built-in setTime. Timers keep their delay, though they lose what this callback has spent so far. */
+  setClock(seconds: number): void {
     this.clockOffset = Math.round(seconds * 1e6) - this.timeline.now;
     if (!this.running) return;
     this.timers.postpone(this.timeline.now - this.passTime);
