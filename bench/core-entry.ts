@@ -2,11 +2,18 @@
 import { createDstar } from "../firmware/dstar";
 import type { Allocate } from "../firmware/integers";
 import type { Abandon } from "../firmware/policy";
-import { createPool } from "../firmware/pool";
+import { createPool, type Pool } from "../firmware/pool";
 import { Limit } from "../firmware/port";
 
-export function open(size: number, allocate: Allocate, abandon: Abandon): object {
+export function open(
+  size: number,
+  allocate: Allocate,
+  abandon: Abandon,
+  lend?: (pool: Pool) => void,
+): object {
   const pool = createPool(size, allocate, Limit.Never);
+  // A scheduler can lend its pool to an optional policy, which keeps the build from dissolving it.
+  if (lend) lend(pool);
   const policy = createDstar(pool, abandon);
   return {
     D: pool.deadline,

@@ -55,5 +55,8 @@ export function rewriteFully(source: string, rewrite: (node: ts.Node) => string 
   return rewritten === source ? source : rewriteFully(rewritten, rewrite);
 }
 
+/** What stands between a node and the one before it: its tags, among other things. */
+export const commentOf = (node: ts.Node): string => node.getFullText().slice(0, node.getLeadingTriviaWidth());
+
 export const hasTag = (node: ts.Node, tag: string): boolean =>
   ts.getJSDocTags(node).some(({ tagName }) => tagName.text === tag);

@@ -1,5 +1,6 @@
 import { execFileSync } from "node:child_process";
 import { expect, test } from "vitest";
+import { checkLua } from "../sim/compile/check-lua";
 import { findLua } from "../sim/interpreters";
 import { seededRandom } from "../sim/random";
 import { minifyLua } from "./minify-lua";
@@ -35,10 +36,21 @@ test.each(
       "local n = 0 repeat local done = n > 2 n = n + 1 until done print(n)",
     "a recursive local function":
       "local function f(n) if n < 2 then return 1 end return n * f(n - 1) end print(f(5))",
+    "constants that are declared late":
+      "local function f(x) print(x) local a = 1 local b = {} local c = 3 local d local e = 5 b[a] = c return b, d, e end print(f(1, 2, 3, 4) ~= f(), select(2, f(1, 2, 3, 4)))",
     "a method, and a key like a local's name":
       "local a = { a = 1 } function a.f(b) return b.a end print(a:f(), ('x'):rep(2), 1 .. 2, - -1)",
   }),
 )("keeps the meaning of %s", (_name, code) => expectSameOutput(code));
+
+test("nests a function that has more locals than NodeMCU allows", () => {
+  const names = Array.from({ length: 70 }, (_, index) => `n${index}`);
+  const locals = names.map((name, index) => `local ${name} = ${names[index - 1] ?? "x"} + 1`).join(" ");
+  const code = `local function f(x) local late local function get() return late end ${locals} late = n69 return get(), n0 end print(f(5))`;
+  expect(() => checkLua(code, "long", { strict: true })).toThrow("NodeMCU allows 50");
+  expect(() => checkLua(minifyLua(code), "long", { strict: true })).not.toThrow();
+  expectSameOutput(code);
+});
 
 test("keeps the grouping of random expressions", () => {
   const random = seededRandom(5);

@@ -47,7 +47,7 @@ function makeNamesUnique(chunk: Chunk): void {
 }
 
 /** NodeMCU allows a function 50 locals. The rest are for its loops and blocks. */
-const MOST_OUTERMOST = 42;
+const MOST_OUTERMOST = 44;
 
 /** Moves the end of a function that has too many locals into a function within it. */
 function nestLongFunctions(chunk: Chunk): void {
@@ -103,6 +103,10 @@ function shareConstants(chunk: Chunk): void {
     resolveScopes(chunk).globals.filter(({ name }) => /^(type|pcall)$/.test(name)),
   );
   for (const node of nodesOf(chunk)) {
+    // As short as a local, and the compiler leaves the test out.
+    if (node.type === "WhileStatement" && printExpression(node.condition) === "true") {
+      node.condition = parseExpressions("1")[0];
+    }
     const isLibrary =
       builtIns.has(node) || (node.type === "MemberExpression" && printExpression(node.base) === "math");
     if (isLibrary || /^(Numeric|String|Boolean|Nil)Literal$/.test(node.type)) {

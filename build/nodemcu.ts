@@ -39,6 +39,7 @@ const SHORTCUTS: [RegExp, string][] = [
   [/^local ____exports\n/m, ""],
   [/(?:local )?____exports = (.*)\nreturn ____exports/s, "return $1"],
   [/\.\. tostring\((\w+)\)/g, ".. $1"],
+  [/" \.\. "/g, ""],
   [/__TS__TypeOf\(/g, "type("],
 ];
 

@@ -26,7 +26,7 @@ export function toTenths(
   demand(
     typeof amount === "number" && amount >= 0 && amount <= Limit.Longest && amount + 1 > least,
     field,
-    (least === 0 ? "0" : "0.1") + " to 86400000",
+    (least === 0 ? "0 to " : "0.1 to ") + Limit.Longest,
   );
   // Only the fraction goes through floats: single ones would spoil a large whole part.
   const tenths = whole(amount!) * 10 + whole(((amount! % 1) * 1000 + (up ? 99 : 50)) / 100);

@@ -51,6 +51,11 @@ export function createDover(
     privileged[top] = job;
   }
 
+  function resume(): void {
+    pool.current = privileged[top];
+    top--;
+  }
+
   return {
     taskCompletion: (now) => {
       const job = pool.byDeadline[1];
@@ -58,12 +63,20 @@ export function createDover(
         if (job !== 0) pool.remove(job);
         pool.current = job;
       } else {
-        pool.current = privileged[top];
-        top--;
+        resume();
       }
     },
 
     taskRelease: (job, now) => {
+      // Only on a board, where releases take time: the spare time that was lent to a cheaper job has gone.
+      if (
+        top > 0 &&
+        now + remaining(pool.current) > freeUntil() &&
+        worth[pool.current] < worth[privileged[top]]
+      ) {
+        pool.insert(pool.current);
+        resume();
+      }
       const current = pool.current;
       if (current === 0) {
         pool.current = job;

@@ -1,7 +1,7 @@
 /** Whole-number arithmetic that gives the same answer with doubles, single floats and 32-bit integers. */
 
-/** The Lua build makes this false: Lua 5.1 has no bit operators. */
-export const HAS_SHIFT: boolean = true;
+/** The Lua build makes this false. Lua 5.1 has no bit operators, for one thing. */
+export const IS_JS: boolean = true;
 
 /** Indexed verbatim in both languages: a typed array in JavaScript, a table in Lua. */
 export interface Ints {
@@ -17,7 +17,7 @@ export type Allocate = (last: number, small?: boolean) => Ints;
  * @inline
  */
 export function whole(number: number): number {
-  return HAS_SHIFT ? number | 0 : Math.floor(number);
+  return IS_JS ? number | 0 : Math.floor(number);
 }
 
 /** For a dividend from 0 and a divisor from 1. The second division mends a single float's rounding. */

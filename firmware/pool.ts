@@ -4,7 +4,7 @@
  * Node 1 is the root, node n plays the winners of 2n and 2n + 1, and the last `size` nodes are the slots'
  * leaves. The shape never changes, so an update is one walk towards the root and nothing is allocated.
  */
-import { HAS_SHIFT, type Allocate, type Ints } from "./integers";
+import { IS_JS, type Allocate, type Ints } from "./integers";
 
 /** A job's place in the pool, from 1. Slot 0 means no job, and loses every match. */
 export type Slot = number;
@@ -42,19 +42,25 @@ export function createPool(size: number, allocate: Allocate, never: Time): Pool 
   const arrival = allocate(size);
   const byDeadline = allocate(2 * size, true);
   const byLatestStart = allocate(2 * size, true);
-  // Where there is no shift, looking a parent up is much faster than dividing.
-  const parents = HAS_SHIFT ? byDeadline : allocate(2 * size, true);
-  if (!HAS_SHIFT) for (let node = 1; node <= 2 * size; node++) parents[node] = Math.floor(node / 2);
+  // Where there are no bit operators, looking a neighbour up is much faster than dividing.
+  const parents = IS_JS ? byDeadline : allocate(2 * size, true);
+  const siblings = IS_JS ? byDeadline : allocate(2 * size, true);
+  if (!IS_JS) {
+    for (let node = 1; node <= 2 * size; node++) {
+      parents[node] = Math.floor(node / 2);
+      siblings[node] = node + 1 - (node % 2) * 2;
+    }
+  }
   deadline[0] = latestStart[0] = never;
 
   /** @inline */
   function parentOf(node: number): number {
-    return HAS_SHIFT ? node >> 1 : parents[node];
+    return IS_JS ? node >> 1 : parents[node];
   }
 
   /** @inline */
   function siblingOf(node: number): number {
-    return HAS_SHIFT ? node ^ 1 : 4 * parents[node] + 1 - node;
+    return IS_JS ? node ^ 1 : siblings[node];
   }
 
   /** @inline */
@@ -71,7 +77,7 @@ export function createPool(size: number, allocate: Allocate, never: Time): Pool 
     do {
       tree[node] = job;
       node = parentOf(node);
-    } while (beats(keys, job, tree[node]) && node !== 0);
+    } while (node !== 0 && beats(keys, job, tree[node]));
   }
 
   function insert(job: Slot): void {

@@ -17,8 +17,6 @@ export function createScheduler(port: Port, options: Options): Scheduler {
   demand(policy === "dstar" || policy === "dover" || policy === "edf", "policy", "dstar, dover or edf");
   const maxStep = toTenths(options.maxStep, "maxStep", 1, 100);
   const overhead = toTenths(options.overhead, "overhead", 0, port.dispatchTime);
-  demandType(options.onOverload || demand, "onOverload", demand);
-  demandType(options.onError || demand, "onError", demand);
   // One spare slot lets a newcomer be weighed against a full pool.
   const size = toCount(options.capacity, "capacity", 1024, 16) + 1;
   const runtime = createDispatcher(port, size, maxStep, overhead, options, policy);

@@ -21,7 +21,7 @@ export SCENARIOS_COMPILED=1
 with_busted() {
   local busted=(busted --lua="lua$1")
   [ ! -x "$OWN_LUAS/$1/bin/busted" ] || busted=("$OWN_LUAS/$1/bin/busted")
-  "${busted[@]}" ${FILTER:+"--filter=$FILTER"} "${specs[@]}"
+  "${busted[@]}" ${FILTER:+"--filter=${FILTER// /%s}"} "${specs[@]}"
 }
 
 without_busted() {

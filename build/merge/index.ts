@@ -3,7 +3,7 @@
  * them in bytes, RAM and time, so this merges them into one function's variables.
  */
 import ts from "typescript";
-import { applyEdits, replacing, rewriteFully, type Edit, type Sources } from "../edits";
+import { applyEdits, commentOf, replacing, rewriteFully, type Edit, type Sources } from "../edits";
 import { inlineOne } from "./inline";
 import { join } from "./join";
 import { isAssigned, Module, type Target } from "./module";
@@ -22,13 +22,13 @@ function forwardOne(module: Module): Edit[] | undefined {
   return undefined;
 }
 
-/** Keeps only the target's side of each test of HAS_SHIFT. */
-function chooseShifts(source: string, target: Target): string {
+/** Keeps only the target's side of each test of IS_JS. */
+function chooseLanguage(source: string, target: Target): string {
   return rewriteFully(source, (node) => {
-    if (ts.isConditionalExpression(node) && node.condition.getText() === "HAS_SHIFT") {
+    if (ts.isConditionalExpression(node) && node.condition.getText() === "IS_JS") {
       return `(${(target === "js" ? node.whenTrue : node.whenFalse).getText()})`;
     }
-    if (!ts.isIfStatement(node) || node.expression.getText() !== "!HAS_SHIFT") return undefined;
+    if (!ts.isIfStatement(node) || node.expression.getText() !== "!IS_JS") return undefined;
     return target === "js" ? "" : node.thenStatement.getText();
   });
 }
@@ -36,13 +36,12 @@ function chooseShifts(source: string, target: Target): string {
 /** Espruino hoists nothing, and what the Lua compiler hoists would all become locals of one function. */
 function declareInPlace(node: ts.Node): string | undefined {
   if (!ts.isFunctionDeclaration(node)) return undefined;
-  const comment = node.getSourceFile().text.slice(node.pos, node.getStart());
-  return `${comment}const ${node.name!.text} = ${node.getText().replace(/^function \w+/, "function")};`;
+  return `${commentOf(node)}const ${node.name!.text} = ${node.getText().replace(/^function \w+/, "function")};`;
 }
 
 /** One TypeScript module that means what `entry` does. */
 export function merge(entry: string, sources: Sources, target: Target): string {
-  for (let source = chooseShifts(join(entry, sources), target); ;) {
+  for (let source = chooseLanguage(join(entry, sources), target); ;) {
     const module = new Module(source);
     // A record goes last, when every function that it was passed to has been pasted in.
     const edits = forwardOne(module) ?? inlineOne(module, target) ?? dissolveOne(module, target);

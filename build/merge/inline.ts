@@ -11,7 +11,8 @@ type Callee = ts.FunctionDeclaration | ts.ArrowFunction;
 const holds = (root: ts.Node, wanted: (node: ts.Node) => boolean): boolean => descendants(root).some(wanted);
 
 const hasEffect = (node: ts.Node): boolean =>
-  ts.isCallExpression(node) || (ts.isExpression(node) && isAssigned(node));
+  ((ts.isCallExpression(node) || ts.isNewExpression(node)) && !node.getText().startsWith("Math.")) ||
+  (ts.isExpression(node) && isAssigned(node));
 
 /** Its statements but a final `return`, and what that returns. Nothing if it can return earlier. */
 function split(
@@ -44,9 +45,17 @@ function substitute(
     result,
     (node) => ts.isFunctionLike(node) || (node !== bare(result) && hasEffect(node)),
   );
-  const readsOnce = callee.parameters.length === 1 && module.usesOf(callee.parameters[0].name).length === 1;
+  const isPlain = (argument: ts.Expression): boolean =>
+    !holds(
+      argument,
+      (node) =>
+        hasEffect(node) ||
+        ts.isFunctionLike(node) ||
+        ts.isObjectLiteralExpression(node) ||
+        ts.isArrayLiteralExpression(node),
+    );
   const isSafe = (argument: ts.Expression): boolean =>
-    module.isConstant(argument) || (quiet && (readsOnce || !holds(argument, hasEffect)));
+    module.isConstant(argument) || (quiet && isPlain(argument));
   if (
     !call.arguments.every(isSafe) ||
     callee.parameters.some(({ name }) => module.usesOf(name).some(isAssigned))

@@ -1,7 +1,15 @@
 /** Joins an entry and its imports into one module, in which no two variables have the same name. */
 import { dirname, resolve } from "node:path";
 import ts from "typescript";
-import { applyEdits, descendants, parseSource, replacing, rewriteNodes, type Sources } from "../edits";
+import {
+  applyEdits,
+  commentOf,
+  descendants,
+  parseSource,
+  replacing,
+  rewriteFully,
+  type Sources,
+} from "../edits";
 
 const declaredName = (statement: ts.Statement): string | undefined =>
   ts.isFunctionDeclaration(statement)
@@ -37,18 +45,20 @@ function concatenate(entry: string, sources: Sources): string {
   const names = exported.map(declaredName).join(", ");
   const body = statements
     .filter((statement) => used.has(statement))
-    .map((statement) => statement.getFullText().replace(/^export (default )?/m, ""));
+    .map((statement) => commentOf(statement) + statement.getText().replace(/^export (default )?/, ""));
   return `${body.join("\n")}\nexport ${exported[0].getText().startsWith("export default") ? `default ${names}` : `{ ${names} }`};`;
 }
 
-/** Spells out `{ a }` in both of its senses, so that a name is either a member's or a variable's. */
+/** Makes each name either a member's or a variable's, and gives each variable a statement of its own. */
 function spellOutShorthand(node: ts.Node): string | undefined {
   if (ts.isShorthandPropertyAssignment(node)) return `${node.name.text}: ${node.name.text}`;
   if (ts.isObjectBindingPattern(node) && ts.isParameter(node.parent)) {
     throw new Error(`cannot destructure a parameter: ${node.getText()}`);
   }
   if (!ts.isVariableStatement(node)) return undefined;
-  const { name, initializer } = node.declarationList.declarations[0];
+  const { declarations } = node.declarationList;
+  if (declarations.length > 1) return declarations.map((one) => `let ${one.getText()};`).join("\n");
+  const { name, initializer } = declarations[0];
   if (!ts.isObjectBindingPattern(name)) return undefined;
   if (!ts.isIdentifier(initializer!)) throw new Error(`can only destructure a variable: ${node.getText()}`);
   return name.elements
@@ -81,5 +91,5 @@ function numberVariables(source: string): string {
 }
 
 export function join(entry: string, sources: Sources): string {
-  return numberVariables(rewriteNodes(concatenate(entry, sources), spellOutShorthand));
+  return numberVariables(rewriteFully(concatenate(entry, sources), spellOutShorthand));
 }

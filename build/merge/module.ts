@@ -24,10 +24,17 @@ export const wrapped = (node: ts.Node): ts.Node => (isWrapper(node.parent) ? wra
 export function isAssigned(node: ts.Node): boolean {
   const target = wrapped(node);
   const { parent } = target;
-  if (ts.isBinaryExpression(parent))
-    return parent.left === target && /^[-+*|]?=$/.test(parent.operatorToken.getText());
+  if (ts.isBinaryExpression(parent)) {
+    const { kind } = parent.operatorToken;
+    return (
+      parent.left === target && kind >= ts.SyntaxKind.FirstAssignment && kind <= ts.SyntaxKind.LastAssignment
+    );
+  }
   if (ts.isArrayLiteralExpression(parent)) return isAssigned(parent);
-  return /^(\+\+|--)|(\+\+|--)$/.test(parent.getText()) && parent.getWidth() === target.getWidth() + 2;
+  return (
+    (ts.isPrefixUnaryExpression(parent) || ts.isPostfixUnaryExpression(parent)) &&
+    [ts.SyntaxKind.PlusPlusToken, ts.SyntaxKind.MinusMinusToken].includes(parent.operator)
+  );
 }
 
 /** `@tag` holds for both targets, and `@tag js` or `@tag lua` for one. */

@@ -3,57 +3,69 @@
  * its members are reached only through the variable that it is made in.
  */
 import ts from "typescript";
-import { replacing, type Edit } from "../edits";
+import { applyEdits, replacing, type Edit } from "../edits";
 import { bare, isAssigned, isTagged, wrapped, type Module, type Target } from "./module";
+
+/** A node's text, with those of `edits` that fall in it. */
+function editedText(node: ts.Node, edits: Edit[]): string {
+  const offset = node.getStart();
+  const own = edits.filter(({ start, end }) => start >= offset && end <= node.end);
+  return applyEdits(
+    node.getText(),
+    own.map(({ start, end, text }) => ({ start: start - offset, end: end - offset, text })),
+  );
+}
 
 function dissolve(module: Module, declaration: ts.VariableDeclaration, type: string): Edit[] {
   const statement = declaration.parent.parent;
   const record = declaration.name.getText();
+  const { properties } = bare(declaration.initializer!) as ts.ObjectLiteralExpression;
   const given = new Map(
-    (bare(declaration.initializer!) as ts.ObjectLiteralExpression).properties
-      .filter(ts.isPropertyAssignment)
-      .map(({ name, initializer }) => [name.getText(), initializer.getText()]),
+    properties.map((property) => {
+      if (!ts.isPropertyAssignment(property)) throw new Error(`a ${type} may have no method or spread`);
+      return [property.name.getText(), property.initializer];
+    }),
   );
   const parents = module.usesOf(declaration.name).map((use) => wrapped(use).parent);
   const accesses = parents.filter(ts.isPropertyAccessExpression);
   // Another module may get it. Then it keeps its members, and only those that never change are copied.
   const isLent = parents.some(ts.isCallExpression);
 
-  const edits: Edit[] = [];
-  const variables: string[] = [];
-  const kept: string[] = [];
-  for (const member of new Set([...given.keys(), ...accesses.map(({ name }) => name.text)])) {
-    const variable = `${record}_${member}`;
-    const typed = `${variable}: ${type}["${member}"]`;
-    const own = accesses.filter(({ name }) => name.text === member);
+  const members = [...new Set([...given.keys(), ...accesses.map(({ name }) => name.text)])].map((name) => {
+    const own = accesses.filter((access) => access.name.text === name);
     const writes = own.filter(isAssigned);
-    if (isLent && (writes.length > 0 || own.length === 0)) {
-      if (given.has(member)) kept.push(`${member}: ${given.get(member)}`);
-      continue;
-    }
-    if (isLent) kept.push(`${member}: ${variable}`);
-    // A member that is set once, beside the record, is declared there.
-    const definition =
-      writes.length === 1 && !given.has(member) && writes[0].parent.parent.parent === statement.parent;
-    if (!definition) variables.push(`let ${typed}${given.has(member) ? ` = ${given.get(member)}` : ""};`);
-    edits.push(
-      ...own.map((access) =>
-        replacing(access, definition && access === writes[0] ? `let ${typed}` : variable),
-      ),
+    return {
+      name,
+      own,
+      variable: `${record}_${name}`,
+      declaration: `let ${record}_${name}: ${type}["${name}"]`,
+      stays: isLent && (writes.length > 0 || own.length === 0),
+      // A member that is set once, beside the record, is declared there.
+      definition:
+        writes.length === 1 &&
+        !given.has(name) &&
+        writes[0].parent.parent.parent === statement.parent &&
+        writes[0],
+    };
+  });
+  const moved = members.filter(({ stays }) => !stays);
+  const edits = moved.flatMap(({ own, variable, declaration, definition }) =>
+    own.map((access) => replacing(access, access === definition ? declaration : variable)),
+  );
+  const valueOf = (name: string): string => editedText(given.get(name)!, edits);
+  const variables = moved
+    .filter(({ definition }) => !definition)
+    .map(({ name, declaration }) =>
+      given.has(name) ? `${declaration} = ${valueOf(name)};` : `${declaration};`,
     );
-  }
-  const remains = parents.length > accesses.length;
-  const shell = remains ? `const ${record} = { ${kept.join(", ")} } as unknown as ${type};` : "";
-  // The members' own text may mention the record, so the declaration is replaced last.
-  const inside = edits.filter(({ start }) => start >= statement.getStart() && start < statement.end);
-  const rename = (text: string): string =>
-    inside.length === 0 ? text : text.replace(new RegExp(`\\b${record}\\.(\\w+)`, "g"), `${record}_$1`);
+  const kept = members
+    .filter(({ name }) => isLent && given.has(name))
+    .map(({ name, stays, variable }) => `${name}: ${stays ? valueOf(name) : variable}`);
+  const shell =
+    parents.length > accesses.length ? `const ${record} = { ${kept.join(", ")} } as unknown as ${type};` : "";
   return [
+    replacing(statement, (isLent ? [...variables, shell] : [shell, ...variables]).join("\n")),
     ...edits,
-    replacing(
-      statement,
-      rename(isLent ? [...variables, shell].join("\n") : [shell, ...variables].join("\n")),
-    ),
   ];
 }
 

@@ -8,6 +8,11 @@ const enum Priority {
   Low = 0,
 }
 
+/** @inline */
+function load(name: string): unknown {
+  return require("dstar_" + name);
+}
+
 export function openPort(): Port {
   const esp32 = !tmr.now;
   const clock = openClock();
@@ -102,7 +107,7 @@ export function openPort(): Port {
     log: (error, name) => {
       print("dstar: error in", name, error);
     },
-    load: (name) => require("dstar_" + name),
+    load,
   };
   return port;
 }

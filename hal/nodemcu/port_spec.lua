@@ -97,13 +97,24 @@ rig.eachSuite(describe, it, function(suite)
     assert.equal(2, scheduler.stats().released)
   end)
 
+  it("takes a callable table for a hook", function()
+    local board, heard = suite.open(), {}
+    local hook = setmetatable({}, { __call = function(_, first) heard[#heard + 1] = tostring(first) end })
+    local scheduler = board.create({ capacity = 1, onError = hook, onOverload = hook })
+    local task = scheduler.task({ cost = 5, deadline = 100, run = function() error("boom", 0) end })
+    scheduler.release(task)
+    scheduler.release(task)
+    board.run(100)
+    assert.equal("true boom false", table.concat(heard, " "))
+  end)
+
   if suite.k then return end
 
   it("allocates nothing over 100,000 jobs", function()
     local board = suite.open({ late = 3, early = 1 })
     local scheduler = keepBusy(board)
     local function play(ms) return function() board.run(ms) end end
-    assert.equal(0, allocated(play(5000), play(JOBS * 5)))
+    assert.equal(0, allocated(play(20000), play(JOBS * 5)))
     local stats = scheduler.stats()
     assert.truthy(stats.released > JOBS)
     for _, name in ipairs({ "completed", "infeasible", "full", "overrun", "cancelled" }) do
