@@ -1,5 +1,6 @@
 /** Renames variables by how often they are used. Terser goes by order, which suits only small scopes. */
 import { parse } from "acorn";
+import { simple } from "acorn-walk";
 import { analyze, type Variable } from "eslint-scope";
 import { applyEdits } from "./edits";
 import { assignNames, shortName } from "./names";
@@ -7,8 +8,17 @@ import { assignNames, shortName } from "./names";
 const withDollar = (index: number): string => (index === 0 ? "$" : shortName(index - 1));
 
 export function renameVariables(code: string): string {
-  const program = parse(code, { ecmaVersion: 2015, ranges: true }) as Parameters<typeof analyze>[0];
-  const { scopes } = analyze(program, { ecmaVersion: 2015, sourceType: "module" });
+  const program = parse(code, { ecmaVersion: 2015, ranges: true });
+  const { scopes } = analyze(program as Parameters<typeof analyze>[0], {
+    ecmaVersion: 2015,
+    sourceType: "module",
+  });
+  // In `{ a }`, the member keeps its name.
+  const keys = new Map<number, string>();
+  simple(program, {
+    Property: ({ shorthand, start, end }) =>
+      void (shorthand && keys.set(start, `${code.slice(start, end)}:`)),
+  });
   const mentions = (variable: Variable) =>
     new Set([...variable.identifiers, ...variable.references.map(({ identifier }) => identifier)]);
   const declared = (variables: Variable[]): Variable[] => variables.filter(({ defs }) => defs.length > 0);
@@ -21,10 +31,11 @@ export function renameVariables(code: string): string {
   });
   const variables = scopes.flatMap((scope) => declared(scope.variables));
   const names = assignNames(variables, (variable) => mentions(variable).size, clashes, withDollar);
-  return applyEdits(
-    code,
-    [...names].flatMap(([variable, text]) =>
-      [...mentions(variable)].map(({ range }) => ({ start: range![0], end: range![1], text })),
-    ),
+  const edits = [...names].flatMap(([variable, name]) =>
+    [...mentions(variable)].map(({ range }) => {
+      const [start, end] = range!;
+      return { start, end, text: (keys.get(start) ?? "") + name };
+    }),
   );
+  return applyEdits(code, edits);
 }
