@@ -2,7 +2,7 @@
  * Makes the compiler's Lua small. The minifiers on npm give every local a name of its own and move nothing,
  * which leaves the module far above its limit.
  */
-import luaparse, {
+import {
   type CallExpression,
   type Chunk,
   type Expression,
@@ -12,21 +12,15 @@ import luaparse, {
   type Statement,
 } from "luaparse";
 import { childrenOf, resolveScopes, type Local } from "../sim/compile/lua-scopes";
+import { nodesOf, parse } from "./lua-tree";
 import { assignNames } from "./names";
+import { nestLongFunctions } from "./nest-lua";
 import { printExpression, printLua } from "./print-lua";
-
-const parse = (code: string): Chunk =>
-  luaparse.parse(code, { luaVersion: "5.1", ranges: true, comments: false });
 
 const parseExpressions = (list: string): Expression[] =>
   parse(`return ${list}`).body.flatMap(childrenOf) as Expression[];
 
 const identifier = (name: string): Identifier => ({ type: "Identifier", name });
-
-function* nodesOf(node: Node): Generator<Node> {
-  yield node;
-  for (const child of childrenOf(node)) yield* nodesOf(child);
-}
 
 /** A call in the last place passes on all of its results. */
 const mostArguments = ({ arguments: given }: CallExpression): number =>
@@ -44,43 +38,6 @@ function rename(local: Local, name: string): void {
 /** With every name unique, a declaration can move outwards without hiding another. */
 function makeNamesUnique(chunk: Chunk): void {
   resolveScopes(chunk).locals.forEach((local, index) => rename(local, `v${index}`));
-}
-
-/** NodeMCU allows a function 50 locals. The rest are for its loops and blocks. */
-const MOST_OUTERMOST = 44;
-
-/** Moves the end of a function that has too many locals into a function within it. */
-function nestLongFunctions(chunk: Chunk): void {
-  for (const node of nodesOf(chunk)) {
-    if (node.type !== "FunctionDeclaration") continue;
-    // A local without a value need not be declared until it is mentioned.
-    const isBare = (statement: Statement): statement is LocalStatement =>
-      statement.type === "LocalStatement" && statement.init.length === 0;
-    const waiting = new Set(
-      node.body.filter(isBare).flatMap(({ variables }) => variables.map(({ name }) => name)),
-    );
-    const body = node.body.flatMap((statement): Statement[] => {
-      if (isBare(statement)) return [];
-      const due = [...nodesOf(statement)].filter(
-        (part) => part.type === "Identifier" && waiting.delete(part.name),
-      );
-      const variables = due.map((name) => ({ ...name }) as Identifier);
-      return variables.length > 0
-        ? [{ type: "LocalStatement", variables, init: [] }, statement]
-        : [statement];
-    });
-    let count = node.parameters.length;
-    const cut = body.findIndex((statement) => {
-      if (statement.type === "LocalStatement") count += statement.variables.length;
-      if (statement.type === "FunctionDeclaration" && statement.isLocal) count++;
-      return count > MOST_OUTERMOST;
-    });
-    if (cut < 0) continue;
-    node.body = [
-      ...body.slice(0, cut),
-      ...parse(`return (function() ${printLua(body.slice(cut))} end)()`).body,
-    ];
-  }
 }
 
 /** `if a then f() end` becomes `local _ = a and f()`, which is shorter once the local is hoisted. */

@@ -36,10 +36,11 @@ describe.concurrent.skipIf(!espruinoBin()).each(["dstar", "dover"])(
   (policy) => {
     it("preempts, evicts, reports an error, keeps a period and stops, in real time", async () => {
       const output = await interpret(fixture("real-time.js"), policy);
-      const { log, events, stats } = report(output);
+      const { log, events, stats, scopeList } = report(output);
       expect(log.join(" ")).toBe("c:cancelled a0 [ d:full b0 b1 a1 x0 x:error ]");
       expect(events).toEqual(["released", "start", "end", "start", "end", "completed"]);
       expect(stats).toMatchObject({ released: 5, completed: 2, dropped: 3, value: 720_000 });
+      expect(scopeList, "a closure has a list of scopes").toBe(false);
       expect(output).toMatch(/letters.*property/s);
     });
 
