@@ -76,9 +76,8 @@ export function createScheduler(port: Port, options: Options): Scheduler {
       );
     },
 
-    every: (task, period, argument) => {
-      return sources.addPeriod(own(task), argument, toTenths(period, "period", 1)) as Source;
-    },
+    every: (task, period, argument) =>
+      sources.addPeriod(own(task), argument, toTenths(period, "period", 1)) as Source,
 
     watch: (given, pin, edge, argument) => {
       const task = own(given);
@@ -92,9 +91,7 @@ export function createScheduler(port: Port, options: Options): Scheduler {
       return runtime.revoke(handle || -1);
     },
 
-    stats: (task) => {
-      return readStats(task ? own(task) : firstTask, task as undefined);
-    },
+    stats: (task) => readStats(task ? own(task) : firstTask, task as undefined),
 
     stop: () => {
       sources.closeAll();

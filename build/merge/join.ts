@@ -10,6 +10,7 @@ import {
   rewriteFully,
   type Sources,
 } from "../edits";
+import { bare } from "./module";
 
 const declaredName = (statement: ts.Statement): string | undefined =>
   ts.isFunctionDeclaration(statement)
@@ -49,9 +50,13 @@ function concatenate(entry: string, sources: Sources): string {
   return `${body.join("\n")}\nexport ${exported[0].getText().startsWith("export default") ? `default ${names}` : `{ ${names} }`};`;
 }
 
-/** Makes each name either a member's or a variable's, and gives each variable a statement of its own. */
+/** Spells out short forms, so that each name is a member's or a variable's, and each variable has a statement. */
 function spellOutShorthand(node: ts.Node): string | undefined {
   if (ts.isShorthandPropertyAssignment(node)) return `${node.name.text}: ${node.name.text}`;
+  if (ts.isArrowFunction(node) && !ts.isBlock(node.body) && ts.isCallExpression(bare(node.body))) {
+    // A function can be pasted only where there are statements.
+    return `${node.getText().slice(0, node.body.getStart() - node.getStart())}{ return ${node.body.getText()}; }`;
+  }
   if (ts.isObjectBindingPattern(node) && ts.isParameter(node.parent)) {
     throw new Error(`cannot destructure a parameter: ${node.getText()}`);
   }

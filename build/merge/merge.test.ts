@@ -44,6 +44,8 @@ test.each(
       "function gone(say, i) { let a; say(a); a = i; say(a); }\nexport function create(say) { for (let i = 0; i < 2; i++) gone(say, i); }",
     "a call that only sometimes happens":
       "function kept(say) { say(1); return 2; }\nexport function create(say) { return say(0) && kept(say); }",
+    "a call that is all of an arrow function":
+      "function gone(say) { say(1); return 2; }\nexport function create(say) { return [0].map(() => gone(say)); }",
     "an early return":
       "function kept(say) { if (say(1)) return; say(2); }\nexport function create(say) { kept(say); return say(3); }",
     recursion:
