@@ -40,9 +40,12 @@ end
 -- The kilobytes that `action` allocates, once `warmUp` has grown Lua's stack to its working size.
 local function allocated(warmUp, action)
   collectgarbage("stop")
-  pcall(warmUp)
-  local before = collectgarbage("count")
-  local ok, problem = pcall(action)
+  -- Both calls start from one slot of the stack: one slot higher might be what makes it grow.
+  local before, ok, problem
+  for _, part in ipairs({ warmUp, action }) do
+    before = collectgarbage("count")
+    ok, problem = pcall(part)
+  end
   local after = collectgarbage("count")
   collectgarbage("restart")
   assert(ok, problem)
@@ -114,7 +117,7 @@ rig.eachSuite(describe, it, function(suite)
     local board = suite.open({ late = 3, early = 1 })
     local scheduler = keepBusy(board)
     local function play(ms) return function() board.run(ms) end end
-    assert.equal(0, allocated(play(20000), play(JOBS * 5)))
+    assert.equal(0, allocated(play(5000), play(JOBS * 5)))
     local stats = scheduler.stats()
     assert.truthy(stats.released > JOBS)
     for _, name in ipairs({ "completed", "infeasible", "full", "overrun", "cancelled" }) do
