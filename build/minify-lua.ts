@@ -60,10 +60,6 @@ function shareConstants(chunk: Chunk): void {
     resolveScopes(chunk).globals.filter(({ name }) => /^(type|pcall)$/.test(name)),
   );
   for (const node of nodesOf(chunk)) {
-    // As short as a local, and the compiler leaves the test out.
-    if (node.type === "WhileStatement" && printExpression(node.condition) === "true") {
-      node.condition = parseExpressions("1")[0];
-    }
     const isLibrary =
       builtIns.has(node) || (node.type === "MemberExpression" && printExpression(node.base) === "math");
     if (isLibrary || /^(Numeric|String|Boolean|Nil)Literal$/.test(node.type)) {
@@ -71,6 +67,7 @@ function shareConstants(chunk: Chunk): void {
       uses.set(text, [...(uses.get(text) ?? []), node as Expression]);
     }
   }
+  // One that saves only a few bytes is not worth an upvalue: NodeMCU allows a function 60.
   const shared = [...uses].filter(([text, nodes]) => (text.length - 1) * nodes.length > text.length + 8);
   shared.forEach(([, nodes], index) => nodes.forEach((node) => replace(node, identifier(`c${index}`))));
   // They join the chunk's other locals, which start as nil.

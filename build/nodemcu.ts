@@ -40,6 +40,8 @@ const SHORTCUTS: [RegExp, string][] = [
   [/(?:local )?____exports = (.*)\nreturn ____exports/s, "return $1"],
   [/\.\. tostring\((\w+)\)/g, ".. $1"],
   [/" \.\. "/g, ""],
+  // The minifier would put `true` in a local, which the loop would then test.
+  [/while true do/g, "while 1 do"],
   [/__TS__TypeOf\(/g, "type("],
 ];
 

@@ -3,8 +3,8 @@
  * if it is tagged `@inline`. On Espruino a function costs blocks, and a call as much as several statements.
  */
 import ts from "typescript";
-import { descendants, replacing, rewriteNodes, type Edit } from "../edits";
-import { bare, isAssigned, isTagged, isVariable, wrapped, type Module, type Target } from "./module";
+import { descendants, hasTag, replacing, rewriteNodes, type Edit } from "../edits";
+import { bare, isAssigned, isVariable, wrapped, type Module, type Target } from "./module";
 
 type Callee = ts.FunctionDeclaration | ts.ArrowFunction;
 
@@ -120,8 +120,8 @@ export function inlineOne(module: Module, target: Target): Edit[] | undefined {
     if (!ts.isFunctionDeclaration(node) && !isNamedArrow) continue;
     const declaration = (isNamedArrow ? wrapped(node).parent : node) as ts.NamedDeclaration;
     const uses = module.usesOf(declaration.name!);
-    const always = isTagged(node, "inline", target);
-    if (!always && (uses.length !== 1 || isTagged(node, "outline", target))) continue;
+    const always = hasTag(node, "inline", target);
+    if (!always && (uses.length !== 1 || hasTag(node, "outline", target))) continue;
     const removal = replacing(isNamedArrow ? declaration.parent.parent : node, "");
     if (uses.length === 0) return [removal];
     // One call at a time, since one may hold another.

@@ -37,12 +37,6 @@ export function isAssigned(node: ts.Node): boolean {
   );
 }
 
-/** `@tag` holds for both targets, and `@tag js` or `@tag lua` for one. */
-export const isTagged = (node: ts.Node, tag: string, target: Target): boolean =>
-  ts
-    .getJSDocTags(node)
-    .some(({ tagName, comment }) => tagName.text === tag && (comment || target) === target);
-
 export class Module {
   readonly nodes: ts.Node[];
   private readonly mentions = new Map<string, ts.Identifier[]>();

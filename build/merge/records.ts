@@ -3,8 +3,8 @@
  * its members are reached only through the variable that it is made in.
  */
 import ts from "typescript";
-import { applyEdits, replacing, type Edit } from "../edits";
-import { bare, isAssigned, isTagged, wrapped, type Module, type Target } from "./module";
+import { applyEdits, hasTag, replacing, type Edit } from "../edits";
+import { bare, isAssigned, wrapped, type Module, type Target } from "./module";
 
 /** A node's text, with those of `edits` that fall in it. */
 function editedText(node: ts.Node, edits: Edit[]): string {
@@ -73,7 +73,7 @@ function dissolve(module: Module, declaration: ts.VariableDeclaration, type: str
 export function dissolveOne(module: Module, target: Target): Edit[] | undefined {
   const singletons = module.nodes
     .filter(ts.isInterfaceDeclaration)
-    .filter((node) => isTagged(node, "singleton", target))
+    .filter((node) => hasTag(node, "singleton", target))
     .map(({ name }) => name.text);
   for (const node of module.nodes.filter(ts.isVariableDeclaration)) {
     if (!node.initializer || !ts.isObjectLiteralExpression(bare(node.initializer))) continue;
