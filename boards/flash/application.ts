@@ -5,6 +5,7 @@ import { compileForEspruino, compileForNodemcu } from "../../sim/compile";
 import { checkEspruino } from "../../sim/compile/check-espruino";
 import { checkLua } from "../../sim/compile/check-lua";
 import { InputError } from "../../sim/errors";
+import { optionalModulesFor } from "../../sim/optional-modules";
 import { fileNameOf, type Language } from "../modules";
 import type { BoardFile } from "../serial/files";
 
@@ -16,13 +17,6 @@ export interface Application {
   /** The optional modules of the scheduler that its code asks for. */
   modules: string[];
 }
-
-/** `create` loads these by a computed name, so look for what would make it. */
-const SIGNS: Record<string, RegExp> = {
-  dstar_dover: /["'`[]dover["'`\]]/,
-  dstar_edf: /["'`[]edf["'`\]]/,
-  dstar_trace: /\btrace["']?\]?\s*[:=,}]/,
-};
 
 /** A string, which is kept, or else a comment. */
 const STRING_OR_COMMENT = {
@@ -93,7 +87,7 @@ export async function readApplication(file: string, language: Language): Promise
   // The list grows as it is walked.
   for (const { bytes } of files) {
     const code = bytes.toString().replace(STRING_OR_COMMENT[language], "$1");
-    for (const [module, sign] of Object.entries(SIGNS)) if (sign.test(code)) modules.add(module);
+    for (const module of optionalModulesFor(code)) modules.add(module);
     for (const [, module] of code.matchAll(REQUIRE)) {
       if (seen.has(module) || module === "dstar") continue;
       seen.add(module);
