@@ -59,7 +59,7 @@ local function replay()
   local app = boot("the workload", plan)
   local board, micros = app.board, app.probe.micros
   local scheduler = app.globals.require("dstar").create({ capacity = plan.capacity })
-  local longestStep = math.floor(plan.maxStep * 1000 + 0.5)
+  local longestStep = math.floor(plan.board.maxStep * 1000 + 0.5)
   local task = scheduler.task({
     cost = 1,
     deadline = 1,

@@ -1,6 +1,9 @@
 -- Wraps `create`, to see every job and to make its steps take time. espruino/probe.ts is its twin, and
 -- plan.ts describes `plan` and `monitor`.
 
+local HERE = debug.getinfo(1, "S").source:match("^@(.-)[^/\\]*$")
+local chargeOverhead = dofile(HERE .. "dstar_overhead.lua")
+
 local function copy(record)
   local result = {}
   for key, value in pairs(record) do result[key] = value end
@@ -78,9 +81,9 @@ return function(board, require, plan, monitor, timed)
     local options = copy(given or {})
     local index, live, running = #probe.schedulers, {}, nil
     ownTrace = options.trace
-    options.overhead = options.overhead or plan.overhead
-    options.maxStep = scaled(options.maxStep or plan.maxStep)
+    options.maxStep = scaled(options.maxStep or plan.board.maxStep)
     options.policy, options.k = plan.policy or options.policy, plan.k or options.k
+    local charge = chargeOverhead(board, plan, options)
     function options.trace(event, clock, job, name, first, second, third)
       if event == "released" then
         live[job], probe.alive = { cost = first / 10, spent = 0 }, probe.alive + 1
@@ -89,12 +92,13 @@ return function(board, require, plan, monitor, timed)
       elseif event ~= "end" then
         live[job], probe.alive = nil, probe.alive - 1
       end
+      if charge and event == "start" then charge(event, clock, job, name) end
       monitor.traced(probe.micros(), index, event, clock, job, name, first, second, third)
+      if charge and event ~= "start" then charge(event, clock, job, name, first, second, third) end
     end
 
     local scheduler = create(options)
     table.insert(probe.schedulers, scheduler)
-    if plan.trustOverhead then board.setCallbackCost(options.overhead) end
     monitor.created(probe.micros(), options.policy or "dstar")
 
     local real = copy(scheduler)

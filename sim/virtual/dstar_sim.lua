@@ -14,6 +14,8 @@ local newProbe = dofile(HERE .. "dstar_probe.lua")
 
 -- One callback may run INSTRUCTIONS * CHECKS instructions, and print MOST_LINES.
 local INSTRUCTIONS, CHECKS, MOST_LINES = 1000000, 50, 10000
+-- In ms, until a scheduler's overhead replaces it. With none, a task that posts itself would stop the clock.
+local PLAIN_CALLBACK = 0.1
 local ENDLESS = "it never returned to the event loop: look for an endless loop"
 
 local BASE = [[_VERSION assert collectgarbage error getmetatable ipairs next pairs pcall rawequal rawget
@@ -147,7 +149,10 @@ end
 -- The options are a plan (plan.ts), with `chip` for its platform. dstar_pipe.lua also passes `monitor`.
 local function boot(file, options)
   local plan = setmetatable(copy(options or {}), { __index = DEFAULTS })
-  if not plan.overhead then plan.overhead, plan.trustOverhead = 1, true end
+  if not plan.board then
+    plan.board = { platform = "nodemcu-" .. plan.chip, overhead = plan.overhead or 1, maxStep = plan.maxStep }
+    plan.trustOverhead = not plan.overhead
+  end
   plan.steps = copy(plan.steps)
   for name, steps in pairs(plan.steps) do plan.steps[name] = type(steps) == "table" and steps or { steps } end
 
@@ -181,7 +186,7 @@ local function boot(file, options)
 
   local env = newGlobals(plan, file:match("^(.-)[^/\\]*$"), app.files, unavailable)
   board = newBoard({
-    chip = plan.chip, callbackCost = plan.overhead, late = plan.late, seed = plan.seed, spin = 0.1,
+    chip = plan.chip, late = plan.late, seed = plan.seed, spin = 0.1,
     globals = env,
     onRestart = function(reason)
       failure = failure or describe("the board restarted (" .. reason .. ")")
@@ -242,9 +247,8 @@ local function boot(file, options)
   local setup = plan.setup and loadProgram(plan.setup.file, plan.setup.code) or ignore
   local main = loadProgram(file, plan.program and plan.program.code)
   -- Booting is free, so that the application starts at time 0.
-  board.setCallbackCost(0)
   guard(board.call, function()
-    board.setCallbackCost(plan.overhead)
+    board.setCallbackCost(PLAIN_CALLBACK)
     setup()
     main()
   end)

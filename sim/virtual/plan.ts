@@ -12,11 +12,10 @@ export interface Program {
 
 export interface Plan extends Script {
   platform: BoardModel["platform"];
-  /** In ms: what a callback costs, and the default for `create`. */
-  overhead: number;
-  /** Whether an application that declares its overhead is charged that instead. */
+  /** Its figures are the defaults for `create`. */
+  board: BoardModel;
+  /** Whether an application that declares its overhead is charged that, and not the board's. */
   trustOverhead: boolean;
-  maxStep: number;
   /** In ms: the most that a timer is late. */
   late: number;
   /** These two replace the application's own. */
@@ -59,8 +58,11 @@ export function planFor(board: BoardModel, policy?: PolicyName, k?: number): Pla
   if (policy === "best-effort") {
     throw new InputError("best-effort runs only on the ideal machine: a board has dstar, dover and edf");
   }
-  const { platform, overhead, maxStep, timerLatency } = board;
+  const { platform, timerLatency } = board;
   const late = Math.max(timerLatency - (platform === "nodemcu-esp32" ? ESP32_TICK : 0), 0);
   const script = { pins: [], steps: {}, files: {}, seed: 1 };
-  return { ...script, platform, overhead, trustOverhead: false, maxStep, late, policy, k, scale: 1 };
+  // A profile's other parts may hold anything, and are of no use to a virtual board.
+  const isPlain = ([, value]: [string, unknown]) => typeof value !== "object";
+  const model = Object.fromEntries(Object.entries(board).filter(isPlain)) as unknown as BoardModel;
+  return { ...script, platform, board: model, trustOverhead: false, late, policy, k, scale: 1 };
 }

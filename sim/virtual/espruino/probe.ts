@@ -3,7 +3,7 @@ import type { Options, Scheduler, Source, Task, TaskDefinition, TraceListener } 
 import type { TraceModule } from "../../../firmware/extensions";
 import type { Monitor, Plan } from "../plan";
 import type { VirtualEspruino } from "./board";
-import { SHORTEST_DELAY } from "./timers";
+import { chargeOverhead } from "./overhead";
 
 /** Times are in ms. */
 interface Live {
@@ -31,7 +31,6 @@ export class Probe {
     private readonly monitor: Monitor,
     private readonly timed = true,
   ) {
-    this.charge(plan.overhead);
     const dstar = board.require<{ create(options?: Options): Scheduler }>("dstar");
     const { create } = dstar;
     dstar.create = (options) => this.create(create, options);
@@ -53,11 +52,6 @@ export class Probe {
     for (const cancel of this.sources.splice(0)) cancel();
   }
 
-  /** The shortest timeout, which separates two steps, is part of the overhead. */
-  private charge(overhead: number): void {
-    this.board.callbackCost = Math.max(overhead - SHORTEST_DELAY / 1000, 0);
-  }
-
   /** What is not a number is passed on, for the scheduler to refuse. */
   private scaled<Amount>(amount: Amount): Amount {
     return typeof amount === "number" ? ((amount * this.plan.scale) as Amount) : amount;
@@ -74,20 +68,21 @@ export class Probe {
       else if (event === "start") running = live.get(job)!;
       else if (event !== "end") live.delete(job);
       if (event !== "start" && event !== "end") this.alive += event === "released" ? 1 : -1;
+      if (charge && event === "start") charge(event, clock, job, name);
       monitor.traced(board.micros(), index, event, clock, job, name, first, second, third);
+      if (charge && event !== "start") charge(event, clock, job, name, first, second, third);
     };
     const options = {
       ...given,
-      overhead: given?.overhead ?? plan.overhead,
-      maxStep: this.scaled(given?.maxStep ?? plan.maxStep),
+      maxStep: this.scaled(given?.maxStep ?? plan.board.maxStep),
       policy: (plan.policy as Options["policy"]) ?? given?.policy,
       k: plan.k ?? given?.k,
       trace,
     };
     this.ownTrace = given?.trace;
+    const charge = chargeOverhead(board, plan, options);
     const scheduler = create(options);
     this.schedulers.push(scheduler);
-    if (plan.trustOverhead) this.charge(options.overhead);
     monitor.created(board.micros(), options.policy ?? "dstar");
 
     const { task, release, every, watch, cancel } = scheduler;

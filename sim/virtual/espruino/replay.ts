@@ -15,7 +15,7 @@ export function replayOnEspruino(plan: Plan, replay: Replay, collector: Collecto
   } catch (error) {
     throw new InputError((error as Error).message);
   }
-  const longestStep = Math.round(plan.maxStep * 1000);
+  const longestStep = Math.round(plan.board.maxStep * 1000);
   const task = scheduler.task<Request>({
     cost: 1,
     deadline: 1,
