@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { dstar, folderWith } from "./fixtures/bench";
-import { findProfile, PROFILES, toProfileFile } from "./profiles";
+import { findProfile, PROFILES, toProfileFile, withCalibration } from "./profiles";
 
 const pico = findProfile("espruino-pico");
 const read = (content) => findProfile(join(folderWith({ "p.json": content }), "p.json"));
@@ -10,6 +10,24 @@ const changed = (changes) => JSON.stringify({ ...toProfileFile(pico), ...changes
 test.each(PROFILES)("$name survives being saved, and claims no measurement", (profile) => {
   expect(read(JSON.stringify(toProfileFile(profile)))).toEqual(profile);
   expect(Object.values(profile.basis)).not.toContain("measured");
+});
+
+test.each([
+  [false, "measured"],
+  [true, "virtual"],
+])("a calibration with virtual %s is saved as %s", (virtual, basis) => {
+  const figures = { overhead: 2, releaseOverhead: 0.5, dropOverhead: 0 };
+  const profile = withCalibration(pico, figures, { date: "today", interpreter: "Espruino", virtual });
+  expect(read(JSON.stringify(toProfileFile(profile)))).toMatchObject({
+    ...figures,
+    basis: { overhead: basis, releaseOverhead: basis, dropOverhead: basis, memory: "source" },
+  });
+});
+
+test("a profile that 0.1.0 saved from a virtual board opens, and claims no measurement", () => {
+  const profile = findProfile(join(import.meta.dirname, "fixtures/v1.profile.json"));
+  expect(profile).toMatchObject({ name: "espruino-pico", basis: { overhead: "virtual", memory: "source" } });
+  expect(Object.keys(toProfileFile(profile).figures)).toHaveLength(5);
 });
 
 test("a profile is read as editors save it", () => {
@@ -25,7 +43,7 @@ test.each([
     'platform must be one of espruino, nodemcu-esp8266, nodemcu-esp32, but is "arduino"',
   ],
   [changed({ figures: {} }), "figures.memory.value must be a number from 1 to 10000000, but is missing"],
-  [changed({}).replace('"value":13,', '"value":-1,'), "figures.overhead.value must be a number from 0"],
+  [changed({}).replace(/"overhead":{"value":/, "$&-"), "figures.overhead.value must be a number from 0"],
   [changed({ name: "a\u001b[2J" }), "name must be a line of text"],
   ["null", "version must be 1"],
   ["{\n\n  oops", "line 3: a board profile is JSON"],

@@ -16,8 +16,8 @@ import nodemcu8266 from "./profiles/nodemcu-esp8266.json";
 const VERSION = 1;
 const PLATFORMS = ["espruino", "nodemcu-esp8266", "nodemcu-esp32"] as const;
 
-/** "source" is read from the platform's source code; "measured" comes from `dstar calibrate`. */
-const BASES = ["estimated", "source", "measured"] as const;
+/** "source" is read from the platform's source. `dstar calibrate` gives "measured", or "virtual" without hardware. */
+const BASES = ["estimated", "source", "measured", "virtual"] as const;
 export type Basis = (typeof BASES)[number];
 
 /** The range of each figure. Memory is in blocks on Espruino and KB of heap on NodeMCU; the rest are ms. */
@@ -26,17 +26,23 @@ const RANGES = {
   timerResolution: [0.001, 1000],
   timerLatency: [0, 10_000],
   overhead: [0, 10_000],
+  releaseOverhead: [0, 10_000],
+  dropOverhead: [0, 10_000],
   maxStep: [0.1, 10_000],
 } as const;
 export type FigureName = keyof typeof RANGES;
 export const FIGURES = Object.keys(RANGES) as FigureName[];
 
-export interface BoardProfile extends BoardModel, Record<FigureName, number> {
+const OPTIONAL_FIGURES = ["releaseOverhead", "dropOverhead"] as const;
+type OptionalFigure = (typeof OPTIONAL_FIGURES)[number];
+type ByFigure<T> = Record<Exclude<FigureName, OptionalFigure>, T> & Partial<Record<OptionalFigure, T>>;
+
+export interface BoardProfile extends BoardModel, ByFigure<number> {
   title: string;
   baudRate: number;
   /** A page that says how to install the interpreter. */
   firmware: string;
-  basis: Record<FigureName, Basis>;
+  basis: ByFigure<Basis>;
   /** What `dstar calibrate` measured, and when. */
   calibration?: { date: string; interpreter: string; virtual: boolean };
 }
@@ -71,12 +77,16 @@ function parseProfile(data: unknown, origin: string): BoardProfile {
   }
   if (version !== VERSION) refuse("a board profile's version", `${VERSION}`, version);
 
-  const values = {} as Record<FigureName, number>;
-  const basis = {} as Record<FigureName, Basis>;
+  const values = {} as ByFigure<number>;
+  const basis = {} as ByFigure<Basis>;
+  const calibration = field(data, "calibration") as BoardProfile["calibration"];
   for (const name of FIGURES) {
     const figure = field(field(data, "figures"), name);
+    if (figure === undefined && OPTIONAL_FIGURES.some((optional) => optional === name)) continue;
     values[name] = number(`figures.${name}.value`, field(figure, "value"), RANGES[name]);
     basis[name] = oneOf(`figures.${name}.basis`, field(figure, "basis"), BASES);
+    // Version 0.1.0 called a virtual board's figures measured.
+    if (basis[name] === "measured" && calibration?.virtual) basis[name] = "virtual";
   }
   return {
     name: text("name"),
@@ -86,17 +96,29 @@ function parseProfile(data: unknown, origin: string): BoardProfile {
     firmware: text("firmware"),
     ...values,
     basis,
-    calibration: field(data, "calibration") as BoardProfile["calibration"],
+    calibration,
   };
 }
 
 /** A profile as it is stored. */
 export function toProfileFile(profile: BoardProfile): object {
   const { name, title, platform, baudRate, firmware, calibration } = profile;
+  const present = FIGURES.filter((figure) => profile[figure] !== undefined);
   const figures = Object.fromEntries(
-    FIGURES.map((figure) => [figure, { value: profile[figure], basis: profile.basis[figure] }]),
+    present.map((figure) => [figure, { value: profile[figure], basis: profile.basis[figure] }]),
   );
   return { version: VERSION, name, title, platform, baudRate, firmware, figures, calibration };
+}
+
+/** A profile with the figures that `dstar calibrate` found, each marked by where it came from. */
+export function withCalibration(
+  base: BoardProfile,
+  figures: Partial<Record<FigureName, number>>,
+  calibration: NonNullable<BoardProfile["calibration"]>,
+): BoardProfile {
+  const basis = { ...base.basis };
+  for (const name of FIGURES) if (name in figures) basis[name] = calibration.virtual ? "virtual" : "measured";
+  return { ...base, ...figures, basis, calibration };
 }
 
 export const PROFILES: readonly BoardProfile[] = [esp32, esp32c3, pico, puck, nodemcu8266, nodemcu32].map(

@@ -4,8 +4,10 @@ import { listPorts } from "../boards/serial/port";
 import { formatNumber, printNote, textTable, writeStdout } from "./output";
 
 function describe(profile: BoardProfile, figure: FigureName): string {
+  const value = profile[figure];
+  if (value === undefined) return "";
   const unit = figure !== "memory" ? "ms" : profile.platform === "espruino" ? "blocks" : "KB";
-  return `${profile.basis[figure] === "estimated" ? "~" : ""}${formatNumber(profile[figure])} ${unit}`;
+  return `${profile.basis[figure] === "estimated" ? "~" : ""}${formatNumber(value)} ${unit}`;
 }
 
 async function run({ json }: { json?: boolean }): Promise<void> {
