@@ -16,11 +16,12 @@ const NAMES = {
   period: "period interval",
   rate: "rate frequency freq hz",
   offset: "offset phase firstrelease",
+  critical: "critical",
 };
 
 export type Field = keyof typeof NAMES;
 export type TextField = "id" | "name";
-export type NumberField = Exclude<Field, TextField>;
+export type NumberField = Exclude<Field, TextField | "critical">;
 
 export interface Column {
   index: number;
@@ -38,7 +39,8 @@ const FIELDS = new Map(
   ),
 );
 
-export const isNumeric = (field: string): boolean => field !== "id" && field !== "name";
+export const isNumeric = (field: string): boolean =>
+  field !== "id" && field !== "name" && field !== "critical";
 
 export const dimensionOf = (field: Field): Dimension =>
   field === "rate" || field === "value" ? field : "time";

@@ -31,6 +31,8 @@ export interface FileWorkload extends Workload {
   until?: Microseconds;
   /** What was guessed or left out, for the user to see. */
   notes: string[];
+  /** What the file says and the run does not model, such as jitter: sentences for a verdict to carry. */
+  leftOut: string[];
 }
 
 function checkOffered(offered: Points, source: Source): void {
@@ -44,7 +46,7 @@ function fromJobs(all: Job[], source: Source, until = Infinity): FileWorkload {
     inputOrder.reduce((sum, job) => sum + job.value, 0),
     source,
   );
-  return { ...jobList(inputOrder), inputOrder, notes: source.notes };
+  return { ...jobList(inputOrder), inputOrder, notes: source.notes, leftOut: source.leftOut };
 }
 
 function fromTasks(tasks: Task[], source: Source, until = defaultUntil(tasks)): FileWorkload {
@@ -65,7 +67,7 @@ function fromTasks(tasks: Task[], source: Source, until = defaultUntil(tasks)): 
     tasks.reduce((sum, task) => sum + task.value * countReleases(task, until), 0),
     source,
   );
-  return { ...workload, tasks, until, notes: source.notes };
+  return { ...workload, tasks, until, notes: source.notes, leftOut: source.leftOut };
 }
 
 /** `file` may be "-", for standard input. Throws an InputError with the file, the line and the cause. */

@@ -8,6 +8,8 @@ export interface Task {
   value: Points;
   /** Counted from each release. By default a job is due at the next release. */
   deadline?: Microseconds;
+  /** Passed on to each job. */
+  critical?: boolean;
   /** A period and an offset in microseconds, which need not be whole; or each release, in order. */
   releases: { period: number; offset: number } | Microseconds[];
 }
@@ -80,7 +82,7 @@ function openCursor(tasks: Task[], until: Microseconds): () => PeriodicJob | und
     const low = number % 1000;
     if (low === 0 && number > 0) prefixes[index] = `${task.name}#${number / 1000}`;
     const deadline = task.deadline === undefined ? next[index] : release + task.deadline;
-    return {
+    const job: PeriodicJob = {
       id: prefixes[index] + (number < 1000 ? number : THREE_DIGITS[low]),
       task: task.name,
       release,
@@ -89,6 +91,8 @@ function openCursor(tasks: Task[], until: Microseconds): () => PeriodicJob | und
       value: task.value,
       serial: serial++,
     };
+    if (task.critical) job.critical = true;
+    return job;
   };
 }
 

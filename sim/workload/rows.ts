@@ -1,5 +1,6 @@
 /** Makes jobs or tasks of a table's rows. */
 import type { Job, Microseconds, Points } from "../model";
+import { criticalRows } from "./critical";
 import { LIMITS } from "./limits";
 import type { Task } from "./periodic";
 import type { Row, Table } from "./table";
@@ -52,6 +53,7 @@ export function toJobs(table: Table, scale: number): Job[] {
   const namesAreIds = !rows.some((row) => row.columns.id) && new Set(names).size === rows.length;
   const released = new Map<string, number>();
   const unique = uniqueNames(table, "id");
+  const critical = criticalRows(table);
   return rows.map((row, index) => {
     const task = namesAreIds ? undefined : names[index];
     let id = namesAreIds ? names[index] : table.text(row, "id");
@@ -63,7 +65,10 @@ export function toJobs(table: Table, scale: number): Job[] {
     const release = table.required(row, "release");
     const { cost, value } = costAndValue(table, row, scale);
     const deadline = Math.round(absoluteDeadline(table, row, release));
-    return { id: unique(id ?? `j${index}`, row), task, release: Math.round(release), cost, deadline, value };
+    id = unique(id ?? `j${index}`, row);
+    const job: Job = { id, task, release: Math.round(release), cost, deadline, value };
+    if (critical.has(row)) job.critical = true;
+    return job;
   });
 }
 
@@ -108,6 +113,7 @@ export function isTaskTable(table: Table): boolean {
 export function toTasks(table: Table, scale: number, listed?: Map<Row, Microseconds[]>): Task[] {
   if (table.rows.length > LIMITS.tasks) throw table.source.overLimit(LIMITS.tasks, "tasks");
   const unique = uniqueNames(table, "name");
+  const critical = criticalRows(table);
   return table.rows.map((row, index) => {
     if (row.columns.absoluteDeadline) {
       throw table.fault(
@@ -125,6 +131,13 @@ export function toTasks(table: Table, scale: number, listed?: Map<Row, Microseco
     const deadline = times
       ? table.required(row, "deadline")
       : (table.number(row, "relativeDeadline") ?? table.number(row, "deadline"));
-    return { name, ...costAndValue(table, row, scale), deadline: deadline && Math.round(deadline), releases };
+    const task: Task = {
+      name,
+      ...costAndValue(table, row, scale),
+      deadline: deadline && Math.round(deadline),
+      releases,
+    };
+    if (critical.has(row)) task.critical = true;
+    return task;
   });
 }

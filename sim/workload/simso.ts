@@ -110,7 +110,7 @@ export function readSimso(
 
   const processors = simulation.children("processors")[0]?.children("processor") ?? [];
   if (processors.length > 1) {
-    source.note(`all tasks run on the first of the ${processors.length} processors`, processors[1].line);
+    source.leaveOut(`all tasks run on the first of the ${processors.length} processors`, processors[1].line);
   }
   const { etm = "wcet" } = simulation.attributes;
   if (etm !== "wcet")

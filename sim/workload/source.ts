@@ -5,6 +5,8 @@ import { formatNumber, printable } from "./wording";
 export class Source {
   /** Guesses and omissions that the user should hear of. */
   readonly notes: string[] = [];
+  /** Sentences on what the file says and a run does not model. */
+  readonly leftOut: string[] = [];
 
   constructor(readonly file: string) {}
 
@@ -18,6 +20,12 @@ export class Source {
 
   note(text: string, line?: number): void {
     this.notes.push(this.locate(text, line));
+  }
+
+  /** For what could change a verdict. It is a note too, for the commands that give none. */
+  leaveOut(what: string, line?: number): void {
+    this.leftOut.push(`${what[0].toUpperCase()}${what.slice(1)}.`);
+    this.note(what, line);
   }
 
   private locate(text: string, line?: number): string {
