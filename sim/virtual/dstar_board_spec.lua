@@ -1,5 +1,4 @@
--- nodemcu.test.ts also runs this file on NodeMCU's own VMs, so it keeps to their syntax and to
--- assert.equal and assert.truthy.
+-- scripts/test-lua.sh also runs this file on NodeMCU's own VMs, so it keeps to their syntax.
 local Board = dofile("sim/virtual/dstar_board.lua")
 local DAY = 86400000
 local INTEGERS_ONLY = 1 / 2 == 0

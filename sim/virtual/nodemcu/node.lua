@@ -1,0 +1,35 @@
+-- The parts of the node module that involve time: tasks, restarts and the uptime.
+
+local import = ...
+local numbers, check = import("numbers"), import("check")
+local INTEGERS_ONLY, DOUBLES, divide = numbers.INTEGERS_ONLY, numbers.DOUBLES, numbers.divide
+local toBinary, toSingle = numbers.toBinary, numbers.toSingle
+
+local LOW, MEDIUM, HIGH = 0, 1, 2
+
+return function(chip, options)
+  local node = { task = { LOW_PRIORITY = LOW, MEDIUM_PRIORITY = MEDIUM, HIGH_PRIORITY = HIGH } }
+
+  function node.task.post(priority, callback)
+    if type(priority) ~= "number" then priority, callback = MEDIUM, priority end
+    check(priority >= LOW and priority <= HIGH, 1, "post", "invalid  priority")
+    check(type(callback) == "function", 2, "post", "invalid function")
+    if not chip.post(priority, chip.call, callback, priority) then
+      error("Task queue overflow. Task not posted", 2)
+    end
+  end
+
+  function node.restart() chip.fault = chip.fault or "node.restart()" end
+
+  if not chip.esp32 then return node end
+
+  local kind = INTEGERS_ONLY and "halves" or options.uptimeKind or "single"
+  function node.uptime()
+    local high, low = toBinary(chip.read())
+    if kind == "halves" then return high % 512 * 4194304 + low, divide(high, 512) end
+    local micros = high / 1 * 4194304 + low
+    return kind == "single" and DOUBLES and toSingle(micros) or micros, 0
+  end
+
+  return node
+end
