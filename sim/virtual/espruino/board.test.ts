@@ -129,11 +129,55 @@ describe("pins", () => {
     expect(log).toEqual(["raw@10", "raw@20", "slow@45"]);
   });
 
+  it("give a debounced edge the time of its last bounce, and the time of the edge before", () => {
+    const { board, log } = start(`setWatch((e) => note([e.state, e.time, e.lastTime]), BTN1, true)`);
+    for (const ms of [10, 12, 14, 100, 200]) board.interrupt(ms, () => board.toggle("BTN1"));
+    board.run(300);
+    expect(log).toEqual(["true,0.014,@39", "true,0.2,0.1@225"]);
+  });
+
+  it("give an edge its own time, however late the callback", () => {
+    const { board, log } = start(`setWatch((e) => note([e.state, e.time, e.lastTime]), D4, true)`);
+    for (const ms of [10, 20]) board.interrupt(ms, () => board.toggle("D4"));
+    board.stall(50);
+    board.run(1);
+    expect(log).toEqual(["true,0.01,@50", "false,0.02,0.01@50"]);
+  });
+
+  it("lose a debounced press that begins and ends during one callback", () => {
+    const { board, log } = start(`setWatch(() => note(), BTN1, true); setTimeout(spend, 5, 200)`);
+    for (const ms of [10, 110, 300]) board.interrupt(ms, () => board.toggle("BTN1"));
+    board.run(400);
+    expect(log).toEqual([325]);
+  });
+
   it("end a watch that does not repeat, and follow pull-ups", () => {
     const { board, log } = start(`pinMode(D2, "input_pullup"); setWatch((e) => note("" + e.state), 2)`);
     board.pulse(2);
     board.run(1);
     expect([log, board.pendingWatches()]).toEqual([["false@0"], 0]);
+  });
+});
+
+describe("promises", () => {
+  it("settle from the event loop, in virtual time", () => {
+    const { board, log } = start(`new Promise((done) => setTimeout(done, 750, "read")).then(note)`);
+    board.run(1000);
+    expect(log).toEqual(["read@750.2"]);
+  });
+
+  it("shut out timers while they chain", () => {
+    const { board, log } = start(
+      `setTimeout(note, 1); (function again() { Promise.resolve().then(again) })()`,
+    );
+    board.run(500);
+    expect([log, Math.round(board.now())]).toEqual([[], 500]);
+  });
+
+  it("report a rejection that nothing handles", () => {
+    const { board } = start(`Promise.reject("no").then(note)`);
+    board.run(1);
+    expect(board.errors.map(String)).toEqual(["Error: Unhandled promise rejection: no"]);
   });
 });
 
@@ -169,7 +213,18 @@ setTimeout(function () {
   var ticks = 0, id = setInterval(function () { print("tick"); if (++ticks == 1) clearInterval(id); }, 5);
   var end = getTime() + 0.05;
   while (getTime() < end);
-}, 1);`;
+}, 1);
+setTimeout(function () {
+  var done = Promise.resolve(1);
+  done.then(function () { print("first"); return Promise.resolve("nested"); }).then(print);
+  Promise.all([done, 2]).then(function (all) { print("all " + all); });
+  new Promise(function () { throw "thrown"; }).then(print).catch(print);
+  Promise.resolve().then(function () { print("second"); }).then(function () {
+    print("third", typeof done.finally, typeof Promise.race);
+    done.catch(print).then(null, function (value) { print("rejected with " + value); });
+  });
+  print("before");
+}, 90);`;
 
 const EXPECTED = [
   "undefined undefined undefined undefined undefined undefined",
@@ -182,6 +237,14 @@ const EXPECTED = [
   "due first",
   "tick",
   "next pass",
+  "before",
+  "first",
+  "second",
+  "thrown",
+  "third undefined undefined",
+  "all 1,2",
+  "nested",
+  "rejected with 1",
 ];
 
 describe("one script", () => {

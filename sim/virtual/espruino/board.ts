@@ -9,6 +9,7 @@ import { packageFile } from "../../paths";
 import { seededRandom } from "../../random";
 import type { Callback, Interpreter } from "./interpreter";
 import { Pin, Pins } from "./pins";
+import { PROMISE } from "./promise";
 import { Timeline, toMicroseconds } from "./timeline";
 import { SHORTEST_DELAY, Timers } from "./timers";
 
@@ -56,6 +57,9 @@ export const show = (value: unknown): string =>
 /** Readings of the clock in one callback before the script is taken to be waiting on it. */
 const FREE_READS = 32;
 
+/** In ms: what a queued event costs, so that an endless chain of promises does not stop the clock. */
+const EVENT_COST = 0.1;
+
 export class VirtualEspruino {
   /** The script's global object. */
   readonly global: Record<string, unknown>;
@@ -78,6 +82,9 @@ export class VirtualEspruino {
   private readonly timers: Timers;
   private readonly loaded = new Map<string, { exports: unknown }>();
   private readonly ready: (() => void)[] = [];
+  private readonly events: (() => void)[] = [];
+  /** Whether the last pass ended with its events still being served. */
+  private draining = false;
   /** getTime less the virtual time. */
   private clockOffset: Microseconds;
   /** When the event loop last read the clock. */
@@ -102,14 +109,12 @@ export class VirtualEspruino {
     };
     const random = seededRandom(seed);
     this.timers = new Timers(interpreter, () => toMicroseconds(random() * (late + early) - early));
-    this.pins = new Pins(
-      interpreter,
-      inputQueue,
-      (time) => this.toSeconds(time),
-      (time, action) => this.at(time / 1000, action),
-    );
+    this.pins = new Pins(interpreter, inputQueue, (time) => this.toSeconds(time));
     this.evaluate(`var global = this; ${MISSING.map((name) => `delete ${name};`).join("")}`);
     Object.assign(this.global, Object.fromEntries(this.pins.byName), this.functions());
+    (this.evaluate(PROMISE, "espruino") as (queue: unknown) => void)((event: () => void) =>
+      this.queue(event),
+    );
   }
 
   private functions() {
@@ -215,6 +220,11 @@ export class VirtualEspruino {
     this.at(this.now() + ms, action);
   }
 
+  /** Calls the script once this pass's watches and timers have run, as promises and `emit` do. */
+  queue(event: () => void): void {
+    this.events.push(event);
+  }
+
   /** Calls `action` at exactly `ms`, even in the middle of a callback. It must not call the script. */
   interrupt(ms: number, action: () => void): void {
     this.timeline.schedule(toMicroseconds(ms), action);
@@ -309,6 +319,7 @@ export class VirtualEspruino {
     this.timers.clear("", []);
     this.pins.unwatch([]);
     this.loaded.clear();
+    this.events.length = 0;
     this.options.onRestart?.(reason);
   }
 
@@ -324,8 +335,9 @@ export class VirtualEspruino {
     const { timeline, timers, pins } = this;
     const last = toMicroseconds(end);
     if (timeline.now > last) return false;
-    if (this.ready.length === 0 && pins.queued === 0) {
-      const next = Math.max(Math.min(timers.next, timeline.next), timeline.now);
+    if (this.draining) return this.drain(last);
+    if (this.ready.length + this.events.length + pins.queued === 0) {
+      const next = Math.max(Math.min(timers.next, pins.next, timeline.next), timeline.now);
       this.asleep ||= next - timeline.now > SHORTEST_DELAY;
       if (Math.min(next, last) === Infinity) return false;
       timeline.advance(Math.min(next, last));
@@ -340,7 +352,18 @@ export class VirtualEspruino {
     }
     pins.deliverQueued();
     this.passTime = timeline.now;
+    pins.settle(this.passTime);
     timers.fireDue(this.readPassTime);
+    return this.drain(last);
+  }
+
+  /** As jsiExecuteEvents: events that queue events shut out everything else until they stop. */
+  private drain(last: Microseconds): true {
+    for (let left = 1024; left > 0 && this.events.length > 0 && this.timeline.now <= last; left--) {
+      this.call(this.events.shift()!, [], EVENT_COST);
+      this.draining = true;
+    }
+    this.draining &&= this.events.length > 0;
     return true;
   }
 

@@ -53,9 +53,10 @@ interface Watch {
   repeat: boolean;
   edge: number;
   debounce: Microseconds;
-  /** The level that it last reported, and the last edge that it saw. */
+  /** The level that it last reported. */
   level: boolean;
-  latest?: Edge;
+  /** The last edge, while its debounce time runs. */
+  settling?: Edge;
   lastTime?: number;
 }
 
@@ -79,14 +80,21 @@ export class Pins {
     private readonly interpreter: Interpreter,
     private readonly queueSize: number,
     private readonly toSeconds: (time: Microseconds) => number,
-    /** Runs an action from the event loop at a given time. */
-    private readonly later: (time: Microseconds, action: () => void) => void,
   ) {
     this.byName.set("BTN", this.find("BTN1")).set("LED", this.find("LED1"));
   }
 
   get queued(): number {
     return this.queue.length;
+  }
+
+  /** When the next debounce time ends. */
+  get next(): Microseconds {
+    let next = Infinity;
+    for (const { settling, debounce } of this.watches.values()) {
+      if (settling) next = Math.min(next, settling.time + debounce);
+    }
+    return next;
   }
 
   get watching(): number {
@@ -131,7 +139,7 @@ export class Pins {
       edge:
         (typeof edge === "number" ? Math.sign(edge) : EDGES[String(edge)]) ??
         this.interpreter.fail("'edge' in setWatch should be 1, -1, 0, 'rising', 'falling' or 'both'"),
-      debounce: toMicroseconds(Number(debounce)),
+      debounce: toMicroseconds(Math.max(Number(debounce) || 0, 0)),
       level: pin.level,
     });
     return this.lastId;
@@ -157,12 +165,27 @@ export class Pins {
     }
   }
 
-  /** A level counts once it has lasted for the debounce time. */
+  /**
+   * Each edge starts the debounce time again. If the event loop was too busy to see that time end, only an
+   * edge away from the reported level makes up for it: a whole press during one long callback is lost.
+   */
   private debounce(id: number, watch: Watch, edge: Edge): void {
-    const settle = (settled: Edge) => settled.level !== watch.level && this.report(id, watch, settled);
-    if (watch.latest && edge.time > watch.latest.time + watch.debounce) settle(watch.latest);
-    watch.latest = edge;
-    this.later(edge.time + watch.debounce, () => watch.latest === edge && settle(edge));
+    const { settling } = watch;
+    const differs = edge.level !== watch.level;
+    if (settling && differs && edge.time > settling.time + watch.debounce) {
+      watch.settling = undefined;
+      this.report(id, watch, { ...edge, time: settling.time });
+    } else if (settling || differs) watch.settling = edge;
+  }
+
+  /** Reports each level that has lasted for its debounce time, with the time of its last edge. */
+  settle(now: Microseconds): void {
+    for (const [id, watch] of this.watches) {
+      const edge = watch.settling;
+      if (!edge || edge.time + watch.debounce > now) continue;
+      watch.settling = undefined;
+      if (edge.level !== watch.level) this.report(id, watch, edge);
+    }
   }
 
   private report(id: number, watch: Watch, { pin, level, time }: Edge): void {
