@@ -16,10 +16,10 @@
 --   globals       the table that gets the modules (default _G)
 --   onRestart     called with the reason, once the board has forgotten its timers, tasks and pins
 --
--- The parts are in nodemcu/. They also run on NodeMCU's own VMs, so they have no float literals, keep under 50
--- locals in a function, and hold every time as whole seconds and microseconds. An event allocates nothing.
+-- The parts are in nodemcu/. They also run on NodeMCU's own VMs, so they have no float literals, keep under
+-- 50 locals in a function, and hold every time as whole seconds and microseconds. Events allocate nothing.
 
--- NodeMCU's Lua 5.1 has no debug.getinfo. An error names the file too, but cuts a path of 60 characters short:
+-- NodeMCU's Lua 5.1 has no debug.getinfo. An error names the file too, but only up to 59 characters:
 -- for a longer one, pass this file's folder, as in loadfile(folder .. "dstar_board.lua")(folder).
 local function ownFolder(given)
   if given and given:find("[/\\]$") then return given end

@@ -72,6 +72,8 @@ export class Pins {
   lost = 0;
   /** Hears of each change that the script makes. */
   onWrite?: (pin: Pin, level: boolean) => void;
+  /** Hears of each change of level, whoever drives it, before any watch does. */
+  onEdge?: (pin: Pin, level: boolean) => void;
   private readonly watches = new Map<number, Watch>();
   private lastId = 0;
   private readonly queue: Edge[] = [];
@@ -114,6 +116,7 @@ export class Pins {
     pin.driven = true;
     if (pin.level === level) return;
     pin.level = level;
+    this.onEdge?.(pin, level);
     for (const watch of this.watches.values()) {
       if (watch.pin !== pin) continue;
       if (this.queue.length < this.queueSize)

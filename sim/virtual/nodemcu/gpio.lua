@@ -60,6 +60,7 @@ return function(board, chip)
     pin.driven = true
     if level == pin.level then return end
     pin.level = level
+    if board.onEdge then board.onEdge(pin.number, level) end
     local trigger = pin.trigger
     if not pin.masked and (trigger == BOTH or trigger == DOWN - level or trigger == WHILE_LOW + level) then
       interrupt(pin)
