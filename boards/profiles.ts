@@ -6,10 +6,14 @@ import { InputError } from "../sim/errors";
 import { countLineEnds, Source } from "../sim/workload/source";
 import { readText } from "../sim/workload/text";
 import { printable, quote } from "../sim/workload/wording";
+import banglejs2 from "./profiles/espruino-banglejs2.json";
 import esp32 from "./profiles/espruino-esp32.json";
 import esp32c3 from "./profiles/espruino-esp32c3.json";
+import mdbt42q from "./profiles/espruino-mdbt42q.json";
 import pico from "./profiles/espruino-pico.json";
 import puck from "./profiles/espruino-puck.json";
+import rp2040 from "./profiles/espruino-rp2040.json";
+import wifi from "./profiles/espruino-wifi.json";
 import nodemcu32 from "./profiles/nodemcu-esp32.json";
 import nodemcu8266 from "./profiles/nodemcu-esp8266.json";
 
@@ -121,9 +125,18 @@ export function withCalibration(
   return { ...base, ...figures, basis, calibration };
 }
 
-export const PROFILES: readonly BoardProfile[] = [esp32, esp32c3, pico, puck, nodemcu8266, nodemcu32].map(
-  (data) => parseProfile(data, data.name),
-);
+export const PROFILES: readonly BoardProfile[] = [
+  esp32,
+  esp32c3,
+  pico,
+  wifi,
+  puck,
+  mdbt42q,
+  banglejs2,
+  rp2040,
+  nodemcu8266,
+  nodemcu32,
+].map((data) => parseProfile(data, data.name));
 
 /** A built-in profile by its name, or else a profile's file. */
 export function findProfile(nameOrFile: string): BoardProfile {
