@@ -1,8 +1,8 @@
 /** Opens the core's insides to the benchmark. It is built exactly as the board files are. */
-import { createDstar } from "../firmware/dstar";
+import { createDstar } from "../firmware/old/dstar";
 import type { Allocate } from "../firmware/integers";
-import type { Abandon } from "../firmware/policy";
-import { createPool, type Pool } from "../firmware/pool";
+import type { Abandon } from "../firmware/old/policy";
+import { createPool, type Pool } from "../firmware/old/pool";
 import { Limit } from "../firmware/port";
 
 export function open(

@@ -1,8 +1,8 @@
 /** The calls that a policy gets while a given number of jobs wait, as statements for either language. */
-import { createDstar } from "../firmware/dstar";
+import { createDstar } from "../firmware/old/dstar";
 import { createEdf } from "../firmware/edf";
-import type { Policy } from "../firmware/policy";
-import { createPool } from "../firmware/pool";
+import type { Policy } from "../firmware/old/policy";
+import { createPool } from "../firmware/old/pool";
 import { createMachine } from "../sim/ideal/machine";
 import { allocate } from "../sim/ideal/policies";
 import { seededRandom } from "../sim/random";

@@ -102,13 +102,12 @@ describe.skipIf(nodemcuLuacs().length === 0)("the oven on NodeMCU's own VMs", ()
 
   it.each(cases)("runs as an %s on %s", (chip, luac) => {
     const program = `
-      local function boards() ${read("sim/virtual/dstar_board.lua")} end
       local modules = {}
       function modules.dstar() ${read("dist/nodemcu/dstar.lua")} end
       function modules.dstar_steps() ${read("dist/nodemcu/dstar_steps.lua")} end
       function require(name) return modules[name]() end
 
-      local board = boards().new({ chip = "${chip}", callbackCost = 1 })
+      local board = loadfile(${JSON.stringify(packageFile("sim/virtual/dstar_board.lua"))})(${JSON.stringify(packageFile("sim/virtual") + "/")}).new({ chip = "${chip}", callbackCost = 1 })
       local reading = 589
       adc = { read = function() return reading end, setwidth = function() end, setup = function() end }
       local function oven() ${read("examples/oven.lua")} end

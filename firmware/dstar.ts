@@ -1,6 +1,6 @@
 /** D*: Algorithm 1 of Baruah et al., "On-line Scheduling in the Presence of Overload", FOCS 1991. */
 import { Code } from "./codes";
-import type { Abandon, Policy } from "./policy";
+import { keepsRunning, type Abandon, type Policy } from "./policy";
 import type { Pool } from "./pool";
 
 export function createDstar(pool: Pool, abandon: Abandon): Policy {
@@ -10,16 +10,15 @@ export function createDstar(pool: Pool, abandon: Abandon): Policy {
   return {
     taskCompletion: () => {
       preemptedValue = 0;
-      const job = pool.byDeadline[1];
-      if (job !== 0) pool.remove(job);
-      pool.current = job;
+      pool.current = pool.next;
+      if (pool.next) pool.remove(pool.next);
     },
 
     taskRelease: (job) => {
       const current = pool.current;
-      if (current === 0) {
+      if (!current) {
         pool.current = job;
-      } else if (pool.deadline[current] < pool.deadline[job]) {
+      } else if (keepsRunning(current, job)) {
         pool.insert(job);
       } else if (preemptedValue === 0) {
         pool.insert(current);
@@ -27,21 +26,20 @@ export function createDstar(pool: Pool, abandon: Abandon): Policy {
       } else {
         // The paper always discards here, which is sound only where value equals cost. A short, precious
         // job waits instead, and meets the usual test at its latest start time.
-        const stake = preemptedValue + pool.worth[current];
-        if (pool.worth[job] > stake) pool.insert(job);
+        const stake = preemptedValue + current.worth;
+        if (job.worth > stake) pool.insert(job);
         else abandon(job, Code.Discarded, stake);
       }
     },
 
-    timerInterrupt: (now) => {
-      const job = pool.byLatestStart[1];
-      const current = pool.current;
-      const stake = preemptedValue + pool.worth[current];
+    timerInterrupt: (job, now) => {
+      const current = pool.current!;
+      const stake = preemptedValue + current.worth;
       pool.remove(job);
-      if (pool.latestStart[current] > now) {
+      if (current.latestStart > now) {
         pool.insert(current);
         pool.current = job;
-      } else if (pool.worth[job] > stake) {
+      } else if (job.worth > stake) {
         preemptedValue = stake;
         pool.current = job;
         abandon(current, Code.Overthrown, stake);

@@ -1,21 +1,21 @@
 import type { Code } from "./codes";
-import type { Slot, Time } from "./pool";
+import type { JobRecord, Time } from "./job";
 
 /**
  * Decides which job is `pool.current`. It reads no clock and runs no job. Before each call, the caller
- * advances the current job's latest start by the time for which it has run.
+ * advances the current job's latest start, and its `used`, by the time for which it has run.
  * @internal
  */
 export interface Policy {
   /** A job has arrived, with its keys and value filled in. */
-  taskRelease: (job: Slot, now: Time) => void;
+  taskRelease: (job: JobRecord, now: Time) => void;
   /** The current job has left, finished or not. */
   taskCompletion: (now: Time) => void;
-  /** The first job in `byLatestStart` cannot wait any longer. Absent if the policy never rescues a job. */
-  timerInterrupt?: (now: Time) => void;
+  /** The pool's most urgent job cannot wait any longer. Absent if the policy never rescues a job. */
+  timerInterrupt?: (job: JobRecord, now: Time) => void;
   /** Forgets a job that is not the current one. A job that it does not hold is no error. */
-  withdraw: (job: Slot) => void;
-  /** Whether a job that waits outside the trees, and is worth more than `value`, must resume before `time`. */
+  withdraw: (job: JobRecord) => void;
+  /** Whether a job that waits outside the pool, and is worth more than `value`, must resume before `time`. */
   isRescuing?: (value: number, time: Time) => boolean;
   /** Tells of a task that may release jobs. */
   declare?: (cost: Time, value: number) => void;
@@ -25,4 +25,15 @@ export interface Policy {
  * Reports a job that the policy has given up and forgotten, with the value that was at stake. It is the
  * last thing that a handler does, so it may call the policy again.
  */
-export type Abandon = (job: Slot, reason: Code, stake: number) => void;
+export type Abandon = (job: JobRecord, reason: Code, stake: number) => void;
+
+/**
+ * In the paper, a newcomer with an equal deadline preempts. On a board it does not pass a job that has yet to
+ * start, so that jobs released together run in order. On the ideal machine every job counts as started.
+ * @inline
+ */
+export function keepsRunning(current: JobRecord, newcomer: JobRecord): boolean {
+  return (
+    current.deadline < newcomer.deadline || (current.step === 0 && current.deadline === newcomer.deadline)
+  );
+}

@@ -1,119 +1,63 @@
-/**
- * The paper's D- and L-Structures: two tournament trees over one pool of job slots.
- *
- * Node 1 is the root, node n plays the winners of 2n and 2n + 1, and the last `size` nodes are the slots'
- * leaves. The shape never changes, so an update is one walk towards the root and nothing is allocated.
- */
-import { IS_JS, type Allocate, type Ints } from "./integers";
+/** The jobs that a policy holds: the one that runs, and those that wait, in the paper's two orders. */
+import { isDueBefore, isMoreUrgent, type JobRecord, type Link, type Time } from "./job";
 
-/** A job's place in the pool, from 1. Slot 0 means no job, and loses every match. */
-export type Slot = number;
-
-/** In the caller's unit: the policies only add and compare. */
-export type Time = number;
-
-/**
- * @internal
- * @singleton
- */
-export interface Pool {
-  /** The paper's Current-Task. It is in neither tree, so its latest start may advance as it runs. */
-  current: Slot;
-  deadline: Ints;
-  /** The deadline minus the remaining computation time. */
-  latestStart: Ints;
-  worth: Ints;
-  /** Breaks ties: the lower number wins. */
-  arrival: Ints;
-  /** Index 1 holds the waiting job with the earliest deadline. */
-  byDeadline: Ints;
-  /** Index 1 holds the waiting job with the earliest latest start. */
-  byLatestStart: Ints;
-  /** The job's keys must not change until it is removed, unless every job's move alike. */
-  insert: (job: Slot) => void;
-  remove: (job: Slot) => void;
+export const enum Few {
+  /** A pool of more slots than this needs trees. Up to it, a sorted list is the faster on both interpreters. */
+  Slots = 17,
 }
 
-/** `never` is later than any deadline. */
-export function createPool(size: number, allocate: Allocate, never: Time): Pool {
-  const beforeLeaves = size - 1;
-  const deadline = allocate(size);
-  const latestStart = allocate(size);
-  const arrival = allocate(size);
-  const byDeadline = allocate(2 * size, true);
-  const byLatestStart = allocate(2 * size, true);
-  // Where there are no bit operators, looking a neighbour up is much faster than dividing.
-  const parents = IS_JS ? byDeadline : allocate(2 * size, true);
-  const siblings = IS_JS ? byDeadline : allocate(2 * size, true);
-  if (!IS_JS) {
-    for (let node = 1; node <= 2 * size; node++) {
-      parents[node] = Math.floor(node / 2);
-      siblings[node] = node + 1 - (node % 2) * 2;
-    }
-  }
-  deadline[0] = latestStart[0] = never;
+/**
+ * Its `next` is the waiting job with the earliest deadline.
+ * @internal
+ */
+export interface Pool extends Link {
+  /** The paper's Current-Task. It does not wait, so its latest start may advance as it runs. */
+  current?: JobRecord;
+  /** No waiting job's latest start is before this. It is exact after `mostUrgent`. */
+  soonest: Time;
+  /** The job's keys must not change until it is removed, unless `windBack` is told. */
+  insert: (job: JobRecord) => void;
+  /** A job that does not wait here is no error. */
+  remove: (job: JobRecord) => void;
+  /** The waiting job with the earliest latest start. */
+  mostUrgent: () => JobRecord | undefined;
+  /** Every job's times have been moved back by this much. */
+  windBack?: (by: Time) => void;
+}
 
-  /** @inline */
-  function parentOf(node: number): number {
-    return IS_JS ? node >> 1 : parents[node];
-  }
+/**
+ * For a few jobs: one list in order of deadline, which is searched when a latest start comes near.
+ * `never` is later than any deadline.
+ */
+export function createListPool(never: Time): Pool {
+  const list: Pool = {
+    next: undefined,
+    current: undefined,
+    soonest: never,
 
-  /** @inline */
-  function siblingOf(node: number): number {
-    return IS_JS ? node ^ 1 : siblings[node];
-  }
+    insert: (job) => {
+      let link: Link = list;
+      while (link.next && isDueBefore(link.next, job)) link = link.next;
+      job.next = link.next;
+      link.next = job;
+      if (job.latestStart < list.soonest) list.soonest = job.latestStart;
+    },
 
-  /** @inline */
-  function beats(keys: Ints, job: Slot, rival: Slot): boolean {
-    return keys[job] < keys[rival] || (keys[job] === keys[rival] && arrival[job] < arrival[rival]);
-  }
+    remove: (job) => {
+      let link: Link | undefined = list;
+      while (link && link.next !== job) link = link.next;
+      if (link) link.next = job.next;
+      if (!list.next) list.soonest = never;
+    },
 
-  /**
-   * Moves a job up from its leaf for as long as it wins.
-   * @inline js
-   */
-  function climb(tree: Ints, keys: Ints, job: Slot): void {
-    let node = beforeLeaves + job;
-    do {
-      tree[node] = job;
-      node = parentOf(node);
-    } while (node !== 0 && beats(keys, job, tree[node]));
-  }
-
-  function insert(job: Slot): void {
-    climb(byDeadline, deadline, job);
-    climb(byLatestStart, latestStart, job);
-  }
-
-  /** Empties a job's leaf, and replays both trees' matches from there to the root in one walk. */
-  function remove(job: Slot): void {
-    let node = beforeLeaves + job;
-    byDeadline[node] = byLatestStart[node] = 0;
-    let sibling = siblingOf(node);
-    let earliest = byDeadline[sibling];
-    let mostUrgent = byLatestStart[sibling];
-    for (;;) {
-      node = parentOf(node);
-      byDeadline[node] = earliest;
-      byLatestStart[node] = mostUrgent;
-      if (node < 2) break;
-      sibling = siblingOf(node);
-      let rival = byDeadline[sibling];
-      if (beats(deadline, rival, earliest)) earliest = rival;
-      rival = byLatestStart[sibling];
-      if (beats(latestStart, rival, mostUrgent)) mostUrgent = rival;
-    }
-  }
-
-  return {
-    current: 0,
-    deadline,
-    latestStart,
-    worth: allocate(size),
-    arrival,
-    byDeadline,
-    byLatestStart,
-    insert,
-    remove,
+    mostUrgent: () => {
+      let best = list.next;
+      for (let job = best && best.next; job; job = job.next) {
+        if (isMoreUrgent(job, best!)) best = job;
+      }
+      if (best) list.soonest = best.latestStart;
+      return best;
+    },
   };
+  return list;
 }

@@ -25,6 +25,8 @@ export interface Job {
   /** Absolute, and not before the release. */
   deadline: Microseconds;
   value: Points;
+  /** It runs before any job that is not. */
+  critical?: boolean;
 }
 
 /** Jobs are produced on demand, so that a long task table needs no more memory than a short one. */

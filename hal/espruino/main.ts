@@ -1,5 +1,5 @@
 import type { Options, Scheduler } from "../../firmware/api";
-import { createScheduler } from "../../firmware/scheduler";
+import { createScheduler } from "../../firmware/old/scheduler";
 import { followDate, type DateChanges } from "./date";
 import { openPort } from "./port";
 

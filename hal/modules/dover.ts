@@ -1,4 +1,4 @@
-import type { PolicyModule } from "../../firmware/extensions";
-import { createBoardDover } from "../../firmware/importance";
+import type { PolicyModule } from "../../firmware/old/extensions";
+import { createBoardDover } from "../../firmware/old/importance";
 
 export const create: PolicyModule["create"] = createBoardDover;

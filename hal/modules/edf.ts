@@ -1,4 +1,4 @@
-import { createEdf } from "../../firmware/edf";
-import type { PolicyModule } from "../../firmware/extensions";
+import { createEdf } from "../../firmware/old/edf";
+import type { PolicyModule } from "../../firmware/old/extensions";
 
 export const create: PolicyModule["create"] = createEdf;

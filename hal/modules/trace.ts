@@ -1,4 +1,4 @@
-import type { TraceModule } from "../../firmware/extensions";
-import { createTrace } from "../../firmware/trace";
+import type { TraceModule } from "../../firmware/old/extensions";
+import { createTrace } from "../../firmware/old/trace";
 
 export const create: TraceModule["create"] = createTrace;

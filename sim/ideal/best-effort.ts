@@ -5,14 +5,18 @@
 import { Code } from "../../firmware/codes";
 import { createEdf } from "../../firmware/edf";
 import type { Abandon, Policy } from "../../firmware/policy";
-import type { Pool, Slot, Time } from "../../firmware/pool";
+import type { JobRecord, Time } from "../../firmware/job";
+import type { Pool } from "../../firmware/pool";
 import { seededRandom } from "../random";
+
+type Slot = number;
 
 /**
  * The waiting jobs in deadline order, as a treap whose nodes sum up their subtrees. Finding a victim then
  * takes logarithmic time, where walking the queue at every release would make a long backlog quadratic.
  */
-function createPlan({ deadline, latestStart, worth, arrival }: Pool, size: number) {
+function createPlan(size: number) {
+  const jobs = new Array<JobRecord>(size + 1);
   const left = new Int32Array(size + 1);
   const right = new Int32Array(size + 1);
   const priority = Float64Array.from({ length: size + 1 }, seededRandom(1));
@@ -22,17 +26,18 @@ function createPlan({ deadline, latestStart, worth, arrival }: Pool, size: numbe
   const cheapest = new Int32Array(size + 1);
   let root = 0;
 
-  const remaining = (job: Slot) => deadline[job] - latestStart[job];
-  const density = (job: Slot) => (job === 0 ? Infinity : worth[job] / remaining(job));
+  const remaining = (job: Slot) => jobs[job].deadline - jobs[job].latestStart;
+  const density = (job: Slot) => (job === 0 ? Infinity : jobs[job].worth / remaining(job));
   const cheaper = (earlier: Slot, later: Slot) => (density(later) <= density(earlier) ? later : earlier);
-  const precedes = (a: Slot, b: Slot) => (deadline[a] - deadline[b] || arrival[a] - arrival[b]) < 0;
+  const precedes = (a: Slot, b: Slot) =>
+    (jobs[a].deadline - jobs[b].deadline || jobs[a].arrival - jobs[b].arrival) < 0;
 
   function link(before: Slot, node: Slot, after: Slot): Slot {
     const through = work[before] + remaining(node);
     left[node] = before;
     right[node] = after;
     work[node] = through + work[after];
-    startBy[node] = Math.min(startBy[before], deadline[node] - through, startBy[after] - through);
+    startBy[node] = Math.min(startBy[before], jobs[node].deadline - through, startBy[after] - through);
     cheapest[node] = cheaper(cheaper(cheapest[before], node), cheapest[after]);
     return node;
   }
@@ -57,25 +62,27 @@ function createPlan({ deadline, latestStart, worth, arrival }: Pool, size: numbe
   }
 
   return {
-    insert(job: Slot): void {
+    insert(record: JobRecord): void {
+      const job = record.slot;
+      jobs[job] = record;
       const [before, after] = split(root, job);
       root = join(join(before, link(0, job, 0)), after);
     },
 
-    remove(job: Slot): void {
-      root = join(...split(root, job));
+    remove({ slot }: JobRecord): void {
+      if (jobs[slot]) root = join(...split(root, slot));
     },
 
-    /** The job to drop, the latest among equals; or 0 if none would be late. */
-    victim(now: Time): Slot {
-      if (startBy[root] >= now) return 0;
+    /** The job to drop, the latest among equals; or nothing if none would be late. */
+    victim(now: Time): JobRecord | undefined {
+      if (startBy[root] >= now) return undefined;
       let found = 0;
       let time = now;
       for (let node = root; ; node = right[node]) {
         while (startBy[left[node]] < time) node = left[node];
         found = cheaper(cheaper(found, cheapest[left[node]]), node);
         time += work[left[node]] + remaining(node);
-        if (time > deadline[node]) return found;
+        if (time > jobs[node].deadline) return jobs[found];
       }
     },
   };
@@ -84,27 +91,27 @@ function createPlan({ deadline, latestStart, worth, arrival }: Pool, size: numbe
 /** One release may abandon several jobs, so `abandon` must not call back. No sum of values is at stake. */
 export function createBestEffort(pool: Pool, abandon: Abandon, size: number): Policy {
   const edf = createEdf(pool);
-  const plan = createPlan(pool, size);
+  const plan = createPlan(size);
 
   return {
     taskCompletion(now) {
       edf.taskCompletion(now);
-      if (pool.current !== 0) plan.remove(pool.current);
+      if (pool.current) plan.remove(pool.current);
     },
 
     taskRelease(job, now) {
       const running = pool.current;
-      if (running !== 0) plan.insert(running);
+      if (running) plan.insert(running);
       plan.insert(job);
-      const victims: Slot[] = [];
-      for (let victim = plan.victim(now); victim !== 0; victim = plan.victim(now)) {
+      const victims: JobRecord[] = [];
+      for (let victim = plan.victim(now); victim; victim = plan.victim(now)) {
         plan.remove(victim);
         edf.withdraw(victim);
         victims.push(victim);
       }
-      if (victims.includes(running)) edf.taskCompletion(now);
+      if (running && victims.includes(running)) edf.taskCompletion(now);
       if (!victims.includes(job)) edf.taskRelease(job, now);
-      if (pool.current !== 0) plan.remove(pool.current);
+      if (pool.current) plan.remove(pool.current);
       for (const victim of victims) abandon(victim, victim === running ? Code.Overthrown : Code.Rejected, 0);
     },
 

@@ -4,7 +4,8 @@ import { createDstar } from "../../firmware/dstar";
 import { createEdf } from "../../firmware/edf";
 import type { Allocate } from "../../firmware/integers";
 import type { Abandon, Policy } from "../../firmware/policy";
-import { createPool, type Time } from "../../firmware/pool";
+import type { Time } from "../../firmware/job";
+import type { Pool } from "../../firmware/pool";
 import { createMachine, type Machine } from "./machine";
 
 /** Reports "+ slot", "> slot from to" and "- slot outcome at remaining by stake". */
@@ -19,12 +20,11 @@ export function start(
   allocate: Allocate,
   emit: Emit,
 ): Machine {
-  const pool = createPool(size, allocate, never);
-  function createPolicy(abandon: Abandon): Policy {
+  function createPolicy(pool: Pool, abandon: Abandon): Policy {
     if (policy === "dover") return createDover(pool, abandon, size, allocate, { numerator, denominator });
     return policy === "edf" ? createEdf(pool) : createDstar(pool, abandon);
   }
-  return createMachine(pool, size, allocate, createPolicy, {
+  return createMachine(size, allocate, never, createPolicy, {
     admitted: (job) => emit("+", job),
     ran: (job, from, to) => emit(">", job, from, to),
     ended: (job, outcome, at, remaining, by, stake) => emit("-", job, outcome, at, remaining, by, stake),

@@ -6,8 +6,13 @@
  */
 import { Code } from "../../firmware/codes";
 import type { Allocate } from "../../firmware/integers";
+import { emptyJob, remaining, type BySlot, type JobRecord, type Time } from "../../firmware/job";
 import type { Abandon, Policy } from "../../firmware/policy";
-import type { Pool, Slot, Time } from "../../firmware/pool";
+import { createListPool, Few, type Pool } from "../../firmware/pool";
+import { addTrees } from "../../firmware/trees";
+
+/** A job's place in the pool, from 1, or 0 for no job. */
+type Slot = number;
 
 export interface MachineEvents {
   admitted: (job: Slot) => void;
@@ -20,69 +25,77 @@ export interface Machine {
   advance: (until: Time) => void;
   /** Releases a job at the present time. The pool must have a free slot. */
   release: (cost: Time, deadline: Time, value: number) => void;
+  running: () => Slot;
 }
 
+/** `never` is later than any deadline. */
 export function createMachine(
-  pool: Pool,
   size: number,
   allocate: Allocate,
-  createPolicy: (abandon: Abandon) => Policy,
+  never: Time,
+  createPolicy: (pool: Pool, abandon: Abandon) => Policy,
   events: MachineEvents,
 ): Machine {
-  const { deadline, latestStart } = pool;
-  const freeSlots = allocate(size, true);
-  for (let i = 1; i <= size; i++) freeSlots[i] = size + 1 - i;
-  let free = size;
+  const jobs: BySlot<JobRecord> = [];
+  for (let slot = 1; slot <= size; slot++) jobs[slot] = emptyJob(slot);
+  for (let slot = 2; slot <= size; slot++) jobs[slot - 1].next = jobs[slot];
+  const few = createListPool(never);
+  const pool = size > Few.Slots ? addTrees(few, jobs, size, allocate, never) : few;
+  let free: JobRecord | undefined = jobs[1];
   let arrivals = 0;
   let now = 0;
 
-  function finish(job: Slot, outcome: Code, stake: number): void {
-    const by = job === pool.current || outcome === Code.Infeasible ? 0 : pool.current;
-    free++;
-    freeSlots[free] = job;
-    events.ended(job, outcome, now, deadline[job] - latestStart[job], by, stake);
+  function finish(job: JobRecord, outcome: Code, stake: number): void {
+    const by = job === pool.current || outcome === Code.Infeasible || !pool.current ? 0 : pool.current.slot;
+    events.ended(job.slot, outcome, now, remaining(job), by, stake);
+    // A policy may still be reading the job's link.
+    if (job === pool.current) policy.taskCompletion(now);
+    job.next = free;
+    free = job;
   }
 
-  const policy = createPolicy(finish);
+  const policy = createPolicy(pool, finish);
   const timerInterrupt = policy.timerInterrupt;
 
   return {
     advance: (until) => {
-      while (pool.current !== 0) {
-        const job = pool.current;
-        const inTime = latestStart[job] >= now;
-        const leavesAt = inTime ? now + deadline[job] - latestStart[job] : deadline[job];
+      for (let job = pool.current; job; job = pool.current) {
+        const inTime = job.latestStart >= now;
+        const leavesAt = inTime ? now + remaining(job) : job.deadline;
         let at = leavesAt < until ? leavesAt : until;
-        if (timerInterrupt && latestStart[pool.byLatestStart[1]] < at)
-          at = latestStart[pool.byLatestStart[1]];
+        const urgent = timerInterrupt && pool.soonest < at ? pool.mostUrgent() : undefined;
+        if (urgent && urgent.latestStart < at) at = urgent.latestStart;
         if (at > now) {
-          events.ran(job, now, at);
-          latestStart[job] += at - now;
+          events.ran(job.slot, now, at);
+          job.latestStart += at - now;
+          job.used += at - now;
           now = at;
         }
         // Like an interrupt, a missed deadline comes after the releases of its instant.
         if (at === until && !(inTime && at === leavesAt)) break;
-        if (at === leavesAt) {
-          finish(job, inTime ? Code.Completed : Code.Missed, 0);
-          policy.taskCompletion(now);
-        } else {
-          timerInterrupt!(now);
-        }
+        if (at === leavesAt) finish(job, inTime ? Code.Completed : Code.Missed, 0);
+        else timerInterrupt!(urgent!, now);
       }
       now = until;
     },
 
     release: (cost, due, value) => {
-      const job = freeSlots[free];
-      free--;
+      const job = free;
+      events.admitted(job ? job.slot : 0);
+      if (!job) return;
+      free = job.next;
       arrivals++;
-      deadline[job] = due;
-      latestStart[job] = due - cost;
-      pool.worth[job] = value;
-      pool.arrival[job] = arrivals;
-      events.admitted(job);
+      job.deadline = due;
+      job.latestStart = due - cost;
+      job.arrival = arrivals;
+      job.step = 1;
+      job.used = 0;
+      job.cost = cost;
+      job.worth = value;
       if (due - cost < now) finish(job, Code.Infeasible, 0);
       else policy.taskRelease(job, now);
     },
+
+    running: () => (pool.current ? pool.current.slot : 0),
   };
 }

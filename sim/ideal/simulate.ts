@@ -1,6 +1,5 @@
 /** Runs workloads on the ideal machine, in this process. */
 import { Code, NAMES } from "../../firmware/codes";
-import { createPool } from "../../firmware/pool";
 import type { Ending, Job, Microseconds, Observer, Outcome, PolicyName, Run, Workload } from "../model";
 import { createRecorder } from "../recorder";
 import { createMachine } from "./machine";
@@ -37,14 +36,13 @@ export function toEnding(
 /** `peak` is the most jobs that will be alive at once. */
 export function startMachine(policy: PolicyName, k: number, peak: number, observer: Observer): LiveMachine {
   const size = Math.max(peak, 1);
-  const pool = createPool(size, allocate, Infinity);
   const jobs = new Array<Job>(size + 1);
   let arriving: Job;
   const machine = createMachine(
-    pool,
     size,
     allocate,
-    (abandon) => policies[policy]!(pool, abandon, size, k),
+    Infinity,
+    (pool, abandon) => policies[policy]!(pool, abandon, size, k),
     {
       admitted(slot) {
         if (slot === 0) throw new RangeError(`more than ${size} jobs are alive at once`);
@@ -63,7 +61,7 @@ export function startMachine(policy: PolicyName, k: number, peak: number, observ
       machine.release(job.cost, job.deadline, job.value);
     },
     advance: machine.advance,
-    current: () => jobs[pool.current],
+    current: () => jobs[machine.running()],
   };
 }
 

@@ -1,8 +1,8 @@
 /** Each task's counters, and the statistics that are read from them. */
-import type { Stats } from "./api";
-import { Code, NAMES } from "./codes";
-import type { Ints } from "./integers";
-import { Limit } from "./port";
+import type { Stats } from "../api";
+import { Code, NAMES } from "../codes";
+import type { Ints } from "../integers";
+import { Limit } from "../port";
 import type { TaskRecord } from "./state";
 
 /** ValueLow carries into ValueHigh at this many tenths. */

@@ -1,8 +1,8 @@
 /** D-over's threshold on a board: from the `k` option, or from the tasks as they are declared. */
-import type { Options } from "./api";
-import { demand, toTenths } from "./checks";
+import type { Options } from "../api";
+import { demand, toTenths } from "../checks";
 import { createDover, type Threshold } from "./dover";
-import { exceeds, quotient, type Allocate } from "./integers";
+import { exceeds, quotient, type Allocate } from "../integers";
 import type { Abandon, Policy } from "./policy";
 import type { Pool } from "./pool";
 

@@ -1,12 +1,12 @@
 /** The API: checks the application's arguments, and passes them on in ticks. */
-import type { Options, Scheduler, Source, Task } from "./api";
-import { demand, demandType, toCount, toTenths } from "./checks";
-import { Code } from "./codes";
+import type { Options, Scheduler, Source, Task } from "../api";
+import { demand, demandType, toCount, toTenths } from "../checks";
+import { Code } from "../codes";
 import { readStats } from "./counters";
 import { createDispatcher } from "./dispatcher";
 import type { TraceModule } from "./extensions";
-import { whole } from "./integers";
-import { Limit, type Port } from "./port";
+import { whole } from "../integers";
+import { Limit, type Port } from "../port";
 import type { SourceRecord, TaskRecord, Terms } from "./state";
 
 export function createScheduler(port: Port, options: Options): Scheduler {

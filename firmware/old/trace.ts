@@ -1,10 +1,10 @@
 /** The optional event trace: a ring that is allocated once, or a live listener. */
-import type { Scheduler, TraceEvent, TraceListener } from "./api";
-import { toCount } from "./checks";
-import { Code, NAMES } from "./codes";
+import type { Scheduler, TraceEvent, TraceListener } from "../api";
+import { toCount } from "../checks";
+import { Code, NAMES } from "../codes";
 import type { Guard } from "./extensions";
-import type { Allocate } from "./integers";
-import { Limit } from "./port";
+import type { Allocate } from "../integers";
+import { Limit } from "../port";
 import type { Observe } from "./state";
 
 function eventName(event: Code): TraceEvent {

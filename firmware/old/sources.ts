@@ -1,8 +1,8 @@
 /** Periods and pins: what releases jobs without a call from the application. */
-import { Code } from "./codes";
+import { Code } from "../codes";
 import { count } from "./counters";
-import { whole } from "./integers";
-import { Limit, type Port } from "./port";
+import { whole } from "../integers";
+import { Limit, type Port } from "../port";
 import type { Runtime, SourceRecord, Sources, TaskRecord } from "./state";
 
 export function createSources(runtime: Runtime, port: Port): Sources {

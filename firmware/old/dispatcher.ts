@@ -5,14 +5,14 @@
  * one step, and returns to the event loop. So a job that is in its step is never in the trees, and the
  * application's callbacks always find the policy between two events.
  */
-import type { DropReason, Job, Options } from "./api";
-import { Code, NAMES } from "./codes";
+import type { DropReason, Job, Options } from "../api";
+import { Code, NAMES } from "../codes";
 import { Carry, count } from "./counters";
 import { createDstar } from "./dstar";
 import type { PolicyModule } from "./extensions";
 import type { Policy } from "./policy";
 import { createPool, type Slot } from "./pool";
-import { Limit, type Port, type Ticks } from "./port";
+import { Limit, type Port, type Ticks } from "../port";
 import { createSources } from "./sources";
 import type { Runtime, TaskRecord } from "./state";
 

@@ -1,8 +1,8 @@
 /** The records that the runtime's parts share. */
-import type { Edge, Job, TaskDefinition } from "./api";
-import type { Code } from "./codes";
-import type { Ints } from "./integers";
-import type { Ticks } from "./port";
+import type { Edge, Job, TaskDefinition } from "../api";
+import type { Code } from "../codes";
+import type { Ints } from "../integers";
+import type { Ticks } from "../port";
 
 /**
  * What one job asks for.

@@ -1,0 +1,90 @@
+/** A job as the policies see it, and the sorted lists that hold a few of them. */
+import type { TaskRecord } from "./task";
+
+/** In the caller's unit: the policies only add and compare. */
+export type Time = number;
+
+/**
+ * The head of a list of jobs, or a job in one. A job is in one list at a time.
+ * @internal
+ */
+export interface Link {
+  next?: JobRecord;
+}
+
+/**
+ * One slot of the pool, allocated once. Espruino finds a member sooner the earlier it stands.
+ * @internal
+ */
+export interface JobRecord extends Link {
+  deadline: Time;
+  /** The deadline minus the remaining computation time. */
+  latestStart: Time;
+  /** Absent while the slot is free, and on the ideal machine. */
+  task?: TaskRecord;
+  /** Counts up, so that ties go to the earlier job. On a board it is the job's handle. */
+  arrival: number;
+  /** The steps that it has begun. */
+  step: number;
+  /** The time for which it has run. */
+  used: Time;
+  cost: Time;
+  worth: number;
+  argument?: unknown;
+  /** From 1. */
+  slot: number;
+}
+
+/** Indexed verbatim by slot, in both languages. */
+export interface BySlot<Item> {
+  [slot: number]: Item;
+}
+
+/** @inline */
+export function emptyJob(slot: number, next?: JobRecord): JobRecord {
+  return {
+    next,
+    deadline: 0,
+    latestStart: 0,
+    task: undefined,
+    arrival: 0,
+    step: 0,
+    used: 0,
+    cost: 0,
+    worth: 0,
+    argument: undefined,
+    slot,
+  };
+}
+
+/** @inline */
+export function remaining(job: JobRecord): Time {
+  return job.deadline - job.latestStart;
+}
+
+/** @inline */
+export function isDueBefore(job: JobRecord, other: JobRecord): boolean {
+  return job.deadline < other.deadline || (job.deadline === other.deadline && job.arrival < other.arrival);
+}
+
+/** @inline */
+export function isMoreUrgent(job: JobRecord, other: JobRecord): boolean {
+  return (
+    job.latestStart < other.latestStart ||
+    (job.latestStart === other.latestStart && job.arrival < other.arrival)
+  );
+}
+
+/** Puts a job into a list that is in order of deadline. */
+export function enlist(link: Link, job: JobRecord): void {
+  while (link.next && isDueBefore(link.next, job)) link = link.next;
+  job.next = link.next;
+  link.next = job;
+}
+
+/** Takes a job out of a list. Returns the link that stood before it, or nothing if it was not there. */
+export function delist(link: Link | undefined, job: JobRecord): Link | undefined {
+  while (link && link.next !== job) link = link.next;
+  if (link) link.next = job.next;
+  return link;
+}

@@ -1,0 +1,4 @@
+/** What a board keeps of a task. */
+export interface TaskRecord {
+  name: string;
+}
