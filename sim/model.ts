@@ -1,7 +1,11 @@
 /** What the host's tools pass to one another: workloads in, runs out. */
-import type { Outcome } from "../firmware/api";
+import type { Outcome as SchedulerOutcome } from "../firmware/api";
 
-export type { Outcome };
+/**
+ * The scheduler's outcomes, and three that only the host can see: a period ("skipped") or an edge ("masked")
+ * that released no job, and a job that did all its work, but after its true deadline ("late").
+ */
+export type Outcome = SchedulerOutcome | "skipped" | "masked" | "late";
 
 /** A whole number. */
 export type Microseconds = number;
@@ -55,6 +59,8 @@ export interface Ending {
    * running and privileged jobs' values, summed until they pass this job's.
    */
   stake?: Points;
+  /** It was asleep, or waiting for a callback or a promise. */
+  waiting?: true;
 }
 
 /** A stretch for which one job held the processor. */
@@ -82,4 +88,6 @@ export interface Run {
   endings: Ending[];
   /** In order of time. */
   slices: Slice[];
+  /** On a board: when jobs slept, or waited for a callback or a promise. */
+  waits?: Slice[];
 }
