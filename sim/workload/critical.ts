@@ -11,7 +11,7 @@ export function criticalRows({ rows, source }: Table): Set<Row> {
   for (const row of rows) {
     const column = row.columns.critical;
     if (!column) continue;
-    const text = String(row.cells[column.index]);
+    const text = String(row.cells[column.index] ?? "");
     if (YES.test(text)) critical.add(row);
     else if (!NO.test(text)) {
       source.leaveOut(

@@ -1,16 +1,18 @@
 /** Finds the table in a CSV file: its separator, its header and the rows that hold data. */
 import { CsvError, parse, type Options } from "csv-parse/sync";
-import { findColumns, isNumeric, recognise } from "./columns";
-import { LIMITS } from "./limits";
+import { findColumns, withOthers, type Columns } from "./columns";
+import { isNumeric, recognise, standardHeading, type Field, type Heading } from "./headings";
+import { isPlain, isStandardTable, missingField } from "./meanings";
 import { parseQuantity } from "./numbers";
+import { Sheet } from "./sheet";
+import { checkCsvSize } from "./size";
 import { countLineEnds, type Source } from "./source";
 import { Table, type Row } from "./table";
 import { findUnit, UNIT_HINTS } from "./units";
-import { formatNumber, quote } from "./wording";
+import { quote } from "./wording";
 
 const SEPARATORS = [",", ";", "\t", "|"];
 const HEADER_WITHIN_LINES = 100;
-const SPARE_LINES = 1000;
 
 const EXPECTED_COLUMNS =
   "a job list needs release, cost and deadline; a task table needs period or rate_hz, and cost";
@@ -36,27 +38,47 @@ function firstRecord(text: string, separator: string): string[] {
   }
 }
 
-/** The header is the first line, split in any way, to name three fields; or else two. */
-function findHeader(text: string, source: Source): { start: number; separator: string; header: string[] } {
+interface Header {
+  start: number;
+  separator: string;
+  cells: string[];
+  headings: Heading[];
+  /** How many fields it names. */
+  score: number;
+}
+
+/** The first line, split in any way, to name `enough` fields; or else the one that names most, and at least two. */
+function bestLine(text: string, read: typeof recognise, enough: number): Header | undefined {
   const declared = /^"?sep=(.)/i.exec(text)?.[1];
-  let best = { start: 0, separator: ",", header: [""], score: 1 };
+  let best: Header | undefined;
   let start = 0;
   for (let line = 0; line < HEADER_WITHIN_LINES && start < text.length; line++) {
     for (const separator of declared ? [declared] : SEPARATORS) {
-      const cells = firstRecord(text.slice(start, start + 2 ** 14), separator);
-      const fields = new Set(cells.map((cell) => recognise(cell)?.field).filter(Boolean));
-      if (fields.size > best.score) best = { start, separator, header: cells, score: fields.size };
+      const cells = firstRecord(text.slice(start, start + 2 ** 14), separator).map((cell) => cell.trim());
+      const headings = cells.flatMap((cell) => read(cell) ?? []);
+      const score = new Set(headings.map(({ field }) => field)).size;
+      // A comment that explains the symbols gives way to the header itself.
+      const wins = read === recognise && score === best?.score && best.cells[0].startsWith("#");
+      if (wins || score > (best?.score ?? 1)) best = { start, separator, cells, headings, score };
     }
-    if (best.score >= 3) break;
+    if (best && best.score >= enough) break;
     start = text.indexOf("\n", start) + 1 || text.length;
   }
-  if (best.score > 1) return best;
+  return best;
+}
+
+/** Standard names come first, because a title is more likely to hold a stray "C" or "start". */
+function findHeader(text: string, source: Source): Header {
+  const standard = bestLine(text, standardHeading, 3);
+  const header =
+    standard && isStandardTable(standard.headings) ? standard : bestLine(text, recognise, Infinity);
+  if (header) return header;
   const first = text.search(/\S/);
-  const seen = quote(text.slice(first, first + 50).split("\n")[0]);
-  throw source.error(
-    `expected a header, but found ${seen}: ${EXPECTED_COLUMNS}`,
-    countLineEnds(text, first) + 1,
-  );
+  const seen = text.slice(first, first + 50).split("\n")[0];
+  const cause = /^\W*predecessor/i.test(seen)
+    ? "these are precedence constraints, which are not modelled"
+    : `expected a header, but found ${quote(seen)}`;
+  throw source.error(`${cause}: ${EXPECTED_COLUMNS}`, countLineEnds(text, first) + 1);
 }
 
 const lineCount = (record: string[]) => record.reduce((lines, cell) => lines + countLineEnds(cell), 1);
@@ -80,12 +102,15 @@ const numberIn = (cell: unknown) => parseQuantity(String(cell ?? ""), () => true
 function takeUnits({ line, columns, cells }: Row, source: Source): boolean {
   const timed = Object.entries(columns)
     .filter(([field]) => isNumeric(field) && field !== "value")
-    .map(([, column]) => ({ column, text: String(cells[column.index]) }));
+    .flatMap(([, column]) => withOthers(column))
+    .map((column) => ({ column, text: String(cells[column.index] ?? "") }));
   const isUnitRow = timed.some(({ text }) => findUnit(text) ?? text === "-");
   if (!isUnitRow || timed.some(({ text }) => /\d/.test(text))) return false;
   for (const { column, text } of timed) {
     const unit = /^-?$/.test(text) ? column.unit : findUnit(text);
     const { dimension } = column.unit;
+    // A utilisation may be called a "ratio".
+    if (!unit && dimension === "utilisation") continue;
     if (unit?.dimension !== dimension) {
       const cause = `${quote(text)} is not a unit for ${quote(column.header)}`;
       throw source.error(`${cause}: ${UNIT_HINTS[dimension]}`, line);
@@ -95,86 +120,97 @@ function takeUnits({ line, columns, cells }: Row, source: Source): boolean {
   return true;
 }
 
+const isCalledTotal = ({ cells }: Row) => /^((grand )?totals?|sum):?$/i.test(String(cells.find(Boolean)));
+
 /** A last row called "Total" is a job like any other unless it lacks a time, or sums the costs. */
 function endsInTotal(rows: Row[]): boolean {
   if (rows.length < 2) return false;
-  const { columns, cells } = rows.at(-1)!;
-  if (!/^((grand )?totals?|sum):?$/i.test(String(cells.find(Boolean)))) return false;
-  const numberAt = (row: Row, column = columns.cost) => numberIn(column && row.cells[column.index]);
   const last = rows.at(-1)!;
+  if (!isCalledTotal(last)) return false;
+  const { columns } = last;
+  const numberAt = (row: Row, column = columns.cost ?? columns.utilisation) =>
+    numberIn(column && row.cells[column.index]);
   const times = [columns.release, columns.period, columns.rate];
   if (times.every((column) => !column || numberAt(last, column) === undefined)) return true;
   const sum = rows.slice(0, -1).reduce((total, row) => total + (numberAt(row) ?? 0), 0);
   return Math.abs((numberAt(last) ?? sum) - sum) <= sum * 1e-6;
 }
 
-/** Refuses a table that is over a limit without parsing it, which could take many seconds. */
-function checkSize(body: string, firstLine: number, limit: number, noun: string, source: Source): void {
-  const hasData = /(?!#\s)[^\d\n]*\d/y;
-  let rows = 0;
-  for (let start = 0, line = firstLine; start < body.length; line++) {
-    const end = body.indexOf("\n", start) + 1 || body.length;
-    if (end - start > LIMITS.lineLength) {
-      throw source.error(`the line is over the limit of ${formatNumber(LIMITS.lineLength)} characters`, line);
-    }
-    hasData.lastIndex = start;
-    if (line > firstLine && hasData.test(body)) rows++;
-    // The spare rows allow for totals and for cells with line breaks. The exact count is checked later.
-    if (rows > limit + SPARE_LINES) throw source.overLimit(limit, noun);
-    if (line > LIMITS.lines) throw source.overLimit(LIMITS.lines, "lines");
-    start = end;
+/** Every row under the header that is neither empty nor plainly a comment. */
+function parseRows(
+  body: string,
+  separator: string,
+  headerLine: number,
+  columns: Columns,
+  source: Source,
+): Row[] {
+  const rows: Row[] = [];
+  let nextLine = headerLine;
+  for (const cells of parseBody(body, separator, source, headerLine)) {
+    const line = nextLine;
+    nextLine += lineCount(cells);
+    cells.forEach((cell, index) => (cells[index] = cell.trim()));
+    if (line > headerLine && cells.some(Boolean) && !/^#(\s|#|$)/.test(cells[0]))
+      rows.push({ line, columns, cells });
   }
+  return rows;
+}
+
+/** Refuses a row whose cells cannot be matched to the headers. It must have `needed` of them. */
+function checkWidth(
+  { line, cells }: Row,
+  { cells: headers, separator }: Header,
+  needed: number,
+  source: Source,
+): void {
+  const named = headers.findLastIndex(Boolean) + 1;
+  // A remark may stand in a column without a name. A number there has been pushed out of its own.
+  const spills = cells.some(
+    (cell, index) => index >= named && cell && (index >= headers.length || numberIn(cell) !== undefined),
+  );
+  if (!spills && cells.length >= needed) return;
+  const hint = spills && separator === "," ? " (put quotes around a cell that has a comma in it)" : "";
+  const lacks = spills ? "" : `, so ${quote(headers[cells.length])} is missing`;
+  throw source.error(`the row has ${cells.length} cells and the header has ${named}${lacks}${hint}`, line);
 }
 
 export function readCsv(text: string, source: Source): Table {
-  const { start, separator, header } = findHeader(text, source);
-  const headerLine = countLineEnds(text, start) + 1;
-  const headers = header.map((cell) => cell.trim());
-  const { columns, ignored } = findColumns(headers, source, headerLine);
-  const isPeriodic = columns.period ?? columns.rate;
-  const hasDeadline = columns.deadline ?? columns.absoluteDeadline ?? columns.relativeDeadline;
-  const needed = {
-    release: isPeriodic ?? columns.release,
-    cost: columns.cost,
-    deadline: isPeriodic ?? hasDeadline,
-  };
-  for (const [name, column] of Object.entries(needed)) {
-    if (!column) throw source.error(`there is no ${name} column: ${EXPECTED_COLUMNS}`, headerLine);
+  const header = findHeader(text, source);
+  const { start, separator, cells: headers } = header;
+  const line = countLineEnds(text, start) + 1;
+  function requireFields(fields: Field[]): void {
+    const missing = missingField(fields);
+    if (missing) throw source.error(`there is no ${missing} column: ${EXPECTED_COLUMNS}`, line);
   }
-  if (ignored.length) source.note(`not used: ${ignored.slice(0, 8).map(quote).join(", ")}`, headerLine);
+  const headings = headers.flatMap((cell) => recognise(cell) ?? []);
+  const fields = headings.map(({ field }) => field);
+  requireFields(fields);
 
   const body = text.slice(start);
-  if (isPeriodic) checkSize(body, headerLine, LIMITS.tasks, "tasks", source);
-  else checkSize(body, headerLine, LIMITS.listedJobs, "jobs", source);
-  const records = parseBody(body, separator, source, headerLine);
-  const named = headers.findLastIndex(Boolean) + 1;
-  const used = Math.max(...Object.values(columns).map((column) => column.index)) + 1;
+  const hasPeriod = headings.some((heading) => isPlain(heading) && /^(period|rate)$/.test(heading.field));
+  const noun = hasPeriod || !fields.includes("release") ? "tasks" : "jobs";
+  checkCsvSize(body, { separator, line, width: headers.length }, noun, source);
+  const columns: Columns = {};
+  const parsed = parseRows(body, separator, line, columns, source);
+  const noRows = () => source.error("there are no rows under the header", line);
+  if (parsed.length === 0) throw noRows();
+  const judged = parsed.length > 1 && isCalledTotal(parsed.at(-1)!) ? parsed.slice(0, -1) : parsed;
+  findColumns(new Sheet([{ headers, line, columns }], judged), source, line);
+  requireFields(Object.keys(columns) as Field[]);
+
+  // Where standard names make the table, a row may stop after the last of them.
+  const isStandard = isStandardTable(headings);
+  const needed = Object.entries(columns)
+    .filter(([field, { isInferred }]) => field !== "critical" && !(isStandard && isInferred))
+    .reduce((most, [, column]) => Math.max(most, ...withOthers(column).map(({ index }) => index + 1)), 0);
   const rows: Row[] = [];
-  let nextLine = headerLine + lineCount(records[0]);
-  for (const record of records.slice(1)) {
-    const line = nextLine;
-    nextLine += lineCount(record);
-    const cells = record.map((cell) => cell.trim());
-    if (!cells.some(Boolean)) continue;
-    // Comments. A whole row that starts with "#1" is not one.
-    if (/^#(\s|#|$)/.test(cells[0])) continue;
-    if (cells[0].startsWith("#") && cells.length < used) continue;
-    // A remark may stand in a column without a name. A number there has been pushed out of its own.
-    const spills = cells.some(
-      (cell, index) => index >= named && cell && (index >= headers.length || numberIn(cell) !== undefined),
-    );
-    if (spills || cells.length < used) {
-      const hint = spills && separator === "," ? " (put quotes around a cell that has a comma in it)" : "";
-      const lacks = spills ? "" : `, so ${quote(headers[cells.length])} is missing`;
-      throw source.error(
-        `the row has ${cells.length} cells and the header has ${named}${lacks}${hint}`,
-        line,
-      );
-    }
-    const row = { line, columns, cells };
+  for (const row of parsed) {
+    // A whole row that starts with "#1" is no comment.
+    if (String(row.cells[0]).startsWith("#") && row.cells.length < needed) continue;
+    checkWidth(row, header, needed, source);
     if (rows.length > 0 || !takeUnits(row, source)) rows.push(row);
   }
   if (endsInTotal(rows)) source.note("skipped a row of totals", rows.pop()!.line);
-  if (rows.length === 0) throw source.error("there are no rows under the header", headerLine);
+  if (rows.length === 0) throw noRows();
   return new Table(source, rows, separator);
 }

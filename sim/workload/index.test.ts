@@ -216,7 +216,7 @@ describe("task tables", () => {
 
 describe("limits", () => {
   test.each([
-    [HEADER + "a,0,1,5,1\n".repeat(1_002_000), {}, "limit of 1,000,000 jobs"],
+    [HEADER + "a,0,1,5,1\n".repeat(1_000_001), {}, "limit of 1,000,000 jobs"],
     [`period,cost\n${"5,1\n".repeat(10_001)}`, {}, "limit of 10,000 tasks"],
     [HEADER + "\n".repeat(3e6), {}, "limit of 2,100,000 lines"],
     [HEADER + ",".repeat(1e6), {}, "limit of 100,000 characters"],

@@ -1,4 +1,4 @@
-/** Reads a job list or a task table from CSV, JSON or SimSo XML. The content decides which, not the name. */
+/** Reads a job list or a task table from CSV, JSON, SimSo's XML or rt-app's JSON. The content decides which. */
 import { jobList } from "../job-list";
 import type { Job, Microseconds, Points, Workload } from "../model";
 import { readCsv } from "./csv";
@@ -6,6 +6,7 @@ import { readJson } from "./json";
 import { LIMITS } from "./limits";
 import { countReleases, defaultUntil, taskTable, type Task } from "./periodic";
 import { isTaskTable, toJobs, toTasks } from "./rows";
+import { readRtApp } from "./rt-app";
 import { readSimso } from "./simso";
 import { Source } from "./source";
 import { readText } from "./text";
@@ -83,6 +84,10 @@ export function readWorkload(file: string, { until, scale = 1, encoding }: ReadO
   // "[draft] Flight tasks" is a title.
   const isJson = /^(\{|\[\s*[{\]/]|\/[/*])/.test(start) || /\.jsonc?$/i.test(file);
   const table = isJson ? readJson(text, source) : readCsv(text, source);
+  if (!table) {
+    const useCase = readRtApp(text, source, scale, until);
+    return fromTasks(useCase.tasks, source, useCase.until);
+  }
   return isTaskTable(table)
     ? fromTasks(toTasks(table, scale), source, until)
     : fromJobs(toJobs(table, scale), source, until);

@@ -1,18 +1,31 @@
 /** Reads `[{...}]`, `{"jobs": [{...}]}` or `{"tasks": [{...}]}`, whose keys are a CSV file's columns. */
-import { printParseErrorCode, visit } from "jsonc-parser";
-import { findColumns, type Columns } from "./columns";
-import { LIMITS } from "./limits";
-import type { Source } from "./source";
+import { printParseErrorCode, visit, type ParseError } from "jsonc-parser";
+import { findColumns } from "./columns";
+import { Sheet, type Layout } from "./sheet";
+import { checkJsonSize } from "./size";
+import { countLineEnds, type Source } from "./source";
 import { Table, type Cell, type Row } from "./table";
 import { quote } from "./wording";
 
 const VERSION = 1;
 const MAX_DEPTH = 64;
 
-export function readJson(text: string, source: Source): Table {
+export function syntaxError(text: string, { error, offset, length }: ParseError, source: Source): Error {
+  const cause = printParseErrorCode(error).replace(/\B[A-Z]/g, " $&");
+  const place = length ? quote(text.slice(offset, offset + length)) : "the end";
+  return source.error(
+    `this is not valid JSON: ${cause.toLowerCase()} at ${place}`,
+    countLineEnds(text, offset) + 1,
+  );
+}
+
+/** Gives nothing if "tasks" is an object, as rt-app has it. */
+export function readJson(text: string, source: Source): Table | undefined {
+  checkJsonSize(text, source);
   const rows: Row[] = [];
-  const layouts = new Map<string, Columns>();
-  const unused = new Set<string>();
+  const layouts = new Map<string, Layout>();
+  let hasThreads = false;
+  let firstError: ParseError | undefined;
   let depth = 0;
   let topKey = "";
   let lists = 0;
@@ -23,6 +36,9 @@ export function readJson(text: string, source: Source): Table {
   function value(cell: Cell, line: number): void {
     if (depth === listDepth) throw source.error("each job or task must be an object", line + 1);
     if (depth === listDepth + 1) row.cells.push(cell);
+    if (depth === 1 && /^(time.?)?units?$/.test(topKey) && cell !== "ms") {
+      source.leaveOut(`${quote(topKey)} is not used: a unit must follow its key or its number`, line + 1);
+    }
     if (depth === 1 && topKey === "version" && Number(cell) !== VERSION) {
       throw source.error(`this release reads version ${VERSION}, not ${quote(String(cell))}`, line + 1);
     }
@@ -34,13 +50,8 @@ export function readJson(text: string, source: Source): Table {
 
   function endRow({ line, keys, cells }: typeof row): void {
     const layout = keys.join("\0");
-    if (!layouts.has(layout)) {
-      const { columns, ignored } = findColumns(keys, source, line);
-      layouts.set(layout, columns);
-      for (const key of ignored) unused.add(key);
-    }
-    if (rows.push({ line, columns: layouts.get(layout)!, cells }) > LIMITS.listedJobs)
-      throw source.overLimit(LIMITS.listedJobs, "jobs");
+    if (!layouts.has(layout)) layouts.set(layout, { headers: keys, line, columns: {} });
+    rows.push({ line, columns: layouts.get(layout)!.columns, cells });
   }
 
   visit(
@@ -58,6 +69,7 @@ export function readJson(text: string, source: Source): Table {
         if (depth-- === listDepth) listDepth = NaN;
       },
       onObjectBegin(_offset, _length, line) {
+        hasThreads ||= depth === 1 && topKey === "tasks";
         if (depth === listDepth) row = { line: line + 1, keys: [], cells: [] };
         else value("{...}", line);
         descend(line);
@@ -72,16 +84,18 @@ export function readJson(text: string, source: Source): Table {
       onLiteralValue(literal: Cell | boolean | null, _offset, _length, line) {
         value(typeof literal === "number" ? literal : String(literal ?? "").trim(), line);
       },
-      onError(code, offset, length, line) {
-        const cause = printParseErrorCode(code).replace(/\B[A-Z]/g, " $&");
-        const place = length ? quote(text.slice(offset, offset + length)) : "the end";
-        throw source.error(`this is not valid JSON: ${cause.toLowerCase()} at ${place}`, line + 1);
+      onError(error, offset, length) {
+        firstError ??= { error, offset, length };
+        // rt-app allows itself more than JSON does.
+        if (!hasThreads) throw syntaxError(text, firstError, source);
       },
     },
     { allowTrailingComma: true },
   );
+  if (lists === 0 && hasThreads) return undefined;
+  if (firstError) throw syntaxError(text, firstError, source);
   if (lists === 0) throw source.error('expected a list, or an object with a list called "jobs" or "tasks"');
   if (rows.length === 0) throw source.error("the list is empty");
-  if (unused.size) source.note(`not used: ${[...unused].slice(0, 8).map(quote).join(", ")}`);
+  findColumns(new Sheet([...layouts.values()], rows), source);
   return new Table(source, rows);
 }

@@ -1,7 +1,8 @@
 /** What a workload may hold. Each is checked before the work that it bounds begins. */
 export const LIMITS = {
   fileBytes: 64 * 2 ** 20,
-  xmlCharacters: 8_000_000,
+  /** Of SimSo's XML and rt-app's JSON, which are parsed into trees. */
+  treeCharacters: 8_000_000,
   /** Of a CSV file: enough for an empty line after every row, as some exports have. */
   lines: 2_100_000,
   lineLength: 100_000,

@@ -4,14 +4,14 @@ export type DecimalMark = "." | ",";
 
 export interface Quantity {
   number: number;
-  /** Whatever letters followed the number. */
+  /** Whatever letters, or %, followed the number. */
   unit: string;
 }
 
 /** Decides whether the one mark in a number such as 1,234 is a decimal mark. */
 export type IsDecimal = (mark: DecimalMark, text: string) => boolean;
 
-const QUANTITY = /^([+-]?)([\d.,](?:[\d.,' ]*[\d.,])?)(e[+-]?\d+)? ?(\p{L}*)$/iu;
+const QUANTITY = /^([+-]?)([\d.,](?:[\d.,' ]*[\d.,])?)(e[+-]?\d+)? ?(\p{L}*|%)$/iu;
 const TWO_READINGS = /^[1-9]\d{0,2}([.,])\d{3}$/;
 const FORMS: Record<DecimalMark, RegExp> = {
   ".": /^(?:\d+\.?\d*|\.\d+|[1-9]\d{0,2}([,' ])\d{3}(?:\1\d{3})*(?:\.\d*)?)$/,
@@ -43,4 +43,14 @@ export function parseQuantity(text: string, isDecimal: IsDecimal): Quantity | un
   else if (FORMS[","].test(digits)) plain = digits.replace(/[.' ]/g, "").replace(",", ".");
   else return undefined;
   return { number: Number(sign + plain + exponent), unit };
+}
+
+/** The two ends of 2-5, 2..5, 2 to 5 or [2, 5]. */
+export function splitRange(text: string): [string, string] | undefined {
+  if (text.length > 64) return undefined;
+  const ends =
+    /^\[ *(\d[^;]*?) *(?:;|, ) *(\d.*?) *\]$/.exec(text) ??
+    /^\[(\d[^,]*),(\d[^,]*)\]$/.exec(text) ??
+    /^(\d.*?) *(?:(?<!\de)-|–|\.{2,3}|…|to) *(\d.*)$/i.exec(text);
+  return ends ? [ends[1], ends[2]] : undefined;
 }

@@ -4,15 +4,29 @@ import { criticalRows } from "./critical";
 import { LIMITS } from "./limits";
 import type { Task } from "./periodic";
 import type { Row, Table } from "./table";
+import { DEFAULT_UNITS } from "./units";
 import { formatNumber, quote } from "./wording";
+
+/** A bare 25 is more likely a percentage than 25 processors, but neither is certain. */
+function utilisationOf(table: Table, row: Row): number {
+  const share = table.required(row, "utilisation");
+  const { unit, index } = row.columns.utilisation!;
+  if (share <= 1 || unit !== DEFAULT_UNITS.utilisation || String(row.cells[index]).includes("%"))
+    return share;
+  throw table.fault(row, "utilisation", "is over 1: for a percentage, put % after the number or the header");
+}
 
 /** The value that is not given follows the scaled cost. */
 function costAndValue(table: Table, row: Row, scale: number): { cost: Microseconds; value: Points } {
-  const cost = Math.round(table.required(row, "cost") * scale);
+  const field = row.columns.utilisation ? "utilisation" : "cost";
+  const given =
+    field === "cost" ? table.required(row, field) : utilisationOf(table, row) * periodOf(table, row);
+  const cost = Math.round(given * scale);
+  const verb = field === "cost" ? "" : "gives a cost that ";
   const scaled = scale === 1 ? "" : ` once scaled by ${scale}`;
-  if (cost < 1) throw table.fault(row, "cost", `must be at least 0.001 ms${scaled}`);
+  if (cost < 1) throw table.fault(row, field, `${verb}must be at least 0.001 ms${scaled}`);
   if (cost > LIMITS.number * 1000) {
-    throw table.fault(row, "cost", `is over the limit of ${formatNumber(LIMITS.number)} ms${scaled}`);
+    throw table.fault(row, field, `${verb}is over the limit of ${formatNumber(LIMITS.number)} ms${scaled}`);
   }
   const value = table.number(row, "value") ?? cost;
   if (value > 0 && value < 0.5) throw table.fault(row, "value", "must be 0, or at least 0.001");
@@ -44,6 +58,14 @@ function absoluteDeadline(table: Table, row: Row, release: number): number {
   throw table.fault(row, field, `is before the release at ${formatNumber(release / 1000)} ms: ${cure}`);
 }
 
+/** Whether an id counts only within its task, as in the job sets of np-schedulability-analysis. */
+function idsAreLocal(table: Table, names: (string | undefined)[]): boolean {
+  if (names.includes(undefined)) return false;
+  if (table.rows[0].columns.release?.others) return true;
+  const ids = table.rows.flatMap((row) => table.text(row, "id") ?? []);
+  return new Set(ids).size < ids.length;
+}
+
 /** In the file's order. */
 export function toJobs(table: Table, scale: number): Job[] {
   const { rows } = table;
@@ -51,6 +73,7 @@ export function toJobs(table: Table, scale: number): Job[] {
   const names = rows.map((row) => table.text(row, "name"));
   // Names that never repeat name the jobs themselves.
   const namesAreIds = !rows.some((row) => row.columns.id) && new Set(names).size === rows.length;
+  const isLocal = idsAreLocal(table, names);
   const released = new Map<string, number>();
   const unique = uniqueNames(table, "id");
   const critical = criticalRows(table);
@@ -60,7 +83,7 @@ export function toJobs(table: Table, scale: number): Job[] {
     if (task !== undefined) {
       const earlier = released.get(task) ?? 0;
       released.set(task, earlier + 1);
-      id ??= `${task}#${earlier}`;
+      if (id === undefined || isLocal) id = `${task}#${id ?? earlier}`;
     }
     const release = table.required(row, "release");
     const { cost, value } = costAndValue(table, row, scale);
@@ -98,7 +121,8 @@ export function isTaskTable(table: Table): boolean {
   const periodic = table.rows.find(({ columns }) => columns.period ?? columns.rate);
   if (!periodic) return false;
   const { release, period, rate } = periodic.columns;
-  if (!release) return true;
+  // A period under another name has been weighed against the release already.
+  if (!release || (period ?? rate)!.isInferred) return true;
   const releaseOf = (row: Row) => table.number(row, "release") ?? 0;
   const couldBeJobs =
     table.rows.some((row) => releaseOf(row) > 0) &&

@@ -1,7 +1,7 @@
 /** Imports the task set from a configuration file of SimSo, the multiprocessor scheduling simulator. */
 import { createRequire } from "node:module";
 import type { Microseconds } from "../model";
-import { findColumns } from "./columns";
+import { fixedColumns } from "./columns";
 import { LIMITS } from "./limits";
 import type { Task } from "./periodic";
 import { toTasks } from "./rows";
@@ -23,17 +23,18 @@ interface XmlNode {
 const DURATION_CYCLES = 50_000;
 const CYCLES_PER_MS = 1_000_000;
 
-/** A task's attributes, and the columns that they become. `value` can only be a user's own field. */
-const COLUMNS = {
-  WCET: "WCET",
+/** The attribute that gives each field. `value` and `critical` can only be a user's own. */
+const ATTRIBUTES = {
+  cost: "WCET",
   period: "period",
   deadline: "deadline",
-  activationDate: "offset",
+  offset: "activationDate",
   value: "value",
+  critical: "critical",
 };
 
 function parseXml(text: string, source: Source): Element {
-  if (text.length > LIMITS.xmlCharacters) throw source.overLimit(LIMITS.xmlCharacters, "characters of XML");
+  if (text.length > LIMITS.treeCharacters) throw source.overLimit(LIMITS.treeCharacters, "characters of XML");
   // Loaded here, because few files need it and every command would wait for it.
   const xml = createRequire(import.meta.url)("fast-xml-parser") as typeof import("fast-xml-parser");
   if (/<!ENTITY/.test(text)) throw source.error("XML entity declarations are not supported");
@@ -116,7 +117,12 @@ export function readSimso(
   if (etm !== "wcet")
     source.note(`each job takes its WCET; the model ${quote(etm)} is not used`, simulation.line);
 
-  const { columns } = findColumns(["name", ...Object.values(COLUMNS)], source, simulation.line);
+  const hasOverhead = ({ attributes }: Element) =>
+    Object.entries(attributes).some(([key, text]) => key.includes("overhead") && Number(text) > 0);
+  const costly = [...simulation.children("sched"), ...processors].find(hasOverhead);
+  if (costly) source.leaveOut("the overheads of the scheduler and the processor are not used", costly.line);
+
+  const columns = fixedColumns({ name: "name", ...ATTRIBUTES });
   const listed = new Map<Row, Microseconds[]>();
   const names = new Set<string>();
   const rows = elements.map((element, index) => {
@@ -125,7 +131,11 @@ export function readSimso(
     let { name = "" } = attributes;
     if (names.has(name)) name = `${name} (${attributes.id ?? index})`;
     if (name) names.add(name);
-    const row = { line, columns, cells: [name, ...Object.keys(COLUMNS).map((key) => attributes[key] ?? "")] };
+    const row = {
+      line,
+      columns,
+      cells: [name, ...Object.values(ATTRIBUTES).map((key) => attributes[key] ?? "")],
+    };
     const releases = listedReleases(element, source);
     if (releases) listed.set(row, releases);
     return row;

@@ -1,7 +1,9 @@
 /** What every format is read into, and how its cells become checked names and numbers. */
-import { isNumeric, type Column, type Columns, type NumberField, type TextField } from "./columns";
+import { HARDEST, withOthers, type Column, type Columns, type NumberField, type TextField } from "./columns";
+import { isNumeric } from "./headings";
 import { LIMITS } from "./limits";
-import { parseQuantity, provenMark, type DecimalMark } from "./numbers";
+import { parseQuantity, provenMark, splitRange, type DecimalMark, type Quantity } from "./numbers";
+import { isBlank } from "./sheet";
 import type { Source } from "./source";
 import { findUnit, UNIT_HINTS } from "./units";
 import { formatNumber, quote } from "./wording";
@@ -15,9 +17,13 @@ export interface Row {
   cells: Cell[];
 }
 
+const hardest = (field: NumberField, ends: number[]): number =>
+  HARDEST[field]!.end === "max" ? Math.max(...ends) : Math.min(...ends);
+
 export class Table {
   private provenMarks?: Set<DecimalMark | undefined>;
   private hasWarned = false;
+  private readonly rangeFields = new Set<NumberField>();
 
   /** `separator` is the one between cells, in a format that has one. */
   constructor(
@@ -41,17 +47,12 @@ export class Table {
     return text || undefined;
   }
 
-  /** In microseconds, hertz or Points: not negative, within the limit, and not yet rounded. */
+  /** In the field's unit: not negative, within the limit, and not yet rounded. Of a range, its hardest end. */
   number(row: Row, field: NumberField): number | undefined {
     const column = row.columns[field];
-    if (!column || row.cells[column.index] === "") return undefined;
-    const number = this.convert(row, column);
-    if (number < 0) throw this.fault(row, field, "is negative");
-    if (number > LIMITS.number * 1000) {
-      const unit = column.unit.dimension === "time" ? " ms" : "";
-      throw this.fault(row, field, `is over the limit of ${formatNumber(LIMITS.number)}${unit}`);
-    }
-    return number;
+    if (!column?.others) return column && this.checked(row, column, field);
+    const ends = withOthers(column).flatMap((end) => this.checked(row, end, field) ?? []);
+    return ends.length > 0 ? hardest(field, ends) : undefined;
   }
 
   required(row: Row, field: NumberField): number {
@@ -70,12 +71,40 @@ export class Table {
     return this.source.error(`${name} ${quote(String(row.cells[column.index]))} ${cause}`, row.line);
   }
 
-  private convert(row: Row, column: Column): number {
+  private checked(row: Row, column: Column, field: NumberField): number | undefined {
+    const cell = row.cells[column.index];
+    if (cell === "" || (column.isInferred && isBlank(cell))) return undefined;
+    const number = this.convert(row, column, field);
+    if (number < 0) throw this.cellError(row, column, "is negative");
+    if (number > LIMITS.number * 1000) {
+      const unit = column.unit.dimension === "time" ? " ms" : "";
+      throw this.cellError(row, column, `is over the limit of ${formatNumber(LIMITS.number)}${unit}`);
+    }
+    return number;
+  }
+
+  private convert(row: Row, column: Column, field: NumberField): number {
     const cell = row.cells[column.index];
     if (typeof cell === "number") return cell * column.unit.factor;
     if (/^\d+(?:\.\d\d?)?$/.test(cell)) return Number(cell) * column.unit.factor;
-    const quantity = parseQuantity(cell.trim(), (mark, digits) => this.isDecimal(mark, digits, row, column));
-    if (!quantity) throw this.cellError(row, column, "is not a number");
+    const parse = (text: string) =>
+      parseQuantity(text, (mark, digits) => this.isDecimal(mark, digits, row, column));
+    const quantity = parse(cell.trim());
+    if (quantity) return this.inUnit(quantity, row, column);
+
+    const [from, to] = (HARDEST[field] && splitRange(cell)?.map(parse)) ?? [];
+    // In "2-5 us" the unit is for both.
+    const ends =
+      from && to && [{ ...from, unit: from.unit || to.unit }, to].map((end) => this.inUnit(end, row, column));
+    if (!ends || ends[0] > ends[1]) throw this.cellError(row, column, "is not a number");
+    if (!this.rangeFields.has(field)) {
+      this.rangeFields.add(field);
+      this.source.note(`${HARDEST[field]!.phrase} is used, from ranges such as ${quote(cell)}`, row.line);
+    }
+    return hardest(field, ends);
+  }
+
+  private inUnit(quantity: Quantity, row: Row, column: Column): number {
     const { dimension } = column.unit;
     const unit = quantity.unit ? findUnit(quantity.unit) : column.unit;
     if (unit?.dimension !== dimension) {
@@ -103,10 +132,13 @@ export class Table {
     const marks = new Set<DecimalMark | undefined>();
     for (const { columns, cells } of this.rows) {
       for (const field in columns) {
-        const cell = cells[columns[field as NumberField]!.index];
-        if (!isNumeric(field) || typeof cell !== "string") continue;
-        // Only a comma can upset a file that is already known to use points.
-        if (cell.includes(",") || (!marks.has(".") && cell.includes("."))) marks.add(provenMark(cell));
+        if (!isNumeric(field)) continue;
+        for (const { index } of withOthers(columns[field as NumberField]!)) {
+          const cell = cells[index];
+          if (typeof cell !== "string") continue;
+          // Only a comma can upset a file that is already known to use points.
+          if (cell.includes(",") || (!marks.has(".") && cell.includes("."))) marks.add(provenMark(cell));
+        }
       }
     }
     return marks;

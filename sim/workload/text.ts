@@ -14,22 +14,22 @@ const CAUSES: Record<string, string> = {
   EACCES: "no permission to read it",
 };
 
-/** Reads in pieces, because a pipe has no size to check beforehand. */
+/** A pipe has no size to check beforehand, so it gets room for the limit. */
 function readBytes(source: Source): Buffer {
   const tooLarge = source.error(`the file is larger than the limit of ${LIMITS.fileBytes / 2 ** 20} MiB`);
   let descriptor: number | undefined;
   try {
     descriptor = source.file === "-" ? 0 : openSync(source.file, "r");
-    if (fstatSync(descriptor).size > LIMITS.fileBytes) throw tooLarge;
-    const buffer = Buffer.allocUnsafe(2 ** 16);
-    const pieces: Buffer[] = [];
-    for (let size = 0; size <= LIMITS.fileBytes;) {
-      const length = readSync(descriptor, buffer);
-      if (length === 0) return Buffer.concat(pieces);
-      pieces.push(Buffer.from(buffer.subarray(0, length)));
-      size += length;
+    const { size } = fstatSync(descriptor);
+    if (size > LIMITS.fileBytes) throw tooLarge;
+    // Pages that are never written take no memory.
+    const buffer = Buffer.allocUnsafeSlow((size || LIMITS.fileBytes) + 1);
+    for (let filled = 0; filled < buffer.length;) {
+      const length = readSync(descriptor, buffer, filled, buffer.length - filled, null);
+      if (length === 0) return buffer.subarray(0, filled);
+      filled += length;
     }
-    throw tooLarge;
+    throw size ? source.error("the file grew while it was being read") : tooLarge;
   } catch (error) {
     if (error === tooLarge) throw error;
     const { code = "", message } = error as NodeJS.ErrnoException;
@@ -84,10 +84,29 @@ function guessCodePage(bytes: Buffer, source: Source): string {
   return raw.replace(WORD, (word) => decodeLatin(word, isForeign(word) ? encoding : "utf8"));
 }
 
+/** Turns "\r\n" and "\r" into "\n" in place, and gives the length that is left. A large file is then not copied. */
+function unifyLineEnds(units: Uint8Array | Uint16Array): number {
+  const [CR, LF] = [13, 10];
+  let length = units.indexOf(CR);
+  if (length < 0) return units.length;
+  for (let at = length; at < units.length; at++) {
+    if (units[at] !== CR) units[length++] = units[at];
+    else if (units[at + 1] !== LF) units[length++] = LF;
+  }
+  return length;
+}
+
+function decodeUtf16(bytes: Buffer, isBigEndian: boolean): string {
+  const units = new Uint16Array(bytes.buffer, bytes.byteOffset, bytes.length >> 1);
+  if (isBigEndian) bytes.subarray(0, units.byteLength).swap16();
+  return bytes.toString("utf16le", 0, 2 * unifyLineEnds(units));
+}
+
 function decode(bytes: Buffer, source: Source, given?: string): string {
   if (given && !iconv.encodingExists(given)) throw new InputError(`unknown encoding ${quote(given)}`);
   const marked = markedEncoding(bytes);
-  if (marked) return iconv.decode(bytes, marked);
+  if (marked)
+    return marked === "utf-32" ? iconv.decode(bytes, marked) : decodeUtf16(bytes, marked === "utf-16be");
   if (/^(504b0304|d0cf11e0)/.test(bytes.toString("hex", 0, 4))) {
     throw source.error("this is a spreadsheet or an archive: save the sheet as CSV");
   }
@@ -96,7 +115,9 @@ function decode(bytes: Buffer, source: Source, given?: string): string {
     throw source.error("this is a binary file, not CSV, JSON or SimSo XML");
   }
   if (given) return iconv.decode(bytes, given);
-  if (isUtf8(bytes)) return bytes.toString();
+  // Left in, a byte-order mark would double the size of the string.
+  if (isUtf8(bytes))
+    return bytes.toString("utf8", head.startsWith("\xef\xbb\xbf") ? 3 : 0, unifyLineEnds(bytes));
   const declared = /^<\?xml[^>]*encoding=["'](?!utf)([\w-]+)/i.exec(head)?.[1];
   return declared && iconv.encodingExists(declared)
     ? iconv.decode(bytes, declared)

@@ -1,10 +1,10 @@
 /** The units that a header or a cell may name. */
 
-export type Dimension = "time" | "rate" | "value";
+export type Dimension = "time" | "rate" | "utilisation" | "value";
 
 export interface Unit {
   dimension: Dimension;
-  /** To microseconds, hertz or Points. */
+  /** To microseconds, hertz, whole processors or Points. */
   factor: number;
 }
 
@@ -17,6 +17,7 @@ const SPELLINGS: [Dimension, number, string][] = [
   ["time", 3.6e9, "h hour hours"],
   ["rate", 1, "hz hertz"],
   ["rate", 1e3, "khz"],
+  ["utilisation", 0.01, "% percent pct"],
 ];
 
 const UNITS = new Map<string, Unit>(
@@ -28,12 +29,14 @@ const UNITS = new Map<string, Unit>(
 export const DEFAULT_UNITS: Record<Dimension, Unit> = {
   time: UNITS.get("ms")!,
   rate: UNITS.get("hz")!,
+  utilisation: { dimension: "utilisation", factor: 1 },
   value: { dimension: "value", factor: 1000 },
 };
 
 export const UNIT_HINTS: Record<Dimension, string> = {
   time: "use ns, us, ms, s, min or h",
   rate: "use Hz or kHz",
+  utilisation: "use a fraction or %",
   value: "a value is a plain number",
 };
 

@@ -18,6 +18,11 @@ export function quote(text: string): string {
   return `"${printable(text.length > 40 ? `${text.slice(0, 40)}…` : text)}"`;
 }
 
+const inProse = new Intl.ListFormat("en-GB");
+
+/** "a, b and c". */
+export const listOf = (items: string[]): string => inProse.format(items);
+
 /** Never rounds a loss up to 100%, nor something down to 0%. */
 export function percent(part: number, whole: number): string {
   if (whole === 0) return "-";

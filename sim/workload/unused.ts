@@ -1,0 +1,131 @@
+/** Tells the user of the columns that were not used, and picks out those that a verdict must mention. */
+import { recognise, wordsOf, type Field, type Heading } from "./headings";
+import { GROUPS } from "./meanings";
+import { isBlank, type Sheet } from "./sheet";
+import type { Source } from "./source";
+import { listOf, quote } from "./wording";
+
+/** Judging a column takes a pass over the rows, and JSON may have new keys in every row. */
+const MOST_JUDGED = 64;
+const MOST_LISTED = 8;
+
+export const PRIORITY_ADVICE =
+  'a priority is not a value. To make it one, give a "value" that is larger for what matters more';
+
+const PRIORITY = /\b(prio|prior|pri|priority|priorities|importance|weight|nice)\b|^p ?[ij]?$/;
+const PROCESSOR = /^(cpus?|cores?|processors?|pe|affinity)( ?id)?$/;
+
+/** By a header's words, with a space between them. */
+const NOT_MODELLED: [RegExp, string][] = [
+  [/jitter|^r?j ?i?( [mμun]?s)?$/, "jitter is not modelled"],
+  [/\bblock(ing|ed)?\b|^b ?i?( [mμun]?s)?$/, "blocking is not modelled"],
+  [/suspen/, "self-suspension is not modelled"],
+  [/\b(pred|predecessors?|successors?|precedence|depend\w*|deps|after)\b/, "precedence is not modelled"],
+  [/\b(resources?|mutex\w*|locks?|semaphores?|critical sections?)\b/, "shared resources are not modelled"],
+  [/overhead|context switch|\bcrpd\b/, "overheads are not taken from a table"],
+  [/criticality/, 'levels of criticality are not modelled, but a "critical" column takes yes or no'],
+  [/^(time ?)?units?$/, "a unit must follow its header or its number"],
+];
+
+const says = (cell: unknown) =>
+  !isBlank(String(cell)) && !/^(0*[.,]?0+ ?\p{L}*|no|false|\(?[mμµun]?s\)?)$/iu.test(String(cell));
+
+const renaming = (field: string) => `if it is the ${field}, call it "${field}"`;
+
+class Unused {
+  constructor(
+    private readonly used: Heading[],
+    private readonly sheet: Sheet,
+  ) {}
+
+  find(fields: Field[]): Heading | undefined {
+    return this.used.find(({ field }) => fields.includes(field));
+  }
+
+  /** Why it matters that this column is left out, if it does. */
+  concern(header: string): string | undefined {
+    const words = wordsOf(header.slice(0, 80)).join(" ");
+    const cells = () => this.sheet.cells(header);
+    const isLetter = /^\w ?[ij]?$/.test(words);
+    if (isLetter && !this.sheet.holdsNumbers({ header })) return undefined;
+    if (PRIORITY.test(words)) {
+      const doubt = isLetter && !this.find(GROUPS.period) ? 'if it is the period, call it "period"; ' : "";
+      return doubt + PRIORITY_ADVICE;
+    }
+    if (PROCESSOR.test(words)) {
+      return new Set(cells().filter((cell) => !isBlank(cell))).size > 1
+        ? "everything runs on one processor"
+        : undefined;
+    }
+    if (/preempt/.test(words)) return "any job may be preempted";
+    const feature = NOT_MODELLED.find(([pattern]) => pattern.test(words))?.[1];
+    if (feature)
+      return cells().some(
+        /unit/.test(words) ? (cell) => /^([μµun]?s|min|h|ticks?)/i.test(String(cell)) : says,
+      )
+        ? feature
+        : undefined;
+    const heading = recognise(header);
+    if (heading) return this.rivalry(heading);
+    const mayBeOffset = /\b(offset|phase|delay)\b/.test(words) && !this.find(GROUPS.release);
+    return mayBeOffset && this.sheet.numbers({ header }).some(Boolean) ? renaming("offset") : undefined;
+  }
+
+  /** For a column that could have given a field. */
+  private rivalry(heading: Heading): string | undefined {
+    const { sheet } = this;
+    const [name, group] =
+      Object.entries<Field[]>(GROUPS).find(([, fields]) => fields.includes(heading.field)) ?? [];
+    if (!group || !sheet.numbers(heading).some(Boolean)) return undefined;
+    const winner = this.find(group);
+    if (!winner) {
+      if (name === "period") return 'if the rows repeat, call it "period", and their release "offset"';
+      return renaming(name === "release" ? "offset" : name!);
+    }
+    if (name === "release" || !(heading.isStandard || heading.end)) return undefined;
+    if (heading.field === "cost") {
+      return sheet.isEverBelow(winner, heading)
+        ? `it is longer than ${quote(winner.header)}, which wins`
+        : undefined;
+    }
+    const isShorter =
+      heading.field === winner.field && heading.field !== "rate" && sheet.isEverBelow(heading, winner);
+    return isShorter ? `it is shorter than ${quote(winner.header)}, which wins` : undefined;
+  }
+}
+
+export function reportUnused(
+  headers: string[],
+  used: Heading[],
+  sheet: Sheet,
+  source: Source,
+  line?: number,
+): void {
+  const unused = new Unused(used, sheet);
+  const harmless = headers.filter((header, place) => {
+    const concern = place < MOST_JUDGED ? unused.concern(header) : undefined;
+    if (concern) source.leaveOut(`${quote(header)} is not used: ${concern}`, line);
+    return !concern;
+  });
+  const listed = (some: string[]) => some.slice(0, MOST_LISTED).map(quote);
+  if (harmless.length > 0) source.note(`not used: ${listed(harmless).join(", ")}`, line);
+
+  const offset = unused.find(["offset"]);
+  if (offset && !unused.find(GROUPS.period) && sheet.numbers(offset).some(Boolean)) {
+    source.leaveOut(`${quote(offset.header)} is not used: only a task with a period has an offset`, line);
+  }
+  // A deadline may hide under a name that is misspelt, or in another language.
+  if (unused.find(GROUPS.deadline)) return;
+  const unknown = harmless
+    .slice(0, MOST_JUDGED)
+    .filter(
+      (header) =>
+        !recognise(header) && sheet.holdsNumbers({ header }) && sheet.numbers({ header }).some(Boolean),
+    );
+  if (unknown.length > 0) {
+    source.leaveOut(
+      `each deadline is taken to be the period, and not the numbers in ${listOf(listed(unknown))}`,
+      line,
+    );
+  }
+}
