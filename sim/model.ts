@@ -16,7 +16,7 @@ export type Points = number;
 /** The user's milliseconds from Microseconds, or the user's value from Points. */
 export const inUserUnits = (thousandths: Microseconds | Points): number => thousandths / 1000;
 
-export const POLICIES = ["dstar", "dover", "edf", "best-effort"] as const;
+export const POLICIES = ["dstar", "dover", "edf", "best-effort", "triage"] as const;
 export type PolicyName = (typeof POLICIES)[number];
 
 export interface Job {

@@ -4,8 +4,10 @@ import { createDstar } from "../../firmware/dstar";
 import { createEdf } from "../../firmware/edf";
 import type { Allocate } from "../../firmware/integers";
 import type { Abandon, Policy } from "../../firmware/policy";
-import type { Time } from "../../firmware/job";
+import type { BySlot, JobRecord, Time } from "../../firmware/job";
 import type { Pool } from "../../firmware/pool";
+import { createTriage } from "../../firmware/triage";
+import { createListPlan, createParking } from "../../firmware/triage-plan";
 import { createMachine, type Machine } from "./machine";
 
 /** Reports "+ slot", "> slot from to" and "- slot outcome at remaining by stake". */
@@ -20,7 +22,10 @@ export function start(
   allocate: Allocate,
   emit: Emit,
 ): Machine {
-  function createPolicy(pool: Pool, abandon: Abandon): Policy {
+  function createPolicy(pool: Pool, abandon: Abandon, jobs: BySlot<JobRecord>): Policy {
+    if (policy === "triage") {
+      return createTriage(pool, abandon, createListPlan(0), createParking(pool, jobs, size, allocate));
+    }
     if (policy === "dover") return createDover(pool, abandon, size, allocate, { numerator, denominator });
     return policy === "edf" ? createEdf(pool) : createDstar(pool, abandon);
   }

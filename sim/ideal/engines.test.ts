@@ -25,7 +25,7 @@ const interpreters = [
 ];
 
 describe.each(interpreters)("the minified core on $name", ({ engine, command }) => {
-  test.skipIf(!command).each(["dstar", "dover", "edf"] as const)(
+  test.skipIf(!command).each(["dstar", "dover", "edf", "triage"] as const)(
     "%s matches every vector",
     async (policy) => {
       for (const { workload, k, expected } of vectors) {

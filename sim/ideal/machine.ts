@@ -33,7 +33,7 @@ export function createMachine(
   size: number,
   allocate: Allocate,
   never: Time,
-  createPolicy: (pool: Pool, abandon: Abandon) => Policy,
+  createPolicy: (pool: Pool, abandon: Abandon, jobs: BySlot<JobRecord>) => Policy,
   events: MachineEvents,
 ): Machine {
   const jobs: BySlot<JobRecord> = [];
@@ -54,7 +54,7 @@ export function createMachine(
     free = job;
   }
 
-  const policy = createPolicy(pool, finish);
+  const policy = createPolicy(pool, finish, jobs);
   const timerInterrupt = policy.timerInterrupt;
 
   return {

@@ -4,8 +4,11 @@ import { createEdf } from "../../firmware/edf";
 import type { Allocate } from "../../firmware/integers";
 import type { Abandon, Policy } from "../../firmware/policy";
 import type { Pool } from "../../firmware/pool";
+import { createTriage } from "../../firmware/triage";
 import type { PolicyName } from "../model";
 import { createBestEffort } from "./best-effort";
+import { createTreeParking } from "./parking";
+import { createTreePlan } from "./plan";
 
 /** Doubles, because the host counts microseconds for as long as it is asked to. */
 export const allocate: Allocate = (last, small) => new (small ? Int32Array : Float64Array)(last + 1);
@@ -22,4 +25,6 @@ export const policies: Record<PolicyName, CreatePolicy> = {
   dover: (pool, abandon, size, k) => createDover(pool, abandon, size, allocate, doverThreshold(k)),
   edf: createEdf,
   "best-effort": createBestEffort,
+  triage: (pool, abandon, size) =>
+    createTriage(pool, abandon, createTreePlan(size, "arrival"), createTreeParking(pool, size)),
 };

@@ -4,7 +4,7 @@ import { jobList } from "../job-list";
 import { seededRandom } from "../random";
 import { simulate } from "./simulate";
 
-describe.each(["dstar", "dover", "edf"] as const)("%s", (policy) => {
+describe.each(["dstar", "dover", "edf", "triage"] as const)("%s", (policy) => {
   test.each(vectors)("gives every job of $name its expected fate", ({ workload, k, expected }) => {
     expect(fates(simulate(workload, { policy, k }))).toEqual(expected(policy));
   });

@@ -10,6 +10,7 @@ const STYLES: Record<PolicyName, { mark: string; colour: string; dash: string }>
   dover: { mark: "o", colour: "#009e73", dash: "9 4" },
   edf: { mark: "e", colour: "#d55e00", dash: "9 3 2 3" },
   "best-effort": { mark: "b", colour: "#cc79a7", dash: "2 4" },
+  triage: { mark: "t", colour: "#000000", dash: "none" },
 };
 
 /** Round loads, from 0 to the first at or past the highest. */
@@ -115,11 +116,11 @@ export function svgPlot(points: Point[], title: string): string {
     ...panel(points, 515, "Share of the optimum's upper bound", ({ optimum }) => optimum.upper),
     ...POLICIES.map(
       (policy, index) =>
-        `<path d="M${60 + 125 * index} 435h32" ${stroke(policy)}/>` +
-        `<text x="${100 + 125 * index}" y="439">${titleOf(policy)}</text>`,
+        `<path d="M${60 + 115 * index} 435h32" ${stroke(policy)}/>` +
+        `<text x="${100 + 115 * index}" y="439">${titleOf(policy)}</text>`,
     ),
-    `<rect x="580" y="430" width="32" height="10" fill="#d0d0d0" stroke="#888"/>`,
-    `<text x="620" y="439">optimum, between its bounds</text>`,
+    `<rect x="${60 + 115 * POLICIES.length}" y="430" width="32" height="10" fill="#d0d0d0" stroke="#888"/>`,
+    `<text x="${100 + 115 * POLICIES.length}" y="439">optimum, between its bounds</text>`,
     "</svg>",
     "",
   ].join("\n");
