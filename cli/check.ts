@@ -1,7 +1,7 @@
 import { basename } from "node:path";
 import type { Command } from "commander";
 import { inUserUnits, type Job, type Run } from "../sim/model";
-import { explain, titleOf } from "../sim/report";
+import { causesOf, explain, isOnBoard, renderCauses, titleOf } from "../sim/report";
 import {
   checkMinValue,
   checkMustComplete,
@@ -10,9 +10,17 @@ import {
   type Loss,
   type Verdict,
 } from "../sim/study/check";
+import { describeNetwork } from "../sim/virtual/traffic";
 import { ms } from "../sim/workload/wording";
-import { addRunOptions, isApplication, numberBetween, runInput, type RunOptions } from "./input";
-import { formatNumber, printable, printNote } from "./output";
+import {
+  addRunOptions,
+  isApplication,
+  isApplicationRun,
+  numberBetween,
+  openInput,
+  type RunOptions,
+} from "./input";
+import { formatNumber, printable, printNote, terminalWidth } from "./output";
 import { printJson, printParagraphs } from "./study-output";
 
 interface CheckOptions extends RunOptions {
@@ -45,14 +53,32 @@ function lossLines(loss: Loss, label: string): string[] {
   ];
 }
 
-function verdictLines({ check, name, status, summary, lost, losses }: Verdict, label: string): string[] {
-  const mark = { passed: "PASS", failed: "FAIL", skipped: "SKIP" }[status];
+function verdictLines(
+  { check, name, status, summary, lost, losses, causes }: Verdict,
+  label: string,
+): string[] {
+  if (status === "skipped") return [];
   const title = check === "theorem-3.9" ? "Theorem 3.9" : `--${check}${name === undefined ? "" : ` ${name}`}`;
-  return [
-    `${mark}  ${title}: ${summary}`,
+  const lines = [
+    `${status === "passed" ? "PASS" : "FAIL"}  ${title}: ${summary}`,
     ...losses.flatMap((loss) => lossLines(loss, label)),
     ...(lost > losses.length ? [`      and ${formatNumber(lost - losses.length)} more`] : []),
-  ];
+  ].map(printable);
+  return causes?.length ? lines.toSpliced(1, 0, renderCauses(causes, terminalWidth(), "      ")) : lines;
+}
+
+/** What a reader of the verdicts should also know. None of it fails the check. */
+function remarks(run: Run, verdicts: Verdict[], leftOut: string[]): string[] {
+  const lines = leftOut.map((sentence) => `LEFT OUT  ${sentence}`);
+  const network = isApplicationRun(run) && describeNetwork(run.network);
+  if (network) lines.push(`NOTE  ${network}`);
+  if (!isOnBoard(run) || verdicts.some(({ check, status }) => check === "min-value" && status === "failed"))
+    return lines;
+  const explained = new Set(verdicts.flatMap(({ causes = [] }) => causes.map(({ task }) => task)));
+  const causes = causesOf(run).filter(({ task }) => !explained.has(task));
+  if (causes.length > 0)
+    lines.push("NOTE  Lost work that fails no check:", renderCauses(causes, terminalWidth(), "      "));
+  return lines;
 }
 
 const lossJson = (loss: Loss, label: string) => ({
@@ -65,7 +91,10 @@ const lossJson = (loss: Loss, label: string) => ({
 });
 
 async function check(file: string, options: CheckOptions): Promise<void> {
-  const run = await runInput(file, options);
+  const input = await openInput(file, options);
+  const run = await input.run();
+  if (!run.label) throw (await import("../sim/virtual/application")).noScheduler(file);
+  const leftOut = input.workload?.leftOut ?? [];
   const verdicts = judge(file, run, options);
   const passed = verdicts.every(({ status }) => status !== "failed");
   // Set first, so that it stands even if the reader closes the pipe.
@@ -75,10 +104,19 @@ async function check(file: string, options: CheckOptions): Promise<void> {
       ...verdict,
       losses: verdict.losses.map((loss) => lossJson(loss, run.label)),
     }));
-    printJson({ passed, value: inUserUnits(run.value), offered: inUserUnits(run.offered), checks });
+    const more = isApplicationRun(run) && { stats: run.stats, network: run.network, notes: run.notes };
+    printJson({
+      passed,
+      value: inUserUnits(run.value),
+      offered: inUserUnits(run.offered),
+      checks,
+      leftOut,
+      ...more,
+    });
   } else {
     const lines = verdicts.flatMap((verdict) => verdictLines(verdict, run.label));
-    printParagraphs(printable(`${basename(file)}: ${titleOf(run.label)}`), lines.map(printable).join("\n"));
+    const text = [...lines, ...remarks(run, verdicts, leftOut)].join("\n");
+    printParagraphs(printable(`${basename(file)}: ${titleOf(run.label)}`), ...(text ? [text] : []));
   }
   if (verdicts.every(({ status }) => status === "skipped")) {
     printNote("nothing was checked: give --min-value or --must-complete");

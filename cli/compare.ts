@@ -2,19 +2,23 @@ import { basename } from "node:path";
 import type { Command } from "commander";
 import { averageLoad } from "../sim/analysis/loading";
 import { totalLength } from "../sim/analysis/overload";
+import { InputError } from "../sim/errors";
 import { simulate } from "../sim/ideal/simulate";
 import { allJobs, jobList } from "../sim/job-list";
 import { inUserUnits, POLICIES } from "../sim/model";
 import { PAGE_JOBS, renderHtml, titleOf } from "../sim/report";
 import { byPolicy, compare, optimalRun, type Comparison } from "../sim/study/compare";
 import { figure, ms, percent, plural } from "../sim/workload/wording";
+import { compareApplication } from "./compare-application";
 import {
+  addBoardOptions,
   addWorkloadOptions,
   checkJobCount,
+  isApplication,
   KEPT_JOBS,
   loadWorkload,
   numberBetween,
-  type WorkloadOptions,
+  type RunOptions,
 } from "./input";
 import {
   checkOutputs,
@@ -27,8 +31,7 @@ import {
 } from "./output";
 import { optimumJson, optimumText, printJson, printParagraphs } from "./study-output";
 
-interface CompareOptions extends WorkloadOptions {
-  k?: number;
+interface CompareOptions extends RunOptions {
   json?: boolean;
   html?: string;
 }
@@ -104,9 +107,15 @@ function findings(
   return textTable(rows);
 }
 
-function run(file: string, options: CompareOptions): void {
+async function run(file: string, options: CompareOptions): Promise<void> {
   const { k, html } = options;
-  checkOutputs([html], [file]);
+  checkOutputs([html], [file, options.script, options.board]);
+  if (isApplication(file)) return compareApplication(file, options);
+  if (options.board !== undefined || options.script !== undefined) {
+    throw new InputError(
+      "--board and --script are for an application: a workload is compared on the ideal machine",
+    );
+  }
   const workload = loadWorkload(file, options);
   checkJobCount(workload, html ? PAGE_JOBS : KEPT_JOBS, html ? "--html" : "compare");
   const jobs = allJobs(workload);
@@ -132,15 +141,15 @@ function run(file: string, options: CompareOptions): void {
 export function addCompare(program: Command): void {
   const command = program
     .command("compare")
-    .description("show every policy beside the optimum, with the guarantees that apply")
-    .argument("<file>", "a job list or task table");
-  addWorkloadOptions(command)
+    .description("show every policy beside the optimum, or for an application beside plain timers")
+    .argument("<file>", "a job list, a task table or an application");
+  addWorkloadOptions(addBoardOptions(command))
     .option(
       "--k <ratio>",
       "for dover: the highest value per cost over the lowest (default: the file's)",
       numberBetween(1, 1e12),
     )
     .option("--json", "print the result as JSON")
-    .option("--html <out>", "write a page with the policies' and the optimum's timelines")
+    .option("--html <out>", "write a page with all the timelines")
     .action(run);
 }

@@ -12,6 +12,7 @@ import {
   type Workload,
 } from "../sim/model";
 import { createRecorder } from "../sim/recorder";
+import type { ApplicationOptions, ApplicationRun, BoardPolicy } from "../sim/virtual";
 import { readWorkload, type FileWorkload, type ReadOptions } from "../sim/workload";
 import { LIMITS } from "../sim/workload/limits";
 import { DEFAULT_UNTIL } from "../sim/workload/periodic";
@@ -20,9 +21,9 @@ import { formatNumber, printable, printNote, startProgress } from "./output";
 
 export type WorkloadOptions = ReadOptions;
 
-export interface RunOptions extends WorkloadOptions {
+export interface RunOptions<Policy = BoardPolicy> extends WorkloadOptions {
   /** Left out, it is dstar, or whichever an application chooses. */
-  policy?: PolicyName;
+  policy?: Policy;
   k?: number;
   engine?: "node" | "lua" | "espruino";
   board?: string;
@@ -79,10 +80,21 @@ export function addWorkloadOptions(command: Command): Command {
     .option("--encoding <name>", "the file's code page, if it is not UTF-8 or UTF-16");
 }
 
-/** Includes the workload options. */
+export function addBoardOptions(command: Command): Command {
+  return command
+    .option("--board <name>", "run through the real runtime on this virtual board, or a profile's file")
+    .option("--script <file>", "for an application: what happens around it, and how long its steps take");
+}
+
+/** Includes the board's and the workload's options. */
 export function addRunOptions(command: Command): Command {
   command
-    .addOption(new Option("--policy <name>", "the scheduling policy (default: dstar)").choices(POLICIES))
+    .addOption(
+      new Option("--policy <name>", "the scheduling policy (default: dstar)").choices([
+        ...POLICIES,
+        "timers",
+      ]),
+    )
     .option(
       "--k <ratio>",
       "for dover: the highest value per cost over the lowest (default: the file's)",
@@ -94,10 +106,8 @@ export function addRunOptions(command: Command): Command {
         "lua",
         "espruino",
       ]),
-    )
-    .option("--board <name>", "run through the real runtime on this virtual board, or a profile's file")
-    .option("--script <file>", "for an application: its pin events and step durations");
-  return addWorkloadOptions(command);
+    );
+  return addWorkloadOptions(addBoardOptions(command));
 }
 
 export const isApplication = (file: string): boolean => /\.(js|ts|lua)$/i.test(file);
@@ -153,7 +163,10 @@ export interface Input {
   stream?(observer: Observer): Promise<void>;
 }
 
-function onIdealMachine(workload: FileWorkload, { policy = "dstar", k, engine = "node" }: RunOptions): Input {
+function onIdealMachine(
+  workload: FileWorkload,
+  { policy = "dstar", k, engine = "node" }: RunOptions<PolicyName>,
+): Input {
   async function stream(observer: Observer): Promise<void> {
     if (engine === "node") return withProgress(workload, (jobs) => play(jobs, { policy, k }, observer));
     const { playOnEngine } = await import("../sim/ideal/engines");
@@ -183,7 +196,11 @@ function onIdealMachine(workload: FileWorkload, { policy = "dstar", k, engine = 
   return { workload, until: workload.until, run, stream };
 }
 
-function onBoard(workload: FileWorkload, board: BoardModel, { policy = "dstar", k }: RunOptions): Input {
+function onBoard(
+  workload: FileWorkload,
+  board: BoardModel,
+  { policy = "dstar", k }: RunOptions<PolicyName>,
+): Input {
   async function run(): Promise<Run> {
     const { runOnBoard } = await import("../sim/virtual");
     return withProgress(workload, (jobs) => runOnBoard(jobs, board, { policy, k }));
@@ -191,16 +208,27 @@ function onBoard(workload: FileWorkload, board: BoardModel, { policy = "dstar", 
   return { workload, until: workload.until, run };
 }
 
-function asApplication(file: string, board: BoardModel | undefined, options: RunOptions): Input {
+const findBoard = async (name?: string): Promise<BoardModel | undefined> =>
+  name === undefined ? undefined : (await import("../boards/profiles")).findProfile(name);
+
+/** For `runApplication`, with its notes going to stderr. */
+export async function applicationOptions(file: string, options: RunOptions): Promise<ApplicationOptions> {
+  checkCombination(file, options);
   const { until = DEFAULT_UNTIL, policy, k, script, scale } = options;
+  return { board: await findBoard(options.board), until, policy, k, script, scale, note: printNote };
+}
+
+function asApplication(file: string, options: ApplicationOptions): Input {
   async function run(): Promise<Run> {
     const { runApplication } = await import("../sim/virtual");
     // Standard output is for the result.
     const print = (line: string) => console.error(line.split("\t").map(printable).join("\t"));
-    return runApplication(file, { board, until, policy, k, script, scale, print });
+    return runApplication(file, { ...options, print });
   }
-  return { until, run };
+  return { until: options.until, run };
 }
+
+export const isApplicationRun = (run: Run): run is ApplicationRun => "stats" in run;
 
 /** An option that would have no effect is refused, so that nobody trusts a run that ignored it. */
 function checkCombination(file: string, { policy, k, engine, board, script, encoding }: RunOptions): void {
@@ -219,14 +247,13 @@ function checkCombination(file: string, { policy, k, engine, board, script, enco
 }
 
 export async function openInput(file: string, options: RunOptions): Promise<Input> {
+  if (isApplication(file)) return asApplication(file, await applicationOptions(file, options));
+  const { policy } = options;
+  if (policy === "timers") throw new InputError("--policy timers is for an application (.js, .lua or .ts)");
   checkCombination(file, options);
-  const board =
-    options.board === undefined ? undefined : (await import("../boards/profiles")).findProfile(options.board);
-  if (isApplication(file)) return asApplication(file, board, options);
+  const board = await findBoard(options.board);
   const workload = loadWorkload(file, options);
-  return board ? onBoard(workload, board, options) : onIdealMachine(workload, options);
-}
-
-export async function runInput(file: string, options: RunOptions): Promise<Run> {
-  return (await openInput(file, options)).run();
+  return board
+    ? onBoard(workload, board, { ...options, policy })
+    : onIdealMachine(workload, { ...options, policy });
 }

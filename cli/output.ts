@@ -42,6 +42,9 @@ export function writeStdout(text: string | Uint8Array): void {
   }
 }
 
+/** For wrapping text. */
+export const terminalWidth = (): number => Math.min(process.stdout.columns || 100, 120);
+
 export function printNote(text: string): void {
   console.error(`dstar: note: ${text}`);
 }

@@ -1,8 +1,10 @@
 import { basename } from "node:path";
 import type { Command } from "commander";
-import type { Run } from "../sim/model";
+import type { Microseconds, Run } from "../sim/model";
 import {
+  causesOf,
   chromeTracePieces,
+  isOnBoard,
   PAGE_JOBS,
   renderHtml,
   renderSummary,
@@ -11,8 +13,20 @@ import {
   titleOf,
   writeJson,
 } from "../sim/report";
-import { addRunOptions, checkJobCount, openInput, type Input, type RunOptions } from "./input";
-import { checkOutputs, writeFileSafely, writeStdout } from "./output";
+import { wrap } from "../sim/report/text-table";
+import type { ApplicationRun } from "../sim/virtual";
+import { describeNetwork } from "../sim/virtual/traffic";
+import { ms, plural } from "../sim/workload/wording";
+import {
+  addRunOptions,
+  checkJobCount,
+  isApplicationRun,
+  openInput,
+  type Input,
+  type RunOptions,
+} from "./input";
+import { checkOutputs, printable, terminalWidth, writeFileSafely, writeStdout } from "./output";
+import { printParagraphs } from "./study-output";
 
 interface SimOptions extends RunOptions {
   json?: boolean;
@@ -23,15 +37,40 @@ interface SimOptions extends RunOptions {
 /** Above this many jobs, a run is kept only for an output that needs all of it. */
 const SMALL_RUN = 10_000;
 
+/** What there is to say of an application that has no jobs to count. */
+function activity({ output, pins, sent, files, network }: ApplicationRun, until: Microseconds): string {
+  const done = [
+    `printed ${plural(output.length, "line")}`,
+    `changed a pin ${plural(pins.length, "time")}`,
+    `sent ${plural(sent.length, "message")}`,
+    `left ${plural(Object.keys(files).length, "file")}`,
+  ];
+  const text = `It ran for ${ms(until)} with no uncaught error: it ${done.join(", ")}. ${describeNetwork(network) ?? ""}`;
+  return wrap(text.trimEnd(), terminalWidth());
+}
+
 function printSummary(file: string, input: Input, options: SimOptions, tally: Tally, run?: Run): void {
   const label = run?.label ?? options.policy ?? "dstar";
   const engine = (options.engine ?? "node") === "node" ? "" : ` (${options.engine} engine)`;
   const machine =
     input.workload && !options.board ? `the ideal machine${engine}` : `a virtual ${options.board ?? "board"}`;
   const scale = options.scale === undefined ? "" : `, costs × ${options.scale}`;
-  const heading = `${basename(file)}: ${titleOf(label)} on ${machine}${scale}`;
-  const width = Math.min(process.stdout.columns || 100, 120);
-  writeStdout(renderSummary(tally, { heading, label, until: input.until, run, width }));
+  const heading = `${basename(file)}: ${titleOf(label) || "no scheduler,"} on ${machine}${scale}`;
+  const application = run && isApplicationRun(run) ? run : undefined;
+  if (application && !label) return printParagraphs(printable(heading), activity(application, input.until!));
+  const causes = run && isOnBoard(run) ? causesOf(run) : undefined;
+  const network = application && describeNetwork(application.network);
+  const width = terminalWidth();
+  writeStdout(renderSummary(tally, { heading, label, until: input.until, run, causes, network, width }));
+}
+
+/** The keys that a board adds to the JSON. */
+function boardJson(run: Run): object {
+  if (!isOnBoard(run)) return {};
+  const causes = causesOf(run);
+  return isApplicationRun(run)
+    ? { causes, stats: run.stats, network: run.network, notes: run.notes }
+    : { causes };
 }
 
 async function sim(file: string, options: SimOptions): Promise<void> {
@@ -48,7 +87,7 @@ async function sim(file: string, options: SimOptions): Promise<void> {
     const run = await input.run();
     if (html) writeFileSafely(html, renderHtml([run], { title: basename(file) }));
     if (trace) writeFileSafely(trace, chromeTracePieces(run));
-    if (json) writeJson(run, writeStdout, workload?.inputOrder);
+    if (json) writeJson(run, writeStdout, workload?.inputOrder, boardJson(run));
     else printSummary(file, input, options, Tally.of(run, taskNames), run);
   } else if (json) {
     const writer = streamJson(workload, writeStdout);

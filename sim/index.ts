@@ -7,6 +7,6 @@ export { InputError, RunError } from "./errors";
 export { play, type PolicyChoice, simulate } from "./ideal/simulate";
 export { allJobs, jobList } from "./job-list";
 export * from "./model";
-export { explain, renderChromeTrace, renderHtml } from "./report";
+export { type BoardRun, type Cause, causesOf, explain, renderChromeTrace, renderHtml } from "./report";
 export * from "./virtual";
 export { type FileWorkload, type ReadOptions, readWorkload } from "./workload";

@@ -8,7 +8,7 @@ const pid = 1;
 const OVERLOAD_TRACK = 1;
 
 function* events(run: Run): Generator<object> {
-  const { label, endings, slices } = run;
+  const { label, endings, slices, waits = [] } = run;
   const jobs = endings.map(({ job }) => job);
   const { names, indices } = assignLanes(jobs);
   const tracks = new Map(jobs.map((job, index) => [job.id, OVERLOAD_TRACK + 1 + indices[index]]));
@@ -24,6 +24,12 @@ function* events(run: Run): Generator<object> {
   }
   for (const { job, from, to } of slices) {
     yield { ph: "X", name: job.id, cat: "run", pid, tid: tracks.get(job.id), ts: from, dur: to - from };
+  }
+  // Waits may overlap one another and other jobs' steps, which only asynchronous events can.
+  for (const [id, { job, from, to }] of waits.entries()) {
+    const wait = { name: `${job.task ?? job.id} waits`, cat: "wait", id, pid, tid: tracks.get(job.id) };
+    yield { ph: "b", ...wait, ts: from, args: { job: job.id } };
+    yield { ph: "e", ...wait, ts: to };
   }
   for (const ending of endings) {
     const { job, outcome, at } = ending;

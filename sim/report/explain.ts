@@ -2,17 +2,19 @@
 import type { Ending, Job, PolicyName } from "../model";
 import { figure, formatNumber, ms } from "../workload/wording";
 
-const POLICY_TITLES: Record<PolicyName, string> = {
+const POLICY_TITLES: Record<PolicyName | "timers", string> = {
   dstar: "D*",
   dover: "D-over",
   edf: "EDF",
   "best-effort": "best effort",
+  triage: "triage",
+  timers: "plain timers",
 };
 
 /** A run's label, with each policy under its usual name. */
 export const titleOf = (label: string): string =>
   label.replace(
-    /(?<![\w./-])(dstar|dover|edf|best-effort)(?![\w./-])/g,
+    /(?<![\w./-])(dstar|dover|edf|best-effort|timers)(?![\w./-])/g,
     (name) => POLICY_TITLES[name as PolicyName],
   );
 
@@ -31,6 +33,15 @@ function rejection({ job, at, remaining, by, stake }: Ending, policy: string): s
   const margin = at + remaining < job.deadline ? " and the scheduler's margin" : " to run";
   const start = `At ${ms(at)} it had to start, with ${ms(remaining)}${margin} before its deadline at ${ms(job.deadline)}`;
   const value = `Its value of ${figure(job.value)}`;
+  if (by?.critical && !job.critical)
+    return `${start}, but critical work left it no time: ${by.id} went first.`;
+  if (policy.includes("triage")) {
+    if (!stake) return `${start}, and could no longer finish.`;
+    const claim = figure(Math.round(job.value * (2 - remaining / job.cost)));
+    const parts =
+      remaining < job.cost ? "its value, and as much again for the part that was done" : "its value";
+    return `${start}. Its claim of ${claim} (${parts}) did not exceed the ${figure(stake)} claimed by the jobs that would have had to make way.`;
+  }
   if (policy.includes("dover")) {
     const held = stake === undefined ? "the value" : `the ${figure(stake)}`;
     return `${start}, but ${rival(by)} was running. ${value} was not over 1 + √k times ${held} in running and preempted jobs.`;
@@ -68,7 +79,15 @@ export function explain(ending: Ending, policyLabel: string): string {
       const value = by ? `${by.id}'s value of ${figure(by.value)}` : "Its rival's value";
       return `At ${ms(at)} it had ${left} and no time to spare, and ${rival(by)} had to start. ${value} exceeded ${stakeOf(job, stake)}.`;
     }
+    case "late":
+      return `It did all its work, but ended at ${ms(at)}, ${ms(at - job.deadline)} after its deadline.`;
+    case "skipped":
+      return `Its period came due at ${ms(at)}, and passed without a job.`;
+    case "masked":
+      return `Its edge came at ${ms(at)}, and released no job: the pin was masked, or the edge was never delivered.`;
     case "missed":
+      if (ending.waiting)
+        return `At ${ms(at)} it was still waiting, with its deadline at ${ms(job.deadline)}.`;
       return at < job.deadline
         ? `At ${ms(at)} it had ${left}. With the scheduler's margin, that no longer fitted before ${ms(job.deadline)}.`
         : `Its deadline came at ${ms(job.deadline)}, with ${left}.`;
@@ -77,7 +96,9 @@ export function explain(ending: Ending, policyLabel: string): string {
     case "overrun":
       return `It used up its cost of ${ms(job.cost)}, and by ${ms(at)} idle time had not sufficed to finish it.`;
     case "error":
-      return `Its run function threw an error at ${ms(at)}.`;
+      return ending.waiting
+        ? `The promise that it waited for was rejected at ${ms(at)}.`
+        : `Its run function threw an error at ${ms(at)}.`;
     case "cancelled":
       return `It was cancelled at ${ms(at)}.`;
   }

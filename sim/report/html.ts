@@ -6,7 +6,9 @@ import { InputError } from "../errors";
 import type { Run } from "../model";
 import { packageFile } from "../paths";
 import { figure, formatNumber, percent, plural, printable } from "../workload/wording";
+import { causesOf } from "./causes";
 import { titleOf } from "./explain";
+import { isOnBoard } from "./facts";
 import { toPageData } from "./page-data";
 import { Tally } from "./tally";
 
@@ -53,6 +55,28 @@ function taskTable(titles: string[], tallies: Tally[]): string {
 <tbody>${rows.join("\n")}</tbody></table></div></section>`;
 }
 
+/** The causes of each board's losses, and the notes on an application. */
+function findings(runs: (Run & { notes?: string[] })[], titles: string[]): string {
+  const rows = runs.flatMap((run, index) =>
+    (isOnBoard(run) ? causesOf(run) : []).map(({ task, lost, cause, cure }) => {
+      const cells = [
+        runs.length > 1 ? `${escape(task)} <span class="quiet">${titles[index]}</span>` : escape(task),
+        formatNumber(lost),
+        escape(cause),
+        escape(cure),
+      ];
+      return `<tr>${cells.map((cell) => `<td>${cell}</td>`).join("")}</tr>`;
+    }),
+  );
+  const notes = [...new Set(runs.flatMap((run) => run.notes ?? []))].map(
+    (note) => `<p class="quiet">${escape(note)}</p>`,
+  );
+  const table = `<h2>Causes</h2><table>
+<thead><tr><th>Task</th><th>Lost</th><th>Cause</th><th>Cure</th></tr></thead>
+<tbody>${rows.join("\n")}</tbody></table>`;
+  return `<section id="causes">${rows.length > 0 ? table : ""}${notes.join("\n")}</section>`;
+}
+
 export function renderHtml(runs: Run[], { title }: { title: string }): string {
   const longest = Math.max(0, ...runs.map((run) => run.endings.length));
   if (longest > PAGE_JOBS) {
@@ -69,6 +93,7 @@ export function renderHtml(runs: Run[], { title }: { title: string }): string {
     policy: `default-src 'none'; style-src 'unsafe-inline'; img-src data:; script-src 'sha256-${hash}'`,
     style: `<style>${asset("page.css")}</style>`,
     cards: tallies.map((tally, index) => card(titles[index], tally, index)).join("\n"),
+    findings: findings(runs, titles),
     tasks: taskTable(titles, tallies),
     // With no "<" in it, no name can end the element.
     data: `<script type="application/json" id="data">${JSON.stringify(toPageData(runs)).replaceAll("<", "\\u003c")}</script>`,

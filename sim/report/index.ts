@@ -1,7 +1,9 @@
 /** Runs, as people and other tools read them. */
+export { type Cause, causesOf } from "./causes";
 export { chromeTracePieces, renderChromeTrace } from "./chrome-trace";
 export { explain, titleOf } from "./explain";
+export { type BoardRun, isOnBoard } from "./facts";
 export { PAGE_JOBS, renderHtml } from "./html";
 export { streamJson, writeJson } from "./json";
-export { renderSummary } from "./summary";
+export { renderCauses, renderSummary } from "./summary";
 export { Tally } from "./tally";

@@ -83,8 +83,8 @@ class JobWriter {
 const totals = (value: Points, offered: Points) =>
   `"value": ${inUserUnits(value)}, "offered": ${inUserUnits(offered)}`;
 
-/** Jobs follow `order` if it is given, and otherwise the order of release. */
-export function writeJson(run: Run, write: Write, order?: Job[]): void {
+/** Jobs follow `order` if it is given, and otherwise the order of release. `more` has further keys. */
+export function writeJson(run: Run, write: Write, order?: Job[], more: object = {}): void {
   let { endings } = run;
   if (order) {
     const byId = new Map(endings.map((ending) => [ending.job.id, ending]));
@@ -93,7 +93,8 @@ export function writeJson(run: Run, write: Write, order?: Job[]): void {
   const list = new JobWriter(write);
   list.text(`{${totals(run.value, run.offered)}, "jobs": [`);
   for (const { job, outcome, at } of endings) list.add(job.id, outcome, at);
-  list.text("\n]}\n");
+  const rest = Object.entries(more).map(([key, value]) => `,\n"${key}": ${JSON.stringify(value)}`);
+  list.text(`\n]${rest.join("")}}\n`);
 }
 
 /**

@@ -1,8 +1,8 @@
 /** Packs runs for the page's script. */
-import type { Job, Outcome, Run } from "../model";
+import type { Job, Outcome, Run, Slice } from "../model";
 import { assignLanes } from "./lanes";
 import { overloadOf } from "./overload";
-import type { PageData, RunColumns } from "./page/data";
+import type { PageData, RunColumns, SliceColumns } from "./page/data";
 
 const isSame = (a: Job, b: Job) =>
   a.release === b.release && a.cost === b.cost && a.deadline === b.deadline && a.value === b.value;
@@ -21,9 +21,16 @@ export function toPageData(runs: Run[]): PageData {
   }
 
   function pack(run: Run): RunColumns {
-    const { label, endings, slices } = run;
+    const { label, endings, slices, waits = [] } = run;
     const places = new Map(endings.map(({ job }, index) => [job.id, index]));
-    const drawn = slices.filter(({ job }) => places.has(job.id));
+    function columnsOf(all: Slice[]): SliceColumns {
+      const drawn = all.filter(({ job }) => places.has(job.id));
+      return {
+        ending: drawn.map(({ job }) => places.get(job.id)!),
+        after: drawn.map(({ job, from }) => from - job.release),
+        length: drawn.map(({ from, to }) => to - from),
+      };
+    }
     for (const { outcome } of endings) if (!outcomes.includes(outcome)) outcomes.push(outcome);
     return {
       label,
@@ -34,12 +41,10 @@ export function toPageData(runs: Run[]): PageData {
         remaining: endings.map(({ remaining }) => remaining),
         by: endings.map(({ by }) => (by ? store(by) : -1)),
         stake: endings.map(({ stake }) => stake ?? -1),
+        waiting: endings.map(({ waiting }) => (waiting ? 1 : 0)),
       },
-      slices: {
-        ending: drawn.map(({ job }) => places.get(job.id)!),
-        after: drawn.map(({ job, from }) => from - job.release),
-        length: drawn.map(({ from, to }) => to - from),
-      },
+      slices: columnsOf(slices),
+      waits: columnsOf(waits),
       overload: overloadOf(run),
     };
   }
@@ -56,6 +61,7 @@ export function toPageData(runs: Run[]): PageData {
       cost: jobs.map((job) => job.cost),
       window: jobs.map((job) => job.deadline - job.release),
       value: jobs.map((job) => job.value),
+      critical: jobs.map((job) => (job.critical ? 1 : 0)),
     },
     runs: packed,
   };

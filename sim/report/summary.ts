@@ -2,9 +2,10 @@
 import type { Stats } from "../../firmware/api";
 import type { Microseconds, Run } from "../model";
 import { figure, formatNumber, ms, percent, plural, printable } from "../workload/wording";
+import type { Cause } from "./causes";
 import { explain } from "./explain";
 import type { Tally } from "./tally";
-import { textTable } from "./text-table";
+import { textTable, wrap } from "./text-table";
 import { textTimeline } from "./text-timeline";
 
 export interface SummaryContext {
@@ -15,10 +16,15 @@ export interface SummaryContext {
   until?: Microseconds;
   /** If the run was kept, and is small, it gets a timeline. An application's has its tasks' statistics. */
   run?: Run & { stats?: Record<string, Stats> };
+  /** For a run on a board. */
+  causes?: Cause[];
+  /** What the network did, if it was not perfect. */
+  network?: string;
   width: number;
 }
 
 const TASKS_SHOWN = 200;
+const CAUSES_SHOWN = 60;
 
 function totals({ total, demand, firstRelease, lastDeadline }: Tally, until?: Microseconds): string {
   const [from, to] = until === undefined ? [firstRelease, lastDeadline] : [0, until];
@@ -64,24 +70,28 @@ function perTask({ tasks }: Tally): string {
   return textTable([header, ...rows]) + rest;
 }
 
-/** What went wrong in an application without a job being dropped for it. */
+/** What the counters say went wrong in an application. */
 function warnings(stats: Record<string, Stats> = {}): string {
   const lines = Object.entries(stats).flatMap(([name, { longSteps, longestStep, skipped, storms }]) =>
     [
       longSteps && `${plural(longSteps, "step")} over maxStep, the longest ${formatNumber(longestStep)} ms`,
-      skipped && `${plural(skipped, "period")} skipped during a stall`,
+      skipped && `${plural(skipped, "period")} skipped`,
       storms && `${plural(storms, "storm")} of edges, during which its pin was masked`,
     ].flatMap((text) => (text ? `  ${printable(name)}: ${text}` : [])),
   );
   return lines.length ? ["Warnings", ...lines].join("\n") : "";
 }
 
-function wrap(text: string, width: number): string {
-  const lines = [" "];
-  for (const word of text.split(" ")) {
-    if (lines.at(-1)!.length + word.length >= width && lines.at(-1)!.trim()) lines.push("   ");
-    lines[lines.length - 1] += ` ${word}`;
-  }
+/** Each cause, and under it its cure. */
+export function renderCauses(causes: Cause[], width: number, indent: string): string {
+  const lines = causes
+    .slice(0, CAUSES_SHOWN)
+    .flatMap(({ task, lost, cause, cure }) => [
+      wrap(`${task} lost ${formatNumber(lost)}: ${cause}`, width, indent, `${indent}  `),
+      wrap(`Cure: ${cure}`, width, `${indent}  `),
+    ]);
+  if (causes.length > CAUSES_SHOWN)
+    lines.push(`${indent}and ${plural(causes.length - CAUSES_SHOWN, "more cause")}, in --json`);
   return lines.join("\n");
 }
 
@@ -90,7 +100,7 @@ function losses({ losses, total }: Tally, { label, width }: SummaryContext): str
   const isWhole = losses.length === total.dropped;
   const shown = isWhole ? losses.toSorted((a, b) => a.at - b.at) : losses.slice(0, 3);
   const lines = shown.map((ending) =>
-    wrap(printable(`${ending.job.id}, ${ending.outcome}: ${explain(ending, label)}`), width),
+    wrap(`${ending.job.id}, ${ending.outcome}: ${explain(ending, label)}`, width, "  ", "    "),
   );
   return [isWhole ? "Dropped" : "The most valuable jobs dropped (--html explains them all)", ...lines].join(
     "\n",
@@ -98,15 +108,17 @@ function losses({ losses, total }: Tally, { label, width }: SummaryContext): str
 }
 
 export function renderSummary(tally: Tally, context: SummaryContext): string {
-  const { heading, until, run, width } = context;
+  const { heading, until, run, causes = [], network, width } = context;
   const parts =
     tally.total.released === 0
-      ? ["No job was released."]
+      ? ["No job was released.", network]
       : [
           totals(tally, until),
           run && textTimeline(run, width),
           perTask(tally),
           warnings(run?.stats),
+          network && wrap(network, width),
+          causes.length > 0 && `Causes\n${renderCauses(causes, width, "  ")}`,
           losses(tally, context),
         ];
   return `${[printable(heading), ...parts].filter(Boolean).join("\n\n")}\n`;

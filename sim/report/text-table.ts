@@ -10,7 +10,17 @@ export function pad(text: string, width: number, side: "left" | "right" = "right
 export const widest = (texts: string[]): number =>
   texts.reduce((width, text) => Math.max(width, stringWidth(text)), 0);
 
-const isFigure = (cell: string) => /^([-+≤≥<>~]? ?\d[\d,.]* ?(%|ms|s|KB)?|-?)$/.test(cell);
+/** Breaks a paragraph between words. `indent` starts its first line, and `hang` the others. */
+export function wrap(text: string, width: number, indent = "", hang = indent): string {
+  const lines: string[] = [];
+  for (const word of printable(text).split(" ")) {
+    if (lines.length > 0 && lines.at(-1)!.length + word.length < width) lines[lines.length - 1] += ` ${word}`;
+    else lines.push((lines.length > 0 ? hang : indent) + word);
+  }
+  return lines.join("\n");
+}
+
+const isFigure = (cell: string) => /^([-+≤≥<>~]? ?\d[\d,.]*( ?(%|ms|s|KB)| of [\d,]+)?|-?)$/.test(cell);
 
 /**
  * Lines up rows, the first of which is the header. Columns of figures, other than the first, go to the

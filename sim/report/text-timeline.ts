@@ -82,6 +82,7 @@ export function textTimeline(run: Run, width: number): string | undefined {
   const dropped = run.endings.filter(({ outcome }) => outcome !== "completed");
   const wasted = new Set(dropped.map(({ job }) => job.id));
   for (const { job } of run.endings) draw(job.task ?? job.id, job.release, job.deadline, "·");
+  for (const { job, from, to } of run.waits ?? []) draw(job.task ?? job.id, from, to, "~");
   for (const { job, from, to } of run.slices)
     draw(job.task ?? job.id, from, to, wasted.has(job.id) ? "░" : "█");
   for (const { job, at } of dropped) draw(job.task ?? job.id, at, at, "x");
@@ -89,6 +90,6 @@ export function textTimeline(run: Run, width: number): string | undefined {
   return [
     " ".repeat(margin) + axis,
     ...names.map((name, index) => pad(labels[index], margin) + rows.get(name)!.join("")),
-    `${ms(step)} a column: █ ran  ░ ran in vain  · release to deadline  x dropped`,
+    `${ms(step)} a column: █ ran  ░ ran in vain  ${run.waits?.length ? "~ waited  " : ""}· release to deadline  x dropped`,
   ].join("\n");
 }

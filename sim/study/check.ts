@@ -3,6 +3,8 @@ import { totalLength, widenedIntervals } from "../analysis/overload";
 import { hasUniformDensity, testTheorem } from "../analysis/theorem";
 import { InputError } from "../errors";
 import type { Ending, Job, Run } from "../model";
+import { type Cause, causesOf, isOnBoard } from "../report";
+import { Counts } from "../report/tally";
 import { figure, formatNumber, ms, percent, plural, quote } from "../workload/wording";
 
 export interface Loss extends Ending {
@@ -19,14 +21,17 @@ export interface Verdict {
   /** How many lost jobs a failure is due to, and the first few of them. */
   lost: number;
   losses: Loss[];
+  /** On a board: why the tasks behind a failure lost work. */
+  causes?: Cause[];
 }
 
 const LOSSES_SHOWN = 5;
+const TASKS_EXPLAINED = 20;
 
 const isLost = ({ outcome }: Ending) => outcome !== "completed";
 
-function displacer({ job, outcome, at, by }: Ending, { slices }: Run): Job | undefined {
-  if (by || !["missed", "full", "overrun"].includes(outcome)) return by;
+function displacer({ job, outcome, at, by, waiting }: Ending, { slices }: Run): Job | undefined {
+  if (by || waiting || !["missed", "full", "overrun", "late"].includes(outcome)) return by;
   const held = new Map<Job, number>();
   let longest: Job | undefined;
   for (const { job: other, from, to } of slices) {
@@ -49,7 +54,14 @@ function verdict(
   const losses = lost
     .slice(0, LOSSES_SHOWN)
     .map((ending) => ({ ...ending, displacedBy: displacer(ending, run) }));
-  return { check, status: "failed", summary, lost: lost.length, losses };
+  // In the order of the losses, so that a shortfall of value starts with what cost most.
+  const names = [...new Set(lost.map(({ job }) => job.task ?? job.id))].slice(0, TASKS_EXPLAINED);
+  const causes = isOnBoard(run)
+    ? causesOf(run, ({ task, id }) => (names.includes(task ?? id) ? (task ?? id) : undefined)).sort(
+        (a, b) => names.indexOf(a.task) - names.indexOf(b.task),
+      )
+    : undefined;
+  return { check, status: "failed", summary, lost: lost.length, losses, causes };
 }
 
 export const skipTheorem = (why: string): Verdict => ({
@@ -62,6 +74,8 @@ export const skipTheorem = (why: string): Verdict => ({
 
 /** For a run on the ideal machine. */
 export function checkTheorem(run: Run): Verdict {
+  if (run.endings.some(({ job }) => job.critical))
+    return skipTheorem("critical jobs run first, whatever their value");
   if (!hasUniformDensity(run.endings.map(({ job }) => job))) {
     return skipTheorem("it needs every value in proportion to its cost");
   }
@@ -118,6 +132,9 @@ export function checkMustComplete(run: Run, name: string): Verdict {
     throw new InputError(`--must-complete: no task or job called ${quote(name)} was released; ${hint}`);
   }
   const lost = endings.filter(isLost);
-  const summary = `${formatNumber(endings.length - lost.length)} of ${plural(endings.length, "job")} completed`;
+  const counts = new Counts();
+  for (const ending of lost) counts.add(ending);
+  const reasons = isOnBoard(run) && lost.length > 0 ? ` (${counts.reasons})` : "";
+  const summary = `${formatNumber(endings.length - lost.length)} of ${plural(endings.length, "job")} completed${reasons}`;
   return { ...verdict("must-complete", run, lost.length === 0, summary, lost), name };
 }

@@ -174,11 +174,11 @@ describe.each(["espruino", "nodemcu-esp8266", "nodemcu-esp32"])("an application 
   it("names an API that has no stand-in, even where the error is caught", async () => {
     const message = await refusal(
       run(
-        `s.release(s.task({ cost: 1, deadline: 50, run() { NRF.sleep(); } }));`,
-        `s.release(s.task{ cost = 1, deadline = 50, run = function() wifi.sleep() end })`,
+        `s.release(s.task({ cost: 1, deadline: 50, run() { Bangle.buzz(); } }));`,
+        `s.release(s.task{ cost = 1, deadline = 50, run = function() coap.Client() end })`,
       ),
     );
-    expect(message).toMatch(/app\.\w+, line 2: at 0\.\d ms, .*no stand-in for (NRF|wifi)\.sleep/);
+    expect(message).toMatch(/app\.\w+, line 2: at 0\.\d ms, .*no stand-in for (Bangle|coap)/);
     expect(await refusal(run(`require("dht22");`, `require("dht22")`))).toContain('require("dht22")');
   });
 
@@ -244,7 +244,7 @@ describe("runApplication", () => {
 
   it("refuses what cannot run", async () => {
     const empty = save("empty.js", "var x;");
-    expect(await refusal(runApplication(empty, { until }))).toContain("no scheduler");
+    expect(await refusal(runApplication(empty, { until, policy: "edf" }))).toContain("no scheduler");
     expect(await refusal(runApplication(empty, { until, board: boardFor("nodemcu-esp32") }))).toContain(
       "runs Lua",
     );

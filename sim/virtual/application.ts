@@ -2,21 +2,24 @@
 import { extname } from "node:path";
 import type { BoardModel } from "../board-model";
 import { InputError } from "../errors";
-import type { Microseconds, PolicyName } from "../model";
+import type { Microseconds } from "../model";
+import { slipsInSource } from "../slips";
+import { Notes } from "../slips/notes";
+import { review } from "../slips/review";
 import { Source } from "../workload/source";
 import { readText } from "../workload/text";
 import { formatNumber, quote } from "../workload/wording";
 import { type ApplicationRun, Collector } from "./collector";
 import { EspruinoApplication } from "./espruino/application";
 import { runOnNodemcu } from "./nodemcu";
-import { type Plan, planFor } from "./plan";
+import { type BoardPolicy, type Plan, planFor } from "./plan";
 import { readScript, type ScriptInput } from "./script";
 
 export interface BootOptions {
   /** Default: a plain board for the file's language, which charges the overhead that the file declares. */
   board?: BoardModel;
-  /** Replaces the application's own. */
-  policy?: PolicyName;
+  /** Replaces the application's own. "timers" runs its tasks on plain timers, with no scheduler. */
+  policy?: BoardPolicy;
   k?: number;
   /** Pin events, step durations and more, or the name of a JSON file that holds them. */
   script?: string | ScriptInput;
@@ -24,6 +27,8 @@ export interface BootOptions {
   scale?: number;
   /** Gets each line that the application prints, as it does. */
   print?: (line: string) => void;
+  /** Gets each note on the application as it is made, even if the run then fails. */
+  note?: (line: string) => void;
 }
 
 export interface ApplicationOptions extends BootOptions {
@@ -62,15 +67,20 @@ async function codeFor({ name, platform }: BoardModel, source: Source, text: str
   return text;
 }
 
-async function prepare(file: string, options: BootOptions): Promise<{ code: string; plan: Plan }> {
+async function prepare(
+  file: string,
+  options: BootOptions,
+): Promise<{ code: string; plan: Plan; notes: Notes }> {
   const { policy, k, scale = 1 } = options;
   if (!(scale > 0 && scale < Infinity)) throw new InputError(`scale must be above 0, not ${scale}`);
   const source = new Source(file);
   const text = readText(source);
   const board = options.board ?? plainBoard(file, text);
   const plan = { ...planFor(board, policy, k), ...readScript(options.script) };
+  const code = await codeFor(board, source, text);
   return {
-    code: await codeFor(board, source, text),
+    code,
+    notes: new Notes(file, slipsInSource(code, board.platform === "espruino" ? "js" : "lua"), options.note),
     plan: { ...plan, scale, trustOverhead: !options.board },
   };
 }
@@ -91,29 +101,40 @@ function checkLength({ pins }: Plan, until: number): void {
   );
 }
 
-/** Rejects with an InputError if the application fails, never returns, or uses an API with no stand-in. */
+export const noScheduler = (file: string): InputError =>
+  new Source(file).error('it made no scheduler, so it has no tasks to judge: call require("dstar").create');
+
+/**
+ * Rejects with an InputError if the application fails, never returns, or uses an API with no stand-in. If it
+ * makes no scheduler, the run has no jobs and its label is empty.
+ */
 export async function runApplication(file: string, options: ApplicationOptions): Promise<ApplicationRun> {
-  const { code, plan } = await prepare(file, options);
+  const { code, plan, notes } = await prepare(file, options);
   const until = options.until / 1000;
   checkLength(plan, until);
-  const collector = new Collector({ print: options.print });
+  const collector = new Collector(plan, { print: options.print, notes });
   if (plan.platform === "espruino") new EspruinoApplication({ file, code }, plan, collector, until).finish();
   else await runOnNodemcu({ file, code }, plan, collector, until);
 
-  const run = collector.finish();
   const source = new Source(file);
-  if (!run.label) throw source.error('it made no scheduler: it must call require("dstar").create');
+  if (collector.problem) throw source.error(collector.problem);
+  const run = collector.finish();
+  if (!run.label && options.policy) throw noScheduler(file);
   const stray = Object.keys(plan.steps).find((name) => !Object.hasOwn(run.stats, name));
-  if (stray === undefined) return run;
-  const names = Object.keys(run.stats).map(quote).join(", ");
-  throw source.error(`the script times the steps of ${quote(stray)}, but the tasks are ${names}`);
+  if (stray !== undefined) {
+    const names = Object.keys(run.stats).map(quote).join(", ");
+    const tasks = names ? `the tasks are ${names}` : "there is no task";
+    throw source.error(`the script times the steps of ${quote(stray)}, but ${tasks}`);
+  }
+  review(run, plan, notes);
+  return run;
 }
 
 /** Starts a JavaScript application, for a test that drives the board itself. */
 export async function bootApplication(file: string, options: BootOptions = {}): Promise<EspruinoApplication> {
-  const { code, plan } = await prepare(file, options);
+  const { code, plan, notes } = await prepare(file, options);
   if (plan.platform !== "espruino") {
     throw new InputError(`${file}: drive a Lua application from Lua, with dstar_sim, or use runApplication`);
   }
-  return new EspruinoApplication({ file, code }, plan, new Collector({ print: options.print }));
+  return new EspruinoApplication({ file, code }, plan, new Collector(plan, { print: options.print, notes }));
 }

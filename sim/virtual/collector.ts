@@ -1,10 +1,12 @@
 /** Builds a run from what a virtual board reports. */
-import type { Stats } from "../../firmware/api";
-import { Limit } from "../../firmware/port";
-import type { Job, Microseconds, Outcome, Run } from "../model";
+import type { Job, Microseconds, Outcome, Slice } from "../model";
 import { createRecorder } from "../recorder";
+import type { BoardRun, Conduct, DeclaredTask, Setting } from "../report/facts";
+import { Notes } from "../slips/notes";
+import { SLIPS, unknownName } from "../slips/wording";
 import { formatNumber, quote } from "../workload/wording";
-import type { Monitor } from "./plan";
+import type { Fields, Monitor, Plan, TaskStats } from "./plan";
+import { Traffic, type TrafficReport } from "./traffic";
 
 /** One of the scheduler's ticks in microseconds, and one of its tenths of a value in points. */
 export const TENTH = 100;
@@ -12,36 +14,39 @@ export const TENTH = 100;
 /** A run is kept in memory. Of printed lines and pin changes, only the latest are. */
 export const LIMITS = { jobs: 2_000_000, steps: 10_000_000, extraSteps: 100_000, log: 100_000 };
 
+/** What `create` takes by default. */
+const CAPACITY = 16;
+
 export interface PinChange {
   at: Microseconds;
   pin: string;
   level: number;
 }
 
-export interface ApplicationRun extends Run {
+export interface ApplicationRun extends BoardRun, TrafficReport {
   /** What the application printed, line by line. */
   output: string[];
   /** The changes that it made to its pins' levels. */
   pins: PinChange[];
   /** Its storage at the end. */
   files: Record<string, string>;
-  /** By task name: what `stats(task)` returned at the end. */
-  stats: Record<string, Stats>;
+  /** By task name. Tasks that share a name are counted together. */
+  stats: Record<string, TaskStats>;
+  /** Its slips, and what limits the worth of the run. */
+  notes: string[];
 }
 
 interface Live {
   job: Job;
   ran: Microseconds;
+  steps: number;
   /** Steps that it has taken since it used up its cost. */
   extraSteps: number;
+  waitsSince?: Microseconds;
 }
 
 interface Followed {
-  /** When the scheduler's clock read 0. */
-  origin: Microseconds;
-  periodic: Set<string>;
-  /** The next release is the first of an `every`, which is never late. */
-  starting?: boolean;
+  maxStep: Microseconds;
   live: Map<number, Live>;
   step?: { live: Live; from: Microseconds };
 }
@@ -50,87 +55,162 @@ function keep<Item>(log: Item[], item: Item): void {
   if (log.push(item) === 2 * LIMITS.log) log.splice(0, LIMITS.log);
 }
 
+const rateOf = (periods: Microseconds[]): number => periods.reduce((sum, period) => sum + 1 / period, 0);
+
 export class Collector implements Monitor {
   /** Set once the run has outgrown a limit. The scheduler would swallow an error thrown from its trace. */
   problem?: string;
+  readonly output: string[] = [];
+  readonly traffic = new Traffic();
+  private readonly notes: Notes;
   private readonly recorder = createRecorder("");
   private readonly schedulers: Followed[] = [];
+  private readonly setting: Setting;
+  private readonly tasks: DeclaredTask[] = [];
+  /** For each task, the present periods of its sources. */
+  private readonly periods: Map<number, Microseconds>[] = [];
+  private readonly conduct = new Map<string, Conduct>();
+  private readonly criticalNames = new Set<string>();
+  private readonly longSteps: Slice[] = [];
+  private readonly waits: Slice[] = [];
   private readonly numbers = new Map<string, number>();
-  readonly output: string[] = [];
   private readonly pins: PinChange[] = [];
   private readonly files = new Map<string, string>();
-  private readonly stats = new Map<string, Stats>();
-  private released = 0;
+  private readonly stats = new Map<string, TaskStats>();
+  private jobs = 0;
   private steps = 0;
 
   constructor(
+    private readonly plan: Plan,
     private readonly hooks: {
       /** For a workload: the job behind each release. */
       nextJob?: () => Job | undefined;
       print?: (line: string) => void;
+      notes?: Notes;
     } = {},
-  ) {}
-
-  created(time: Microseconds, policy: string): void {
-    this.recorder.run.label ||= policy;
-    this.schedulers.push({ origin: time, periodic: new Set(), live: new Map() });
+  ) {
+    this.notes = hooks.notes ?? new Notes("");
+    this.setting = { ...plan.board, capacity: CAPACITY };
   }
 
-  periodic(scheduler: number, name: string): void {
-    this.schedulers[scheduler].periodic.add(name);
-    this.schedulers[scheduler].starting = true;
-  }
+  given: Monitor["given"] = (taker, fields, line) => {
+    for (const key of Object.keys(fields).sort()) this.notes.add(unknownName(taker, key), line);
+  };
 
-  traced: Monitor["traced"] = (time, index, event, clock, handle, name, first = 0, second = 0, third = 0) => {
-    const scheduler = this.schedulers[index];
-    const { observer } = this.recorder;
-    // How long ago the scheduler's clock read `clock`.
-    const wrap = Limit.Wrap * TENTH;
-    const age = ((time - scheduler.origin - clock * TENTH + 1.5 * wrap) % wrap) - wrap / 2;
-    const wasDue =
-      event === "released" && age > -TENTH && scheduler.periodic.has(name) && !scheduler.starting;
-    scheduler.starting = false;
-    // That clock may lose time while the scheduler is idle, or when the date is set.
-    if (!wasDue && Math.abs(age) > TENTH) scheduler.origin += age;
+  slipped: Monitor["slipped"] = (slip, line, subject, detail) =>
+    this.notes.add(SLIPS[slip](subject, detail), line);
 
-    if (event === "released") {
-      const release = wasDue && age > 0 ? time - age : time;
-      const job = this.hooks.nextJob?.() ?? this.newJob(name, release, first, second, third);
-      scheduler.live.set(handle, { job, ran: 0, extraSteps: 0 });
-      observer.released(job);
-      if (++this.released > LIMITS.jobs) this.outgrow(LIMITS.jobs, "jobs");
-    } else if (event === "start") {
-      scheduler.step = { live: scheduler.live.get(handle)!, from: time };
-    } else if (event === "end") {
-      const { live, from } = scheduler.step!;
-      if (live.ran >= live.job.cost && ++live.extraSteps > LIMITS.extraSteps) {
-        const cause = "its cost is long spent, and its run keeps returning true";
-        this.problem = `job ${quote(live.job.id)} does not end: ${cause}`;
-      }
-      live.ran += time - from;
-      if (time > from) observer.ran(live.job, from, time);
-      if (++this.steps > LIMITS.steps) this.outgrow(LIMITS.steps, "steps");
-    } else {
-      this.end(scheduler, handle, event, time, first, second);
+  created(options: Fields, line: number): void {
+    const { plan, setting } = this;
+    if (this.schedulers.push({ maxStep: Number(options.maxStep) * 1000, live: new Map() }) > 1) {
+      return this.notes.add(SLIPS.second(), line);
     }
+    this.recorder.run.label = String(options.policy ?? "dstar");
+    setting.maxStep = Number(options.maxStep);
+    setting.capacity = Number(options.capacity ?? CAPACITY);
+    for (const name of ["overhead", "releaseOverhead", "dropOverhead"] as const) {
+      const charged = plan.trustOverhead ? 0 : (plan.board[name] ?? 0);
+      setting[name] = plan.policy === "timers" ? 0 : Math.max(Number(options[name] ?? 0), charged);
+    }
+  }
+
+  declared(definition: Fields, line: number): void {
+    if (this.hooks.nextJob) return;
+    const time = (key: string) =>
+      key in definition ? Math.round(Number(definition[key]) * 1000) : undefined;
+    const [name, critical] = [String(definition.name), Boolean(definition.critical)];
+    const steps = definition.steps as number | undefined;
+    const [cost, deadline, wait] = ["cost", "deadline", "wait"].map(time);
+    this.tasks.push({ name, line, cost, deadline, wait, steps, critical, periods: [] });
+    this.periods.push(new Map());
+    const conduct = this.conduct.get(name) ?? { declaredSteps: 1, mostSteps: 0 };
+    this.conduct.set(name, { ...conduct, declaredSteps: Math.max(conduct.declaredSteps, steps ?? 1) });
+    if (critical) this.criticalNames.add(name);
+  }
+
+  repeats(source: number, task: number, period: Microseconds): void {
+    if (period === 0) return void this.periods[task].delete(source);
+    const periods = [...this.periods[task].set(source, period).values()];
+    if (rateOf(periods) > rateOf(this.tasks[task].periods)) this.tasks[task].periods = periods;
+  }
+
+  released: Monitor["released"] = (scheduler, handle, ...terms) => {
+    const job = this.admit(this.hooks.nextJob?.() ?? this.newJob(...terms));
+    this.schedulers[scheduler].live.set(handle, { job, ran: 0, steps: 0, extraSteps: 0 });
+  };
+
+  unreleased: Monitor["unreleased"] = (outcome, ...terms) => {
+    if (this.problem) return;
+    const job = this.admit(this.newJob(...terms));
+    this.recorder.observer.ended({ job, outcome, at: job.release, remaining: job.cost });
+  };
+
+  traced: Monitor["traced"] = (time, index, event, handle, winner = 0, stake = 0) => {
+    const scheduler = this.schedulers[index];
+    const live = scheduler.live.get(handle)!;
+    if (event === "start") scheduler.step = { live, from: time };
+    else if (event === "end") this.stepped(scheduler, time);
+    else if (event === "wait") live.waitsSince = time;
+    else if (event === "wake") this.wake(live, time);
+    else this.end(scheduler, handle, event, time, winner, stake);
   };
 
   private newJob(task: string, release: Microseconds, cost: number, window: number, value: number): Job {
+    const deadline = release + window * TENTH;
+    const terms = { release, cost: Math.max(cost * TENTH, 1), deadline, value: value * TENTH };
+    return { id: this.nextId(task), task, ...terms, ...(this.criticalNames.has(task) && { critical: true }) };
+  }
+
+  private nextId(task: string): string {
     const number = this.numbers.get(task) ?? 0;
     this.numbers.set(task, number + 1);
-    const deadline = release + window * TENTH;
-    return { id: `${task}#${number}`, task, release, cost: cost * TENTH, deadline, value: value * TENTH };
+    return `${task}#${number}`;
+  }
+
+  private admit(job: Job): Job {
+    this.recorder.observer.released(job);
+    if (++this.jobs > LIMITS.jobs) this.outgrow(LIMITS.jobs, "jobs");
+    return job;
+  }
+
+  private stepped({ step, maxStep }: Followed, to: Microseconds): void {
+    const { live, from } = step!;
+    const { job } = live;
+    if (live.ran >= job.cost && ++live.extraSteps > LIMITS.extraSteps) {
+      const cause = "its cost is long spent, and its run keeps returning true";
+      this.problem = `job ${quote(job.id)} does not end: ${cause}`;
+    }
+    live.ran += to - from;
+    live.steps++;
+    if (to > from) this.recorder.observer.ran(job, from, to);
+    // One tick is within the error of the scheduler's readings.
+    if (to - from > maxStep + TENTH) this.longSteps.push({ job, from, to });
+    if (++this.steps > LIMITS.steps) this.outgrow(LIMITS.steps, "steps");
+  }
+
+  private wake(live: Live, to: Microseconds): void {
+    if (live.waitsSince !== undefined) this.waits.push({ job: live.job, from: live.waitsSince, to });
+    live.waitsSince = undefined;
   }
 
   private end({ live }: Followed, handle: number, told: Outcome, at: number, winner: number, stake: number) {
-    const { job, ran } = live.get(handle)!;
+    const ended = live.get(handle)!;
+    const { job, ran, steps } = ended;
     live.delete(handle);
-    // A workload's job that fits its window is refused only if the board noticed it too late.
+    // A job that fits its window is refused only if the board noticed it too late.
     const outcome = told === "infeasible" && job.release + job.cost <= job.deadline ? "missed" : told;
-    const remaining = outcome === "completed" ? 0 : Math.max(job.cost - ran, 0);
+    const isDone = outcome === "completed" || outcome === "late";
+    const remaining = isDone ? 0 : Math.max(job.cost - ran, 0);
     const weighed = outcome === "discarded" || outcome === "rejected" || outcome === "overthrown";
     const contest = weighed ? { by: live.get(winner)?.job, stake: stake * TENTH } : {};
-    this.recorder.observer.ended({ job, outcome, at, remaining, ...contest });
+    const waiting = ended.waitsSince !== undefined && !isDone && { waiting: true as const };
+    this.wake(ended, at);
+    this.recorder.observer.ended({ job, outcome, at, remaining, ...contest, ...waiting });
+
+    if (this.hooks.nextJob) return;
+    const conduct = this.conduct.get(job.task!)!;
+    conduct.mostSteps = Math.max(conduct.mostSteps, steps);
+    if (isDone && ran >= (conduct.longest?.ran ?? 0)) conduct.longest = { cost: job.cost, ran, steps };
   }
 
   private outgrow(limit: number, what: string): void {
@@ -146,13 +226,8 @@ export class Collector implements Monitor {
     keep(this.pins, { at, pin, level });
   }
 
-  /** Tasks that share a name are counted together. */
-  counted(name: string, stats: Stats): void {
-    const total = { ...stats };
-    for (const [key, other] of Object.entries(this.stats.get(name) ?? {}) as [keyof Stats, number][]) {
-      total[key] = /^(longest|most)/.test(key) ? Math.max(total[key], other) : total[key] + other;
-    }
-    this.stats.set(name, total);
+  counted(name: string, stats: TaskStats): void {
+    this.stats.set(name, stats);
   }
 
   stored(name: string, content: string): void {
@@ -162,14 +237,22 @@ export class Collector implements Monitor {
   /** Call this once every job has ended. */
   finish(): ApplicationRun {
     const { run } = this.recorder;
+    const { setting, tasks, longSteps } = this;
+    // A period or an edge is noticed some time after it came, and a lost one only at the end.
+    const endings = run.endings.toSorted((a, b) => a.job.release - b.job.release);
+    this.numbers.clear();
+    if (!this.hooks.nextJob) for (const { job } of endings) job.id = this.nextId(job.task!);
     return {
       ...run,
-      // A periodic job is noticed some time after it is due.
-      endings: run.endings.toSorted((a, b) => a.job.release - b.job.release),
+      endings,
+      waits: this.waits.sort((a, b) => a.from - b.from),
+      facts: { setting, tasks, longSteps, conduct: Object.fromEntries(this.conduct) },
       output: this.output.slice(-LIMITS.log),
       pins: this.pins.slice(-LIMITS.log),
       files: Object.fromEntries(this.files),
       stats: Object.fromEntries(this.stats),
+      notes: this.notes.lines,
+      ...this.traffic.finish(),
     };
   }
 }

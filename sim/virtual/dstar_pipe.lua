@@ -9,6 +9,7 @@ io.stdout:setvbuf("full")
 local function escape(character) return ("\\u%04x"):format(character:byte()) end
 
 local function toJson(value)
+  if type(value) == "boolean" then return tostring(value) end
   if type(value) == "number" then return ("%.17g"):format(value) end
   if type(value) == "string" then return '"' .. value:gsub('[%c"\\]', escape) .. '"' end
   local fields = {}
@@ -22,15 +23,28 @@ local function send(...)
   io.write("[", table.concat(items, ","), "]\n")
 end
 
+local MESSAGES = "given created declared repeats slipped printed wrote counted sent network"
 local monitor, quoted = {}, {}
-for name in ("created periodic printed wrote"):gmatch("%a+") do
+for name in MESSAGES:gmatch("%a+") do
   monitor[name] = function(...) send(name, ...) end
 end
 
-function monitor.traced(time, scheduler, event, clock, job, name, first, second, third)
+-- These three come for every job, so they take a shorter way.
+
+local function terms(name, asked, cost, window, value)
   quoted[name] = quoted[name] or toJson(name)
-  io.write(('["traced",%.0f,%d,"%s",%d,%d,%s,%d,%d,%d]\n'):format(
-    time, scheduler, event, clock, job, quoted[name], first or 0, second or 0, third or 0))
+  return ("%s,%.0f,%.0f,%.0f,%.0f]\n"):format(quoted[name], asked, cost, window, value)
+end
+
+function monitor.released(scheduler, job, ...)
+  io.write(('["released",%d,%d,'):format(scheduler, job), terms(...))
+end
+
+function monitor.unreleased(outcome, ...) io.write('["unreleased","', outcome, '",', terms(...)) end
+
+function monitor.traced(time, scheduler, event, job, winner, stake)
+  io.write(('["traced",%.0f,%d,"%s",%d,%.0f,%.0f]\n'):format(
+    time, scheduler, event, job, winner or 0, stake or 0))
 end
 
 function monitor.alive()
@@ -40,16 +54,14 @@ end
 plan.monitor = monitor
 
 local function drain(app)
-  while app.probe.alive > 0 do app.run(1) end
+  while app.probe.alive > 0 or app.probe.settling() do app.run(1) end
 end
 
 local function runApplication()
   local app = boot(plan.program.file, plan)
   app.run(math.max(plan.stopAt - app.board.now(), 0))
   drain(app)
-  for _, entry in ipairs(app.probe.tasks) do
-    send("counted", entry.name, entry.scheduler.stats(entry.task))
-  end
+  app.probe.report()
   for name, content in pairs(app.files) do send("stored", name, content) end
 end
 
@@ -60,24 +72,23 @@ local function replay()
   local board, micros = app.board, app.probe.micros
   local scheduler = app.globals.require("dstar").create({ capacity = plan.capacity })
   local longestStep = math.floor(plan.board.maxStep * 1000 + 0.5)
-  local task = scheduler.task({
-    cost = 1,
-    deadline = 1,
-    run = function(_, job)
-      local step = math.min(job.work, longestStep)
-      board.spend(0, step)
-      job.work = job.work - step
-      return job.work > 0
-    end,
-  })
+  local function run(_, job)
+    local step = math.min(job.work, longestStep)
+    board.spend(0, step)
+    job.work = job.work - step
+    return job.work > 0
+  end
+  local tasks = { [0] = scheduler.task({ cost = 1, deadline = 1, run = run }) }
+  if plan.critical then tasks[1] = scheduler.task({ cost = 1, deadline = 1, run = run, critical = true }) end
 
-  local release, deadline, work, cost, value = io.read("*n", "*n", "*n", "*n", "*n")
+  local function read() return io.read("*n", "*n", "*n", "*n", "*n", "*n") end
+  local release, deadline, work, cost, value, critical = read()
   local function releaseDue()
     while release and release <= micros() do
       local window = math.floor((deadline - micros()) / 100) - 1
       if window < 1 then window, cost = 1, math.max(cost, 2) end
-      scheduler.release(task, { work = work }, cost / 10, window / 10, value / 10)
-      release, deadline, work, cost, value = io.read("*n", "*n", "*n", "*n", "*n")
+      scheduler.release(tasks[critical], { work = work }, cost / 10, window / 10, value / 10)
+      release, deadline, work, cost, value, critical = read()
     end
     if release then board.at(0, releaseDue, release) end
   end

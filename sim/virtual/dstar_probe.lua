@@ -1,8 +1,14 @@
--- Wraps `create`, to see every job and to make its steps take time. espruino/probe.ts is its twin, and
--- plan.ts describes `plan` and `monitor`.
+-- Stands between an application and its scheduler, to see what it asks for and what becomes of that, and to
+-- make its steps take time. espruino/probe.ts is its twin, and plan.ts describes `plan` and `monitor`.
 
 local HERE = debug.getinfo(1, "S").source:match("^@(.-)[^/\\]*$")
 local chargeOverhead = dofile(HERE .. "dstar_overhead.lua")
+local durations = dofile(HERE .. "dstar_durations.lua")
+local newLedger = dofile(HERE .. "dstar_ledger.lua")
+local newPlainTimers = dofile(HERE .. "dstar_plain.lua")
+
+-- The scheduler's tick, and the time in which its clock wraps, in microseconds.
+local TENTH, WRAP = 100, 6 * 3600e6
 
 local function copy(record)
   local result = {}
@@ -10,59 +16,303 @@ local function copy(record)
   return result
 end
 
--- `require` is the board's. With `timed` false, steps take only the time that they spend themselves.
-return function(board, require, plan, monitor, timed)
-  local probe = { tasks = {}, schedulers = {}, alive = 0 }
-  local sources, closed, ownTrace = {}, false, nil
+-- What is not a number counts as 0 here, and the scheduler refuses it.
+local function tenths(amount) return type(amount) == "number" and math.floor(amount * 10 + 0.5) or 0 end
+local function field(record, key) return type(record) == "table" and record[key] or nil end
 
-  function probe.micros()
-    local seconds, micros = board.clock()
-    return seconds * 1e6 + micros
+local function fieldsOf(record)
+  local fields = {}
+  for key, value in pairs(record) do
+    local isPlain = type(value) == "string" or (type(value) == "number" and math.abs(value) < math.huge)
+    if type(key) == "string" then fields[key] = isPlain and value or value ~= false end
+  end
+  return fields
+end
+
+-- Calls `work`, and then `cleanUp` with whether that went well.
+local function finally(cleanUp, work, ...)
+  local ok, result = pcall(work, ...)
+  cleanUp(ok)
+  if not ok then error(result, 0) end
+  return result
+end
+
+-- `env` holds the application's globals, and `file` is its name. With no file, steps take only the time that
+-- they spend themselves.
+return function(board, env, plan, monitor, file)
+  local probe = { schedulers = {}, alive = 0 }
+  local followed, tasks, byHandle, sources = {}, {}, {}, setmetatable({}, { __mode = "k" })
+  local sourceCount, closed, charging, deferred, ownTrace = 0, false, false, {}, nil
+  local isPlain = plan.policy == "timers"
+
+  local function micros()
+    local seconds, rest = board.clock()
+    return seconds * 1e6 + rest
+  end
+  probe.micros = micros
+
+  local ledger = newLedger(board, micros, function(account, lost)
+    local task, terms, outcome = account.task, account.terms, account.watch and "masked" or "skipped"
+    task[outcome] = task[outcome] + #lost
+    if account.period > 0 then monitor.repeats(account.number, task.index, 0) end
+    for _, asked in ipairs(lost) do
+      monitor.unreleased(outcome, task.name, asked, terms.cost, terms.window, terms.value)
+    end
+  end)
+
+  local function catchUp()
+    while #deferred > 0 do table.remove(deferred, 1)() end
   end
 
   -- Ends every source, and ignores later releases.
   function probe.close()
     closed = true
-    while #sources > 0 do table.remove(sources)() end
+    ledger.close(function(action)
+      -- While the board is charged for a trace event, the scheduler must not be called.
+      if not charging then return action() end
+      table.insert(deferred, action)
+      board.after(0, catchUp)
+    end)
+    for _, owner in ipairs(isPlain and followed or {}) do owner.real.close() end
+  end
+
+  -- Whether a request from before the end may still get its job.
+  function probe.settling() return next(ledger.lingering) ~= nil end
+
+  -- For the tasks of that name, or for all, if there are any.
+  function probe.stats(name)
+    local total, host = nil, { skipped = 0, masked = 0, late = 0 }
+    local function add(part)
+      total = total or {}
+      for key, count in pairs(part) do
+        local isMost = key:match("^longest") or key == "maxStep" or key == "cost"
+        total[key] = isMost and math.max(total[key] or 0, count) or (total[key] or 0) + count
+      end
+    end
+    for _, owner in ipairs(name and {} or followed) do add(owner.real.stats()) end
+    for _, task in ipairs(tasks) do
+      if task.name == name then add(task.owner.real.stats(task.handle)) end
+      if task.name == (name or task.name) then
+        for key, count in pairs(host) do host[key] = count + task[key] end
+      end
+    end
+    if not total then return nil end
+    for _, account in ipairs(ledger.accounts) do
+      local key = account.watch and "masked" or "skipped"
+      if not name or account.task.name == name then host[key] = host[key] + #ledger.lost(account) end
+    end
+    for key, count in pairs(host) do total[key] = count end
+    total.asked = total.released + total.skipped + total.masked
+    total.lost = total.dropped + total.skipped + total.masked + total.late
+    return total
+  end
+
+  -- Tells the monitor the rest, at the end.
+  function probe.report()
+    for _, account in ledger.all() do ledger.finish(account) end
+    local seen = {}
+    for _, task in ipairs(tasks) do
+      if not seen[task.name] then monitor.counted(task.name, probe.stats(task.name)) end
+      seen[task.name] = true
+    end
+  end
+
+  local function line()
+    for level = 2, file and 20 or 0 do
+      local frame = debug.getinfo(level, "Sl")
+      if frame and frame.source == "@" .. file then return frame.currentline end
+    end
+    return 0
+  end
+
+  local function show(taker, record)
+    if file and type(record) == "table" then monitor.given(taker, fieldsOf(record), line()) end
   end
 
   -- What is not a number is passed on, for the scheduler to refuse.
   local function scaled(amount) return type(amount) == "number" and amount * plan.scale or amount end
 
-  -- A job that goes on for this many steps is taken to be overrunning.
-  local ENDLESS = 1000
-
-  -- Without a script, a job's cost is spread evenly over its steps. How many those are shows only at the
-  -- last, so the count comes from earlier jobs of the same cost, and for the first from the declaration.
-  local function timeSteps(definition, maxStep, running)
-    local run, scripted = definition.run, plan.steps[definition.name or "task"]
-    local steps, mostSteps, calls = definition.steps or 1, {}, 0
-
-    local function duration(job, step, more)
-      calls = calls + 1
-      if scripted then return scripted[(calls - 1) % #scripted + 1] * plan.scale end
-      local cost = job.cost
-      if not more and step >= (mostSteps[cost] or 0) then mostSteps[cost] = step + 1 end
-      local count = mostSteps[cost] or math.max(steps, math.ceil(cost / maxStep))
-      -- Asking for more with the whole cost spent is an overrun, so a little is kept for the last step.
-      local left = more and step < ENDLESS and math.max(cost - job.spent - 3 / 10, 0) or cost - job.spent
-      return math.min(left, not more and step + 1 == count and cost or cost / count)
-    end
-
-    local result = setmetatable({ cost = scaled(definition.cost) }, { __index = definition })
-    function result.run(step, arg, slot)
-      local job, started = running(), probe.micros()
-      local more = run(step, arg, slot)
+  local function timed(owner, definition)
+    local run, name, declaredAt = definition.run, definition.name or "task", line()
+    local duration = durations.of(name, definition.steps or 1, owner.maxStep, plan)
+    local mayNote = definition.cost or definition.steps
+    local result = setmetatable(copy(definition), { __index = definition })
+    result.cost = scaled(definition.cost)
+    function result.run(step, ...)
+      local job, started = owner.running, micros()
+      catchUp()
+      local more = run(step, ...)
+      if mayNote and more and more ~= true then
+        mayNote = false
+        monitor.slipped("returned", declaredAt, name, type(more))
+      end
       -- Time that the code spent itself, waiting on the clock, counts.
-      board.spend(math.max(duration(job, step, more) - (probe.micros() - started) / 1000, 0))
-      job.spent = job.spent + (probe.micros() - started) / 1000
+      board.spend(math.max(duration(job, step, more) - (micros() - started) / 1000, 0))
+      job.spent = job.spent + (micros() - started) / 1000
       return more
     end
     return result
   end
 
+  local function declare(owner, definition)
+    if definition ~= owner.front then show("task", definition) end
+    if file and type(field(definition, "run")) == "function" then definition = timed(owner, definition) end
+    local handle = owner.real.task(definition)
+    local task = {
+      index = #tasks, name = definition.name or "task", definition = definition, owner = owner,
+      handle = handle, skipped = 0, masked = 0, late = 0,
+    }
+    tasks[#tasks + 1], byHandle[handle] = task, task
+    local fields = fieldsOf(definition)
+    fields.name = task.name
+    monitor.declared(fields, line())
+    return handle
+  end
+
+  -- A pin has one callback, so a watch replaces the others on its pin, unless they share it.
+  local function replaceOthers(account)
+    local watch = account.watch
+    for _, other in ledger.all() do
+      local rival = other ~= account and other.watch
+      if rival and rival.pin == watch.pin and not (rival.shared and watch.shared) then
+        monitor.slipped("replaced", line(), other.task.name, ("%d"):format(watch.pin))
+        ledger.finish(other)
+        other.watch.onAsk = nil
+      end
+    end
+  end
+
+  -- The account opens first, because the call may release the first job.
+  local function open(owner, call, account, handle, ...)
+    if closed then return {} end
+    local task, real = byHandle[handle], owner.real
+    if owner.stopped then monitor.slipped("stopped", line(), call, "") end
+    if owner.stopped or field(task, "owner") ~= owner then return real[call](handle, ...) end
+
+    local definition = task.definition
+    local cost = definition.cost or durations.UNKNOWN_STEP
+    local window = definition.deadline and tenths(definition.deadline) or account.period / TENTH
+    account.terms = { cost = tenths(cost), window = window, value = tenths(definition.value or cost) }
+    account.task, account.unpaid, account.number, sourceCount = task, {}, sourceCount, sourceCount + 1
+    ledger.open(account)
+    local source = finally(function(ok) return ok or ledger.discard(account) end, real[call], handle, ...)
+    function account.cancel() real.cancel(source) end
+    if source then sources[source] = account end
+    if account.watch then
+      account.watch.onAsk = isPlain and source.onEdge
+      replaceOthers(account)
+    end
+    if account.period > 0 and account.isOpen then
+      monitor.repeats(account.number, task.index, account.period)
+    end
+    return source
+  end
+
+  -- What the application gets. The scheduler's calls to itself do not pass through it.
+  local function newFront(owner)
+    local real, calls = owner.real, {}
+    local function timer(delay, period)
+      return { due = micros() + tenths(delay) * TENTH, period = tenths(period) * TENTH }
+    end
+    local function accountOf(source)
+      local account = sources[source]
+      return account and account.isOpen and account.task.owner == owner and account
+    end
+    local function hangUp() owner.calling = nil end
+
+    -- In Lua 5.1, `...` would hide a parameter called `arg`.
+    function calls.task(definition) return declare(owner, definition) end
+    function calls.release(handle, data, cost, ...)
+      if closed then return nil end
+      if owner.stopped then monitor.slipped("stopped", line(), "release", "") end
+      owner.calling = { task = byHandle[handle], cost = cost }
+      return finally(hangUp, real.release, handle, data, scaled(cost), ...)
+    end
+    function calls.every(handle, period, data, options, ...)
+      show("every", options)
+      return open(owner, "every", timer(field(options, "first"), period), handle, period, data, options, ...)
+    end
+    function calls.after(handle, delay, ...) return open(owner, "after", timer(delay), handle, delay, ...) end
+    function calls.watch(handle, pin, edge, data, options, ...)
+      if handle ~= owner.front then show("watch", options) end
+      local debounce, shared = tenths(field(options, "debounce")) * TENTH, field(options, "shared")
+      local watch = { pin = pin, edge = edge or "rising", debounce = debounce, shared = shared }
+      local account = { due = math.huge, period = 0, watch = watch }
+      return open(owner, "watch", account, handle, pin, edge, data, options, ...)
+    end
+    function calls.setPeriod(source, period, ...)
+      local account = accountOf(source)
+      if account and closed then return true end
+      local result = real.setPeriod(source, period, ...)
+      if not account or account.period == 0 then return result end
+      ledger.setPeriod(account, tenths(period) * TENTH)
+      monitor.repeats(account.number, account.task.index, account.period)
+      return result
+    end
+    function calls.cancel(handle)
+      if accountOf(handle) then ledger.finish(sources[handle]) end
+      return real.cancel(handle)
+    end
+    function calls.stop()
+      owner.stopped = true
+      for _, account in ledger.all() do
+        if account.task.owner == owner then ledger.finish(account) end
+      end
+      return real.stop()
+    end
+
+    local front = setmetatable({}, { __index = real })
+    for name in ("task release every after watch setPeriod cancel stop stats sleep wait"):gmatch("%a+") do
+      front[name] = function(first, ...)
+        if first == front then monitor.slipped("colon", line(), name, "") end
+        return (calls[name] or real[name])(first, ...)
+      end
+    end
+    return front
+  end
+
+  local function admit(owner, job, name, dated, terms)
+    local call = field(field(owner.calling, "task"), "name") == name and owner.calling
+    local account, asked
+    if call then owner.calling = nil else account, asked = ledger.pay(owner, name, dated, terms) end
+    asked = asked or micros()
+    local task = field(call or account, "task")
+    local isLearned = task and not (field(call, "cost") or task.definition.cost)
+    owner.live[job] = {
+      task = task, cost = not isLearned and terms.cost / 10, spent = 0,
+      deadline = asked + terms.window * TENTH, worked = asked,
+    }
+    probe.alive = probe.alive + 1
+    monitor.released(owner.index, job, name, asked, terms.cost, terms.window, terms.value)
+    -- A timer that asks once has nothing more to ask.
+    if account and account.period == 0 and not account.watch then ledger.finish(account) end
+  end
+
+  local function follow(owner, event, clock, job, name, first, second, third)
+    local now, live = micros(), owner.live[job]
+    -- How long ago the scheduler's clock read `clock`.
+    local age = (now - owner.origin - clock * TENTH + 1.5 * WRAP) % WRAP - WRAP / 2
+    -- That clock may lose time while the scheduler is idle, or when the date is set. At "end" it is fresh.
+    if event == "end" and math.abs(age) > TENTH then owner.origin = owner.origin + age end
+    if event == "released" then
+      return admit(owner, job, name, now - age, { cost = first, window = second, value = third })
+    elseif event == "start" then
+      owner.running = live
+    elseif event == "end" or event == "wait" or event == "wake" then
+      -- A job that was cancelled in its own step has already ended.
+      if live then live.worked = now end
+    else
+      owner.live[job], probe.alive = nil, probe.alive - 1
+      if event == "completed" and live.worked > live.deadline + ledger.ROUNDING then
+        event = "late"
+        if live.task then live.task.late = live.task.late + 1 end
+      end
+    end
+    monitor.traced(now, owner.index, event, job, first, second)
+  end
+
   -- The real module serves both traces, so the application's ring or listener behaves as on a board.
-  local trace = require("dstar_trace")
+  local trace = env.require("dstar_trace")
   local createTrace = trace.create
   function trace.create(listener, ...)
     local ours = createTrace(listener, ...)
@@ -74,57 +324,34 @@ return function(board, require, plan, monitor, timed)
     end
   end
 
-  local dstar = require("dstar")
+  local dstar = env.require("dstar")
   local create = dstar.create
   function dstar.create(given)
     if given ~= nil and type(given) ~= "table" then return create(given) end
+    if given == dstar then monitor.slipped("colon", line(), "create", "") else show("create", given) end
     local options = copy(given or {})
-    local index, live, running = #probe.schedulers, {}, nil
-    ownTrace = options.trace
     options.maxStep = scaled(options.maxStep or plan.board.maxStep)
     options.policy, options.k = plan.policy or options.policy, plan.k or options.k
-    local charge = chargeOverhead(board, plan, options)
-    function options.trace(event, clock, job, name, first, second, third)
-      if event == "released" then
-        live[job], probe.alive = { cost = first / 10, spent = 0 }, probe.alive + 1
-      elseif event == "start" then
-        running = live[job]
-      elseif event ~= "end" then
-        live[job], probe.alive = nil, probe.alive - 1
-      end
-      if charge and event == "start" then charge(event, clock, job, name) end
-      monitor.traced(probe.micros(), index, event, clock, job, name, first, second, third)
-      if charge and event ~= "start" then charge(event, clock, job, name, first, second, third) end
+    local owner = { index = #followed, origin = micros(), maxStep = options.maxStep, live = {} }
+    local charge = not isPlain and chargeOverhead(board, plan, options)
+    local function pay(...)
+      charging = true
+      if charge then charge(...) end
+      charging = false
+    end
+    ownTrace = options.trace
+    function options.trace(event, ...)
+      if event == "start" then pay(event, ...) end
+      follow(owner, event, ...)
+      if event ~= "start" then pay(event, ...) end
     end
 
-    local scheduler = create(options)
-    table.insert(probe.schedulers, scheduler)
-    monitor.created(probe.micros(), options.policy or "dstar")
-
-    local real = copy(scheduler)
-    local function source(handle)
-      table.insert(sources, function() real.cancel(handle) end)
-      return handle
-    end
-    function scheduler.task(definition)
-      if timed and type(definition) == "table" and type(definition.run) == "function" then
-        definition = timeSteps(definition, options.maxStep, function() return running end)
-      end
-      local task = real.task(definition)
-      table.insert(probe.tasks, { name = task.name, task = task, scheduler = scheduler })
-      return task
-    end
-    function scheduler.release(task, arg, cost, deadline, value)
-      if closed then return nil end
-      return real.release(task, arg, scaled(cost), deadline, value)
-    end
-    function scheduler.every(task, period, arg)
-      if closed then return {} end
-      if type(task) == "table" and task.name then monitor.periodic(index, task.name) end
-      return source(real.every(task, period, arg))
-    end
-    function scheduler.watch(...) return closed and {} or source(real.watch(...)) end
-    return scheduler
+    owner.real = isPlain and newPlainTimers(env, micros, options, durations.UNKNOWN_STEP) or create(options)
+    owner.front = newFront(owner)
+    table.insert(followed, owner)
+    table.insert(probe.schedulers, owner.front)
+    monitor.created(fieldsOf(options), line())
+    return owner.front
   end
 
   return probe

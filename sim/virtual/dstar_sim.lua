@@ -8,8 +8,8 @@
 
 local HERE = debug.getinfo(1, "S").source:match("^@(.-)[^/\\]*$")
 local BUILT = HERE .. "../../dist/nodemcu/"
-local newBoard = dofile(HERE .. "dstar_board.lua").new
-local addModules = dofile(HERE .. "dstar_modules.lua")
+local Board = dofile(HERE .. "dstar_board.lua")
+local newBoard, standIns = Board.new, Board.import("standins")
 local newProbe = dofile(HERE .. "dstar_probe.lua")
 
 -- One callback may run INSTRUCTIONS * CHECKS instructions, and print MOST_LINES.
@@ -65,7 +65,8 @@ local function newGlobals(plan, folder, files, unavailable)
   env.load = env.loadstring
   function env.loadfile(name)
     local code = name:match("^dstar[%w_]*%.lua$") and readFile(BUILT .. name)
-    code = code or files[name] or readFile(folder .. name)
+    code = code or readFile(folder .. "stand-ins/" .. name) or files[name]
+    code = code or readFile(folder .. name) or readFile(folder .. "modules/" .. name)
     if not code then return nil, "cannot open " .. name end
     return compile(code, "@" .. name, env)
   end
@@ -76,7 +77,8 @@ local function newGlobals(plan, folder, files, unavailable)
       local chunk, problem = env.package.preload[name]
       if not chunk then chunk, problem = env.loadfile(name:gsub("%.", "/") .. ".lua") end
       if not chunk and problem:match("^cannot open") then
-        unavailable(('require("%s"), and no %s.lua lies beside the application'):format(name, name))
+        local places = "beside the application, in modules/ or in stand-ins/"
+        unavailable(('require("%s"), and no %s.lua lies %s'):format(name, name, places))
       end
       local exports = assert(chunk, problem)(name)
       loaded[name] = exports == nil and (loaded[name] or true) or exports
@@ -118,13 +120,15 @@ end
 local function newGuard(board, env, fail, monitor)
   local checks, callbacks = 0, 0
   local function hook()
-    if monitor.alive then monitor.alive() end
+    monitor.alive()
     if board.callbacks ~= callbacks or not board.inCallback() then checks, callbacks = 0, board.callbacks end
     checks = checks + 1
     if checks <= CHECKS then return end
     -- From here on every instruction fails, outside these helpers, so no pcall can keep the loop going.
     debug.sethook(hook, "", 1)
-    if not debug.getinfo(2, "S").source:match("dstar_%a+%.lua$") then fail(ENDLESS) end
+    local source = debug.getinfo(2, "S").source
+    local isHelper = source:match("dstar_%a+%.lua$") or source:find(HERE .. "nodemcu/", 2, true)
+    if not isHelper then fail(ENDLESS) end
   end
 
   -- Each coroutine has a hook of its own.
@@ -158,10 +162,9 @@ local function boot(file, options)
 
   local app = { output = {}, files = copy(plan.files), analog = {} }
   local function ignore() end
-  local monitor = plan.monitor or {
-    created = ignore, periodic = ignore, traced = ignore, wrote = ignore,
-    printed = function(line) table.insert(app.output, line) end,
-  }
+  local function record(line) table.insert(app.output, line) end
+  local monitor = plan.monitor
+    or setmetatable({ printed = record }, { __index = function() return ignore end })
   local board, failure
 
   local function describe(cause, line)
@@ -179,23 +182,21 @@ local function boot(file, options)
     board.panic(failure)
   end
 
-  local function unavailable(name)
-    local cure = plan.monitor and "the script's setup file" or "boot's `globals`"
-    fail("the virtual board has no stand-in for " .. name .. ": supply one in " .. cure)
-  end
+  local function unavailable(name) fail(standIns.missing(name, plan.monitor ~= nil)) end
 
   local env = newGlobals(plan, file:match("^(.-)[^/\\]*$"), app.files, unavailable)
   board = newBoard({
     chip = plan.chip, late = plan.late, seed = plan.seed, spin = 0.1,
     globals = env,
     onRestart = function(reason)
-      failure = failure or describe("the board restarted (" .. reason .. ")")
+      local hint = standIns.hint(reason, plan.monitor ~= nil)
+      failure = failure or describe("the board restarted (" .. reason .. ")" .. hint)
       error(failure, 0)
     end,
   })
-  addModules(env, plan.chip == "esp32", app.files, app.analog, unavailable)
+  standIns.add(env, { board = board, plan = plan, app = app, unavailable = unavailable })
   local guard = newGuard(board, env, fail, monitor)
-  local probe = newProbe(board, env.require, plan, monitor, not plan.untimed)
+  local probe = newProbe(board, env, plan, monitor, not plan.untimed and file)
   app.board, app.globals, app.probe = board, env, probe
 
   local printer, lines = 0, 0
@@ -222,11 +223,8 @@ local function boot(file, options)
 
   -- For the task of that name, or for all.
   function app.stats(name)
-    if not name then return assert(probe.schedulers[1], file .. " has made no scheduler").stats() end
-    for _, entry in ipairs(probe.tasks) do
-      if entry.name == name then return entry.scheduler.stats(entry.task) end
-    end
-    error(file .. " has no task called " .. name, 2)
+    local lack = name and " has no task called " .. name or " has made no scheduler"
+    return probe.stats(name) or error(file .. lack, 2)
   end
 
   -- Levels and readings at time 0 are there before the application starts, and pulses come after.

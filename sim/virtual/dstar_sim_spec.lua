@@ -42,10 +42,10 @@ for _, chip in ipairs({ "esp8266", "esp32" }) do
     end)
 
     it("names a module with no stand-in, and takes one from the test", function()
-      local code = "\npcall(function() return wifi.sta end)"
+      local code = "\npcall(function() return coap.Client end)"
       assert.error_matches(function() bootCode(code, { chip = chip }) end,
-        "line 2: at 0 ms, the virtual board has no stand%-in for wifi.sta")
-      local app = bootCode("print(wifi.sta)", { chip = chip, globals = { wifi = { sta = 7 } } })
+        "line 2: at 0 ms, the virtual board has no stand%-in for coap.Client")
+      local app = bootCode("print(coap.Client)", { chip = chip, globals = { coap = { Client = 7 } } })
       assert.same({ "7" }, app.output)
     end)
   end)

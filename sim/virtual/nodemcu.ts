@@ -9,7 +9,7 @@ import { packageFile } from "../paths";
 import { printable } from "../workload/wording";
 import type { Collector } from "./collector";
 import type { Monitor, Plan, Program } from "./plan";
-import type { Replay } from "./replay";
+import { type Replay, toLine } from "./replay";
 
 /** In real milliseconds. The helper stops Lua's own loops; this is for one inside a C function. */
 const PATIENCE = 60_000;
@@ -92,12 +92,12 @@ export function replayOnNodemcu(plan: Plan, replay: Replay, collector: Collector
   function* lines() {
     let batch = "";
     for (let job = replay.next(); job; job = replay.next()) {
-      batch += `${job.release} ${job.deadline} ${job.work} ${job.cost} ${job.value}\n`;
+      batch += toLine(job);
       if (batch.length < 2 ** 15) continue;
       yield batch;
       batch = "";
     }
     yield batch;
   }
-  return converse(plan, { capacity: replay.capacity }, lines(), collector);
+  return converse(plan, { capacity: replay.capacity, critical: replay.critical }, lines(), collector);
 }

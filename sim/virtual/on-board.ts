@@ -2,7 +2,8 @@
 import { Limit } from "../../firmware/port";
 import type { BoardModel } from "../board-model";
 import { InputError } from "../errors";
-import type { Job, PolicyName, Run, Workload } from "../model";
+import type { Job, PolicyName, Workload } from "../model";
+import type { BoardRun } from "../report/facts";
 import { formatNumber, quote } from "../workload/wording";
 import { Collector, LIMITS } from "./collector";
 import { replayOnEspruino } from "./espruino/replay";
@@ -34,7 +35,18 @@ function checkLimits(job: Job): Job {
   return job;
 }
 
-export async function runOnBoard(workload: Workload, board: BoardModel, options: BoardOptions): Promise<Run> {
+function hasCritical(workload: Workload): boolean {
+  const next = workload.open();
+  let job = next();
+  while (job && !job.critical) job = next();
+  return job !== undefined;
+}
+
+export async function runOnBoard(
+  workload: Workload,
+  board: BoardModel,
+  options: BoardOptions,
+): Promise<BoardRun> {
   if (workload.count > LIMITS.jobs) {
     const counts = `${formatNumber(LIMITS.jobs)} jobs, not ${formatNumber(workload.count)}`;
     throw new InputError(`a virtual board runs up to ${counts}: give a shorter --until`);
@@ -45,13 +57,14 @@ export async function runOnBoard(workload: Workload, board: BoardModel, options:
   const replay = {
     // A lost job keeps its slot until the step in progress ends, so the workload's peak is not enough.
     capacity: options.capacity ?? Math.min(2 * workload.peak + 16, MOST_CAPACITY),
+    critical: hasCritical(workload),
     next() {
       const job = cursor();
       return job && toRequest(checkLimits(job));
     },
   };
-  const collector = new Collector({ nextJob: workload.open() });
+  const collector = new Collector(plan, { nextJob: workload.open() });
   await (board.platform === "espruino" ? replayOnEspruino : replayOnNodemcu)(plan, replay, collector);
-  const { label, value, offered, endings, slices } = collector.finish();
-  return { label, value, offered, endings, slices };
+  const { label, value, offered, endings, slices, facts } = collector.finish();
+  return { label, value, offered, endings, slices, facts };
 }

@@ -3,7 +3,11 @@ import type { Stats, TraceEvent } from "../../firmware/api";
 import type { BoardModel } from "../board-model";
 import { InputError } from "../errors";
 import type { Microseconds, PolicyName } from "../model";
+import type { Slip } from "../slips/wording";
 import type { Script } from "./script";
+
+/** "timers" is no scheduler at all: what the same tasks would do on the platform's own timers. */
+export type BoardPolicy = PolicyName | "timers";
 
 export interface Program {
   file: string;
@@ -19,33 +23,76 @@ export interface Plan extends Script {
   /** In ms: the most that a timer is late. */
   late: number;
   /** These two replace the application's own. */
-  policy?: PolicyName;
+  policy?: BoardPolicy;
   k?: number;
   /** Multiplies declared costs, maxStep and the durations of steps. */
   scale: number;
 }
 
-/** Times are the board's true ones, not its scheduler's. Schedulers are numbered from 0. */
+/** The scheduler's own counts, and what only the host can see. */
+export interface TaskStats extends Stats {
+  /** Calls of `release`, periods that came due, and edges. */
+  asked: number;
+  /** Edges that released no job. */
+  masked: number;
+  /** Of the `completed` jobs: those that ended after their deadline, counted from the true edge or period. */
+  late: number;
+  /** All that was asked for and not done in time: dropped, skipped, masked or late. */
+  lost: number;
+}
+
+/** A record of the application's, with `true` for whatever is not a string, a finite number or false. */
+export type Fields = Record<string, string | number | boolean>;
+
+/** The calls that take a record. */
+export type Taker = "create" | "task" | "every" | "watch";
+
+/**
+ * Times are the board's true ones, not its scheduler's. Schedulers, tasks and sources are each numbered from 0.
+ * A line is in the application's own file, or is 0.
+ */
 export interface Monitor {
-  created(time: Microseconds, policy: string): void;
-  /** The named task is about to be given to `every`. */
-  periodic(scheduler: number, name: string): void;
-  /** The rest are a TraceListener's arguments. */
+  /** Before the call, which may refuse the record. */
+  given(taker: Taker, fields: Fields, line: number): void;
+  /** With the options that the scheduler got. */
+  created(options: Fields, line: number): void;
+  /** With the costs scaled. */
+  declared(definition: Fields, line: number): void;
+  /** A source of that task has a period from now on. 0 ends it. */
+  repeats(source: number, task: number, period: Microseconds): void;
+  /** `asked` is the time of the call, the period or the edge. The amounts are in the scheduler's tenths. */
+  released(
+    scheduler: number,
+    job: number,
+    name: string,
+    asked: Microseconds,
+    cost: number,
+    window: number,
+    value: number,
+  ): void;
+  /** A period or an edge that never got a job. */
+  unreleased(
+    outcome: "skipped" | "masked",
+    name: string,
+    asked: Microseconds,
+    cost: number,
+    window: number,
+    value: number,
+  ): void;
+  /** Any other event of a job, with a TraceListener's details. */
   traced(
     time: Microseconds,
     scheduler: number,
-    event: TraceEvent,
-    clock: number,
+    event: Exclude<TraceEvent, "released"> | "wait" | "wake" | "late",
     job: number,
-    name: string,
-    first?: number,
-    second?: number,
-    third?: number,
+    winner?: number,
+    stake?: number,
   ): void;
+  slipped(slip: Slip, line: number, subject: string, detail: string): void;
   printed(line: string): void;
   wrote(time: Microseconds, pin: string, level: number): void;
-  /** At the end, once for each task. */
-  counted(name: string, stats: Stats): void;
+  /** At the end, once for each name of a task. */
+  counted(name: string, stats: TaskStats): void;
   /** At the end, once for each file. */
   stored(name: string, content: string): void;
 }
@@ -54,9 +101,11 @@ export interface Monitor {
 const ESP32_TICK = 10;
 
 /** The part of a plan that a board and a policy decide. */
-export function planFor(board: BoardModel, policy?: PolicyName, k?: number): Plan {
+export function planFor(board: BoardModel, policy?: BoardPolicy, k?: number): Plan {
   if (policy === "best-effort") {
-    throw new InputError("best-effort runs only on the ideal machine: a board has dstar, dover and edf");
+    throw new InputError(
+      "best-effort runs only on the ideal machine: a board has dstar, triage, dover and edf",
+    );
   }
   const { platform, timerLatency } = board;
   const late = Math.max(timerLatency - (platform === "nodemcu-esp32" ? ESP32_TICK : 0), 0);

@@ -10,6 +10,15 @@ export interface JobColumns {
   /** From the release to the deadline. */
   window: number[];
   value: number[];
+  /** 1 or 0. */
+  critical: number[];
+}
+
+/** `ending` indexes a run's endings, and `after` counts from that job's release. */
+export interface SliceColumns {
+  ending: number[];
+  after: number[];
+  length: number[];
 }
 
 /** `job` and `by` index the JobColumns. An absent `by` or `stake` is -1. */
@@ -24,9 +33,11 @@ export interface RunColumns {
     remaining: number[];
     by: number[];
     stake: number[];
+    /** 1 or 0. */
+    waiting: number[];
   };
-  /** `ending` indexes this run's endings, and `after` counts from that job's release. */
-  slices: { ending: number[]; after: number[]; length: number[] };
+  slices: SliceColumns;
+  waits: SliceColumns;
   overload: { from: number; to: number }[];
 }
 
@@ -43,7 +54,8 @@ export const COMPLETED = 0;
 export function jobAt({ jobs }: PageData, index: number): Job {
   const release = jobs.release[index];
   const deadline = release + jobs.window[index];
-  return { id: jobs.id[index], release, cost: jobs.cost[index], deadline, value: jobs.value[index] };
+  const [id, cost, value] = [jobs.id[index], jobs.cost[index], jobs.value[index]];
+  return { id, release, cost, deadline, value, critical: jobs.critical[index] === 1 };
 }
 
 export function endingAt(data: PageData, { endings }: RunColumns, index: number): Ending {
@@ -55,5 +67,6 @@ export function endingAt(data: PageData, { endings }: RunColumns, index: number)
     remaining: endings.remaining[index],
     by: endings.by[index] < 0 ? undefined : jobAt(data, endings.by[index]),
     stake: endings.stake[index] < 0 ? undefined : endings.stake[index],
+    waiting: endings.waiting[index] === 1 || undefined,
   };
 }

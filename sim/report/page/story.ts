@@ -5,8 +5,8 @@ import { explain, titleOf } from "../explain";
 import { endingAt, type PageData, type RunColumns } from "./data";
 import { byId, create } from "./dom";
 
-function facts({ id, release, cost, deadline, value }: Job): HTMLElement {
-  const text = `release ${ms(release)}, cost ${ms(cost)}, deadline ${ms(deadline)}, value ${figure(value)}`;
+function facts({ id, release, cost, deadline, value, critical }: Job): HTMLElement {
+  const text = `release ${ms(release)}, cost ${ms(cost)}, deadline ${ms(deadline)}, value ${figure(value)}${critical ? ", critical" : ""}`;
   return create("p", "", create("b", "", id), " ", create("span", "quiet", text));
 }
 

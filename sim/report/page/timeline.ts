@@ -62,6 +62,7 @@ export class Timeline {
     const detailed = this.visible.filter((_, lane) => isDetailed[lane]).flat();
     this.drawShares(pen, isDetailed);
     this.drawWindows(pen, detailed);
+    this.drawWaits(pen, isDetailed);
     this.drawSlices(pen, isDetailed);
     this.drawDrops(pen, detailed);
   }
@@ -145,6 +146,19 @@ export class Timeline {
       triangle(pen, release + 0.5, y + reach, -size);
       triangle(pen, deadline + 0.5, y - reach, size);
     }
+  }
+
+  private drawWaits(pen: Pen, isDetailed: boolean[]): void {
+    const { jobs } = this.data;
+    const { waits, endings } = this.run;
+    pen.fillStyle = colour("waited");
+    waits.ending.forEach((ending, index) => {
+      const job = endings.job[ending];
+      const from = jobs.release[job] + waits.after[index];
+      const to = from + waits.length[index];
+      if (!isDetailed[jobs.lane[job]] || from > this.view.to || to < this.view.from) return;
+      pen.fillRect(this.x(from), this.y(jobs.lane[job]) - 2, Math.max(this.x(to) - this.x(from), 1), 5);
+    });
   }
 
   private drawSlices(pen: Pen, isDetailed: boolean[]): void {

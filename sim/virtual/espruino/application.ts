@@ -1,13 +1,13 @@
 /** A JavaScript application on a virtual Espruino. */
 import { dirname, join, resolve } from "node:path";
 import vm from "node:vm";
-import type { Scheduler, Stats } from "../../../firmware/api";
+import type { Scheduler } from "../../../firmware/api";
 import { InputError } from "../../errors";
 import { packageFile } from "../../paths";
 import { Source } from "../../workload/source";
 import { formatNumber, printable, quote } from "../../workload/wording";
 import type { Collector } from "../collector";
-import type { Plan, Program } from "../plan";
+import type { Plan, Program, TaskStats } from "../plan";
 import type { PinEvent } from "../script";
 import { show, VirtualEspruino } from "./board";
 import { addLibrary } from "./library";
@@ -71,7 +71,7 @@ export class EspruinoApplication {
     addLibrary(board, plan.seed);
     addPeripherals(board, unavailable, { Storage: createStorage(board, this.files) });
     board.pins.onWrite = (pin, level) => collector.wrote(board.micros(), pin.name, Number(level));
-    this.probe = new Probe(board, plan, collector);
+    this.probe = new Probe(board, plan, collector, file);
 
     // Levels and readings at time 0 are there before the application starts, and pulses come after.
     const isPulse = ({ level, analog }: PinEvent) => level === undefined && analog === undefined;
@@ -101,11 +101,12 @@ export class EspruinoApplication {
   }
 
   /** For the task of that name, or for all. */
-  stats(name?: string): Stats {
-    if (name === undefined) return { ...this.scheduler.stats() };
-    const found = this.probe.tasks.find((task) => task.name === name);
-    if (!found) throw this.source.error(`it has no task called ${quote(name)}`);
-    return { ...found.scheduler.stats(found.task) };
+  stats(name?: string): TaskStats {
+    const stats = this.probe.stats(name);
+    if (stats) return stats;
+    throw this.source.error(
+      name === undefined ? "it has made no scheduler" : `it has no task called ${quote(name)}`,
+    );
   }
 
   /**
@@ -115,8 +116,9 @@ export class EspruinoApplication {
   finish(): void {
     const { board, probe, collector } = this;
     this.repeat(() => board.pass(this.until));
+    this.repeat(() => probe.settling && board.pass(Infinity));
     this.repeat(() => probe.alive > 0 && (this.isStuck() || board.pass(Infinity)));
-    for (const { name, task, scheduler } of probe.tasks) collector.counted(name, scheduler.stats(task));
+    probe.report();
     for (const [name, bytes] of this.files) collector.stored(name, Buffer.from(bytes, "latin1").toString());
   }
 

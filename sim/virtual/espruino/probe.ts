@@ -1,37 +1,98 @@
-/** Wraps `create`, to see every job and to make its steps take time. dstar_probe.lua is its twin. */
-import type { Options, Scheduler, Source, Task, TaskDefinition, TraceListener } from "../../../firmware/api";
+/**
+ * Stands between an application and its scheduler, to see what it asks for and what becomes of that, and to
+ * make its steps take time. dstar_probe.lua is its twin.
+ */
+import type { Options, Scheduler, Stats, Task, TraceListener } from "../../../firmware/api";
 import type { TraceModule } from "../../../firmware/extensions";
-import type { Monitor, Plan } from "../plan";
+import { Limit } from "../../../firmware/port";
+import type { Microseconds } from "../../model";
+import { TENTH } from "../collector";
+import type { Fields, Monitor, Plan, Taker, TaskStats } from "../plan";
 import type { VirtualEspruino } from "./board";
+import { type Budget, durationsOf, UNKNOWN_STEP } from "./durations";
+import { type Account, Ledger, ROUNDING, type Terms } from "./ledger";
 import { chargeOverhead } from "./overhead";
+import { type Definition, isPromise, PlainTimers, type PlainSource } from "./plain-timers";
 
-/** Times are in ms. */
-interface Live {
-  cost: number;
-  spent: number;
+/** The probe passes every argument on, and looks only at those that the scheduler has accepted. */
+// eslint-disable-next-line @typescript-eslint/no-explicit-any
+type Calls = Record<string, (...args: any[]) => any>;
+
+interface Declared {
+  index: number;
+  name: string;
+  definition: Definition;
+  owner: Followed;
+  handle: Task;
+  skipped: number;
+  masked: number;
+  late: number;
 }
 
-/** A job that goes on for this many steps is taken to be overrunning. */
-const ENDLESS = 1000;
+interface Live extends Budget {
+  task?: Declared;
+  deadline: Microseconds;
+  /** When it last ran or woke. */
+  worked: Microseconds;
+}
+
+/** One scheduler. */
+interface Followed {
+  index: number;
+  real: Calls;
+  maxStep: number;
+  /** When its clock read 0. */
+  origin: Microseconds;
+  live: Map<number, Live>;
+  running?: Live;
+  /** Its open accounts, by task name, which is all that a trace tells. */
+  accounts: Map<string, Set<Account<Declared>>>;
+  /** The call of `release` that is in progress, until its job is seen. */
+  calling?: { task?: Declared; cost?: number };
+  stopped?: boolean;
+}
+
+const WRAP: Microseconds = Limit.Wrap * TENTH;
+const tenths = (amount: number): number => Math.round(amount * 10);
+const microseconds = (ms: number): Microseconds => Math.round(ms * 10) * TENTH;
+
+function fieldsOf(record: unknown): Fields {
+  const fields: Fields = Object.create(null);
+  for (const key in typeof record === "object" ? record : {}) {
+    const value = (record as Record<string, unknown>)[key];
+    if (value == null) continue;
+    fields[key] = typeof value === "string" || Number.isFinite(value) ? (value as string) : Boolean(value);
+  }
+  return fields;
+}
 
 export class Probe {
-  readonly tasks: { name: string; task: Task; scheduler: Scheduler }[] = [];
+  /** As the application sees them. */
   readonly schedulers: Scheduler[] = [];
   /** Jobs that have been released and have not ended. */
   alive = 0;
-  private readonly sources: (() => void)[] = [];
+  private readonly followed: Followed[] = [];
+  private readonly tasks = new Map<Task, Declared>();
+  private readonly sources = new WeakMap<object, Account<Declared>>();
+  private readonly numbers = new WeakMap<Account<Declared>, number>();
+  private sourceCount = 0;
+  private readonly ledger: Ledger<Declared>;
   private closed = false;
+  /** While the board is charged for a trace event, the scheduler must not be called. */
+  private charging = false;
+  private readonly deferred: (() => void)[] = [];
   /** The application's own trace option, while `create` runs. */
   private ownTrace: Options["trace"];
 
-  /** With `timed` false, steps take only the time that they spend themselves. */
+  /** `file` is the application's. With none, steps take only the time that they spend themselves. */
   constructor(
     private readonly board: VirtualEspruino,
     private readonly plan: Plan,
     private readonly monitor: Monitor,
-    private readonly timed = true,
+    private readonly file?: string,
   ) {
-    const dstar = board.require<{ create(options?: Options): Scheduler }>("dstar");
+    this.ledger = new Ledger(board, (account, lost) => this.writeOff(account, lost));
+    const dstar = board.require<Calls>("dstar");
     const { create } = dstar;
     dstar.create = (options) => this.create(create, options);
 
@@ -49,7 +110,62 @@ export class Probe {
   /** Ends every source, and ignores later releases. */
   close(): void {
     this.closed = true;
-    for (const cancel of this.sources.splice(0)) cancel();
+    this.ledger.close((action) => {
+      if (!this.charging) return action();
+      this.deferred.push(action);
+      this.board.after(0, () => this.catchUp());
+    });
+    for (const { real } of this.followed) if (real instanceof PlainTimers) real.close();
+  }
+
+  /** Whether a request from before the end may still get its job. */
+  get settling(): boolean {
+    return this.ledger.lingering.size > 0;
+  }
+
+  /** For the tasks of that name, or for all, if there are any. */
+  stats(name?: string): TaskStats | undefined {
+    const tasks = [...this.tasks.values()].filter((task) => name === undefined || task.name === name);
+    const parts: Stats[] =
+      name === undefined
+        ? this.followed.map(({ real }) => real.stats())
+        : tasks.map(({ owner, handle }) => owner.real.stats(handle));
+    if (parts.length === 0) return undefined;
+    const total = {} as TaskStats;
+    for (const [key, count] of parts.flatMap(Object.entries) as [keyof Stats, number][]) {
+      total[key] = /^(longest|max|cost)/.test(key)
+        ? Math.max(total[key] ?? 0, count)
+        : (total[key] ?? 0) + count;
+    }
+    total.skipped = total.masked = total.late = 0;
+    for (const task of tasks)
+      for (const key of ["skipped", "masked", "late"] as const) total[key] += task[key];
+    for (const account of this.ledger.accounts) {
+      if (name !== undefined && account.task.name !== name) continue;
+      total[account.watch ? "masked" : "skipped"] += this.ledger.lost(account).length;
+    }
+    total.asked = total.released + total.skipped + total.masked;
+    total.lost = total.dropped + total.skipped + total.masked + total.late;
+    return total;
+  }
+
+  /** Tells the monitor the rest, at the end. */
+  report(): void {
+    for (const account of this.ledger.accounts) this.ledger.end(account);
+    const names = new Set([...this.tasks.values()].map(({ name }) => name));
+    for (const name of names) this.monitor.counted(name, this.stats(name)!);
+  }
+
+  private catchUp(): void {
+    while (this.deferred.length > 0) this.deferred.shift()!();
+  }
+
+  private line(): number {
+    return parseInt(String(new Error().stack).split(`${this.file}:`)[1]) || 0;
+  }
+
+  private show(taker: Taker, record: unknown): void {
+    if (record && this.file) this.monitor.given(taker, fieldsOf(record), this.line());
   }
 
   /** What is not a number is passed on, for the scheduler to refuse. */
@@ -57,91 +173,232 @@ export class Probe {
     return typeof amount === "number" ? ((amount * this.plan.scale) as Amount) : amount;
   }
 
-  private create(create: (options?: Options) => Scheduler, given: Options = {}): Scheduler {
+  private create(create: Calls[string], given: Options = {}): Scheduler {
     if (typeof given !== "object") return create(given);
     const { board, plan, monitor } = this;
-    const index = this.schedulers.length;
-    const live = new Map<number, Live>();
-    let running: Live;
-    const trace: TraceListener = (event, clock, job, name, first, second, third) => {
-      if (event === "released") live.set(job, { cost: first! / 10, spent: 0 });
-      else if (event === "start") running = live.get(job)!;
-      else if (event !== "end") live.delete(job);
-      if (event !== "start" && event !== "end") this.alive += event === "released" ? 1 : -1;
-      if (charge && event === "start") charge(event, clock, job, name);
-      monitor.traced(board.micros(), index, event, clock, job, name, first, second, third);
-      if (charge && event !== "start") charge(event, clock, job, name, first, second, third);
-    };
+    this.show("create", given);
     const options = {
       ...given,
       maxStep: this.scaled(given?.maxStep ?? plan.board.maxStep),
       policy: (plan.policy as Options["policy"]) ?? given?.policy,
       k: plan.k ?? given?.k,
-      trace,
+    };
+    const isPlain = plan.policy === "timers";
+    const charge = isPlain ? undefined : chargeOverhead(board, plan, options);
+    const pay: TraceListener = (...event) => {
+      this.charging = true;
+      try {
+        if (charge) charge(...event);
+      } finally {
+        this.charging = false;
+      }
+    };
+    options.trace = (...event) => {
+      if (event[0] === "start") pay(...event);
+      this.follow(owner, ...event);
+      if (event[0] !== "start") pay(...event);
     };
     this.ownTrace = given?.trace;
-    const charge = chargeOverhead(board, plan, options);
-    const scheduler = create(options);
-    this.schedulers.push(scheduler);
-    monitor.created(board.micros(), options.policy ?? "dstar");
-
-    const { task, release, every, watch, cancel } = scheduler;
-    const source = (start: () => Source): Source => {
-      if (this.closed) return {};
-      const handle = start();
-      this.sources.push(() => cancel(handle));
-      return handle;
+    const owner: Followed = {
+      index: this.followed.length,
+      origin: board.micros(),
+      real: isPlain ? new PlainTimers(board, options) : create(options),
+      maxStep: options.maxStep,
+      live: new Map(),
+      accounts: new Map(),
     };
-    scheduler.task = (definition) => {
-      const usable = this.timed && typeof definition?.run === "function";
-      const made = task(usable ? this.timeSteps(definition, options.maxStep, () => running) : definition);
-      this.tasks.push({ name: made.name, task: made, scheduler });
-      return made;
-    };
-    scheduler.release = (task, arg, cost, deadline, value) =>
-      this.closed ? undefined : release(task, arg, this.scaled(cost), deadline, value);
-    scheduler.every = (task, period, arg) =>
-      source(() => (monitor.periodic(index, task?.name), every(task, period, arg)));
-    scheduler.watch = (task, pin, edge, arg) => source(() => watch(task, pin, edge, arg));
-    return scheduler;
+    this.followed.push(owner);
+    monitor.created(fieldsOf(options), this.line());
+    this.schedulers.push(this.front(owner));
+    return this.schedulers[owner.index];
   }
 
-  /**
-   * Without a script, a job's cost is spread evenly over its steps. How many those are shows only at the
-   * last, so the count comes from earlier jobs of the same cost, and for the first from the declaration.
-   */
-  private timeSteps<Arg>(
-    definition: TaskDefinition<Arg>,
-    maxStep: number,
-    running: () => Live,
-  ): TaskDefinition<Arg> {
-    const { board, plan } = this;
-    const { name = "task", steps = 1, run } = definition;
-    const scripted = Object.hasOwn(plan.steps, name) ? plan.steps[name] : undefined;
-    const mostSteps = new Map<number, number>();
-    let calls = 0;
+  /** What the application gets. The scheduler's calls to itself do not pass through it. */
+  private front(owner: Followed): Scheduler {
+    const { board, ledger, monitor } = this;
+    const { real } = owner;
+    const timer = (delay: number, period = 0) => ({
+      due: board.micros() + microseconds(delay),
+      period: microseconds(period),
+    });
+    const calls: Calls = {
+      task: (definition) => this.declare(owner, definition),
+      release: (handle, arg, cost, ...rest) => {
+        if (this.closed) return undefined;
+        if (owner.stopped) monitor.slipped("stopped", this.line(), "release", "");
+        owner.calling = { task: this.tasks.get(handle), cost };
+        try {
+          return real.release(handle, arg, this.scaled(cost), ...rest);
+        } finally {
+          owner.calling = undefined;
+        }
+      },
+      every: (...args) => {
+        this.show("every", args[3]);
+        return this.open(owner, "every", args, timer(args[3]?.first ?? 0, args[1]));
+      },
+      after: (...args) => this.open(owner, "after", args, timer(args[1])),
+      watch: (...args) => {
+        const [, pin, edge, , options] = args;
+        this.show("watch", options);
+        const debounce = options?.debounce == null ? undefined : microseconds(options.debounce);
+        const watch = { pin: board.pins.lookUp(pin)!, edge: edge || "rising", debounce };
+        return this.open(owner, "watch", args, { due: Infinity, period: 0, watch });
+      },
+      setPeriod: (source, period, ...rest) => {
+        const account = this.sources.get(source);
+        const isOpen = account?.period && account.task.owner === owner && ledger.accounts.has(account);
+        if (isOpen && this.closed) return true;
+        const result = real.setPeriod(source, period, ...rest);
+        if (!isOpen) return result;
+        ledger.setPeriod(account, microseconds(period));
+        monitor.repeats(this.numbers.get(account)!, account.task.index, account.period);
+        return result;
+      },
+      cancel: (handle) => {
+        const account = this.sources.get(handle);
+        if (account?.task.owner === owner) ledger.end(account);
+        return real.cancel(handle);
+      },
+      stop: () => {
+        owner.stopped = true;
+        for (const account of ledger.accounts) if (account.task.owner === owner) ledger.end(account);
+        return real.stop();
+      },
+    };
+    return Object.assign(Object.create(real), calls);
+  }
 
-    function duration({ cost, spent }: Live, step: number, more: boolean): number {
-      if (scripted) return scripted[calls++ % scripted.length] * plan.scale;
-      if (!more && step >= (mostSteps.get(cost) ?? 0)) mostSteps.set(cost, step + 1);
-      const count = mostSteps.get(cost) ?? Math.max(steps, Math.ceil(cost / maxStep));
-      // A job that asks for more with its whole cost spent is overrunning, so a little is kept for the last step.
-      const left = more && step < ENDLESS ? Math.max(cost - spent - 0.3, 0) : cost - spent;
-      return Math.min(left, !more && step + 1 === count ? cost : cost / count);
-    }
+  private declare(owner: Followed, given: Definition): Task {
+    this.show("task", given);
+    const definition = this.file && typeof given?.run === "function" ? this.timed(owner, given) : given;
+    const handle: Task = owner.real.task(definition);
+    const name = definition.name || "task";
+    const counts = { skipped: 0, masked: 0, late: 0 };
+    this.tasks.set(handle, { index: this.tasks.size, name, definition, owner, handle, ...counts });
+    this.monitor.declared({ ...fieldsOf(definition), name }, this.line());
+    return handle;
+  }
 
-    const timedRun: typeof run = (step, arg, slot) => {
-      const job = running();
+  private timed(owner: Followed, definition: Definition): Definition {
+    const { board } = this;
+    const { cost, steps, run } = definition;
+    const name = definition.name || "task";
+    const duration = durationsOf(name, steps ?? 1, owner.maxStep, this.plan);
+    const line = this.line();
+    const isHeeded = cost != null || steps != null;
+    let hasSlipped = false;
+    const timedRun: typeof run = (step, ...rest) => {
+      const job = owner.running!;
       const started = board.now();
-      const more = run(step, arg, slot);
+      this.catchUp();
+      const result = run(step, ...rest);
+      const more = isPromise(result) ? step + 1 < (steps ?? 1) : Boolean(result);
+      if (isHeeded && !hasSlipped && result != null && typeof result !== "boolean" && !isPromise(result)) {
+        hasSlipped = true;
+        this.monitor.slipped("returned", line, name, typeof result);
+      }
       // Time that the code spent itself, waiting on the clock, counts.
-      board.spend(Math.max(started + duration(job, step, Boolean(more)) - board.now(), 0));
+      board.spend(Math.max(started + duration(job, step, more) - board.now(), 0));
       job.spent += board.now() - started;
-      return more;
+      return result;
     };
     return Object.create(definition, {
-      cost: { value: this.scaled(definition.cost) },
-      run: { value: timedRun },
+      cost: { value: this.scaled(cost), enumerable: true },
+      run: { value: timedRun, enumerable: true },
     });
+  }
+
+  /** The account opens first, because the call may release the first job. */
+  private open(
+    owner: Followed,
+    call: string,
+    args: unknown[],
+    asks: Pick<Account<Declared>, "due" | "period" | "watch">,
+  ): unknown {
+    if (this.closed) return {};
+    const { ledger, monitor } = this;
+    const task = this.tasks.get(args[0] as Task);
+    if (owner.stopped) monitor.slipped("stopped", this.line(), call, "");
+    if (owner.stopped || task?.owner !== owner) return owner.real[call](...args);
+
+    const { cost = UNKNOWN_STEP, deadline = asks.period / 1000, value = cost } = task.definition;
+    const terms = { cost: tenths(cost), window: tenths(deadline), value: tenths(value) };
+    const account: Account<Declared> = { ...asks, task, terms, unpaid: [] };
+    const named = owner.accounts.get(task.name) ?? new Set();
+    owner.accounts.set(task.name, named.add(account));
+    this.numbers.set(account, this.sourceCount++);
+    ledger.accounts.add(account);
+    let source: PlainSource;
+    try {
+      source = owner.real[call](...args);
+    } catch (error) {
+      named.delete(account);
+      ledger.accounts.delete(account);
+      throw error;
+    }
+    account.cancel = () => owner.real.cancel(source);
+    if (source) this.sources.set(source, account);
+    if (asks.watch && owner.real instanceof PlainTimers) asks.watch.onAsk = source.onEdge;
+    if (asks.period && ledger.accounts.has(account)) {
+      monitor.repeats(this.numbers.get(account)!, task.index, asks.period);
+    }
+    return source;
+  }
+
+  private writeOff(account: Account<Declared>, lost: Microseconds[]): void {
+    const { task, terms, watch, period } = account;
+    const outcome = watch ? "masked" : "skipped";
+    task.owner.accounts.get(task.name)!.delete(account);
+    task[outcome] += lost.length;
+    if (period) this.monitor.repeats(this.numbers.get(account)!, task.index, 0);
+    for (const asked of lost) {
+      this.monitor.unreleased(outcome, task.name, asked, terms.cost, terms.window, terms.value);
+    }
+  }
+
+  private follow(
+    owner: Followed,
+    ...[traced, clock, job, name, first, second, third]: Parameters<TraceListener>
+  ): void {
+    const now = this.board.micros();
+    // How long ago the scheduler's clock read `clock`.
+    const age = ((now - owner.origin - clock * TENTH + 1.5 * WRAP) % WRAP) - WRAP / 2;
+    // That clock may lose time while the scheduler is idle, or when the date is set. After a step it is fresh.
+    if (traced === "end" && Math.abs(age) > TENTH) owner.origin += age;
+    if (traced === "released") {
+      return this.admit(owner, job, name, now - age, { cost: first!, window: second!, value: third! });
+    }
+
+    let event = traced as Parameters<Monitor["traced"]>[2];
+    const live = owner.live.get(job)!;
+    if (event === "start") owner.running = live;
+    else if (event === "end" || event === "wait" || event === "wake") {
+      // A job that was cancelled in its own step has already ended.
+      if (live) live.worked = now;
+    } else {
+      owner.live.delete(job);
+      this.alive--;
+      if (event === "completed" && live.worked > live.deadline + ROUNDING) {
+        event = "late";
+        if (live.task) live.task.late++;
+      }
+    }
+    this.monitor.traced(now, owner.index, event, job, first, second);
+  }
+
+  private admit(owner: Followed, job: number, name: string, dated: Microseconds, terms: Terms): void {
+    const call = owner.calling?.task?.name === name ? owner.calling : undefined;
+    if (call) owner.calling = undefined;
+    const paid = call ? undefined : this.ledger.pay(owner.accounts.get(name) ?? [], dated, terms);
+    const [account, asked = this.board.micros()] = paid ?? [];
+    const task = call?.task ?? account?.task;
+    const isLearned = task && (call?.cost ?? task.definition.cost) == null;
+    const cost = isLearned ? undefined : terms.cost / 10;
+    owner.live.set(job, { task, cost, spent: 0, deadline: asked + terms.window * TENTH, worked: asked });
+    this.alive++;
+    this.monitor.released(owner.index, job, name, asked, terms.cost, terms.window, terms.value);
+    // A timer that asks once has nothing more to ask.
+    if (account && !account.period && !account.watch) this.ledger.end(account);
   }
 }

@@ -1,0 +1,117 @@
+/** The figures about a run that causes are argued from. */
+import type { Ending, Job, Microseconds, Slice } from "../model";
+import type { BoardRun, Setting } from "./facts";
+import { type Needs, needsOf } from "./needs";
+
+export interface Demand extends Needs {
+  work: Microseconds;
+  steps: number;
+}
+
+interface Stretch {
+  from: Microseconds;
+  to: Microseconds;
+}
+
+/** The first index at which `isPast` holds, in a list where it holds from some index on. */
+function search<Item>(list: Item[], isPast: (item: Item) => boolean): number {
+  let [low, high] = [0, list.length];
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (isPast(list[middle])) high = middle;
+    else low = middle + 1;
+  }
+  return low;
+}
+
+export const overlap = ({ from, to }: Stretch, { release, deadline }: Job): Microseconds =>
+  Math.min(to, deadline) - Math.max(from, release);
+
+/** Of slices that are in order and apart, those between a job's release and its deadline. */
+function* during(slices: Slice[], job: Job): Generator<Slice> {
+  for (
+    let index = search(slices, ({ to }) => to > job.release);
+    slices[index]?.from < job.deadline;
+    index++
+  ) {
+    yield slices[index];
+  }
+}
+
+function totals(slices: Slice[] = []): Map<Job, Microseconds> {
+  const sums = new Map<Job, Microseconds>();
+  for (const { job, from, to } of slices) sums.set(job, (sums.get(job) ?? 0) + to - from);
+  return sums;
+}
+
+export const nameOf = ({ task, id }: Job): string => task ?? id;
+
+export class Evidence {
+  readonly setting: Setting;
+  /** For each job, its time in `run`, and its time waiting. */
+  readonly ran: Map<Job, Microseconds>;
+  readonly waited: Map<Job, Microseconds>;
+  /** The processor's time that the jobs before each index asked for. */
+  private readonly asked: Float64Array;
+
+  constructor(readonly run: BoardRun) {
+    this.setting = run.facts.setting;
+    this.ran = totals(run.slices);
+    this.waited = totals(run.waits);
+    this.asked = new Float64Array(run.endings.length + 1);
+    run.endings.forEach(
+      ({ job }, index) => (this.asked[index + 1] = this.asked[index] + this.demandOf(job).busy),
+    );
+  }
+
+  /** By what a like job took to the end, if one got there, and otherwise by what is declared. */
+  demandOf(job: Job): Demand {
+    const { conduct } = this.run.facts;
+    const seen = Object.hasOwn(conduct, nameOf(job)) ? conduct[nameOf(job)] : undefined;
+    const like = seen?.longest?.cost === job.cost ? seen.longest : undefined;
+    const work = like?.ran ?? job.cost;
+    const steps =
+      like?.steps ?? Math.max(Math.ceil(work / (1000 * this.setting.maxStep)), seen?.declaredSteps ?? 1);
+    return { work, steps, ...needsOf(work, steps, this.setting) };
+  }
+
+  /** The processor's time that was asked for in a stretch, over its length. */
+  load({ from, to }: Stretch): number {
+    const upTo = (time: Microseconds) =>
+      this.asked[search(this.run.endings, ({ job }) => job.release >= time)];
+    return (upTo(to) - upTo(from)) / (to - from);
+  }
+
+  /** The step over maxStep that took most of a job's time, if it was another job's. */
+  blocker(job: Job): Slice | undefined {
+    let worst: Slice | undefined;
+    for (const step of during(this.run.facts.longSteps, job)) {
+      if (step.job !== job && (!worst || overlap(step, job) > overlap(worst, job))) worst = step;
+    }
+    return worst;
+  }
+
+  /** The stretch with no step in which a job was asked for, for as long as that job could have run. */
+  pause({ job, outcome, at }: Ending): Stretch | undefined {
+    const { slices } = this.run;
+    const next = slices[search(slices, ({ to }) => to > job.release)];
+    if (next?.from <= job.release) return undefined;
+    const end = outcome === "skipped" ? job.deadline : at;
+    return {
+      from: job.release,
+      to: outcome === "skipped" && next ? next.from : Math.min(next?.from ?? end, end),
+    };
+  }
+
+  /** Whose jobs ran between a job's release and its deadline, and for how long: the longest first. */
+  rivals(job: Job): { job: Job; held: Microseconds }[] {
+    const byName = new Map<string, { job: Job; held: Microseconds }>();
+    for (const slice of during(this.run.slices, job)) {
+      if (slice.job === job) continue;
+      const rival = byName.get(nameOf(slice.job)) ?? { job: slice.job, held: 0 };
+      rival.held += overlap(slice, job);
+      byName.set(nameOf(slice.job), rival);
+    }
+    return [...byName.values()].sort((a, b) => b.held - a.held);
+  }
+}

@@ -1,0 +1,19 @@
+/** What a job needs on a board. Every cause and cure is worked out from this. */
+import type { Microseconds } from "../model";
+import type { Setting } from "./facts";
+
+export interface Needs {
+  /** The processor's time for the job, with the scheduler's. */
+  busy: Microseconds;
+  /** The shortest deadline that it meets on an idle board. */
+  alone: Microseconds;
+  /** The shortest deadline that it meets behind another job's step. */
+  behind: Microseconds;
+}
+
+export function needsOf(work: Microseconds, steps: number, setting: Setting): Needs {
+  const { overhead, releaseOverhead = 0, maxStep, timerLatency } = setting;
+  const busy = work + Math.round(1000 * (releaseOverhead + steps * overhead));
+  const alone = busy + Math.round(1000 * timerLatency);
+  return { busy, alone, behind: alone + Math.round(1000 * (maxStep + overhead)) };
+}

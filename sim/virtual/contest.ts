@@ -1,0 +1,79 @@
+/** One application under plain timers and under each policy, and whether it needs a scheduler at all. */
+import { POLICIES } from "../model";
+import { Tally, titleOf } from "../report";
+import { formatNumber, percent, quote } from "../workload/wording";
+import { type ApplicationOptions, runApplication } from "./application";
+import type { ApplicationRun } from "./collector";
+import type { BoardPolicy } from "./plan";
+
+export interface Entrant {
+  policy: BoardPolicy;
+  run: ApplicationRun;
+  tally: Tally;
+}
+
+export interface Contest {
+  /** Plain timers come first. */
+  entrants: Entrant[];
+  best: BoardPolicy;
+  timersSuffice: boolean;
+  verdict: string;
+}
+
+/** A scheduler that gains less than this share of the value is not worth its memory. */
+const WORTHWHILE = 0.01;
+
+const shareOf = ({ run }: Entrant): number => (run.offered > 0 ? run.value / run.offered : 1);
+const shown = ({ run }: Entrant): string => percent(run.value, run.offered);
+const criticalLosses = ({ run }: Entrant): number =>
+  run.endings.filter(({ job, outcome }) => job.critical && outcome !== "completed").length;
+
+function judge(timers: Entrant, ours: Entrant[]): Omit<Contest, "entrants"> {
+  const [best] = ours.toSorted((a, b) => criticalLosses(a) - criticalLosses(b) || shareOf(b) - shareOf(a));
+  const enough = (verdict: string) => ({ best: timers.policy, timersSuffice: true, verdict });
+  const title = titleOf(best.policy);
+  if (timers.tally.total.released === 0)
+    return enough("No job was asked for, so there is nothing to compare.");
+  if (timers.tally.total.dropped === 0) {
+    return enough(
+      "Plain timers are good enough for this run: they meet every deadline. Try your worst case, with --script or --scale.",
+    );
+  }
+  const saved = criticalLosses(timers) - criticalLosses(best);
+  if (saved <= 0 && shareOf(best) < shareOf(timers) + WORTHWHILE) {
+    return enough(
+      `Plain timers are as good as any policy in this run: they earn ${shown(timers)} of the value, and ${title} earns ${shown(best)}. dstar sim says why work is lost.`,
+    );
+  }
+  const valueOf = ({ tally }: Entrant, task: string) => tally.tasks.get(task)?.value ?? 0;
+  const gain = (task: string) => valueOf(best, task) - valueOf(timers, task);
+  const [task] = [...best.tally.tasks.keys()].sort((a, b) => gain(b) - gain(a));
+  const [ourCount, theirCount] = [best, timers].map(({ tally }) =>
+    formatNumber(tally.tasks.get(task)?.completed ?? 0),
+  );
+  const detail =
+    saved > 0
+      ? `It loses ${formatNumber(criticalLosses(best))} critical jobs, and they lose ${formatNumber(criticalLosses(timers))}.`
+      : `It gains most on ${quote(task)}, with ${ourCount} jobs in time against ${theirCount}.`;
+  const verdict = `Use ${title}: it earns ${shown(best)} of the value, and plain timers earn ${shown(timers)}. ${detail}`;
+  return { best: best.policy, timersSuffice: false, verdict };
+}
+
+/** Only the first run's notes are passed on. */
+export async function runContest(
+  file: string,
+  options: Omit<ApplicationOptions, "policy">,
+  policies: BoardPolicy[] = POLICIES.filter((name) => name !== "best-effort"),
+): Promise<Contest> {
+  async function enter(policy: BoardPolicy, note?: ApplicationOptions["note"]): Promise<Entrant> {
+    const run = await runApplication(file, { ...options, policy, note });
+    return { policy, run, tally: Tally.of(run, Object.keys(run.stats)) };
+  }
+  // The real scheduler goes first, because plain timers check no argument.
+  const ours: Entrant[] = [];
+  for (const policy of policies) {
+    ours.push(await enter(policy, ours.length === 0 ? options.note : undefined));
+  }
+  const timers = await enter("timers");
+  return { entrants: [timers, ...ours], ...judge(timers, ours) };
+}
