@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { competitiveBound, doverBound } from "../sim/analysis/bound";
+import { competitiveBound, doverBound, triageBound } from "../sim/analysis/bound";
 import { numberBetween } from "./input";
 import { printJson, printParagraphs } from "./study-output";
 
@@ -15,12 +15,14 @@ const format = (share: number) => (share >= 0.01 ? share.toFixed(3) : share.toPr
 function bound({ k, load, json }: BoundOptions): void {
   const { share, source } = competitiveBound(k, load ?? Infinity);
   const dover = share === 1 ? 1 : doverBound(k);
-  if (json) return printJson({ bound: share, k, load: load ?? null, source, dover });
+  const triage = share === 1 ? 1 : triageBound(k);
+  if (json) return printJson({ bound: share, k, load: load ?? null, source, dover, triage });
+  const beside = (floor: number) => (floor === share ? "as much" : format(floor));
   const setting = `With importance ratio ${k} and ${load === undefined ? "any loading factor" : `loading factor ${load}`}`;
   const meaning =
     share === 1
       ? `${setting} there is no overload, and every policy completes every job.`
-      : `${setting}, no on-line policy can guarantee more than\nthis share of the optimum (${source}). D-over guarantees ${dover === share ? "as much" : format(dover)}.`;
+      : `${setting}, no on-line policy can guarantee more than\nthis share of the optimum (${source}). D-over guarantees ${beside(dover)}. Triage guarantees ${beside(triage)}.`;
   printParagraphs(format(share), meaning);
 }
 

@@ -26,7 +26,7 @@ the job with the later deadline. D* then completes the long job and nothing else
 more short jobs per burst the paper's figure for D* would take. It is nearly the same at every cost, which
 suggests that the paper spread its arrivals more widely, so that a short job often ended before the long one came.`;
 
-const HEADINGS = ["D*", "paper", "best effort", "paper", "D-over", "EDF"];
+const HEADINGS = ["D*", "paper", "best effort", "paper", "D-over", "EDF", "triage"];
 
 const cells = ({ measured, published }: Result) =>
   [
@@ -36,6 +36,7 @@ const cells = ({ measured, published }: Result) =>
     published["best-effort"],
     measured.dover,
     measured.edf,
+    measured.triage,
   ].map((percentage) => percentage.toFixed(1));
 
 function streamTable(results: Result[]): string {

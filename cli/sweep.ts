@@ -85,9 +85,23 @@ const figures = ({ policies, optimum }: Point) => [
   optimum.upper,
 ];
 
+/** Scripts may read these by position, so a new column goes last. */
+const CSV_COLUMNS = [
+  "dstar",
+  "dover",
+  "edf",
+  "best-effort",
+  "optimum_lower",
+  "optimum_upper",
+  "triage",
+] as const;
+
 function toCsv(points: Point[]): string {
-  const rows = points.map((point) => [point.load, ...figures(point).map((figure) => figure.toFixed(3))]);
-  return [["load", ...POLICIES, "optimum_lower", "optimum_upper"], ...rows].map((row) => `${row}\n`).join("");
+  const rows = points.map(({ load, policies, optimum }) => {
+    const cells = { ...policies, optimum_lower: optimum.lower, optimum_upper: optimum.upper };
+    return [load, ...CSV_COLUMNS.map((column) => cells[column].toFixed(3))];
+  });
+  return [["load", ...CSV_COLUMNS], ...rows].map((row) => `${row}\n`).join("");
 }
 
 function run(

@@ -1,4 +1,4 @@
-/** The most value that a scheduler which knows the future can earn. The problem is NP-hard. */
+/** The most value that a scheduler which knows the future can earn, if it may drop critical jobs too. The problem is NP-hard. */
 import { play, type PolicyChoice } from "../ideal/simulate";
 import { jobList } from "../job-list";
 import { POLICIES, type Job, type Microseconds, type Points, type Workload } from "../model";
@@ -58,7 +58,11 @@ function* pieces(jobs: Job[]): Generator<Job[]> {
 /** The most time that can be spent on these jobs within their windows, finished or not. EDF spends it. */
 function usableTime(jobs: Job[]): Microseconds {
   let time = 0;
-  play(jobList(jobs), { policy: "edf" }, { ran: (_job, from, to) => (time += to - from) });
+  play(
+    jobList(jobs),
+    { policy: "edf", ignoreCritical: true },
+    { ran: (_job, from, to) => (time += to - from) },
+  );
   return time;
 }
 
@@ -93,7 +97,9 @@ function solvePiece(piece: Job[], allowance: Budget): Solution {
   }
 
   const workload = jobList(piece);
-  const online = mostValuable(POLICIES.map((policy) => completedJobs(workload, { policy })));
+  const online = mostValuable(
+    POLICIES.map((policy) => completedJobs(workload, { policy, ignoreCritical: true })),
+  );
   if (online.length === piece.length) return exactly(online);
   const upper = fractionalBound(piece);
   if (totalValue(online) === upper) return exactly(online);

@@ -22,7 +22,7 @@ function aroundMisses(jobs: readonly Job[], length: (missed: Job) => Microsecond
     while (intervals.length > 0 && intervals.at(-1)!.to >= from) from = Math.min(from, intervals.pop()!.from);
     intervals.push({ from, to: job.deadline });
   }
-  play(jobList(jobs), { policy: "edf" }, { ended });
+  play(jobList(jobs), { policy: "edf", ignoreCritical: true }, { ended });
   return intervals;
 }
 

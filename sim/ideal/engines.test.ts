@@ -1,8 +1,10 @@
 import { describe, expect, test } from "vitest";
+import { withCritical } from "../analysis/fixtures/jobs";
 import { fates, vectors } from "../fixtures/vectors";
 import { espruinoBin, findLua, nodemcuLuacs } from "../interpreters";
 import { jobList } from "../job-list";
 import { createRecorder } from "../recorder";
+import { DEFAULT_STREAM, stream } from "../study/generate";
 import { playOnEngine } from "./engines";
 import { simulate } from "./simulate";
 
@@ -33,6 +35,18 @@ describe.each(interpreters)("the minified core on $name", ({ engine, command }) 
         expect(fates(run)).toEqual(expected(policy));
         expect(run).toEqual(simulate(workload, { policy, k }));
       }
+    },
+  );
+
+  test.skipIf(!command).each(["dover", "triage"] as const)(
+    "%s matches the host among critical jobs",
+    async (policy) => {
+      const workload = jobList(
+        withCritical(stream({ ...DEFAULT_STREAM, jobs: 150, slack: 200_000, k: 4 }, 1), 5),
+      );
+      expect(await runOn(engine, workload, { policy, k: 4 }, command)).toEqual(
+        simulate(workload, { policy, k: 4 }),
+      );
     },
   );
 });

@@ -43,7 +43,7 @@ const DIALECTS: Record<Engine, Dialect> = {
       for batch = 0, ${batches - 1} do
         for _, job in ipairs(dofile(batch .. ".lua")) do
           machine.advance(job[1])
-          machine.release(job[2], job[3], job[4])
+          machine.release(job[2], job[3], job[4], job[5] == 1)
         end
       end
       machine.advance(${never - 1})
@@ -68,7 +68,7 @@ const DIALECTS: Record<Engine, Dialect> = {
       for (var batch = 0; batch < ${batches}; batch++) {
         JSON.parse(fs.readFileSync(batch + ".js")).forEach(function (job) {
           machine.advance(job[0]);
-          machine.release(job[1], job[2], job[3]);
+          machine.release(job[1], job[2], job[3], job[4] == 1);
         });
       }
       machine.advance(${never - 1});
@@ -84,7 +84,7 @@ function greatestCommonDivisor(a: number, b: number): number {
 export async function playOnEngine(
   engine: Engine,
   workload: Workload,
-  { policy, k = workload.importanceRatio }: PolicyChoice,
+  { policy, k = workload.importanceRatio, ignoreCritical }: PolicyChoice,
   observer: Observer,
   command: string[] = [DIALECTS[engine].program()],
 ): Promise<void> {
@@ -101,7 +101,13 @@ export async function playOnEngine(
     (sofar, job) => [job.release, job.cost, job.deadline].reduce(greatestCommonDivisor, sofar),
     0,
   );
-  const rows = jobs.map((job) => [job.release / unit, job.cost / unit, job.deadline / unit, job.value]);
+  const rows = jobs.map((job) => [
+    job.release / unit,
+    job.cost / unit,
+    job.deadline / unit,
+    job.value,
+    job.critical && !ignoreCritical ? 1 : 0,
+  ]);
   const never = rows.reduce((latest, row) => Math.max(latest, row[2]), 0) + 2;
   const { numerator, denominator } = doverThreshold(k);
   const setup = [`"${policy}"`, numerator, denominator, Math.max(workload.peak, 1)].join();

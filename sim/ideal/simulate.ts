@@ -9,6 +9,8 @@ export interface PolicyChoice {
   policy: PolicyName;
   /** For D-over. Default: the workload's importance ratio. */
   k?: number;
+  /** Treats critical jobs like any other. */
+  ignoreCritical?: boolean;
 }
 
 /** The ideal machine, one event at a time: for a caller that chooses each job after seeing the last. */
@@ -26,15 +28,20 @@ export function toEnding(
   code: Code,
   at: number,
   remaining: number,
-  by: Job,
+  by: Job | undefined,
   stake: number,
 ): Ending {
   const outcome = NAMES[code - 1] as Outcome;
-  return { job, outcome, at, remaining, by, stake: code <= Code.Overthrown ? stake : undefined };
+  const wasWeighed = code <= Code.Overthrown && !(stake === 0 && by?.critical);
+  return { job, outcome, at, remaining, by, stake: wasWeighed ? stake : undefined };
 }
 
 /** `peak` is the most jobs that will be alive at once. */
-export function startMachine(policy: PolicyName, k: number, peak: number, observer: Observer): LiveMachine {
+export function startMachine(
+  { policy, k = 1, ignoreCritical }: PolicyChoice,
+  peak: number,
+  observer: Observer,
+): LiveMachine {
   const size = Math.max(peak, 1);
   const jobs = new Array<Job>(size + 1);
   let arriving: Job;
@@ -58,7 +65,7 @@ export function startMachine(policy: PolicyName, k: number, peak: number, observ
     release(job) {
       machine.advance(job.release);
       arriving = job;
-      machine.release(job.cost, job.deadline, job.value);
+      machine.release(job.cost, job.deadline, job.value, job.critical && !ignoreCritical);
     },
     advance: machine.advance,
     current: () => jobs[machine.running()],
@@ -66,8 +73,12 @@ export function startMachine(policy: PolicyName, k: number, peak: number, observ
 }
 
 /** Streams a run to `observer`, in memory that does not grow with the workload's length. */
-export function play(workload: Workload, { policy, k }: PolicyChoice, observer: Observer): void {
-  const machine = startMachine(policy, k ?? workload.importanceRatio, workload.peak, observer);
+export function play(workload: Workload, choice: PolicyChoice, observer: Observer): void {
+  const machine = startMachine(
+    { ...choice, k: choice.k ?? workload.importanceRatio },
+    workload.peak,
+    observer,
+  );
   const next = workload.open();
   for (let job = next(); job; job = next()) machine.release(job);
   machine.advance(Infinity);

@@ -41,6 +41,7 @@ test("it reacts to each policy", () => {
     "stayed 5",
     "baited 1",
     "stayed 2",
+    "stayed 5",
   ]);
 });
 

@@ -76,7 +76,7 @@ export function playAdversary(adversary: Adversary, policy: PolicyName, k = 1): 
   const jobs: Job[] = [];
   const { observer, run } = createRecorder(policy);
   // Alive at once: two majors and two associated jobs, if a policy keeps them to their deadlines.
-  const machine = startMachine(policy, k, 4, observer);
+  const machine = startMachine({ policy, k }, 4, observer);
 
   function release(
     id: string,

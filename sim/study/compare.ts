@@ -1,5 +1,5 @@
 /** Every policy on one workload, beside the optimum and the guarantees that apply. */
-import { competitiveBound, doverBound } from "../analysis/bound";
+import { competitiveBound, doverBound, triageBound } from "../analysis/bound";
 import { loadingFactor, type Loading } from "../analysis/loading";
 import {
   completedJobs,
@@ -48,6 +48,9 @@ export interface Comparison extends Analysis {
   optimum: Optimum;
   /** What D-over was told. */
   k: number;
+  /** How many jobs are critical, and how many of those are lost, which no policy affects. */
+  critical: number;
+  criticalLost: number;
   policies: Record<PolicyName, { value: Points; completed: number; guarantee: Guarantee }>;
 }
 
@@ -78,16 +81,28 @@ function dstarGuarantee(jobs: readonly Job[]): Guarantee {
   };
 }
 
+const UNBOUNDED: Guarantee = { reason: "none: jobs without value make k unbounded" };
+
+const shareOfOptimum = (share: number, k: number, best: Optimum): Guarantee => ({
+  value: Math.floor(share * best.lower),
+  reason: `${percent(share, 1)} of the optimum, with k = ${formatNumber(k)}`,
+});
+
+const triageGuarantee = (ratio: number, best: Optimum): Guarantee =>
+  ratio === Infinity ? UNBOUNDED : shareOfOptimum(triageBound(ratio), ratio, best);
+
+/** Critical jobs take time that no policy's argument allows for, so they are all that is promised. */
+function criticalGuarantee(critical: Job[], lost: number): Guarantee {
+  if (lost > 0) return { reason: "none: the critical jobs do not fit by themselves" };
+  return { value: totalValue(critical), reason: "the critical jobs, and no others" };
+}
+
 function doverGuarantee(k: number, ratio: number, best: Optimum): Guarantee {
-  if (ratio === Infinity) return { reason: "none: jobs without value make k unbounded" };
+  if (ratio === Infinity) return UNBOUNDED;
   // The ratio is a quotient of quotients, and may be a rounding above the k that a user works out.
   if (k * (1 + 1e-12) < ratio)
     return { reason: `none: k is below the importance ratio of ${formatNumber(ratio)}` };
-  const share = doverBound(k);
-  return {
-    value: Math.floor(share * best.lower),
-    reason: `${percent(share, 1)} of the optimum, with k = ${formatNumber(k)}`,
-  };
+  return shareOfOptimum(doverBound(k), k, best);
 }
 
 /** `k` is for D-over. */
@@ -100,13 +115,17 @@ export function compare(jobs: readonly Job[], options: Effort & { k?: number } =
   // Where the search falls short, a policy's own schedule may be the best one known.
   const chosen = mostValuable([found.chosen, ...Object.values(completed)]);
   const best = { chosen, lower: totalValue(chosen), upper: found.upper };
+  const critical = jobs.filter((job) => job.critical);
+  const criticalLost = critical.length - completed.edf.filter((job) => job.critical).length;
 
   function guarantee(policy: PolicyName): Guarantee {
+    if (critical.length > 0) return criticalGuarantee(critical, criticalLost);
     if (analysis.overload.length === 0) {
       return { value: best.lower, reason: "every job that fits: there is no overload" };
     }
     if (policy === "dstar") return dstarGuarantee(jobs);
     if (policy === "dover") return doverGuarantee(k, analysis.importanceRatio, best);
+    if (policy === "triage") return triageGuarantee(analysis.importanceRatio, best);
     return { reason: "none in overload" };
   }
   const policies = byPolicy((policy) => ({
@@ -114,12 +133,12 @@ export function compare(jobs: readonly Job[], options: Effort & { k?: number } =
     completed: completed[policy].length,
     guarantee: guarantee(policy),
   }));
-  return { ...analysis, optimum: best, k, policies };
+  return { ...analysis, optimum: best, k, critical: critical.length, criticalLost, policies };
 }
 
 /** The optimum as a run for reports: EDF on the chosen jobs, with the others refused at release. */
 export function optimalRun(jobs: readonly Job[], { chosen, lower, upper }: Optimum): Run {
-  const run = simulate(jobList(chosen), { policy: "edf" });
+  const run = simulate(jobList(chosen), { policy: "edf", ignoreCritical: true });
   const kept = new Map(run.endings.map((ending) => [ending.job, ending]));
   const refused = (job: Job): Ending => ({
     job,
