@@ -195,6 +195,11 @@ describe("a unit or a qualifier", () => {
     ]);
   });
 
+  test("a maximum that is not used, or one in minutes, leaves minutes alone", () => {
+    expect(timesOf("wcet,period_min,max_cost\n6,2,7")[0][1]).toBe(120_000);
+    expect(timesOf("cost (min),max cost (min),period (h)\n1,1,1")[0][0]).toBe(60_000);
+  });
+
   test.each(["cost_ms,period_min", "cost,Period (min)", "cost_max_ms,period_min", "C (ms),T (min)"])(
     "%s is in minutes, with a note",
     (headers) => {

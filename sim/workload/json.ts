@@ -94,7 +94,10 @@ export function readJson(text: string, source: Source): Table | undefined {
   );
   if (lists === 0 && hasThreads) return undefined;
   if (firstError) throw syntaxError(text, firstError, source);
-  if (lists === 0) throw source.error('expected a list, or an object with a list called "jobs" or "tasks"');
+  if (lists === 0)
+    throw source.error(
+      'expected a list, or an object with a list called "jobs" or "tasks", or with rt-app\'s "tasks"',
+    );
   if (rows.length === 0) throw source.error("the list is empty");
   findColumns(new Sheet([...layouts.values()], rows), source);
   return new Table(source, rows);

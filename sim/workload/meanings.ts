@@ -103,11 +103,13 @@ class Judge {
     }
 
     // The other columns would make a job list.
-    if (isPriority || job || deadline.field === "absoluteDeadline") return false;
+    const hasGaps = this.sheet.numbers(period).some((number, row) => row > 0 && !number);
+    if (isPriority || job || (hasGaps && !period.isStandard) || deadline.field === "absoluteDeadline")
+      return false;
     if (this.isStandard) {
       const names = task ? this.sheet.cells(task.header) : [];
-      if (isP || period.field === "rate" || this.isUnderCost(period) || new Set(names).size < names.length)
-        return false;
+      const isCalledPeriod = isSymbol(period, "T") || /period/i.test(period.header);
+      if (!isCalledPeriod || this.isUnderCost(period) || new Set(names).size < names.length) return false;
       const startTogether = !this.sheet.numbers(release).some(Boolean);
       return startTogether || (deadline.field === "deadline" && this.sheet.isEverBelow(deadline, release));
     }

@@ -8,13 +8,21 @@ const isBracketed = ({ header }: Heading) => /[)\]]\s*$/.test(header);
 export const mayMeanMinimum = (heading: Heading): boolean =>
   isTimed(heading) && heading.unit === "min" && !heading.end && wordsOf(heading.header).at(-2) !== "in";
 
+/** Whether `other` makes a range with the column that may be its minimum. */
+function isPartner(other: Heading, heading: Heading): boolean {
+  if (other.field !== heading.field || other.unit === "min") return false;
+  if (other.end) return other.end === "max" || (other.end === "mean" && other.rank === heading.rank);
+  return /wcet/i.test(other.header) || (other.isStandard && !other.unit && other.rank >= heading.rank);
+}
+
 function meansMinimum(heading: Heading, others: Heading[]): boolean {
-  const isOtherEnd = ({ header, end, unit, symbol, isStandard }: Heading) =>
-    end ? end !== "min" : /wcet/i.test(header) || (!unit && !symbol && isStandard);
-  if (others.some((other) => other.field === heading.field && isOtherEnd(other))) return true;
-  // A header that has "max" where a unit would stand has "min" there for the same reason.
+  if (others.some((other) => isPartner(other, heading))) return true;
+  // A header that gives a field with "max" where a unit would stand has "min" there for the same reason.
   const isBareMaximum = (other: Heading) =>
-    other.end === "max" && !other.unit && (isBracketed(other) || !isBracketed(heading));
+    other.end === "max" &&
+    !other.unit &&
+    (isBracketed(other) || !isBracketed(heading)) &&
+    !others.some((rival) => rival.field === other.field && rival.isStandard && !mayMeanMinimum(rival));
   if (others.some(isBareMaximum)) return true;
   // T_min is the textbooks' own way to write a minimum.
   const hasUnit = (other: Heading) => other.unit && !(other.symbol && other.unit === "min");

@@ -22,6 +22,7 @@ const LACKING: [RegExp, string][] = [
   [/^fork/, "threads that start others"],
   [/^(mem(?!bind)|iorun)/, "memory and I/O loads"],
 ];
+const SLEEPS = 'uses "sleep", and waiting for a time after running is not supported';
 const EVENT = /^(run|timer|sleep|yield)/;
 const SETTING =
   /^(instance|delay|loop|phases|policy|priority|cpus|dl-(runtime|period|deadline)|exec|period|deadline|value|critical)$/;
@@ -129,9 +130,7 @@ class UseCase {
   /** One round of events as a job, or else what they do that a job cannot. */
   private cycle(events: Entry[]): Omit<Timing, "jobs"> | string {
     const called = (start: string) => events.filter(({ key }) => key.startsWith(start));
-    if (called("sleep").some((sleep) => this.number(sleep))) {
-      return 'uses "sleep", and waiting for a time after running is not supported';
-    }
+    if (called("sleep").some((sleep) => this.number(sleep))) return SLEEPS;
     const [timer, ...moreTimers] = called("timer");
     if (moreTimers.length > 0) return "has several timers in one round, which is not supported";
     const period = this.number(find(entriesOf(timer?.node), "period"));
@@ -151,7 +150,7 @@ class UseCase {
     if (typeof whole === "object") return { ...whole, jobs: rounds };
     const cycles = phases.map((phase) => this.cycle(phase));
     const [first] = cycles;
-    if (typeof first === "string") return first;
+    if (typeof first === "string") return cycles.includes(SLEEPS) ? SLEEPS : first;
     if (new Set(cycles.map((cycle) => JSON.stringify(cycle))).size > 1) {
       return 'has "phases" that differ, and a load that changes is not supported';
     }

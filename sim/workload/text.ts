@@ -80,7 +80,11 @@ function guessCodePage(bytes: Buffer, source: Source): string {
   }
   const sample = quote(decodeLatin(words[0], encoding));
   source.note(`not UTF-8, so read as ${encoding}; if ${sample} is wrong, use --encoding`, line);
-  // Word by word, because a file that two editors have touched may be UTF-8 in part.
+  // A file that two editors have touched may be UTF-8 in part. Only then is it read word by word, which is slow.
+  if (!/[\xc2-\xf4][\x80-\xbf]/.test(raw)) {
+    // Windows-1252 is Latin-1 but for one block.
+    return encoding === "windows-1252" && !/[\x80-\x9f]/.test(raw) ? raw : iconv.decode(bytes, encoding);
+  }
   return raw.replace(WORD, (word) => decodeLatin(word, isForeign(word) ? encoding : "utf8"));
 }
 
@@ -121,7 +125,7 @@ function decode(bytes: Buffer, source: Source, given?: string): string {
   const declared = /^<\?xml[^>]*encoding=["'](?!utf)([\w-]+)/i.exec(head)?.[1];
   return declared && iconv.encodingExists(declared)
     ? iconv.decode(bytes, declared)
-    : guessCodePage(bytes, source);
+    : guessCodePage(bytes.subarray(0, unifyLineEnds(bytes)), source);
 }
 
 /** The file's text, with "\n" for every line end. Its lines keep their numbers. */
