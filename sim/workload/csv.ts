@@ -7,7 +7,7 @@ import { parseQuantity } from "./numbers";
 import { Sheet } from "./sheet";
 import { checkCsvSize } from "./size";
 import { countLineEnds, type Source } from "./source";
-import { Table, type Row } from "./table";
+import { Table, type Cell, type Row } from "./table";
 import { findUnit, UNIT_HINTS } from "./units";
 import { quote } from "./wording";
 
@@ -83,17 +83,38 @@ function findHeader(text: string, source: Source): Header {
 
 const lineCount = (record: string[]) => record.reduce((lines, cell) => lines + countLineEnds(cell), 1);
 
-function parseBody(text: string, separator: string, source: Source, firstLine: number): string[][] {
+const isFilled = (cell: Cell) => cell !== "";
+
+/** Small whole numbers are kept as numbers, which take no memory of their own. They read back as the same text. */
+const toCell = (text: string): Cell => (/^(0|[1-9]\d{0,8})$/.test(text) ? Number(text) : text);
+
+/** Every row under the header that is neither empty nor plainly a comment. */
+function parseRows(
+  body: string,
+  separator: string,
+  headerLine: number,
+  columns: Columns,
+  source: Source,
+): Row[] {
+  const rows: Row[] = [];
+  let line = headerLine;
+  // The parser's own records are roomy, so each is let go at once.
+  function take(record: string[]): null {
+    const cells = record.map((cell) => toCell(cell.trim()));
+    const isData = line > headerLine && cells.some(isFilled) && !/^#(\s|#|$)/.test(String(cells[0]));
+    if (isData) rows.push({ line, columns, cells });
+    line += lineCount(record);
+    return null;
+  }
   try {
-    return parseRecords(text, separator);
+    parseRecords(body, separator, { on_record: take });
   } catch (error) {
     if (!(error instanceof CsvError)) throw error;
     // The parser gives up at the end of the file, but the fault is in the first row that it left unread.
-    const good = error.records ? parseRecords(text, separator, { to: Number(error.records) }) : [];
-    const line = good.reduce((sum, record) => sum + lineCount(record), firstLine);
     const isOpen = error.code === "CSV_QUOTE_NOT_CLOSED";
     throw source.error(isOpen ? "a quote is opened and never closed" : "a quote is out of place", line);
   }
+  return rows;
 }
 
 const numberIn = (cell: unknown) => parseQuantity(String(cell ?? ""), () => true)?.number;
@@ -120,7 +141,7 @@ function takeUnits({ line, columns, cells }: Row, source: Source): boolean {
   return true;
 }
 
-const isCalledTotal = ({ cells }: Row) => /^((grand )?totals?|sum):?$/i.test(String(cells.find(Boolean)));
+const isCalledTotal = ({ cells }: Row) => /^((grand )?totals?|sum):?$/i.test(String(cells.find(isFilled)));
 
 /** A last row called "Total" is a job like any other unless it lacks a time, or sums the costs. */
 function endsInTotal(rows: Row[]): boolean {
@@ -136,26 +157,6 @@ function endsInTotal(rows: Row[]): boolean {
   return Math.abs((numberAt(last) ?? sum) - sum) <= sum * 1e-6;
 }
 
-/** Every row under the header that is neither empty nor plainly a comment. */
-function parseRows(
-  body: string,
-  separator: string,
-  headerLine: number,
-  columns: Columns,
-  source: Source,
-): Row[] {
-  const rows: Row[] = [];
-  let nextLine = headerLine;
-  for (const cells of parseBody(body, separator, source, headerLine)) {
-    const line = nextLine;
-    nextLine += lineCount(cells);
-    cells.forEach((cell, index) => (cells[index] = cell.trim()));
-    if (line > headerLine && cells.some(Boolean) && !/^#(\s|#|$)/.test(cells[0]))
-      rows.push({ line, columns, cells });
-  }
-  return rows;
-}
-
 /** Refuses a row whose cells cannot be matched to the headers. It must have `needed` of them. */
 function checkWidth(
   { line, cells }: Row,
@@ -166,7 +167,8 @@ function checkWidth(
   const named = headers.findLastIndex(Boolean) + 1;
   // A remark may stand in a column without a name. A number there has been pushed out of its own.
   const spills = cells.some(
-    (cell, index) => index >= named && cell && (index >= headers.length || numberIn(cell) !== undefined),
+    (cell, index) =>
+      index >= named && isFilled(cell) && (index >= headers.length || numberIn(cell) !== undefined),
   );
   if (!spills && cells.length >= needed) return;
   const hint = spills && separator === "," ? " (put quotes around a cell that has a comma in it)" : "";

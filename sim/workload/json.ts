@@ -51,7 +51,8 @@ export function readJson(text: string, source: Source): Table | undefined {
   function endRow({ line, keys, cells }: typeof row): void {
     const layout = keys.join("\0");
     if (!layouts.has(layout)) layouts.set(layout, { headers: keys, line, columns: {} });
-    rows.push({ line, columns: layouts.get(layout)!.columns, cells });
+    // The copy has none of the room that pushing leaves.
+    rows.push({ line, columns: layouts.get(layout)!.columns, cells: cells.slice() });
   }
 
   visit(
