@@ -13,6 +13,7 @@ import { quote } from "./wording";
 
 const SEPARATORS = [",", ";", "\t", "|"];
 const HEADER_WITHIN_LINES = 100;
+const PIECE_LENGTH = 2 ** 14;
 
 const EXPECTED_COLUMNS =
   "a job list needs release, cost and deadline; a task table needs period or rate_hz, and cost";
@@ -88,6 +89,27 @@ const isFilled = (cell: Cell) => cell !== "";
 /** Small whole numbers are kept as numbers, which take no memory of their own. They read back as the same text. */
 const toCell = (text: string): Cell => (/^(0|[1-9]\d{0,8})$/.test(text) ? Number(text) : text);
 
+/** Parses a piece at a time, because the parser's records are roomy and are best let go young. */
+function* recordsOf(body: string, separator: string): Generator<string[] | CsvError> {
+  for (let start = 0, length = PIECE_LENGTH; start < body.length;) {
+    const end = body.indexOf("\n", start + length) + 1 || body.length;
+    const piece = body.slice(start, end);
+    try {
+      yield* parseRecords(piece, separator);
+      [start, length] = [end, PIECE_LENGTH];
+    } catch (error) {
+      if (!(error instanceof CsvError)) throw error;
+      // The piece may only have been cut inside a quoted cell.
+      if (error.code === "CSV_QUOTE_NOT_CLOSED" && end < body.length) length *= 4;
+      else {
+        // The fault is in the first row that the parser left unread.
+        if (error.records) yield* parseRecords(piece, separator, { to: Number(error.records) });
+        return yield error;
+      }
+    }
+  }
+}
+
 /** Every row under the header that is neither empty nor plainly a comment. */
 function parseRows(
   body: string,
@@ -98,21 +120,15 @@ function parseRows(
 ): Row[] {
   const rows: Row[] = [];
   let line = headerLine;
-  // The parser's own records are roomy, so each is let go at once.
-  function take(record: string[]): null {
+  for (const record of recordsOf(body, separator)) {
+    if (record instanceof CsvError) {
+      const isOpen = record.code === "CSV_QUOTE_NOT_CLOSED";
+      throw source.error(isOpen ? "a quote is opened and never closed" : "a quote is out of place", line);
+    }
     const cells = record.map((cell) => toCell(cell.trim()));
     const isData = line > headerLine && cells.some(isFilled) && !/^#(\s|#|$)/.test(String(cells[0]));
     if (isData) rows.push({ line, columns, cells });
     line += lineCount(record);
-    return null;
-  }
-  try {
-    parseRecords(body, separator, { on_record: take });
-  } catch (error) {
-    if (!(error instanceof CsvError)) throw error;
-    // The parser gives up at the end of the file, but the fault is in the first row that it left unread.
-    const isOpen = error.code === "CSV_QUOTE_NOT_CLOSED";
-    throw source.error(isOpen ? "a quote is opened and never closed" : "a quote is out of place", line);
   }
   return rows;
 }

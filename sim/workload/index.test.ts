@@ -148,6 +148,13 @@ describe("code pages", () => {
 });
 
 describe("job lists", () => {
+  test("a long file keeps its cells of several lines, and its line numbers", () => {
+    const ids = Array.from({ length: 3000 }, (_, index) => `${"x\n".repeat(9)}${index}`);
+    const text = HEADER + ids.map((id) => `"${id}",0,1,5,1\n`).join("");
+    expect(read(text).inputOrder.map(({ id }) => id)).toEqual(ids);
+    expect(() => read(`${text}"open,0,1,5,1\n`)).toThrow("line 30002: a quote is opened and never closed");
+  });
+
   test("ids and values have defaults, and the file's order is kept", () => {
     const workload = read("release,cost,deadline\n9,2,20\n1,3,20\n");
     expect(workload.inputOrder).toMatchObject([
