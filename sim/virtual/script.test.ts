@@ -2,6 +2,7 @@ import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, expect, it } from "vitest";
+import { packageFile } from "../paths";
 import { readScript } from "./script";
 
 const folder = mkdtempSync(join(tmpdir(), "dstar-script-"));
@@ -26,7 +27,34 @@ it("fills in the defaults, from a file as Windows saves it", () => {
   });
 });
 
+it("opens a script of the first release", () => {
+  expect(readScript(packageFile("sim/virtual/fixtures/version-1.json"))).toEqual({
+    pins: [
+      { pin: "D4", at: 1000, every: 40, count: 50, width: 20 },
+      { pin: "A0", at: 2000, analog: 0.8 },
+      { pin: 5, at: 0, level: 1 },
+    ],
+    steps: { log: [2, 2, 30] },
+    files: { log: "x" },
+    setup: { file: packageFile("sim/virtual/fixtures/app.js"), code: expect.stringContaining("dstar") },
+    seed: 7,
+  });
+});
+
+it("takes an address in hexadecimal, and a reply's body as JSON", () => {
+  const text = '{"sensors": [{"type": "i2c", "address": "0x3C"}], "replies": {"/now": {"body": {"a": 1}}}}';
+  expect(read(text)).toMatchObject({ sensors: [{ address: 60 }], replies: { "/now": { body: '{"a":1}' } } });
+});
+
 it.each([
+  ['{"sensors": [{"type": "dht22"}]}', "sensors[0].type must be one of ds18b20, dht"],
+  ['{"sensors": [{"type": "ds18b20", "humidity": 5}]}', '"humidity", which is not one of'],
+  ['{"sensors": [{"type": "i2c", "registers": {"id": [1]}}]}', "a key of sensors[0].registers must be"],
+  ['{"sensors": [{"type": "spi", "bytes": []}]}', "at least one byte"],
+  ['{"network": [{"at": 5}]}', "network[0] must give a state"],
+  ['{"network": {"state": "down"}}', "network must be a list"],
+  ['{"received": [{"via": "mqtt"}]}', "received[0].to must be"],
+  ['{"inert": "Bangle"}', "inert must be a list"],
   ['{\n"pins": [}', "line 2: a script is JSON"],
   ["[]", "the script must be an object"],
   ['{"version": 2, "news": 1}', "version must be 1"],

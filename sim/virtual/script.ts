@@ -3,7 +3,8 @@ import { dirname, resolve } from "node:path";
 import { parse, type ParseError, printParseErrorCode } from "jsonc-parser";
 import { Source, countLineEnds } from "../workload/source";
 import { readText } from "../workload/text";
-import { quote } from "../workload/wording";
+import { Fields, LONGEST } from "./fields";
+import { checkScene, type Scene, SCENE_KEYS } from "./scene";
 
 const VERSION = 1;
 
@@ -23,7 +24,7 @@ export interface PinEvent {
   width?: number;
 }
 
-export interface ScriptInput {
+export interface ScriptInput extends Scene {
   version?: typeof VERSION;
   pins?: PinEvent[];
   /** By task name: how long each call of `run` takes. A list is used in turn, over and over. */
@@ -36,7 +37,7 @@ export interface ScriptInput {
   seed?: number;
 }
 
-export interface Script {
+export interface Script extends Scene {
   pins: PinEvent[];
   steps: Record<string, number[]>;
   files: Record<string, string>;
@@ -44,34 +45,11 @@ export interface Script {
   seed: number;
 }
 
-/** The longest step or time in a script: 24 days, which 32 bits hold. */
-const LONGEST = 2 ** 31 - 1;
-
 function check(input: unknown, source: Source, folder: string): Script {
-  function refuse(path: string, wanted: string, found: unknown): never {
-    const shown = found === undefined ? "missing" : JSON.stringify(found).slice(0, 40);
-    throw source.error(`${path} must be ${wanted}, but is ${shown}`);
-  }
-  function record(path: string, value: unknown, keys?: string[]): Record<string, unknown> {
-    if (typeof value !== "object" || !value || Array.isArray(value)) refuse(path, "an object", value);
-    const unknown = keys && Object.keys(value).find((key) => !keys.includes(key));
-    if (unknown) throw source.error(`${path} has ${quote(unknown)}, which is not one of ${keys.join(", ")}`);
-    return value as Record<string, unknown>;
-  }
-  function number(path: string, value: unknown, low: number, high = LONGEST, whole = false): number {
-    const fits = typeof value === "number" && value >= low && value <= high && (!whole || value % 1 === 0);
-    return fits ? value : refuse(path, `a ${whole ? "whole " : ""}number from ${low} to ${high}`, value);
-  }
-  function text(path: string, value: unknown): string {
-    return typeof value === "string" ? value : refuse(path, "a string", value);
-  }
-  function map<Item>(path: string, value: unknown, read: (path: string, item: unknown) => Item) {
-    const entries = Object.entries(record(path, value));
-    return Object.fromEntries(entries.map(([key, item]) => [key, read(`${path}[${quote(key)}]`, item)]));
-  }
+  const fields = new Fields(source);
+  const { refuse, record, number, text, map, list } = fields;
 
-  function pinEvent(value: unknown, index: number): PinEvent {
-    const path = `pins[${index}]`;
+  function pinEvent(path: string, value: unknown): PinEvent {
     const event = record(path, value, ["pin", "at", "level", "analog", "every", "count", "width"]);
     const given = (key: string) => event[key] !== undefined;
     const pin = Number.isInteger(event.pin) ? (event.pin as number) : text(`${path}.pin`, event.pin);
@@ -96,12 +74,13 @@ function check(input: unknown, source: Source, folder: string): Script {
 
   const { version = VERSION } = record("the script", input);
   if (version !== VERSION) refuse("version", `${VERSION} for this release`, version);
-  const keys = ["version", "pins", "steps", "files", "setup", "seed"];
-  const { pins = [], steps = {}, files = {}, setup, seed = 1 } = record("the script", input, keys);
-  if (!Array.isArray(pins)) refuse("pins", "a list", pins);
+  const keys = ["version", "pins", "steps", "files", "setup", "seed", ...SCENE_KEYS];
+  const given = record("the script", input, keys);
+  const { pins = [], steps = {}, files = {}, setup, seed = 1 } = given;
   const file = setup === undefined ? undefined : resolve(folder, text("setup", setup));
   return {
-    pins: pins.map(pinEvent),
+    ...checkScene(Object.fromEntries(SCENE_KEYS.map((key) => [key, given[key]])), fields),
+    pins: list("pins", pins, pinEvent),
     steps: map("steps", steps, durations),
     files: map("files", files, text),
     setup: file === undefined ? undefined : { file, code: readText(new Source(file)) },

@@ -1,4 +1,5 @@
 /** What an application sent, and what the network did to it. */
+import { isUtf8 } from "node:buffer";
 import type { Microseconds } from "../model";
 import { formatNumber } from "../workload/wording";
 
@@ -7,7 +8,7 @@ export const NETWORK_STATES = ["up", "down", "silent", "refusing"] as const;
 export type NetworkState = (typeof NETWORK_STATES)[number];
 
 const NETWORK = ["mqtt", "http", "tcp", "udp"] as const;
-export type Via = (typeof NETWORK)[number] | "ble" | "leds" | "i2c" | "spi" | "serial";
+export type Via = (typeof NETWORK)[number] | "ble" | "leds" | "display" | "i2c" | "spi" | "serial";
 
 export interface Sent {
   at: Microseconds;
@@ -15,7 +16,7 @@ export interface Sent {
   /** A topic, "METHOD URL", "host:port", a characteristic, an address, a pin or a bus. */
   to: string;
   bytes: Uint8Array;
-  /** The bytes, read as UTF-8. */
+  /** The bytes, read as UTF-8 if they can be. */
   text: string;
   /** Whether the network failed to deliver it. */
   lost: boolean;
@@ -59,8 +60,16 @@ export class Traffic {
   finish(): TrafficReport {
     const sent = [...this.logs].flatMap(([via, log]) =>
       log.slice(-KEPT).map(({ at, to, data, lost }): Sent => {
-        const bytes = Buffer.from(data, "latin1");
-        return { at, via, to, bytes: new Uint8Array(bytes), text: bytes.toString(), lost };
+        // A string in JavaScript source reaches here as text, where a board would have its UTF-8.
+        const bytes = Buffer.from(data, /[\u0100-\uffff]/.test(data) ? "utf8" : "latin1");
+        return {
+          at,
+          via,
+          to,
+          bytes: new Uint8Array(bytes),
+          text: isUtf8(bytes) ? bytes.toString() : data,
+          lost,
+        };
       }),
     );
     return { sent: sent.sort((a, b) => a.at - b.at), network: this.network };

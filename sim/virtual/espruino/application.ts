@@ -1,18 +1,23 @@
 /** A JavaScript application on a virtual Espruino. */
-import { dirname, join, resolve } from "node:path";
 import vm from "node:vm";
 import type { Scheduler } from "../../../firmware/api";
 import { InputError } from "../../errors";
+import { findModule, simulatedFolders } from "../../local-modules";
 import { packageFile } from "../../paths";
 import { Source } from "../../workload/source";
 import { formatNumber, printable, quote } from "../../workload/wording";
 import type { Collector } from "../collector";
 import type { Plan, Program, TaskStats } from "../plan";
+import { Fields } from "../fields";
+import { checkScene, type NetworkEvent, type Received, type Scene, type SensorEvent } from "../scene";
 import type { PinEvent } from "../script";
+import { Surroundings } from "../surroundings";
+import type { Sent } from "../traffic";
 import { show, VirtualEspruino } from "./board";
 import { addLibrary } from "./library";
 import { addPeripherals } from "./peripherals";
 import { Probe } from "./probe";
+import { cureFor, describeMissing } from "./standins/inert";
 import { createStorage } from "./storage";
 
 /** In real milliseconds: how long a batch of callbacks lasts, and how long it may before it is endless. */
@@ -25,6 +30,8 @@ const ENDLESS = "it never returned to the event loop: look for an endless loop";
 /** Only a script's timeout can stop a loop that never ends. */
 const timed = new vm.Script("work()");
 
+const checked = (scene: Scene): Scene => checkScene(scene, new Fields(new Source("test")));
+
 export class EspruinoApplication {
   /** For pins, the clock, and the application's global variables. */
   readonly board: VirtualEspruino;
@@ -34,6 +41,7 @@ export class EspruinoApplication {
   readonly output: string[];
   private readonly probe: Probe;
   private readonly source: Source;
+  private readonly world: Surroundings;
   private readonly timer = vm.createContext({});
   private failure?: InputError;
   /** Lines wait here until the batch ends, because a timeout in the middle of a write would break the stream. */
@@ -52,24 +60,24 @@ export class EspruinoApplication {
     this.files = new Map(
       Object.entries(plan.files).map(([name, text]) => [name, Buffer.from(text).toString("latin1")]),
     );
-    const folder = resolve(dirname(file));
+    const folders = simulatedFolders(file);
     const board = (this.board = new VirtualEspruino({
       late: plan.late,
       seed: plan.seed,
       spin: 0.1,
-      modules: [packageFile("dist", "espruino"), folder, join(folder, "modules")],
+      modules: [packageFile("dist", "espruino"), ...folders],
       print: (line) => this.print(line),
       onError: (error) => this.uncaught(error),
       onRestart: (reason) => this.fail(`the board restarted (${reason})`),
     }));
-    const unavailable = (name: string): never => {
-      const cure = "supply one in the script's setup file";
-      return board.fail(
-        this.fail(`the virtual board has no stand-in for ${name}: ${cure}`, new Error()).message,
-      );
-    };
+    const unavailable = (name: string): never =>
+      board.fail(this.fail(describeMissing(name), new Error()).message);
+    this.world = new Surroundings(board, plan, collector.traffic);
     addLibrary(board, plan.seed);
-    addPeripherals(board, unavailable, { Storage: createStorage(board, this.files) });
+    addPeripherals(board, unavailable, { Storage: createStorage(board, this.files) }, this.world, plan.inert);
+    // The user's own stand-ins take the place of ours.
+    for (const name of board.builtIn.keys())
+      if (findModule(folders.slice(0, 1), name, "js")) board.builtIn.delete(name);
     board.pins.onWrite = (pin, level) => collector.wrote(board.micros(), pin.name, Number(level));
     this.probe = new Probe(board, plan, collector, file);
 
@@ -98,6 +106,27 @@ export class EspruinoApplication {
     if (!(ms >= 0 && ms < Infinity)) throw new RangeError(`a time must be 0 ms or more, not ${ms}`);
     const end = this.board.now() + ms;
     this.repeat(() => this.board.pass(end));
+  }
+
+  /** What the application has sent so far. */
+  get sent(): Sent[] {
+    return this.collector.traffic.finish().sent;
+  }
+
+  /** Changes what a sensor reads, from now on. */
+  sense(event: SensorEvent): void {
+    this.world.sense(checked({ sensors: [event] }).sensors![0]);
+  }
+
+  /** Changes the network, from now on. */
+  network(event: NetworkEvent): void {
+    this.world.network.change(checked({ network: [event] }).network![0]);
+  }
+
+  /** Sends the application a message, which it gets when it next runs. */
+  receive(message: Received): void {
+    const [valid] = checked({ received: [message] }).received!;
+    this.board.after(0, () => this.world.receive(valid));
   }
 
   /** For the task of that name, or for all. */
@@ -154,7 +183,7 @@ export class EspruinoApplication {
       });
     };
     if (level !== undefined) board.interrupt(at, () => board.setPin(pin, level));
-    else if (analog !== undefined) board.interrupt(at, () => (pin.analog = analog));
+    else if (analog !== undefined) board.interrupt(at, () => (pin.reading = analog));
     else pulse(0);
   }
 
@@ -172,7 +201,9 @@ export class EspruinoApplication {
       if (!handlers) throw error;
       for (const handler of handlers) handler(error);
     } catch (unhandled) {
-      this.fail(`uncaught ${show(unhandled)}`, unhandled);
+      const name = /^ReferenceError: (\S+) is not defined/.exec(show(unhandled))?.[1];
+      const hint = name ? `; it has no stand-in: ${cureFor(name)}` : "";
+      this.fail(`uncaught ${show(unhandled)}${hint}`, unhandled);
     }
   }
 

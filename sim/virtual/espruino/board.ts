@@ -1,9 +1,9 @@
 /** A virtual Espruino: its event loop, timers, clock and pins, in virtual time. */
-import { existsSync, readFileSync } from "node:fs";
-import { join } from "node:path";
+import { readFileSync } from "node:fs";
 import { inspect } from "node:util";
 import { isNativeError } from "node:util/types";
 import vm from "node:vm";
+import { findModule } from "../../local-modules";
 import type { Microseconds } from "../../model";
 import { packageFile } from "../../paths";
 import { seededRandom } from "../../random";
@@ -65,6 +65,8 @@ export class VirtualEspruino {
   readonly global: Record<string, unknown>;
   /** Modules that `require` returns without a search. */
   readonly builtIn = new Map<string, unknown>();
+  /** The modules that have been loaded from source. */
+  readonly modules = new Map<string, { exports: unknown }>();
   readonly output: string[] = [];
   readonly errors: unknown[] = [];
   callbacks = 0;
@@ -80,7 +82,6 @@ export class VirtualEspruino {
 
   private readonly timeline = new Timeline();
   private readonly timers: Timers;
-  private readonly loaded = new Map<string, { exports: unknown }>();
   private readonly ready: (() => void)[] = [];
   private readonly events: (() => void)[] = [];
   /** Whether the last pass ended with its events still being served. */
@@ -162,21 +163,25 @@ export class VirtualEspruino {
   // eslint-disable-next-line @typescript-eslint/no-explicit-any -- as untyped as Node's own require
   require<Exports = any>(name: string): Exports {
     if (this.builtIn.has(name)) return this.builtIn.get(name) as Exports;
-    let module = this.loaded.get(name);
-    if (!module) {
-      const folders = this.options.modules ?? [packageFile("dist", "espruino")];
-      const filename = folders
-        .map((folder) => join(folder, name.replace(/(\.js)?$/, ".js")))
-        .find(existsSync);
+    if (!this.modules.has(name)) {
+      const filename = findModule(this.options.modules ?? [packageFile("dist", "espruino")], name, "js");
       if (!filename) this.onMissingModule?.(name);
       if (!filename) this.fail(`Module ${name} not found`);
-      this.loaded.set(name, (module = { exports: this.evaluate("({})") }));
-      vm.compileFunction(readFileSync(filename, "utf8"), ["exports", "module"], {
-        filename,
-        parsingContext: this.global,
-      }).call(module.exports, module.exports, module);
+      this.define(name, readFileSync(filename, "utf8"), filename);
     }
-    return module.exports as Exports;
+    return this.modules.get(name)!.exports as Exports;
+  }
+
+  /** As Modules.addCached. A function is compiled again, so that it sees `exports`. */
+  define(name: string, source: Callback, filename = name): void {
+    const exports = this.evaluate("({})");
+    const module = { exports };
+    const body = typeof source === "string" ? source : `(${String(source)}).call(this)`;
+    // Unlike in Node, `exports = x` replaces what the module exports.
+    const code = `${body}\n;if (exports !== this) module.exports = exports;`;
+    this.modules.set(name, module);
+    const options = { filename, parsingContext: this.global };
+    vm.compileFunction(code, ["exports", "module"], options).call(exports, exports, module);
   }
 
   /** Milliseconds since the start, whatever the script's clock says. */
@@ -318,7 +323,7 @@ export class VirtualEspruino {
     this.fedAt = this.timeline.now;
     this.timers.clear("", []);
     this.pins.unwatch([]);
-    this.loaded.clear();
+    this.modules.clear();
     this.events.length = 0;
     this.options.onRestart?.(reason);
   }

@@ -21,7 +21,7 @@ export class Pin {
   /** Whether anything but a pull resistor has set the level. */
   driven = false;
   /** What analogRead returns, from 0 to 1. By default it follows the level. */
-  analog?: number;
+  reading?: number;
   pinMode = "input";
 
   constructor(
@@ -44,6 +44,16 @@ export class Pin {
   mode = (mode = "input") => {
     this.pinMode = mode;
     if (!this.driven) this.level = mode.endsWith("pullup");
+    this.pins.onMode?.(this);
+  };
+  analog = () => this.reading ?? Number(this.level);
+  pwm = (share: number) => void (this.reading = share);
+  /** Sets the level, and toggles it after each of `times`, in ms. */
+  pulse = (level: unknown, times: number | number[]) => {
+    const { timeline } = this.pins.interpreter;
+    let end = timeline.now;
+    this.write(level);
+    for (const time of [times].flat()) timeline.schedule((end += toMicroseconds(time)), this.toggle);
   };
 }
 
@@ -74,12 +84,14 @@ export class Pins {
   onWrite?: (pin: Pin, level: boolean) => void;
   /** Hears of each change of level, whoever drives it, before any watch does. */
   onEdge?: (pin: Pin, level: boolean) => void;
+  /** Hears of each call of pinMode. */
+  onMode?: (pin: Pin) => void;
   private readonly watches = new Map<number, Watch>();
   private lastId = 0;
   private readonly queue: Edge[] = [];
 
   constructor(
-    private readonly interpreter: Interpreter,
+    readonly interpreter: Interpreter,
     private readonly queueSize: number,
     private readonly toSeconds: (time: Microseconds) => number,
   ) {

@@ -1,0 +1,297 @@
+/**
+ * Graphics, after jswrap_graphics.c. Pixels and rectangles are exact, and slopes and curves nearly so. There are
+ * no glyphs: a character is a filled box, and each string is recorded as sent to "display".
+ */
+import { type Box, bufferDevice, Canvas, type Device, eachPixel, ellipse } from "./canvas";
+import { bytesOf, codesOf, type Kit, type Loose } from "./kit";
+
+const ABSENT = `asBMP asImage asURL blendColor blit drawImages drawLineString dump fillAnnulus filter findFont
+  floodFill getVectorFontPolys quadraticBezier saveScreenshot setFontPBF setOffset transformVertices`.split(
+  /\s+/,
+);
+
+interface Font {
+  name: string;
+  height: number;
+  widthOf(code: number): number;
+}
+
+const fixedFont = (name: string, width: number, height: number): Font => ({
+  name,
+  height,
+  widthOf: () => width,
+});
+const SMALL_FONT = fixedFont("4x6", 4, 6);
+
+/** What a Graphics object remembers between calls. */
+interface Pen {
+  canvas: Canvas;
+  font: Font;
+  scale: number;
+  /** -1, 0 or 1, for x and for y. */
+  align: number[];
+  cursor: [number, number];
+}
+
+/** Four numbers, or `{x, y, x2, y2}`, or `{x, y, w, h}`, which Espruino makes a pixel larger. */
+function boxOf(args: unknown[]): Box {
+  if (typeof args[0] !== "object") return args.slice(0, 4) as Box;
+  const { x1, y1, x = x1, y = y1, w, h, x2 = x + w, y2 = y + h } = args[0] as Loose;
+  return [x, y, x2, y2];
+}
+
+function toColour(bpp: number, red: unknown, green?: number, blue?: number): number {
+  let shares = [red as number, green, blue];
+  if (typeof red === "string") {
+    const digits = red.length === 4 ? 1 : 2;
+    shares = [0, 1, 2].map(
+      (index) => parseInt(red.substr(1 + index * digits, digits), 16) / (16 ** digits - 1),
+    );
+  } else if (blue === undefined) return bpp === 32 ? Number(red) >>> 0 : Number(red) & (2 ** bpp - 1);
+  const [r, g, b] = shares.map((share) => Math.min(Math.max(Math.trunc(share! * 256), 0), 255));
+  if (bpp === 16) return ((r >> 3) << 11) | ((g >> 2) << 5) | (b >> 3);
+  if (bpp >= 24) return (bpp === 32 ? 0xff000000 : 0) + (r << 16) + (g << 8) + b;
+  return r + g + b >= 384 ? 2 ** bpp - 1 : 0;
+}
+
+/** An image object, or the same packed in a string: width, height, bpp, perhaps a transparent colour, and pixels. */
+function imageOf(given: Loose | string): Loose {
+  if (typeof given === "object" && given.getWidth) {
+    return { width: given.getWidth(), height: given.getHeight(), bpp: given.getBPP(), buffer: given.buffer };
+  }
+  if (typeof given === "object" && "width" in given) return { bpp: 1, ...given };
+  const packed = codesOf(given);
+  const [width, height, flags, transparent] = packed;
+  const bpp = flags & 63;
+  const start = 3 + (flags >> 7) + (flags & 64 ? 2 * 2 ** bpp : 0);
+  return { width, height, bpp, buffer: packed.subarray(start), ...(flags & 128 && { transparent }) };
+}
+
+function widthOf({ font, scale }: Pen, text: unknown): number {
+  const lineWidth = (line: string) =>
+    [...line].reduce((sum, letter) => sum + font.widthOf(letter.charCodeAt(0)), 0);
+  return Math.round(Math.max(...String(text).split("\n").map(lineWidth)) * scale);
+}
+
+function reset(pen: Pen): void {
+  const { canvas } = pen;
+  Object.assign(pen, { font: SMALL_FONT, scale: 1, align: [-1, -1] });
+  Object.assign(canvas, { colour: 2 ** canvas.bpp - 1, background: 0, clip: canvas.place(whole(canvas)) });
+}
+
+const whole = ({ width, height }: Canvas): Box => [0, 0, width - 1, height - 1];
+const around = (x: number, y: number, radius: number): Box => [
+  x - radius,
+  y - radius,
+  x + radius,
+  y + radius,
+];
+
+type Method = (pen: Pen, ...args: never[]) => unknown;
+type Colour = [unknown, number?, number?];
+
+/** These return the Graphics object, so that calls can be chained. */
+function commands({ world }: Kit): Record<string, Method> {
+  const fillEllipse = ({ canvas }: Pen, ...box: Box) => (
+    canvas.fillPolygon(ellipse(box)),
+    canvas.outline(ellipse(box), true)
+  );
+  const drawEllipse = ({ canvas }: Pen, ...box: Box) => canvas.outline(ellipse(box), true);
+  const drawCircle = (pen: Pen, x: number, y: number, radius: number) =>
+    drawEllipse(pen, ...around(x, y, radius));
+  const drawLine = ({ canvas }: Pen, ...box: unknown[]) => canvas.line(boxOf(box));
+  const drawPoly = ({ canvas }: Pen, points: number[], closed: boolean) =>
+    canvas.outline(Array.from(points), closed);
+  const fillPoly = ({ canvas }: Pen, points: number[]) => canvas.fillPolygon(Array.from(points));
+  return {
+    ...{ reset, fillEllipse, drawEllipse, drawCircle, drawLine, drawPoly, fillPoly },
+    ...{ drawCircleAA: drawCircle, drawLineAA: drawLine, drawPolyAA: drawPoly, fillPolyAA: fillPoly },
+    clear(pen, resets?: boolean) {
+      if (resets) reset(pen);
+      pen.canvas.fill(whole(pen.canvas), pen.canvas.background);
+    },
+    fillRect: ({ canvas }, ...box: unknown[]) => canvas.fill(boxOf(box)),
+    clearRect: ({ canvas }, ...box: unknown[]) => canvas.fill(boxOf(box), canvas.background),
+    drawRect({ canvas }, ...box: unknown[]) {
+      const [x1, y1, x2, y2] = boxOf(box);
+      canvas.outline([x1, y1, x2, y1, x2, y2, x1, y2], true);
+    },
+    fillCircle: (pen, x: number, y: number, radius: number) => fillEllipse(pen, ...around(x, y, radius)),
+    setPixel: ({ canvas }, x: number, y: number, colour?: unknown) =>
+      canvas.set(x, y, colour === undefined ? canvas.colour : toColour(canvas.bpp, colour)),
+    moveTo: (pen, x: number, y: number) => (pen.cursor = [x, y]),
+    lineTo: (pen, x: number, y: number) => (pen.canvas.line([...pen.cursor, x, y]), (pen.cursor = [x, y])),
+    setColor: ({ canvas }, ...colour: Colour) => (canvas.colour = toColour(canvas.bpp, ...colour)),
+    setBgColor: ({ canvas }, ...colour: Colour) => (canvas.background = toColour(canvas.bpp, ...colour)),
+    setClipRect: ({ canvas }, ...box: Box) => (canvas.clip = canvas.place(box)),
+    setRotation: ({ canvas }, turns: number, reflected = false) =>
+      Object.assign(canvas, { rotation: turns & 3, reflected }),
+    setFontBitmap: (pen) => Object.assign(pen, { font: SMALL_FONT, scale: 1 }),
+    setFontVector: (pen, size: number) =>
+      Object.assign(pen, { font: fixedFont(`Vector:${size}`, 0.55 * size, size), scale: 1 }),
+    setFontCustom(pen, _bitmap: unknown, first: number, widths: number | string, height: number) {
+      const table = bytesOf(widths);
+      const widthOf = (code: number) =>
+        typeof widths === "number" ? widths : table.charCodeAt(code - first) || 0;
+      Object.assign(pen, {
+        font: { name: "Custom", height: height & 255, widthOf },
+        scale: (height >> 8) & 255 || 1,
+      });
+    },
+    setFontAlign: (pen, x = -1, y = -1) => (pen.align = [x, y]),
+    setTheme() {},
+    drawString(pen, value: unknown, x = 0, y = 0) {
+      const lines = String(value).split("\n");
+      const height = pen.font.height * pen.scale;
+      let top = y - ((pen.align[1] + 1) * height * lines.length) / 2;
+      for (const line of lines) {
+        let left = x - ((pen.align[0] + 1) * widthOf(pen, line)) / 2;
+        for (const letter of line) {
+          const width = widthOf(pen, letter);
+          if (letter !== " " && width > 1) pen.canvas.fill([left, top, left + width - 2, top + height - 2]);
+          left += width;
+        }
+        top += height;
+      }
+      world.sent("display", "text", String(value));
+    },
+    drawImage({ canvas }, given: Loose | string, x = 0, y = 0, { scale = 1 }: Loose = {}) {
+      const { width, height, bpp, buffer, transparent, palette } = imageOf(given);
+      const source = bufferDevice(codesOf(buffer), width, height, bpp, {});
+      eachPixel([0, 0, width - 1, height - 1], (column, row) => {
+        const value = source.get(column, row);
+        const colour = palette?.[value] ?? (bpp > 1 ? value : value ? canvas.colour : canvas.background);
+        const [left, top] = [x + column * scale, y + row * scale];
+        if (value !== transparent) canvas.fill([left, top, left + scale - 1, top + scale - 1], colour);
+      });
+    },
+    scroll({ canvas }, right: number, down: number) {
+      const before: number[] = [];
+      eachPixel(whole(canvas), (x, y) => before.push(canvas.get(x, y)));
+      canvas.fill(whole(canvas), canvas.background);
+      eachPixel(whole(canvas), (x, y) => canvas.set(x + right, y + down, before[x + y * canvas.width]));
+    },
+  };
+}
+
+function queries({ object, array }: Kit): Record<string, Method> {
+  return {
+    getWidth: ({ canvas }) => canvas.width,
+    getHeight: ({ canvas }) => canvas.height,
+    getBPP: ({ canvas }) => canvas.bpp,
+    getPixel: ({ canvas }, x: number, y: number) => canvas.get(x, y),
+    getColor: ({ canvas }) => canvas.colour,
+    getBgColor: ({ canvas }) => canvas.background,
+    toColor: ({ canvas }, ...colour: Colour) => toColour(canvas.bpp, ...colour),
+    getFont: ({ font, scale }) => font.name + (scale > 1 ? `:${scale}` : ""),
+    getFonts: () => array(["4x6", "6x8", "Vector"]),
+    getFontHeight: ({ font, scale }) => font.height * scale,
+    stringWidth: widthOf,
+    stringMetrics: (pen, text: unknown) =>
+      object({
+        width: widthOf(pen, text),
+        height: String(text).split("\n").length * pen.font.height * pen.scale,
+      }),
+    wrapString: (pen, text: unknown, limit: number) =>
+      array(
+        String(text)
+          .split("\n")
+          .flatMap((paragraph) => wrap(paragraph, (line) => widthOf(pen, line) <= limit)),
+      ),
+    imageMetrics(_, image: Loose | string) {
+      const { width, height, bpp, transparent } = imageOf(image);
+      return object({ width, height, bpp, transparent });
+    },
+    getModified({ canvas }, resets?: boolean) {
+      const [x1, y1, x2, y2] = canvas.modified ?? [];
+      if (resets) canvas.modified = undefined;
+      return x1 === undefined ? undefined : object({ x1, y1, x2, y2 });
+    },
+  };
+}
+
+function wrap(paragraph: string, fits: (line: string) => boolean): string[] {
+  const lines: string[] = [];
+  for (const word of paragraph.split(" ")) {
+    const longer = `${lines.at(-1)} ${word}`;
+    if (lines.length > 0 && fits(longer)) lines[lines.length - 1] = longer;
+    else lines.push(word);
+  }
+  return lines;
+}
+
+export function addGraphics(kit: Kit): void {
+  const { board, object } = kit;
+  const pens = new WeakMap<object, Pen>();
+
+  function create(width: number, height: number, bpp: number, device: Device, members = {}): object {
+    const pen = { canvas: new Canvas(device, [width, height], bpp), cursor: [0, 0] } as Pen;
+    const theme = object({ fg: 2 ** bpp - 1, bg: 0, dark: true });
+    const graphics = object({ theme, ...members }, prototype);
+    reset(pen);
+    pens.set(graphics, pen);
+    return graphics;
+  }
+  function checkSize(width: number, height: number, bpp: number): void {
+    if (!(Math.min(width, height) > 0 && Math.max(width, height) < 2 ** 15)) board.fail("Invalid Size");
+    if (![1, 2, 4, 8, 16, 24, 32].includes(bpp)) board.fail("Invalid BPP");
+  }
+
+  const prototype = kit.globalClass("Graphics", () => board.fail("Graphics has no constructor"), {
+    getInstance() {},
+    createArrayBuffer(width: number, height: number, bpp: number, options: Loose = {}) {
+      checkSize(width, height, bpp);
+      if (options.vertical_byte && bpp !== 1) board.fail("vertical_byte only works for 1bpp ArrayBuffers");
+      if (options.vertical_byte && height % 8)
+        board.fail("height must be a multiple of 8 when using vertical_byte");
+      const buffer =
+        options.buffer ??
+        new (board.global.ArrayBuffer as ArrayBufferConstructor)((width * height * bpp + 7) >> 3);
+      return create(width, height, bpp, bufferDevice(new Uint8Array(buffer), width, height, bpp, options), {
+        buffer,
+      });
+    },
+    createCallback(width: number, height: number, bpp: number, callback: Loose) {
+      checkSize(width, height, bpp);
+      const { setPixel = callback, fillRect } = callback;
+      const fill: Device["fill"] = (box, colour) =>
+        fillRect && (box[0] < box[2] || box[1] < box[3])
+          ? fillRect(...box, colour)
+          : eachPixel(box, (x, y) => setPixel(x, y, colour));
+      return create(width, height, bpp, { fill, get: () => 0 });
+    },
+    createImage(picture: string) {
+      const rows = picture.replace(/^\n|\n$/g, "").split("\n");
+      const [width, height] = [Math.max(...rows.map((row) => row.length)), rows.length];
+      const memory = kit.bytes("\0".repeat((width * height + 7) >> 3));
+      const device = bufferDevice(memory, width, height, 1, {});
+      eachPixel([0, 0, width - 1, height - 1], (x, y) =>
+        device.fill([x, y, x, y], /[^ .]/.test(rows[y].charAt(x)) ? 1 : 0),
+      );
+      return object({ width, height, bpp: 1, buffer: memory.buffer });
+    },
+  });
+
+  for (const name of ABSENT) prototype[name] = () => kit.unavailable(`Graphics.${name}`);
+  for (const [methods, chains] of [
+    [commands(kit), true],
+    [queries(kit), false],
+  ] as const) {
+    for (const [name, method] of Object.entries(methods)) {
+      prototype[name] = function (this: object, ...args: never[]) {
+        const result = method(pens.get(this)!, ...args);
+        return chains ? this : result;
+      };
+    }
+  }
+  // A font module adds a method of its own, such as setFont8x12.
+  prototype.setFont = function (this: Loose, given = "4x6", size?: number) {
+    const [, name, scale = size ?? 1] = /^(Vector|[^:]*):?(\d+)?/.exec(given)!;
+    const pen = pens.get(this)!;
+    if (name === "Vector") return this.setFontVector(Number(scale));
+    if (name === "4x6" || name === "6x8") pen.font = name === "4x6" ? SMALL_FONT : fixedFont(name, 6, 8);
+    else (this[`setFont${name}`] ?? board.fail(`Unknown font ${given}`)).call(this);
+    pen.scale = Number(scale);
+    return this;
+  };
+}

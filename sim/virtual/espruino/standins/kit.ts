@@ -1,0 +1,109 @@
+/** What every stand-in is made with. */
+import type { Surroundings } from "../../surroundings";
+import type { VirtualEspruino } from "../board";
+
+/** An object of the script's, which may hold anything. */
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- scripts are untyped
+export type Loose = Record<string, any>;
+export type Listener = (...args: unknown[]) => unknown;
+
+export const nothing = (): void => {};
+
+/** As jsvIterateCallback: strings, numbers, lists of them, `{data, count}` and `{callback}`, a character to a byte. */
+export function bytesOf(data: unknown): string {
+  if (typeof data === "string") return data;
+  if (typeof data !== "object" || !data) return String.fromCharCode(Number(data) & 255);
+  if (Object.prototype.toString.call(data) === "[object ArrayBuffer]") {
+    return Buffer.from(data as ArrayBuffer).toString("latin1");
+  }
+  if ("length" in data) return Array.from(data as unknown[], bytesOf).join("");
+  const { data: part, count, callback } = data as Loose;
+  return callback ? bytesOf(callback()) : count === undefined ? "" : bytesOf(part).repeat(count);
+}
+
+export const codesOf = (data: unknown): Buffer => Buffer.from(bytesOf(data), "latin1");
+
+export class Kit {
+  private readonly objectPrototype: object;
+
+  constructor(
+    readonly board: VirtualEspruino,
+    readonly world: Surroundings,
+    /** Stops the run, for want of that name. */
+    readonly unavailable: (name: string) => never,
+  ) {
+    this.objectPrototype = board.evaluate("Object.prototype") as object;
+  }
+
+  /** An object of the script's realm, which therefore has `on` and `emit`. */
+  object = <Members extends object>(members: Members, prototype = this.objectPrototype): Members & Loose =>
+    Object.assign(Object.create(prototype) as Loose, members);
+
+  array = <Item>(items: Iterable<Item>): Item[] =>
+    new (this.board.global.Array as ArrayConstructor)<Item>().concat([...items]);
+
+  bytes = (data: unknown): Uint8Array =>
+    (this.board.global.Uint8Array as Uint8ArrayConstructor).from(codesOf(data));
+
+  /** Any member that `members` lacks names itself when it is called. */
+  standIn = <Members extends object>(name: string, members: Members, prototype?: object): Members & Loose =>
+    new Proxy(this.object(members, prototype), {
+      get: (target, key) =>
+        key in target || typeof key !== "string" || !/^(?!then$|toJSON$)[a-z]/i.test(key)
+          ? Reflect.get(target, key)
+          : () => this.unavailable(`${name}.${key}`),
+    });
+
+  module = <Members extends object>(name: string, members: Members): Members & Loose => {
+    const module = this.standIn(name, members);
+    this.board.builtIn.set(name, module);
+    return module;
+  };
+
+  /** Makes a global class, and returns its prototype. `make` gives an instance. */
+  globalClass = (name: string, make: (...args: never[]) => object, statics: object = {}): Loose => {
+    const prototype = this.object({});
+    const constructor = function (...args: never[]) {
+      return make(...args);
+    };
+    this.board.global[name] = Object.assign(constructor, statics, { prototype });
+    return prototype;
+  };
+
+  /** Calls back from the event loop, if the script gave a callback. */
+  later = (callback: unknown, ...args: unknown[]): void => {
+    if (typeof callback === "function") this.board.queue(() => (callback as Listener)(...args));
+  };
+
+  emit = (target: Loose, event: string, ...args: unknown[]): void => {
+    for (const listener of target[`#on${event}`] ?? []) this.board.queue(() => listener.apply(target, args));
+  };
+
+  /** Something that receives data: through `data` events, or until there is a listener, through `read`. */
+  stream = <Members extends object>(members: Members): [Members & Loose, (data: string) => void] => {
+    let held = "";
+    const read = (count = held.length): string => {
+      const part = held.slice(0, count || held.length);
+      held = held.slice(part.length);
+      return part;
+    };
+    const push = (data: string): void => {
+      held += data;
+      if (held && stream["#ondata"]?.length > 0) this.emit(stream, "data", read());
+    };
+    const stream: Members & Loose = this.object({
+      ...members,
+      read,
+      available: () => held.length,
+      on: (event: string, listener: Listener) => {
+        (this.objectPrototype as Loose).on.call(stream, event, listener);
+        push("");
+      },
+      pipe(destination: Loose, options?: Loose) {
+        stream.on("data", (data: string) => destination.write(data));
+        if (options?.end !== false) stream.on("close", () => destination.end?.());
+      },
+    });
+    return [stream, push];
+  };
+}

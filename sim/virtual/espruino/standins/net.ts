@@ -1,0 +1,255 @@
+/**
+ * The net, tls, dgram and http modules and `url`, after jswrap_net.c and socketserver.c. A host that cannot be found
+ * gives an `error` event. (An ESP32 also throws, since it looks names up before it returns.)
+ */
+import type { Failure } from "../../network";
+import { bytesOf, type Kit, type Listener, type Loose } from "./kit";
+import { type Server, serverFor } from "./servers";
+
+/** From socketerrors.c. */
+const ERRORS: Record<Failure, object> = {
+  timeout: { code: -3, message: "timeout" },
+  unreachable: { code: -6, message: "not found" },
+  reset: { code: -9, message: "connection reset" },
+};
+
+const textOf = (data: unknown): string => (data === undefined ? "" : String(data));
+
+function parseUrl({ object }: Kit, address: string, parseQuery = false): Loose {
+  const [, protocol, host = "", port, pathname, search] =
+    /^(?:(\w+:)\/\/)?([^/:?]*)(?::(\d+))?([^?]*)(\?.*)?$/s.exec(address)!;
+  const query = search?.slice(1) ?? null;
+  return object({
+    ...(protocol && { protocol }),
+    ...{ method: "GET", host, path: (pathname || "/") + (search ?? ""), pathname: pathname || "/" },
+    ...{ search: search ?? null, port: port ? Number(port) : null },
+    query: parseQuery && query !== null ? object(Object.fromEntries(new URLSearchParams(query))) : query,
+  });
+}
+
+const optionsOf = (kit: Kit, given: string | Loose): Loose =>
+  typeof given === "string" ? parseUrl(kit, given) : given;
+
+/** `close` comes last, after `error` and `end`. */
+function finish({ emit, object }: Kit, socket: Loose, failure?: Failure): void {
+  if (failure) emit(socket, "error", object(ERRORS[failure]));
+  emit(socket, "end");
+  emit(socket, "close", Boolean(failure));
+}
+
+function connect(kit: Kit, options: Loose, onConnect: unknown, peers: Set<Peer>): Loose {
+  const { board, world, emit } = kit;
+  const { network } = world;
+  const address = `${options.host}:${options.port}`;
+  let state: "connecting" | "open" | "closed" = "connecting";
+  let [unsent, ending] = ["", false];
+  let server: Server | undefined;
+  let release: (() => void) | undefined;
+
+  function close(failure?: Failure): void {
+    if (state === "closed") return;
+    state = "closed";
+    if (unsent) (server ?? serverFor(world, address, unsent)).hear(unsent, true);
+    release?.();
+    peers.delete(peer);
+    finish(kit, socket, failure);
+  }
+
+  function flush(): void {
+    if (state !== "open") return;
+    if (unsent) {
+      server ??= serverFor(world, address, unsent);
+      const { answer, closes } = server.hear(unsent, !network.works);
+      unsent = "";
+      network.exchange(() => (peer.push(answer), closes && close()), close);
+    }
+    if (ending) close();
+    else emit(socket, "drain", socket);
+  }
+
+  // What one callback writes leaves together.
+  function write(data: unknown): boolean {
+    if (state === "closed" || ending) board.fail("This socket is closed");
+    if (!unsent) network.after(0, flush);
+    unsent += textOf(data);
+    return false;
+  }
+
+  const [socket, push] = kit.stream({
+    write,
+    end(data?: unknown) {
+      if (data !== undefined) write(data);
+      ending = true;
+      network.after(0, flush);
+    },
+  });
+  const peer: Peer = {
+    address,
+    push: (data) => state === "open" && push(data),
+    publish: (topic, message) => peer.push(server?.publish?.(topic, message) ?? ""),
+  };
+  if (onConnect) socket.on("connect", onConnect as Listener);
+  network.exchange(() => {
+    state = "open";
+    release = network.hold(close);
+    peers.add(peer);
+    emit(socket, "connect", socket);
+    board.queue(flush);
+  }, close);
+  return socket;
+}
+
+/** An open connection, as the far end sees it. */
+interface Peer {
+  address: string;
+  push(data: string): void;
+  publish(topic: string, message: string): void;
+}
+
+/** One round trip to connect, and one for the answer. */
+function request(kit: Kit, options: Loose, onResponse?: Listener): Loose {
+  const { board, world, emit, object } = kit;
+  const { network } = world;
+  const { method = "GET", protocol = "http:", host, port, path = "/" } = options;
+  const usual = !port || Number(port) === (protocol === "https:" ? 443 : 80);
+  const target = `${method} ${protocol}//${host}${usual ? "" : `:${port}`}${path}`;
+  let [body, ended] = ["", false];
+
+  function respond(): void {
+    const page = network.page(target);
+    const [response, push] = kit.stream({
+      headers: object({ "Content-Length": String(page.body.length) }),
+      ...{
+        httpVersion: "1.1",
+        statusCode: String(page.status),
+        statusMessage: page.status === 200 ? "OK" : "",
+      },
+    });
+    board.queue(() => onResponse?.(response));
+    board.queue(() => (push(page.body), finish(kit, response)));
+  }
+  const fail = (failure: Failure) => emit(outgoing, "error", object(ERRORS[failure]));
+
+  function write(data: unknown): boolean {
+    if (ended) board.fail("This socket is closed");
+    body += textOf(data);
+    network.after(0, () => ended || emit(outgoing, "drain", outgoing));
+    return false;
+  }
+  const outgoing = object({
+    write,
+    end(data?: unknown) {
+      if (ended) return;
+      write(data);
+      ended = true;
+      const reached = network.exchange(() => network.exchange(respond, fail), fail);
+      world.sent("http", target, body, !reached);
+    },
+  });
+  return outgoing;
+}
+
+/** `createServer`, whose `serve` takes each message that a script sends to a listening server. */
+function listener(
+  kit: Kit,
+  via: "tcp" | "http",
+  serve: (accept: Listener, to: string, data: string) => void,
+) {
+  return (accept: Listener): Loose => {
+    let port: number | undefined;
+    const server = kit.object({
+      listen: (number: number): Loose => ((port = number), server),
+      close: () => void (port = undefined),
+    });
+    kit.world.onReceive(
+      via,
+      (to, data) => port !== undefined && (via === "http" || to === String(port)) && serve(accept, to, data),
+    );
+    return server;
+  };
+}
+
+function createUdpSocket({ world, object, emit, later }: Kit, onMessage?: Listener): Loose {
+  let port: number | undefined;
+  const socket = object({
+    bind: (number: number, callback?: unknown): void => ((port = number), later(callback, socket)),
+    close: (): void => ((port = undefined), emit(socket, "close", false)),
+    addMembership() {},
+    /** A port and a host, perhaps after an offset and a length. */
+    send(data: unknown, ...rest: unknown[]) {
+      const [offset, length] = typeof rest[1] === "number" ? (rest.splice(0, 2) as number[]) : [];
+      world.sent("udp", `${rest[1]}:${rest[0]}`, bytesOf(data).substr(offset, length), !world.network.works);
+    },
+  });
+  if (onMessage) socket.on("message", onMessage);
+  world.onReceive("udp", (to, data) => {
+    const sender = object({ address: "192.0.2.10", port: 49152, size: data.length });
+    if (Number(to) === port) emit(socket, "message", data, sender);
+  });
+  return socket;
+}
+
+export function addNet(kit: Kit): void {
+  const { board, world, emit, object } = kit;
+  const peers = new Set<Peer>();
+  world.onReceive("mqtt", (topic, message) => peers.forEach((peer) => peer.publish(topic, message)));
+  world.onReceive("tcp", (to, data) => peers.forEach((peer) => peer.address === to && peer.push(data)));
+
+  function serveTcp(accept: Listener, port: string, data: string): void {
+    const write = (data: unknown) => (
+      world.sent("tcp", `client:${port}`, textOf(data), !world.network.works),
+      false
+    );
+    const [socket, push] = kit.stream({
+      write,
+      end: (data?: unknown): void => (data === undefined || write(data), finish(kit, socket)),
+    });
+    board.queue(() => (accept(socket), push(data)));
+  }
+
+  function serveHttp(accept: Listener, to: string, data: string): void {
+    const [, method = "GET", url] = /^(?:([A-Z]+) )?(.*)$/s.exec(to)!;
+    const [incoming, push] = kit.stream({
+      method,
+      url,
+      headers: object({ "Content-Length": String(data.length) }),
+    });
+    let [status, body, ended] = [200, "", false];
+    const response: Loose = object({
+      headers: object({ Connection: "close" }),
+      writeHead: (code: number) => void (status = code),
+      setHeader: (name: string, value: unknown) => void (response.headers[name] = value),
+      write(data: unknown) {
+        body += textOf(data);
+        world.network.after(world.network.latency, () => ended || emit(response, "drain", response));
+        return false;
+      },
+      end(data?: unknown) {
+        if (!ended) world.sent("http", `${status} ${url}`, body + textOf(data), !world.network.works);
+        ended = true;
+        emit(incoming, "close", false);
+        emit(response, "close", false);
+      },
+    });
+    board.queue(() => (accept(incoming, response), push(data), emit(incoming, "end")));
+  }
+
+  const open = (options: string | Loose, callback?: unknown) =>
+    connect(kit, optionsOf(kit, options), callback, peers);
+  kit.module("net", { connect: open, createServer: listener(kit, "tcp", serveTcp) });
+  kit.module("dgram", { createSocket: (_: string, callback?: Listener) => createUdpSocket(kit, callback) });
+  kit.module("tls", { connect: open });
+  kit.module("http", {
+    createServer: listener(kit, "http", serveHttp),
+    request: (options: string | Loose, callback?: Listener) =>
+      request(kit, optionsOf(kit, options), callback),
+    get(options: string | Loose, callback?: Listener) {
+      const outgoing = request(kit, { ...optionsOf(kit, options), method: "GET" }, callback);
+      outgoing.end();
+      return outgoing;
+    },
+  });
+  board.global.url = object({
+    parse: (address: string, parseQuery?: boolean) => parseUrl(kit, address, parseQuery),
+  });
+}
