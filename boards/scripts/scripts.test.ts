@@ -14,8 +14,9 @@ const luacs = nodemcuLuacs();
 test.skipIf(luacs.length === 0).each(["esp8266", "esp32"])("NodeMCU's own VMs run them as an %s", (chip) => {
   const sources = [...readScheduler("lua"), ["hil", readScript("hil", "lua", "hil").bytes]];
   sources.push(["dstar_hil_clock", readScript("clock", "lua", "clock").bytes]);
+  const home = JSON.stringify(`${packageFile("sim", "virtual")}/`);
   const driver = `
-    local board = dofile(${JSON.stringify(packageFile("sim", "virtual", "dstar_board.lua"))})
+    local board = loadfile(${home} .. "dstar_board.lua")(${home})
       .new({ chip = "${chip}", callbackCost = 1, spin = 1 })
     local loaded = {}
     function require(name) loaded[name] = loaded[name] or dofile(name .. ".lua") return loaded[name] end

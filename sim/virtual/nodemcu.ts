@@ -10,6 +10,7 @@ import { printable } from "../workload/wording";
 import type { Collector } from "./collector";
 import type { Monitor, Plan, Program } from "./plan";
 import { type Replay, toLine } from "./replay";
+import type { Traffic, Via } from "./traffic";
 
 /** In real milliseconds. The helper stops Lua's own loops; this is for one inside a C function. */
 const PATIENCE = 60_000;
@@ -26,6 +27,13 @@ function toLua(value: unknown): string {
   return `{${Object.entries(value!)
     .map(([key, item]) => `[${toLua(key)}]=${toLua(item)}`)
     .join(",")}}`;
+}
+
+/** The bytes cross the pipe in hexadecimal. */
+type SentLine = [time: number, via: Via, to: string, hex: string, lost: number];
+
+function record(traffic: Traffic, [time, via, to, hex, lost]: SentLine): void {
+  traffic.add(time, via, to, Buffer.from(hex, "hex").toString("latin1"), lost === 1);
 }
 
 async function converse(
@@ -61,11 +69,13 @@ async function converse(
     if (failure) return;
     try {
       const [kind, ...args] = JSON.parse(line) as [
-        keyof Monitor | "failed" | "finished" | "alive",
+        keyof Monitor | "failed" | "finished" | "alive" | "sent" | "network",
         ...never[],
       ];
       if (kind === "failed") throw new InputError(printable(args[0]));
       if (kind === "finished") finished = true;
+      else if (kind === "sent") record(collector.traffic, args as unknown as SentLine);
+      else if (kind === "network") collector.traffic.changed(args[0], args[1]);
       else if (kind !== "alive") (collector[kind] as (...args: never[]) => void)(...args);
       if (collector.problem) throw new InputError(collector.problem);
     } catch (error) {

@@ -1,19 +1,126 @@
--- Stand-ins for the NodeMCU modules that ordinary applications use.
+-- Gives a virtual NodeMCU its stand-ins: everything that ordinary applications use beyond timers and pins.
 
 local import = ...
+local inert = import("inert")
+local unpack = table.unpack or unpack
+
+-- Each is a file here, and returns a function of the application's globals and the kit.
+local STAND_INS = "system files bit buses ow weather leds u8g2 sjson encoder clocks wifi net http mqtt bthci"
+
+-- The firmware's modules that have no stand-in, on one chip or on both.
+local ABSENT = [[ads1115 adxl345 am2320 apa102 bloom bme280 bme680 bmp085 bthci can coap color_utils cron
+  crypto dac enduser_setup espnow eth hdc1080 hmc5883l httpd hx711 i2s l3g4200d ledc mcp4725 mdns
+  pcm pipe pulsecnt pwm2 rmt rotary rtcfifo rtcmem rtctime sdmmc si7021 sigma_delta sntp softuart struct
+  tcs34725 tls touch tsl2561 ucg websocket ws2801 ws2812_effects]]
+
+local REQUIRABLE = "adc bit dht file gpio http i2c mqtt net node ow sjson spi tmr uart wifi ws2812"
+
+-- How many messages of each `via` a test is sure to find in `app.sent`.
+local KEPT = 10000
 
 local standIns = {}
 
--- Why a run stops at `name`, and the cure.
-function standIns.missing(name)
-  return "the virtual board has no stand-in for " .. name .. ": supply one in the script's setup file"
+local function cure(name, hasScript)
+  local line = hasScript and '"inert": ["%s"] in a script' or 'inert = { "%s" } in boot\'s options'
+  return ("if it need do nothing, put " .. line .. "; or supply one in %s"):format(
+    name, hasScript and "the script's setup file" or "boot's `globals`")
 end
 
--- What to add to an uncaught error.
-function standIns.hint() return "" end
+-- Why a run stops for want of `name`, and the cure.
+function standIns.missing(name, hasScript)
+  local word = name:match('^require%("(.-)"%)') or name
+  if (" " .. ABSENT .. " "):find("%s" .. word:match("^[%w_]*") .. "%s") then word = word:match("^[%w_]*") end
+  return "the virtual board has no stand-in for " .. name .. ": " .. cure(word, hasScript)
+end
 
+-- What to add to an uncaught error, if it may mean that a stand-in is missing.
+function standIns.hint(reason, hasScript)
+  local name = reason:find("a nil value", 1, true) and reason:match("global '([%w_]+)'")
+  return name and ("; %s has no stand-in: %s"):format(name, cure(name, hasScript)) or ""
+end
+
+-- What every stand-in is made with.
+local function newKit(host, world)
+  local board = host.board
+  local kit = {
+    board = board, world = world, esp32 = host.plan.chip == "esp32",
+    files = host.app.files, analog = host.app.analog, unavailable = host.unavailable,
+  }
+
+  -- A member that `members` lacks stops the run: any such member, or only one of those in `absent`.
+  function kit.standIn(name, members, absent)
+    return setmetatable(members, {
+      __index = function(_, key)
+        if not absent or (" " .. absent .. " "):find(" " .. tostring(key) .. " ", 1, true) then
+          host.unavailable(name .. "." .. tostring(key))
+        end
+      end,
+    })
+  end
+
+  -- Calls the application, if it gave a callback. Only from the event loop.
+  function kit.call(callback, ...)
+    local args, count = { ... }, select("#", ...)
+    if callback then board.call(function() callback(unpack(args, 1, count)) end) end
+  end
+
+  return kit
+end
+
+-- The pipe to Node carries bytes as hexadecimal. A busted test reads them from `app.sent`.
+local function newListeners(board, app, monitor)
+  local function micros()
+    local seconds, rest = board.clock()
+    return seconds * 1e6 + rest
+  end
+  if monitor and monitor.sent then
+    local digits = {}
+    for byte = 0, 255 do digits[string.char(byte)] = ("%02x"):format(byte) end
+    return function(via, to, data, lost)
+      monitor.sent(micros(), via, to, (data:gsub(".", digits)), lost and 1 or 0)
+    end, function(state) monitor.network(micros(), state) end
+  end
+
+  local counts = {}
+  app.sent = {}
+  local function forgetOldest(via)
+    local kept = 0
+    for index, message in ipairs(app.sent) do
+      app.sent[index] = nil
+      if message.via == via and counts[via] > KEPT then
+        counts[via] = counts[via] - 1
+      else
+        kept = kept + 1
+        app.sent[kept] = message
+      end
+    end
+  end
+  return function(via, to, data, lost)
+    table.insert(app.sent, { at = board.now(), via = via, to = to, text = data, lost = lost or false })
+    counts[via] = (counts[via] or 0) + 1
+    if counts[via] == 2 * KEPT then forgetOldest(via) end
+  end, function() end
+end
+
+-- `env` is the application's globals, with the board's own modules in it. `host` has:
+--   board
+--   plan         `chip`, a script's `sensors`, `network`, `replies`, `received` and `inert`, and a `monitor`
+--   app          `files` and `analog`; it gains `sent`, `sense`, `network` and `receive`
+--   unavailable  called with the name of what the application wanted; it does not return
 function standIns.add(env, host)
-  import("../dstar_modules")(env, host.plan.chip == "esp32", host.app.files, host.app.analog, host.unavailable)
+  local board, plan, app = host.board, host.plan, host.app
+  local world = import("surroundings")(board, plan, newListeners(board, app, plan.monitor))
+  app.sense, app.network = world.sense, world.network.change
+  function app.receive(message) board.after(0, function() world.receive(message) end) end
+
+  local kit = newKit(host, world)
+  for name in ABSENT:gmatch("%S+") do env[name] = kit.standIn(name, {}) end
+  for name in STAND_INS:gmatch("%S+") do import(name)(env, kit) end
+  -- The firmware's `require` finds its own modules too.
+  for name in (env.package and REQUIRABLE or ""):gmatch("%S+") do
+    env.package.preload[name] = function() return env[name] end
+  end
+  for _, name in ipairs(plan.inert or {}) do inert.declare(env, name) end
 end
 
 return standIns

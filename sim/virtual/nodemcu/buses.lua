@@ -1,0 +1,192 @@
+-- uart, i2c and spi. An I2C or SPI transfer keeps the processor busy for as long as its bits take.
+
+local unpack = table.unpack or unpack
+local floor = math.floor
+
+local function nothing() end
+
+-- Numbers, strings and lists of them.
+local function toBytes(...)
+  local parts = {}
+  for index, item in ipairs({ ... }) do
+    if type(item) == "table" then item = toBytes(unpack(item)) end
+    if type(item) == "number" then item = string.char(floor(item) % 256) end
+    parts[index] = type(item) == "string" and item or ""
+  end
+  return table.concat(parts)
+end
+
+-- A BME280 whose calibration makes the data sheet's formulas linear, so that they can be run backwards.
+local function bme280Registers(reading)
+  local T1, T2, P1, H2 = 25000, 16384, 31250, 256
+  local function round(value) return floor(value + 1 / 2) end
+  local function twentyBits(raw) return { floor(raw / 4096), floor(raw / 16) % 256, raw % 16 * 16 } end
+  local humidity = round(reading.humidity * 256)
+  return {
+    [0x88] = { T1 % 256, floor(T1 / 256), 0, floor(T2 / 256), 0, 0, P1 % 256, floor(P1 / 256) },
+    [0xd0] = { 0x60 },
+    [0xe1] = { 0, floor(H2 / 256) },
+    [0xf7] = twentyBits(1048576 - round(reading.pressure * 500)),
+    [0xfa] = twentyBits(round(reading.temperature * 5120) + 16 * T1),
+    [0xfd] = { floor(humidity / 256), humidity % 256 },
+  }
+end
+
+-- A register's own bytes come first, since on some devices each register holds several.
+local function byteAt(registers, first, offset)
+  local found, from = 0, -1
+  for key, bytes in pairs(registers) do
+    local start = tonumber(key)
+    local byte = bytes[first + offset - start + 1]
+    if byte and start == first then return byte end
+    if byte and start > from then found, from = byte, start end
+  end
+  return found
+end
+
+local function newI2c(kit)
+  local board, world = kit.board, kit.world
+  local pointers, address, device, written, offset = {}, 0, { registers = {} }, "", 0
+  -- The ESP32's hardware buses queue their commands, and answer in `transfer`.
+  local queued, acknowledged = "", true
+  local function isQueued(id) return kit.esp32 and id ~= 0 end
+  kit.i2cRate = 100000
+  local function spend(bytes) board.spend(bytes * 9000 / kit.i2cRate) end
+
+  local function endTransfer()
+    if written ~= "" then world.sent("i2c", ("0x%x"):format(address), written) end
+    written = ""
+  end
+
+  local i2c = {
+    SW = 0, HW0 = 1, HW1 = 2, SLOW = 100000, FAST = 400000, FASTPLUS = 1000000, TRANSMITTER = 0, RECEIVER = 1,
+    start = endTransfer, stop = endTransfer,
+  }
+  function i2c.setup(_, _, _, speed)
+    kit.i2cRate = speed or i2c.SLOW
+    return speed
+  end
+  function i2c.address(_, target)
+    endTransfer()
+    spend(1)
+    local isBme280 = world.has("bme280", target)
+      or (target == world.BME280_ADDRESS and not world.has("i2c", target))
+    address, offset, device = target, 0, world.read(isBme280 and "bme280" or "i2c", target)
+    if isBme280 then device.registers = bme280Registers(device) end
+    acknowledged = acknowledged and not device.absent
+    return not device.absent
+  end
+  function i2c.write(_, ...)
+    local data = toBytes(...)
+    spend(#data)
+    if written == "" then pointers[address] = data:byte() end
+    written = written .. data
+    return #data
+  end
+  function i2c.read(id, count)
+    spend(count)
+    local bytes = {}
+    for index = 1, count do
+      bytes[index] = device.absent and 255 or byteAt(device.registers, pointers[address] or 0, offset)
+      offset = offset + 1
+    end
+    if not isQueued(id) then return toBytes(bytes) end
+    queued = queued .. toBytes(bytes)
+  end
+  if kit.esp32 then
+    function i2c.transfer(_, callback)
+      local data, ack = queued ~= "" and queued or nil, acknowledged
+      queued, acknowledged = "", true
+      if type(callback) ~= "function" then return data, ack end
+      board.after(0, function() kit.call(callback, data, ack) end)
+    end
+  end
+  return kit.standIn("i2c", i2c)
+end
+
+local function newSpi(kit)
+  -- `rate` is in bits a second.
+  local function transfer(bus, rate, data, count)
+    kit.board.spend(math.max(#data, count) * 8000 / rate)
+    if data ~= "" then kit.world.sent("spi", tostring(bus), data) end
+    local pattern = toBytes(kit.world.read("spi").bytes)
+    return pattern:rep(math.ceil(count / #pattern)):sub(1, count)
+  end
+
+  if kit.esp32 then
+    local function master(host)
+      local function device(_, config)
+        return {
+          remove = nothing,
+          transfer = function(_, what)
+            if type(what) == "string" then what = { txdata = what } end
+            local data = what.txdata or ""
+            return transfer(host, config.freq or 1000000, data, what.rxlen or #data)
+          end,
+        }
+      end
+      return { device = device, close = nothing }
+    end
+    return kit.standIn("spi", { SPI = 0, HSPI = 1, VSPI = 2, SPI1 = 0, SPI2 = 1, SPI3 = 2, master = master })
+  end
+
+  local divider, fullDuplex = 8, false
+  local spi = {
+    MASTER = 1, SLAVE = 0, CPOL_LOW = 0, CPOL_HIGH = 1, CPHA_LOW = 0, CPHA_HIGH = 1,
+    DATABITS_8 = 8, HALFDUPLEX = 0, FULLDUPLEX = 1,
+  }
+  function spi.set_clock_div(_, new)
+    local old = divider
+    divider = new == 0 and 8 or new
+    return old
+  end
+  function spi.setup(id, _, _, _, _, clockDivider, duplex)
+    spi.set_clock_div(id, clockDivider)
+    fullDuplex = duplex == spi.FULLDUPLEX
+    return 1
+  end
+  function spi.recv(id, count) return transfer(id, 80000000 / divider, "", count) end
+  function spi.send(id, ...)
+    local data = toBytes(...)
+    local reply, answers = transfer(id, 80000000 / divider, data, #data), {}
+    for index, item in ipairs(fullDuplex and { ... } or {}) do
+      local part = reply:sub(1, #toBytes(item))
+      reply = reply:sub(#part + 1)
+      answers[index] = ({ number = part:byte(), table = { part:byte(1, -1) }, string = part })[type(item)]
+    end
+    return #data, unpack(answers)
+  end
+  return kit.standIn("spi", spi)
+end
+
+-- Output is buffered on a board, so it takes no time here.
+local function newUart(kit)
+  local listeners = {}
+  local uart = {
+    setup = nothing, start = nothing, stop = nothing, alt = nothing,
+    PARITY_NONE = 0, PARITY_EVEN = 1, PARITY_ODD = 2, STOPBITS_1 = 1, STOPBITS_1_5 = 2, STOPBITS_2 = 3,
+  }
+  function uart.write(id, ...) kit.world.sent("serial", tostring(id), toBytes(...)) end
+  function uart.on(id, event, ending, callback)
+    if type(id) == "string" then id, event, ending, callback = 0, id, event, ending end
+    if type(ending) == "function" then ending, callback = 0, ending end
+    if event == "data" then listeners[tostring(id)] = { ending = ending, callback = callback, held = "" } end
+  end
+  kit.world.onReceive("serial", function(port, data)
+    local listener = listeners[port]
+    if not (listener and listener.callback) then return end
+    local ending = listener.ending
+    listener.held = listener.held .. data
+    while listener.held ~= "" do
+      local held = listener.held
+      local length = ending == 0 and #held or ending
+      if type(ending) == "string" then length = held:find(ending, 1, true) end
+      if not length or length > #held then return end
+      listener.held = held:sub(length + 1)
+      kit.call(listener.callback, held:sub(1, length))
+    end
+  end)
+  return kit.standIn("uart", uart)
+end
+
+return function(env, kit) env.i2c, env.spi, env.uart = newI2c(kit), newSpi(kit), newUart(kit) end

@@ -1,0 +1,162 @@
+-- The mqtt module, after each chip's mqtt.c, with a broker that accepts anyone and keeps nothing.
+--
+-- On the ESP8266 a callback stays until it is replaced, and a client that is not connected throws. On the
+-- ESP32 a callback is used once, such a client returns false, and QoS 0 calls nothing back.
+
+local import = ...
+local check = import("check")
+
+local REASONS = { unreachable = -3, reset = -5, timeout = -5 }
+local EVENTS, ESP8266_EVENTS = " connect message offline ", "connfail suback unsuback puback overflow "
+-- In ms: ESP-IDF's default.
+local RECONNECT = 10000
+
+local function matches(filter, topic)
+  local levels = (topic .. "/"):gmatch("([^/]*)/")
+  for wanted in (filter .. "/"):gmatch("([^/]*)/") do
+    if wanted == "#" then return true end
+    local level = levels()
+    if not level or (wanted ~= "+" and wanted ~= level) then return false end
+  end
+  return levels() == nil
+end
+
+local function newClient(kit, peers)
+  local board, world, esp32 = kit.board, kit.world, kit.esp32
+  local network = world.network
+  local client, handlers = { lwt = function() end }, {}
+  -- A table for each connection, so that news of an earlier one is ignored.
+  local link
+  local reconnects, connect
+
+  local function tell(event, ...) kit.call(handlers[event], client, ...) end
+  local function tellOnce(event, ...)
+    local handler = handlers[event]
+    if esp32 then handlers[event] = nil end
+    kit.call(handler, client, ...)
+  end
+  local function keep(event, handler)
+    if type(handler) == "function" then handlers[event] = handler end
+  end
+
+  local function ending(own)
+    return function(failure)
+      if link ~= own then return end
+      link = nil
+      if own.release then own.release() else tellOnce("connfail", esp32 and -1 or REASONS[failure]) end
+      if esp32 then handlers.connected = nil end
+      if own.release or esp32 then tell("offline") end
+      if failure and reconnects then
+        board.after(RECONNECT, function() return reconnects and not link and connect() end)
+      end
+    end
+  end
+
+  -- Calls `answered` unless the connection has ended by then.
+  local function exchange(answered)
+    local own = link
+    return network.exchange(function() return link == own and answered() end, ending(own))
+  end
+
+  local function hear(topic, message)
+    for filter in pairs(link and link.filters or {}) do
+      if matches(filter, topic) then return tell("message", topic, message) end
+    end
+  end
+
+  local function opened()
+    link.filters, link.release = {}, network.hold(ending(link))
+    if not peers[client] then
+      peers[client] = true
+      table.insert(peers, hear)
+    end
+    if esp32 then handlers.connfail = nil end
+    tellOnce("connected")
+    tell("connect")
+  end
+
+  -- One round trip for TCP, and one for MQTT.
+  function connect()
+    link = {}
+    exchange(function() exchange(opened) end)
+  end
+
+  function client.connect(_, host, ...)
+    check(type(host) == "string", 1, "connect", "string expected, got " .. type(host))
+    if link and link.release and not esp32 then error("already connected", 2) end
+    if link and link.release then link.release() end
+    local rest, first = { ... }, 1
+    while first <= select("#", ...) and type(rest[first]) ~= "function" do first = first + 1 end
+    reconnects = esp32 and first > 3 and rest[3] == 1
+    keep(esp32 and "connected" or "connect", rest[first])
+    keep("connfail", rest[first + 1])
+    connect()
+    return esp32 or nil
+  end
+
+  local function isConnected()
+    if link and link.release then return true end
+    return not esp32 and error("not connected", 3)
+  end
+
+  function client.publish(_, topic, message, quality, retain, callback)
+    if not (link and link.release) then world.sent("mqtt", tostring(topic), tostring(message), true) end
+    if not isConnected() then return false end
+    check(type(topic) == "string", 1, "publish", "string expected, got " .. type(topic))
+    if type(message) == "number" then message = tostring(message) end
+    check(type(message) == "string", 2, "publish", "string expected, got " .. type(message))
+    check(type(quality) == "number", 3, "publish", "number expected, got " .. type(quality))
+    check(type(retain) == "number", 4, "publish", "number expected, got " .. type(retain))
+    keep("puback", callback)
+    local reached = exchange(function()
+      if quality > 0 or not esp32 then tellOnce("puback") end
+      for _, peer in ipairs(peers) do peer(topic, message) end
+    end)
+    world.sent("mqtt", topic, message, not reached)
+    return true
+  end
+
+  local function changeFilters(event, wanted)
+    return function(_, topics, ...)
+      if not isConnected() then return false end
+      for _, argument in pairs({ ... }) do keep(event, argument) end
+      if type(topics) ~= "table" then topics = { [topics] = 0 } end
+      exchange(function()
+        for filter in pairs(topics) do link.filters[filter] = wanted end
+        tellOnce(event)
+      end)
+      return true
+    end
+  end
+  client.subscribe, client.unsubscribe = changeFilters("suback", true), changeFilters("unsuback", nil)
+
+  function client.on(_, event, handler)
+    local events = EVENTS .. (esp32 and "" or ESP8266_EVENTS)
+    local isKnown = events:find(" " .. tostring(event) .. " ", 1, true)
+    check(isKnown, 1, "on", "invalid option '" .. tostring(event) .. "'")
+    handlers[event] = handler
+  end
+
+  function client.close()
+    reconnects = false
+    if link and link.release and not esp32 then return board.after(0, ending(link)) end
+    if link and link.release then link.release() end
+    link = nil
+  end
+  return client
+end
+
+return function(env, kit)
+  -- A list of functions that offer a client a message, and the set of those clients.
+  local peers = {}
+  kit.world.onReceive("mqtt", function(topic, message)
+    for _, peer in ipairs(peers) do peer(topic, message) end
+  end)
+  env.mqtt = kit.standIn("mqtt", {
+    Client = function() return newClient(kit, peers) end,
+    CONN_FAIL_SERVER_NOT_FOUND = -5, CONN_FAIL_NOT_A_CONNACK_MSG = -4, CONN_FAIL_DNS = -3,
+    CONN_FAIL_TIMEOUT_RECEIVING = -2, CONN_FAIL_TIMEOUT_SENDING = -1, CONNACK_ACCEPTED = 0,
+    CONNACK_REFUSED_PROTOCOL_VER = 1, CONNACK_REFUSED_ID_REJECTED = 2, CONNACK_REFUSED_SERVER_UNAVAILABLE = 3,
+    CONNACK_REFUSED_BAD_USER_OR_PASS = 4, CONNACK_REFUSED_NOT_AUTHORIZED = 5,
+  })
+end
