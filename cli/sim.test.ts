@@ -99,6 +99,71 @@ test("an application's summary warns of steps that are too long", () => {
   );
 });
 
+describe("an application that loses work without a drop", () => {
+  const inCases = (line) =>
+    dstar(
+      ...line
+        .split(" ")
+        .map((word) =>
+          word.replace(/.*\.(js|json|lua)$/, (name) => packageFile("sim/virtual/fixtures/cases", name)),
+        ),
+    );
+
+  test.each([
+    [
+      "check skipped.js --script skipped.json --must-complete heater",
+      /70 of 200 jobs completed \(130 skipped\)\s+heater lost 130: "upload" ran a 700 ms step/,
+    ],
+    ["check skipped.js --script skipped.json --min-value 90", /earned 7,100 of 20,100/],
+    [
+      "check masked.js --script masked.json --until 2s --must-complete gauge",
+      /of 12 jobs completed \(\d masked\)/,
+    ],
+  ])("fails %s", (line, text) => {
+    const { status, stdout } = inCases(line);
+    expect([status, stdout]).toEqual([1, expect.stringMatching(text)]);
+    expect(stdout).not.toContain("SKIP");
+  });
+
+  test("shows it in the summary and the JSON", () => {
+    expect(inCases("sim skipped.js --script skipped.json").stdout).toContain(
+      "80 of 210 completed, 130 dropped (130 skipped)",
+    );
+    expect(JSON.parse(inCases("sim skipped.js --script skipped.json --json").stdout)).toMatchObject({
+      value: 7100,
+      offered: 20_100,
+      stats: { heater: { asked: 200, lost: 130 } },
+      causes: [{ task: "heater", kind: "blocked", lost: 130 }],
+    });
+  });
+
+  test("gets notes and causes", () => {
+    expect(inCases("sim slips.js --until 1s").stderr).toMatch(
+      /line 1: "maxstep".*\n.*"priority".*\n.*returns a number/,
+    );
+    expect(inCases("sim frames.js --board espruino-pico --until 1s --scale 1.5").stdout).toMatch(
+      /A job needs [\d.]+ ms of its 50 ms deadline/,
+    );
+    expect(inCases("sim two-edges.lua --script two-edges.json --until 1s").stderr).toMatch(
+      /line 7: this second watch on pin 4 replaces the first/,
+    );
+  });
+});
+
+test.each([
+  ["plain.js", "setInterval(function () { print(1); }, 300);"],
+  ["plain.lua", "tmr.create():alarm(300, tmr.ALARM_AUTO, function() print(1) end)"],
+])("%s runs with no scheduler, but has nothing to check or compare", (name, code) => {
+  const file = save(code, name);
+  expect(succeed("sim", file, "--until", "1s")).toMatch(/no scheduler.*printed 3 lines/s);
+  for (const command of ["check", "compare"]) {
+    expect(dstar(command, file)).toMatchObject({
+      status: 2,
+      stderr: expect.stringContaining("no scheduler"),
+    });
+  }
+});
+
 test("--html and --trace write their files beside the result", () => {
   expect(json(CORNERS, "--html", "out.html", "--trace", "out.json").value).toBe(126);
   expect(readFileSync(join(folder, "out.html"), "utf8")).toContain("<title>corners.csv</title>");

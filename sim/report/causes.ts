@@ -21,6 +21,9 @@ type Explanation = (losses: Ending[], all: Ending[], evidence: Evidence) => [cau
 /** The scheduler's clock is good to this. */
 const ROUNDING: Microseconds = 300;
 
+/** NodeMCU's timers count whole milliseconds, so a deadline that is to be met needs one more. */
+const TIMER_STEP: Microseconds = 1000;
+
 const windowOf = ({ release, deadline }: Job): Microseconds => deadline - release;
 /** For a figure that is to be written in the application. */
 const atLeast = (time: Microseconds): string => ms(Math.ceil(time / 1000) * 1000);
@@ -46,7 +49,7 @@ const unfit: Explanation = ([{ job }], all, evidence) => {
   if (busy <= window) parts.push(`${ms(alone - busy)} for a late timer`);
   const cause = `A job needs ${ms(busy > window ? busy : alone)} of its ${ms(window)} deadline: ${parts.join(", and ")}.`;
   const period = spacingOf(all, all);
-  const longer = `deadline${period < busy ? " and a period" : ""} of ${atLeast(alone)}`;
+  const longer = `deadline${period < busy ? " and a period" : ""} of ${atLeast(alone + TIMER_STEP)}`;
   let fewer = Math.min(steps - 1, 1000);
   while (fewer > 0 && needsOf(work, fewer, evidence.setting).alone > window) fewer--;
   if (fewer > 0) {
@@ -98,7 +101,7 @@ const overrun: Explanation = (losses, _, evidence) => {
   const { alone } = needsOf(ran, Math.max(mostSteps, 1), evidence.setting);
   return [
     `A job ran for ${ms(ran)}, with a cost of ${ms(job.cost)}. Past its cost it gets only idle time.`,
-    `Give it a cost of at least ${atLeast(ran)}${alone > windowOf(job) ? `, and a deadline of ${atLeast(alone)}` : ""}.`,
+    `Give it a cost of at least ${atLeast(ran)}${alone > windowOf(job) ? `, and a deadline of ${atLeast(alone + TIMER_STEP)}` : ""}.`,
   ];
 };
 
@@ -164,9 +167,7 @@ const overload: Explanation = (losses, all, evidence) => {
   const { busy, behind } = evidence.demandOf(job);
   const rivals = evidence.rivals(job);
   const [rival] = rivals;
-  const share = rival
-    ? `${quote(nameOf(rival.job))} ran for ${ms(rival.held)}`
-    : "the scheduler had other jobs to weigh";
+  const share = rival ? `${quote(nameOf(rival.job))} ran for ${ms(rival.held)}` : "no other job ran";
   const first = `${job.id} needed ${ms(busy)} of the ${ms(windowOf(job))} from ${ms(job.release)}, in which ${share}.`;
   const instead = preference(job, rival?.job, evidence);
   if (load <= 1 || losses.length === 1) {

@@ -46,7 +46,9 @@ const isA = (extension: string, file: string) => extname(file).toLowerCase() ===
 function plainBoard(file: string, code: string): BoardModel {
   const timing = { maxStep: 10, timerLatency: 0 };
   if (!isA(".lua", file)) return { name: "espruino", platform: "espruino", overhead: 3, ...timing };
-  const esp32 = /\b(gpio\.config|node\.uptime)\b/.test(code) && !/\b(gpio\.mode|tmr\.now)\b/.test(code);
+  const ownCalls =
+    /\b(gpio\.config|node\.uptime|wifi\.(start|mode|sta\.on)|dht\.read2x|time\.initntp|bthci\.\w+)\b/;
+  const esp32 = ownCalls.test(code) && !/\b(gpio\.mode|tmr\.now)\b/.test(code);
   const platform = esp32 ? "nodemcu-esp32" : "nodemcu-esp8266";
   return { name: platform, platform, overhead: 1, ...timing };
 }

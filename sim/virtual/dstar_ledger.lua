@@ -7,7 +7,8 @@ local ROUNDING = 300
 local DELIVERY = 30
 -- Past this many requests, the run is stopped anyway.
 local MOST = 2000000
-local NEVER = math.huge
+-- FAR is longer than any run.
+local NEVER, FAR = math.huge, 1e15
 
 local function remove(list, item)
   for index = #list, 1, -1 do
@@ -55,9 +56,10 @@ return function(board, micros, onEnd)
   end
 
   -- Counted from the last period. One that is already over asks now.
-  function ledger.setPeriod(account, period)
+  function ledger.setPeriod(account, period, hasDeadline)
     accrue(account, micros())
     account.due, account.period = math.max(account.due - account.period + period, micros()), period
+    if not hasDeadline then account.terms.window = period / 100 end
   end
 
   -- Finds the request that a job answers, among the accounts of that scheduler's tasks of that name. `dated`
@@ -73,8 +75,11 @@ return function(board, micros, onEnd)
         local time = math.min(math.max(dated, unpaid[1] or now), now)
         local reach, index = time + math.max(account.period / 2, ROUNDING), #unpaid
         while index > 0 and unpaid[index] > reach do index = index - 1 end
-        local isOther = account.terms.window ~= terms.window or account.terms.value ~= terms.value
-        local distance = math.abs((unpaid[index] or account.due) - dated) + (isOther and ROUNDING or 0)
+        local off = math.abs((unpaid[index] or account.due) - dated)
+        -- The deadline tells tasks of one name apart, and then a period's date, which is exact.
+        local distance = off + (account.terms.window ~= terms.window and 2 * FAR or 0)
+          + (account.period > 0 and off > ROUNDING and FAR or 0)
+          + (account.terms.value ~= terms.value and ROUNDING or 0)
         if (index > 0 or account.due <= reach) and distance < nearest then
           best, place, bestTime, nearest = account, index, time, distance
         end
@@ -86,10 +91,9 @@ return function(board, micros, onEnd)
     local asked = table.remove(best.unpaid, place > 0 and place or #best.unpaid)
     best.terms = terms
     if not best.watch then ledger.lingering[best] = nil end
-    if best.period == 0 or math.abs(bestTime - asked) <= ROUNDING then return best, math.min(asked, now) end
-    -- Setting the date can shift the periods, and that loses none.
-    best.due = best.due + bestTime - asked
-    return best, bestTime
+    -- Setting the date can shift the scheduler's periods, and that makes no job late.
+    local isShifted = best.period > 0 and math.abs(bestTime - asked) > ROUNDING
+    return best, isShifted and bestTime or math.min(asked, now)
   end
 
   -- The requests that can no longer get a job in time. At the end of the run, that is all of them.

@@ -245,7 +245,7 @@ return function(board, env, plan, monitor, file)
       if account and closed then return true end
       local result = real.setPeriod(source, period, ...)
       if not account or account.period == 0 then return result end
-      ledger.setPeriod(account, tenths(period) * TENTH)
+      ledger.setPeriod(account, tenths(period) * TENTH, account.task.definition.deadline)
       monitor.repeats(account.number, account.task.index, account.period)
       return result
     end

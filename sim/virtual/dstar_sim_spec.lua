@@ -35,6 +35,17 @@ for _, chip in ipairs({ "esp8266", "esp32" }) do
       assert.equal(5, app.stats("log").longSteps)
     end)
 
+    it("counts skipped periods and masked edges as lost", function()
+      local app = boot(APP, { chip = chip, steps = { log = 100 } })
+      app.board.storm(4, 1000, 50)
+      app.run(990)
+      local control, alarm = app.stats("control"), app.stats("alarm")
+      assert.same({ 25, 25 - control.completed }, { control.asked, control.lost })
+      assert.is_true(control.skipped > 0 and alarm.masked > 0)
+      assert.equal(50, alarm.asked)
+      assert.equal(control.lost + alarm.lost + app.stats("log").lost, app.stats().lost)
+    end)
+
     it("keeps the application away from the host's globals and files", function()
       local app = bootCode("leak = (io or file).open('README.md') or os or 'nothing'", { chip = chip })
       assert.equal("nothing", app.globals.leak)

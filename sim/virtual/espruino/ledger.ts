@@ -9,6 +9,8 @@ import type { Pin } from "./pins";
 
 /** The most by which the scheduler's rounding can move a time. */
 export const ROUNDING: Microseconds = 300;
+/** Longer than any run. */
+const FAR: Microseconds = 1e15;
 /** In ms: by then an event loop that is free has delivered an edge, even a button's. */
 const DELIVERY = 30;
 /** In ms: Espruino reports a button's level once it has lasted this long. */
@@ -92,11 +94,12 @@ export class Ledger<Task> {
   }
 
   /** Counted from the last period. One that is already over asks now. */
-  setPeriod(account: Account<Task>, period: Microseconds): void {
+  setPeriod(account: Account<Task>, period: Microseconds, hasDeadline: boolean): void {
     const now = this.board.micros();
     this.accrue(account, now);
     account.due = Math.max(account.due - account.period + period, now);
     account.period = period;
+    if (!hasDeadline) account.terms = { ...account.terms, window: period / 100 };
   }
 
   /**
@@ -119,8 +122,10 @@ export class Ledger<Task> {
       const reach = time + Math.max(period / 2, ROUNDING);
       const index = unpaid.findLastIndex((asked) => asked <= reach);
       if (index < 0 && account.due > reach) continue;
-      const isOther = account.terms.window !== terms.window || account.terms.value !== terms.value;
-      const distance = Math.abs((unpaid[index] ?? account.due) - dated) + (isOther ? ROUNDING : 0);
+      const off = Math.abs((unpaid[index] ?? account.due) - dated);
+      // The deadline tells tasks of one name apart, and then a period's date, which is exact.
+      const doubts = 2 * Number(account.terms.window !== terms.window) + Number(period > 0 && off > ROUNDING);
+      const distance = doubts * FAR + off + (account.terms.value === terms.value ? 0 : ROUNDING);
       if (distance < nearest) [best, nearest] = [{ account, index, time }, distance];
     }
     if (!best) return undefined;
@@ -130,10 +135,8 @@ export class Ledger<Task> {
     const [asked] = account.unpaid.splice(index, 1);
     account.terms = terms;
     if (!account.watch) this.lingering.delete(account);
-    if (!account.period || Math.abs(time - asked) <= ROUNDING) return [account, Math.min(asked, now)];
-    // Setting the date can shift the periods, and that loses none.
-    account.due += time - asked;
-    return [account, time];
+    // Setting the date can shift the scheduler's periods, and that makes no job late.
+    return [account, account.period && Math.abs(time - asked) > ROUNDING ? time : Math.min(asked, now)];
   }
 
   /** The requests that can no longer get a job in time. At the end of the run, that is all of them. */

@@ -251,7 +251,7 @@ export class Probe {
         if (isOpen && this.closed) return true;
         const result = real.setPeriod(source, period, ...rest);
         if (!isOpen) return result;
-        ledger.setPeriod(account, microseconds(period));
+        ledger.setPeriod(account, microseconds(period), account.task.definition.deadline != null);
         monitor.repeats(this.numbers.get(account)!, account.task.index, account.period);
         return result;
       },

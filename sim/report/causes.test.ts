@@ -1,0 +1,108 @@
+/** Each cure is applied as it is worded, and must work. */
+import { describe, expect, it } from "vitest";
+import { jobList } from "../job-list";
+import { runOnBoard } from "../virtual";
+import { twins } from "../virtual/fixtures/twins";
+import { causesOf } from "./causes";
+
+const figureIn = (text, pattern) => Number(pattern.exec(text)![1].replaceAll(",", ""));
+const task = (name, fields, steps = 1) =>
+  `s.task({ name: "${name}", ${fields}, run: function (step) { return step < ${steps - 1}; } })`;
+
+describe.each(["espruino", "nodemcu-esp8266"] as const)("on %s", (platform) => {
+  const { base, run } = twins(platform);
+  const explain = async (...args: Parameters<typeof run>) => causesOf(await run(...args));
+
+  it("steps whose overhead does not fit", async () => {
+    const board = { ...base.board, overhead: 13, timerLatency: 1 };
+    const frames = (steps, deadline) => [
+      `s.every(${task("frame", `cost: 30, deadline: ${deadline}`, steps)}, ${deadline});`,
+    ];
+    const [{ kind, cause, cure }] = await explain(frames(3, 50), { board });
+    expect([kind, cause]).toEqual(["unfit", expect.stringContaining("69 ms of its 50 ms deadline")]);
+    expect(cure).toContain("1 step would fit, with a maxStep of 30 ms");
+    expect(await explain(frames(1, 50), { board }, "maxStep: 30")).toEqual([]);
+    expect(await explain(frames(3, figureIn(cure, /period of (\d+)/)), { board })).toEqual([]);
+  });
+
+  it("another task's long step", async () => {
+    const lines = [
+      `s.every(${task("heater", "cost: 3, deadline: 50")}, 50);`,
+      `s.every(${task("upload", "cost: 10, deadline: 950")}, 1000);`,
+    ];
+    expect(await explain(lines, { script: { steps: { upload: 700 } } })).toMatchObject([
+      {
+        task: "heater",
+        kind: "blocked",
+        lost: 26,
+        cause: expect.stringMatching(/^"upload" ran a 700 ms step with maxStep at 10 ms/),
+      },
+    ]);
+  });
+
+  it("a slow callback outside the scheduler", async () => {
+    const stall =
+      platform === "espruino" ? "var end = getTime() + 0.3; while (getTime() < end);" : "tmr.delay(300000);";
+    const lines = [
+      `s.every(${task("heater", "cost: 3, deadline: 50")}, 50);`,
+      `setTimeout(function () { ${stall} }, 520);`,
+    ];
+    expect(await explain(lines)).toMatchObject([{ kind: "stalled", lost: 5 }]);
+  });
+
+  it("a cost that masks edges which would fit", async () => {
+    const gauge = (cost) => [`s.watch(${task("gauge", `cost: ${cost}, deadline: 50`)}, 5);`];
+    const script = { steps: { gauge: 2 }, pins: [{ pin: 5, at: 100, every: 10, count: 12 }] };
+    const [{ kind, cure }] = await explain(gauge(30), { script }, "maxStep: 30");
+    expect(kind).toBe("storm");
+    expect(await explain(gauge(figureIn(cure, /cost of (\d+)/)), { script }, "maxStep: 30")).toEqual([]);
+  });
+
+  it("a cost that is too low", async () => {
+    const lines = (cost, deadline) => [
+      `s.every(${task("log", `cost: ${cost}, deadline: ${deadline}`, 6)}, 500);`,
+    ];
+    const script = { steps: { log: 9 } };
+    const [{ kind, cure }] = await explain(lines(10, 55), { script });
+    expect(kind).toBe("overrun");
+    const cured = lines(figureIn(cure, /cost of at least (\d+)/), figureIn(cure, /deadline of (\d+)/));
+    expect(await explain(cured, { script })).toEqual([]);
+  });
+
+  it("more work than the board has time for", async () => {
+    const lines = (period) => [
+      `s.every(${task("control", "cost: 9, deadline: 20, value: 1000")}, 20);`,
+      `s.every(${task("log", `cost: 50, deadline: ${period}, value: 1`, 5)}, ${period});`,
+    ];
+    const { kind, cause, cure } = (await explain(lines(80))).find(({ task }) => task === "log")!;
+    expect([kind, cause]).toEqual([
+      "overload",
+      expect.stringMatching(/the load was 1\.\d\d with overhead, and 0\.5\d without/),
+    ]);
+    expect(await explain(lines(figureIn(cure, /jobs in (\d+)/)))).toEqual([]);
+  });
+
+  it("a full pool, an error and a cancel", async () => {
+    const lines = [
+      `s.release(s.task({ name: "broken", cost: 1, deadline: 90, run: function () { nothing(); } }));`,
+      `s.cancel(s.release(${task("unwanted", "cost: 1, deadline: 90")}));`,
+      `s.release(${task("dear", "cost: 2, deadline: 90")}); s.release(${task("cheap", "cost: 1, deadline: 90, value: 0.5")});`,
+    ];
+    const causes = await explain(lines, {}, "capacity: 2");
+    expect(causes.map(({ task, kind }) => `${task} ${kind}`)).toEqual([
+      "broken error",
+      "unwanted cancelled",
+      "cheap full",
+    ]);
+  });
+});
+
+it("a workload on a board gets causes too", async () => {
+  const board = { name: "slow", platform: "espruino", overhead: 13, maxStep: 10, timerLatency: 1 } as const;
+  const jobs = jobList([
+    { id: "a", task: "constructor", release: 0, cost: 30_000, deadline: 50_000, value: 1000 },
+  ]);
+  expect(causesOf(await runOnBoard(jobs, board, { policy: "dstar" }))).toMatchObject([
+    { task: "constructor", kind: "unfit" },
+  ]);
+});
