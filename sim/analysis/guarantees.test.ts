@@ -2,38 +2,13 @@
 import { describe, expect, test } from "vitest";
 import { simulate } from "../ideal/simulate";
 import { jobList } from "../job-list";
-import { seededRandom } from "../random";
 import { doverBound } from "./bound";
-import { jobsOf, knot } from "./fixtures/jobs";
+import { jobsOf, knot, worstFound } from "./fixtures/jobs";
 import { optimum } from "./optimum";
 import { widenedIntervals } from "./overload";
 import { hasUniformDensity, testTheorem } from "./theorem";
 
 const run = (jobs, policy, k?) => simulate(jobList(jobs), { policy, k });
-
-/** The lowest score met while changing one job at a time, and keeping each change that does not raise it. */
-function worstFound(score, k, seeds) {
-  let worst = Infinity;
-  for (let seed = 1; seed <= seeds; seed++) {
-    const random = seededRandom(-seed);
-    const below = (limit) => Math.floor(random() * limit);
-    const nudge = (number, least) => Math.max(least, number + (below(2) ? 0 : below(17) - 8));
-    let jobs = knot(seed, 7, k);
-    let lowest = score(jobs);
-    for (let step = 0; step < 600; step++) {
-      const index = below(jobs.length);
-      const old = jobs[index];
-      const [release, cost] = [nudge(old.release, 0), nudge(old.cost, 1)];
-      const deadline = release + cost + nudge(old.deadline - old.release - old.cost, 0);
-      const value = cost * (below(4) ? old.value / old.cost : 1 + below(k));
-      const changed = jobs.with(index, { ...old, release, cost, deadline, value });
-      const next = score(changed);
-      if (next <= lowest) [jobs, lowest] = [changed, next];
-    }
-    worst = Math.min(worst, lowest);
-  }
-  return worst;
-}
 
 describe("Theorem 3.9", () => {
   test("holds for D* on random sets, where it often fails for EDF", () => {

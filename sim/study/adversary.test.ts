@@ -14,6 +14,7 @@ describe.each([2, 1.8, 1.5, 1.1, LEAST_LOAD])("at load %f", (load) => {
   test.each(POLICIES)("holds %s to about 1/c, within that load", (policy) => {
     const game = playAdversary({ load, c }, policy);
     expect(share(game)).toBeLessThan(1.01 / c);
+    if (policy === "triage") expect(share(game)).toBeGreaterThanOrEqual(0.25);
     expect(loadingFactor(game.jobs).factor).toBeLessThanOrEqual(load);
     // The jobs are an ordinary workload, on which the policy does the same again.
     expect(simulate(jobList(game.jobs), { policy }).endings).toEqual(game.run.endings);
@@ -45,11 +46,14 @@ test("it reacts to each policy", () => {
   ]);
 });
 
-test("a c close to 4 takes D-over close to its bound, and not below", () => {
-  const ratio = share(playAdversary({ load: 2, c: 3.9 }, "dover"));
-  expect(ratio).toBeGreaterThanOrEqual(0.25);
-  expect(ratio).toBeLessThan(0.258);
-});
+test.each(["dover", "triage"] as const)(
+  "a c close to 4 takes %s close to its bound, and not below",
+  (policy) => {
+    const ratio = share(playAdversary({ load: 2, c: 3.9 }, policy));
+    expect(ratio).toBeGreaterThanOrEqual(0.25);
+    expect(ratio).toBeLessThan(0.258);
+  },
+);
 
 test.each([1, 1.5, 2, 3])("a small c of %f still ends", (c) => {
   for (const policy of POLICIES) expect(share(playAdversary({ load: 2, c }, policy))).toBeLessThan(1.01 / c);
