@@ -220,6 +220,11 @@ describe("a unit or a qualifier", () => {
     expect(timesOf(rows).map(([, period]) => period)).toEqual([8, 9]);
   });
 
+  test("a row needs the hard end of its range, or a plain number", () => {
+    expect(() => read("cost_min,cost_max,period\n1,,8")).toThrow('line 2: "cost_max" is missing');
+    expect(timesOf("cost,period,period_min,period_max\n1,8,,")).toEqual([[1, 8, 8, 0]]);
+  });
+
   test("a range that runs backwards is no number", () => {
     expect(() => read("cost,period\n1,2024-01")).toThrow('period "2024-01" is not a number');
   });

@@ -19,6 +19,7 @@ export interface Column {
   unit: Unit;
   /** Its name is not a standard one for a single number. */
   isInferred?: boolean;
+  end?: End;
   /** The other columns of its range. */
   others?: Column[];
 }
@@ -99,7 +100,7 @@ function toColumn(chosen: Candidate[], source: Source, line: number): Column {
     if (unit?.dimension !== dimension) {
       throw source.error(`the unit of ${quote(header)} is not known: ${UNIT_HINTS[dimension]}`, line);
     }
-    return { index, header, unit, isInferred: !isPlain(candidate) };
+    return { index, header, unit, end, isInferred: !isPlain(candidate) };
   });
   return others.length > 0 ? { ...first, others } : first;
 }

@@ -16,6 +16,13 @@ const XML = `<?xml version="1.0" ?>
 </simulation>`;
 const read = (xml, options = {}) => readWorkload(save(xml, "s.xml"), options);
 
+test("overheads are said to be left out", () => {
+  expect(read(XML.replace("<sched ", '<sched overhead="0" ')).leftOut).toEqual([]);
+  expect(read(XML.replace("<sched ", '<sched overhead="50" ')).leftOut).toEqual([
+    expect.stringContaining("overheads"),
+  ]);
+});
+
 test("periodic and sporadic tasks run for the file's duration", () => {
   const workload = read(XML);
   expect(workload.tasks.map(({ name }) => name)).toEqual(["A & é", "S", "S (3)"]);

@@ -17,6 +17,8 @@ export interface Row {
   cells: Cell[];
 }
 
+const SETS_LOAD: NumberField[] = ["cost", "utilisation", "period", "rate"];
+
 const hardest = (field: NumberField, ends: number[]): number =>
   HARDEST[field]!.end === "max" ? Math.max(...ends) : Math.min(...ends);
 
@@ -51,8 +53,18 @@ export class Table {
   number(row: Row, field: NumberField): number | undefined {
     const column = row.columns[field];
     if (!column?.others) return column && this.checked(row, column, field);
-    const ends = withOthers(column).flatMap((end) => this.checked(row, end, field) ?? []);
-    return ends.length > 0 ? hardest(field, ends) : undefined;
+    const ends = withOthers(column).flatMap((one) => this.checked(row, one, field) ?? []);
+    if (ends.length === 0) return undefined;
+    // The best case alone would understate the load.
+    const isFilled = ({ index }: Column) => !isBlank(row.cells[index]);
+    if (
+      SETS_LOAD.includes(field) &&
+      !isFilled(column) &&
+      column.others.filter(isFilled).every(({ end }) => end)
+    ) {
+      throw this.source.error(`${quote(column.header)} is missing`, row.line);
+    }
+    return hardest(field, ends);
   }
 
   required(row: Row, field: NumberField): number {
