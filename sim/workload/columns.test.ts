@@ -156,6 +156,7 @@ describe("standard names keep their meaning", () => {
       (times) => times[2],
     );
     expect(deadlines).toEqual([8, 8, 3]);
+    expect(timesOf("wcet,period,offset_min,offset\n1,8,3")).toEqual([[1, 8, 8, 3]]);
   });
 
   test("a title of symbols is not the header", () => {
@@ -294,6 +295,11 @@ describe("what a verdict must mention", () => {
   ])("%s changes nothing, and gets only a note", (header, first, second) => {
     expect(leftOut(header, first, second)).toEqual([]);
     expect(notesOf(`period,cost,${header}\n8,2,${first}`)).toContain(`not used: "${header}"`);
+  });
+
+  test("a D that is mostly words", () => {
+    const { leftOut } = read("period,cost,D\n8,2,3\n9,2,implicit\n9,2,implicit");
+    expect(leftOut).toEqual(['"D" is not used: if it is the deadline, call it "deadline".']);
   });
 
   test("a priority leaves the values alone", () => {

@@ -32,9 +32,10 @@ export const isStandardTable = (headings: Heading[]): boolean =>
 
 const isSymbol = ({ symbol }: Heading, letter: string) => symbol?.toUpperCase() === letter;
 
+/** Weighs one table's headers against one another. */
 class Judge {
   private readonly isStandard: boolean;
-  private headings: Heading[];
+  private readonly headings: Heading[];
 
   constructor(
     private readonly sheet: Sheet,

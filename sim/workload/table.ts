@@ -84,7 +84,7 @@ export class Table {
   }
 
   private checked(row: Row, column: Column, field: NumberField): number | undefined {
-    const cell = row.cells[column.index];
+    const cell = row.cells[column.index] ?? "";
     if (cell === "" || (column.isInferred && isBlank(cell))) return undefined;
     const number = this.convert(row, column, field);
     if (number < 0) throw this.cellError(row, column, "is negative");

@@ -3,6 +3,8 @@ import { recognise, wordsOf, type Field, type Heading } from "./headings";
 import { GROUPS } from "./meanings";
 import { isBlank, type Sheet } from "./sheet";
 import type { Source } from "./source";
+import type { Cell } from "./table";
+import { DEFAULT_UNITS, findUnit } from "./units";
 import { listOf, quote } from "./wording";
 
 /** Judging a column takes a pass over the rows, and JSON may have new keys in every row. */
@@ -24,11 +26,11 @@ const NOT_MODELLED: [RegExp, string][] = [
   [/\b(resources?|mutex\w*|locks?|semaphores?|critical sections?)\b/, "shared resources are not modelled"],
   [/overhead|context switch|\bcrpd\b/, "overheads are not taken from a table"],
   [/criticality/, 'levels of criticality are not modelled, but a "critical" column takes yes or no'],
-  [/^(time ?)?units?$/, "a unit must follow its header or its number"],
 ];
 
-const says = (cell: unknown) =>
-  !isBlank(String(cell)) && !/^(0*[.,]?0+ ?\p{L}*|no|false|\(?[mμµun]?s\)?)$/iu.test(String(cell));
+/** Not blank, no, zero, or the unit under a header. */
+const isSet = (cell: Cell) =>
+  !isBlank(cell) && !findUnit(String(cell)) && !/^(0*[.,]?0+ ?\p{L}*|no|false)$/iu.test(String(cell));
 
 const renaming = (field: string) => `if it is the ${field}, call it "${field}"`;
 
@@ -47,7 +49,7 @@ class Unused {
     const words = wordsOf(header.slice(0, 80)).join(" ");
     const cells = () => this.sheet.cells(header);
     const isLetter = /^\w ?[ij]?$/.test(words);
-    if (isLetter && !this.sheet.holdsNumbers({ header })) return undefined;
+    if (isLetter && !this.sheet.numbers({ header }).some(Boolean)) return undefined;
     if (PRIORITY.test(words)) {
       const doubt = isLetter && !this.find(GROUPS.period) ? 'if it is the period, call it "period"; ' : "";
       return doubt + PRIORITY_ADVICE;
@@ -58,13 +60,13 @@ class Unused {
         : undefined;
     }
     if (/preempt/.test(words)) return "any job may be preempted";
+    if (/^(time ?)?units?$/.test(words)) {
+      const isOtherUnit = (cell: Cell) =>
+        (findUnit(String(cell)) ?? DEFAULT_UNITS.time).factor !== DEFAULT_UNITS.time.factor;
+      return cells().some(isOtherUnit) ? "a unit must follow its header or its number" : undefined;
+    }
     const feature = NOT_MODELLED.find(([pattern]) => pattern.test(words))?.[1];
-    if (feature)
-      return cells().some(
-        /unit/.test(words) ? (cell) => /^([μµun]?s|min|h|ticks?)/i.test(String(cell)) : says,
-      )
-        ? feature
-        : undefined;
+    if (feature) return cells().some(isSet) ? feature : undefined;
     const heading = recognise(header);
     if (heading) return this.rivalry(heading);
     const mayBeOffset = /\b(offset|phase|delay)\b/.test(words) && !this.find(GROUPS.release);
