@@ -41,7 +41,9 @@ describe.each(["js", "lua"])("in %s", (language) => {
     expect(new Set(dropped(result).map(({ job }) => job.task))).toEqual(new Set(["publish"]));
     expect(seconds(dropped(result).map(({ at }) => at)).slice(0, 5)).toEqual([11, 13, 15, 17, 19]);
     expect(sent(result, "mqtt").at(-1)).toMatchObject({ at: expect.closeTo(29 * SECOND, -6), lost: false });
-    expect(describeNetwork(result.network)).toMatch(/^The network was down from 10 s to 20 s/);
+    expect(describeNetwork(result.network)).toBe(
+      `The network was down from 10 s to 20 s${js ? "" : ": 6 of 14 messages never arrived"}.`,
+    );
   });
 
   it("an LED strip takes its brightness from a web page", async () => {
@@ -74,6 +76,11 @@ describe.each(["js", "lua"])("in %s", (language) => {
     expect(message).toContain(`"inert": ["${name}"]`);
     const cured = await runCode(`${jsCode} print("on");`, `${luaCode} print("on")`, { inert: [name] });
     expect(cured.output).toEqual(["on"]);
+  });
+
+  it("a module of the user's that bears a firmware module's name is still loaded", async () => {
+    writeFileSync(join(folder, `http.${language}`), js ? "exports = 'mine';" : "return 'mine'");
+    expect((await runCode('print(require("http"))', 'print(require("http"))')).output).toEqual(["mine"]);
   });
 
   it("a module in stand-ins/ takes the place of the real one", async () => {

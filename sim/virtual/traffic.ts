@@ -87,6 +87,7 @@ export function describeNetwork({ messages, lost, outages }: NetworkReport): str
         `${state} from ${seconds(from)}${to === undefined ? " on" : ` to ${seconds(to)}`}`,
     );
   if (outages.length > 3) spells.push(`out ${formatNumber(outages.length - 3)} more times`);
-  const cause = spells.length > 0 ? `The network was ${spells.join(", and ")}: ` : "";
-  return `${cause}${formatNumber(lost)} of ${formatNumber(messages)} messages never arrived.`;
+  const cause = spells.length > 0 && `The network was ${spells.join(", and ")}`;
+  const effect = lost > 0 && `${formatNumber(lost)} of ${formatNumber(messages)} messages never arrived`;
+  return `${[cause, effect].filter(Boolean).join(": ")}.`;
 }

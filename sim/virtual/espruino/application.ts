@@ -75,9 +75,8 @@ export class EspruinoApplication {
     this.world = new Surroundings(board, plan, collector.traffic);
     addLibrary(board, plan.seed);
     addPeripherals(board, unavailable, { Storage: createStorage(board, this.files) }, this.world, plan.inert);
-    // The user's own stand-ins take the place of ours.
-    for (const name of board.builtIn.keys())
-      if (findModule(folders.slice(0, 1), name, "js")) board.builtIn.delete(name);
+    // A user's file takes the place of our stand-in.
+    for (const name of board.builtIn.keys()) if (findModule(folders, name, "js")) board.builtIn.delete(name);
     board.pins.onWrite = (pin, level) => collector.wrote(board.micros(), pin.name, Number(level));
     this.probe = new Probe(board, plan, collector, file);
 

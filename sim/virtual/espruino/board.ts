@@ -105,7 +105,7 @@ export class VirtualEspruino {
     this.global = vm.createContext(vm.constants?.DONT_CONTEXTIFY);
     const interpreter: Interpreter = {
       timeline: this.timeline,
-      call: (callback, args) => this.call(callback, args),
+      call: (callback, args, cost) => this.call(callback, args, cost),
       fail: (message) => this.fail(message),
     };
     const random = seededRandom(seed);

@@ -7,7 +7,7 @@ export type Callback = ((...args: never[]) => unknown) | string;
 export interface Interpreter {
   timeline: Timeline;
   /** Calls the script from the event loop: this costs time, and an error is reported, not thrown. */
-  call(callback: Callback, args: unknown[]): void;
+  call(callback: Callback, args: unknown[], cost?: number): void;
   /** Throws an Error of the script's own realm. */
   fail(message: string): never;
 }

@@ -22,6 +22,8 @@ export class Pin {
   driven = false;
   /** What analogRead returns, from 0 to 1. By default it follows the level. */
   reading?: number;
+  /** In ms, if a watch on this pin is known to cost less than other callbacks do. */
+  callbackCost?: number;
   pinMode = "input";
 
   constructor(
@@ -209,7 +211,7 @@ export class Pins {
     watch.level = level;
     watch.lastTime = event.time;
     if (watch.edge === (level ? -1 : 1)) return;
-    this.interpreter.call(watch.callback, [event]);
+    this.interpreter.call(watch.callback, [event], pin.callbackCost);
     if (!watch.repeat) this.watches.delete(id);
   }
 }

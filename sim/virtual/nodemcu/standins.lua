@@ -116,9 +116,12 @@ function standIns.add(env, host)
   local kit = newKit(host, world)
   for name in ABSENT:gmatch("%S+") do env[name] = kit.standIn(name, {}) end
   for name in STAND_INS:gmatch("%S+") do import(name)(env, kit) end
-  -- The firmware's `require` finds its own modules too.
+  -- The firmware's `require` finds its own modules too. A user's file takes the place of our stand-in.
   for name in (env.package and REQUIRABLE or ""):gmatch("%S+") do
-    env.package.preload[name] = function() return env[name] end
+    env.package.preload[name] = function()
+      local chunk = env.loadfile(name .. ".lua")
+      return chunk and chunk(name) or env[name]
+    end
   end
   for _, name in ipairs(plan.inert or {}) do inert.declare(env, name) end
 end
