@@ -10,7 +10,9 @@ import {
   type Loss,
   type Verdict,
 } from "../sim/study/check";
+import { checkCritical } from "../sim/study/check-critical";
 import { describeNetwork } from "../sim/virtual/traffic";
+import type { Task } from "../sim/workload/periodic";
 import { ms } from "../sim/workload/wording";
 import {
   addRunOptions,
@@ -29,7 +31,7 @@ interface CheckOptions extends RunOptions {
   json?: boolean;
 }
 
-function judge(file: string, run: Run, options: CheckOptions): Verdict[] {
+function judge(file: string, run: Run, options: CheckOptions, table?: readonly Task[]): Verdict[] {
   const { policy = "dstar", board, minValue, mustComplete } = options;
   function theorem(): Verdict {
     if (board !== undefined || isApplication(file))
@@ -40,8 +42,12 @@ function judge(file: string, run: Run, options: CheckOptions): Verdict[] {
     theorem(),
     ...(minValue === undefined ? [] : [checkMinValue(run, minValue)]),
     ...[...new Set(mustComplete)].map((name) => checkMustComplete(run, name)),
+    ...[checkCritical(run, table) ?? []].flat(),
   ];
 }
+
+/** The other checks are named after their options. */
+const TITLES: Record<string, string> = { "theorem-3.9": "Theorem 3.9", critical: "Critical tasks" };
 
 const nameOf = ({ id, task }: Job) => (task === undefined || id.startsWith(task) ? id : `${id} (${task})`);
 
@@ -58,7 +64,7 @@ function verdictLines(
   label: string,
 ): string[] {
   if (status === "skipped") return [];
-  const title = check === "theorem-3.9" ? "Theorem 3.9" : `--${check}${name === undefined ? "" : ` ${name}`}`;
+  const title = TITLES[check] ?? `--${check}${name === undefined ? "" : ` ${name}`}`;
   const lines = [
     `${status === "passed" ? "PASS" : "FAIL"}  ${title}: ${summary}`,
     ...losses.flatMap((loss) => lossLines(loss, label)),
@@ -95,7 +101,7 @@ async function check(file: string, options: CheckOptions): Promise<void> {
   const run = await input.run();
   if (!run.label) throw (await import("../sim/virtual/application")).noScheduler(file);
   const leftOut = input.workload?.leftOut ?? [];
-  const verdicts = judge(file, run, options);
+  const verdicts = judge(file, run, options, input.workload?.tasks);
   const passed = verdicts.every(({ status }) => status !== "failed");
   // Set first, so that it stands even if the reader closes the pipe.
   if (!passed) process.exitCode = 1;

@@ -1,4 +1,5 @@
 import { basename } from "node:path";
+import { setFlagsFromString } from "node:v8";
 import type { Command } from "commander";
 import { averageLoad } from "../sim/analysis/loading";
 import { totalLength } from "../sim/analysis/overload";
@@ -54,6 +55,8 @@ function toJson(result: Comparison, jobs: number, load: number): object {
     workload: {
       jobs,
       infeasible: result.infeasible,
+      critical: result.critical,
+      criticalLost: result.criticalLost,
       averageLoad: load,
       loadingFactor: loading.factor,
       importanceRatio: Number.isFinite(result.importanceRatio) ? result.importanceRatio : null,
@@ -85,7 +88,7 @@ function policyTable({ policies, optimum, offered }: Comparison): string {
 }
 
 function findings(
-  { optimum, overload, loading, importanceRatio, bound, infeasible }: Comparison,
+  { optimum, overload, loading, importanceRatio, bound, infeasible, critical, criticalLost }: Comparison,
   load: number,
 ) {
   const peak = loading.factor > 0 ? `, from ${ms(loading.from)} to ${ms(loading.to)}` : "";
@@ -104,6 +107,10 @@ function findings(
     ]);
   }
   if (infeasible > 0) rows.push(["Infeasible", `${plural(infeasible, "job")} cannot fit even alone`]);
+  if (critical > 0) {
+    const fate = `${plural(critical, "job")} run first under every policy, which loses ${formatNumber(criticalLost)} of them`;
+    rows.push(["Critical", `${fate}; the optimum ignores that`]);
+  }
   return textTable(rows);
 }
 
@@ -116,6 +123,8 @@ async function run(file: string, options: CompareOptions): Promise<void> {
       "--board and --script are for an application: a workload is compared on the ideal machine",
     );
   }
+  // V8 cannot see a cap on memory, and would let garbage grow to three times the size of a million jobs.
+  setFlagsFromString("--heap-growing-percent=25");
   const workload = loadWorkload(file, options);
   checkJobCount(workload, html ? PAGE_JOBS : KEPT_JOBS, html ? "--html" : "compare");
   const jobs = allJobs(workload);

@@ -188,7 +188,7 @@ test.each([
   });
 });
 
-// A block after a line that ends in "`NAME`:" is a file. A console block is commands, each with the start of its output.
+// A block after a line that ends in "`NAME`:" is a file. A console block is commands, each with its output, less what "..." leaves out.
 describe.each(["workloads", "reports"])("docs/%s.md", (name) => {
   const page = readFileSync(packageFile("docs", `${name}.md`), "utf8");
   const sessions = [...page.matchAll(/^```console\n(.*?)^```/gms)].map(([, session]) => session);
@@ -196,7 +196,9 @@ describe.each(["workloads", "reports"])("docs/%s.md", (name) => {
 
   test.each(commands.map((text) => text.split(/\n(.*)/s)))("dstar %s", (command, output) => {
     for (const [, file, text] of page.matchAll(/`([\w.]+)`:\n\n```\w+\n(.*?)^```/gms)) save(text, file);
-    const expected = output.replace(/^\.\.\.\n/m, "");
-    expect(succeed(...command.split(" ")).slice(0, expected.length)).toBe(expected);
+    const [start, ...rest] = output.split(/^\.\.\.\n/m);
+    const printed = succeed(...command.split(" "));
+    expect(printed.slice(0, start.length)).toBe(start);
+    for (const part of rest) expect(printed).toContain(part);
   });
 });

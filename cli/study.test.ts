@@ -119,6 +119,29 @@ describe("check", () => {
     expect(checks.map(({ status }) => status)).toEqual(["skipped", "passed", "failed"]);
   });
 
+  test("proves the fit of critical tasks, and fails where the board leaves no room", () => {
+    write("pump.csv", "name,period,cost,critical,jitter\npump,40,8,yes,1\nlog,100,90,,1\n");
+    const ideal = sh("dstar check pump.csv --until 1s");
+    expect([ideal.status, ideal.stdout]).toEqual([
+      0,
+      expect.stringMatching(/PASS {2}Critical tasks: .*32 ms to spare.*25 of 25/),
+    ]);
+    expect(ideal.stdout).toMatch(/^LEFT OUT .*jitter/m);
+    write(
+      "slow.json",
+      readFileSync(packageFile("boards/profiles/espruino-pico.json"), "utf8").replace(
+        /("overhead": \{ "value": )[\d.]+/,
+        "$120",
+      ),
+    );
+    const { passed, checks, leftOut } = json("dstar check pump.csv --until 1s --board slow.json");
+    expect([passed, checks.at(-1).summary, leftOut.length]).toEqual([
+      false,
+      expect.stringContaining("ms short"),
+      1,
+    ]);
+  });
+
   test("runs an application", () => {
     write(
       "app.js",

@@ -89,6 +89,7 @@ describe.each(["espruino", "nodemcu-esp8266"] as const)("on %s", (platform) => {
       `s.release(${task("dear", "cost: 2, deadline: 90")}); s.release(${task("cheap", "cost: 1, deadline: 90, value: 0.5")});`,
     ];
     const causes = await explain(lines, {}, "capacity: 2");
+    expect(causes[0].cause).toMatch(/^Its run threw ".*nothing/);
     expect(causes.map(({ task, kind }) => `${task} ${kind}`)).toEqual([
       "broken error",
       "unwanted cancelled",

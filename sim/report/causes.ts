@@ -145,6 +145,14 @@ const unheard: Explanation = (losses) => [
   "Leave its pin to watch: a call of gpio.trig, gpio.mode or clearWatch can take it away.",
 ];
 
+const error: Explanation = ([{ job, at, waiting }], _, { run }) => {
+  const thrown = run.facts.conduct[nameOf(job)]?.error;
+  const what = waiting
+    ? "Its promise was rejected"
+    : `Its run threw ${thrown === undefined ? "an error" : JSON.stringify(thrown.slice(0, 200))}`;
+  return [`${what}, first at ${ms(at)}.`, "Mend the error, or catch it and try again."];
+};
+
 const full: Explanation = (_, __, { setting: { capacity } }) => [
   `All ${plural(capacity, "place")} for jobs were taken, and it was worth the least.`,
   `Give create a capacity above ${formatNumber(capacity)}, or this task a higher value.`,
@@ -195,10 +203,7 @@ const EXPLANATIONS = {
   unheard,
   full,
   overload,
-  error: ([{ at }]) => [
-    `Its run failed, first at ${ms(at)}.`,
-    "Mend the error, which onError gets or the console shows.",
-  ],
+  error,
   cancelled: ([{ at }]) => [
     `The application cancelled it, first at ${ms(at)}.`,
     "Release it only when it is wanted.",

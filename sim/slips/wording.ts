@@ -77,6 +77,8 @@ export const SLIPS = {
   replaced: (task: string, pin: string) =>
     `this second watch on pin ${printable(pin)} replaces the first, so ${quote(task)} hears no more edges. ` +
     "Give both { shared = true } to keep both",
+  unread: (sensor: string) =>
+    `nothing read the script's ${printable(sensor)}, so check its type, pin or address`,
   stopped: (call: string) => `${call} is called after stop, and releases nothing`,
 };
 

@@ -13,7 +13,7 @@ export interface Loss extends Ending {
 }
 
 export interface Verdict {
-  check: "theorem-3.9" | "min-value" | "must-complete";
+  check: "theorem-3.9" | "critical" | "min-value" | "must-complete";
   /** For must-complete. */
   name?: string;
   status: "passed" | "failed" | "skipped";
@@ -43,7 +43,7 @@ function displacer({ job, outcome, at, by, waiting }: Ending, { slices }: Run): 
   return longest;
 }
 
-function verdict(
+export function verdict(
   check: Verdict["check"],
   run: Run,
   passed: boolean,

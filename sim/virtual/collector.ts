@@ -109,8 +109,9 @@ export class Collector implements Monitor {
     setting.maxStep = Number(options.maxStep);
     setting.capacity = Number(options.capacity ?? CAPACITY);
     for (const name of ["overhead", "releaseOverhead", "dropOverhead"] as const) {
+      if (options[name] === undefined && plan.policy !== "timers") continue;
       const charged = plan.trustOverhead ? 0 : (plan.board[name] ?? 0);
-      setting[name] = plan.policy === "timers" ? 0 : Math.max(Number(options[name] ?? 0), charged);
+      setting[name] = plan.policy === "timers" ? 0 : Math.max(Number(options[name]), charged);
     }
   }
 
@@ -126,6 +127,10 @@ export class Collector implements Monitor {
     const conduct = this.conduct.get(name) ?? { declaredSteps: 1, mostSteps: 0 };
     this.conduct.set(name, { ...conduct, declaredSteps: Math.max(conduct.declaredSteps, steps ?? 1) });
     if (critical) this.criticalNames.add(name);
+  }
+
+  threw(name: string, error: string): void {
+    this.conduct.get(name)!.error ??= error;
   }
 
   repeats(source: number, task: number, period: Microseconds): void {

@@ -92,8 +92,8 @@ return function(board, micros, onEnd)
     best.terms = terms
     if not best.watch then ledger.lingering[best] = nil end
     -- Setting the date can shift the scheduler's periods, and that makes no job late.
-    local isShifted = best.period > 0 and math.abs(bestTime - asked) > ROUNDING
-    return best, isShifted and bestTime or math.min(asked, now)
+    local shift = math.abs(bestTime - asked)
+    return best, shift > ROUNDING and shift <= best.period / 2 and bestTime or math.min(asked, now)
   end
 
   -- The requests that can no longer get a job in time. At the end of the run, that is all of them.

@@ -4,11 +4,12 @@
 local HERE = debug.getinfo(1, "S").source:match("^@(.-)[^/\\]*$")
 local chargeOverhead = dofile(HERE .. "dstar_overhead.lua")
 local durations = dofile(HERE .. "dstar_durations.lua")
+local newFollower = dofile(HERE .. "dstar_follower.lua")
 local newLedger = dofile(HERE .. "dstar_ledger.lua")
 local newPlainTimers = dofile(HERE .. "dstar_plain.lua")
 
--- The scheduler's tick, and the time in which its clock wraps, in microseconds.
-local TENTH, WRAP = 100, 6 * 3600e6
+-- The scheduler's tick, in microseconds.
+local TENTH = 100
 
 local function copy(record)
   local result = {}
@@ -59,6 +60,8 @@ return function(board, env, plan, monitor, file)
       monitor.unreleased(outcome, task.name, asked, terms.cost, terms.window, terms.value)
     end
   end)
+
+  local follow = newFollower(probe, ledger, monitor)
 
   local function catchUp()
     while #deferred > 0 do table.remove(deferred, 1)() end
@@ -125,7 +128,7 @@ return function(board, env, plan, monitor, file)
     return 0
   end
 
-  local function show(taker, record)
+  local function tell(taker, record)
     if file and type(record) == "table" then monitor.given(taker, fieldsOf(record), line()) end
   end
 
@@ -135,13 +138,18 @@ return function(board, env, plan, monitor, file)
   local function timed(owner, definition)
     local run, name, declaredAt = definition.run, definition.name or "task", line()
     local duration = durations.of(name, definition.steps or 1, owner.maxStep, plan)
-    local mayNote = definition.cost or definition.steps
+    local mayNote, hasThrown = definition.cost or definition.steps, false
     local result = setmetatable(copy(definition), { __index = definition })
     result.cost = scaled(definition.cost)
     function result.run(step, ...)
       local job, started = owner.running, micros()
       catchUp()
-      local more = run(step, ...)
+      local ok, more = pcall(run, step, ...)
+      if not ok then
+        if not hasThrown then monitor.threw(name, tostring(more)) end
+        hasThrown = true
+        error(more, 0)
+      end
       if mayNote and more and more ~= true then
         mayNote = false
         monitor.slipped("returned", declaredAt, name, type(more))
@@ -155,7 +163,7 @@ return function(board, env, plan, monitor, file)
   end
 
   local function declare(owner, definition)
-    if definition ~= owner.front then show("task", definition) end
+    if definition ~= owner.front then tell("task", definition) end
     if file and type(field(definition, "run")) == "function" then definition = timed(owner, definition) end
     local handle = owner.real.task(definition)
     local task = {
@@ -229,12 +237,12 @@ return function(board, env, plan, monitor, file)
       return finally(hangUp, real.release, handle, data, scaled(cost), ...)
     end
     function calls.every(handle, period, data, options, ...)
-      show("every", options)
+      tell("every", options)
       return open(owner, "every", timer(field(options, "first"), period), handle, period, data, options, ...)
     end
     function calls.after(handle, delay, ...) return open(owner, "after", timer(delay), handle, delay, ...) end
     function calls.watch(handle, pin, edge, data, options, ...)
-      if handle ~= owner.front then show("watch", options) end
+      if handle ~= owner.front then tell("watch", options) end
       local debounce, shared = tenths(field(options, "debounce")) * TENTH, field(options, "shared")
       local watch = { pin = pin, edge = edge or "rising", debounce = debounce, shared = shared }
       local account = { due = math.huge, period = 0, watch = watch }
@@ -271,46 +279,6 @@ return function(board, env, plan, monitor, file)
     return front
   end
 
-  local function admit(owner, job, name, dated, terms)
-    local call = field(field(owner.calling, "task"), "name") == name and owner.calling
-    local account, asked
-    if call then owner.calling = nil else account, asked = ledger.pay(owner, name, dated, terms) end
-    asked = asked or micros()
-    local task = field(call or account, "task")
-    local isLearned = task and not (field(call, "cost") or task.definition.cost)
-    owner.live[job] = {
-      task = task, cost = not isLearned and terms.cost / 10, spent = 0,
-      deadline = asked + terms.window * TENTH, worked = asked,
-    }
-    probe.alive = probe.alive + 1
-    monitor.released(owner.index, job, name, asked, terms.cost, terms.window, terms.value)
-    -- A timer that asks once has nothing more to ask.
-    if account and account.period == 0 and not account.watch then ledger.finish(account) end
-  end
-
-  local function follow(owner, event, clock, job, name, first, second, third)
-    local now, live = micros(), owner.live[job]
-    -- How long ago the scheduler's clock read `clock`.
-    local age = (now - owner.origin - clock * TENTH + 1.5 * WRAP) % WRAP - WRAP / 2
-    -- That clock may lose time while the scheduler is idle, or when the date is set. At "end" it is fresh.
-    if event == "end" and math.abs(age) > TENTH then owner.origin = owner.origin + age end
-    if event == "released" then
-      return admit(owner, job, name, now - age, { cost = first, window = second, value = third })
-    elseif event == "start" then
-      owner.running = live
-    elseif event == "end" or event == "wait" or event == "wake" then
-      -- A job that was cancelled in its own step has already ended.
-      if live then live.worked = now end
-    else
-      owner.live[job], probe.alive = nil, probe.alive - 1
-      if event == "completed" and live.worked > live.deadline + ledger.ROUNDING then
-        event = "late"
-        if live.task then live.task.late = live.task.late + 1 end
-      end
-    end
-    monitor.traced(now, owner.index, event, job, first, second)
-  end
-
   -- The real module serves both traces, so the application's ring or listener behaves as on a board.
   local trace = env.require("dstar_trace")
   local createTrace = trace.create
@@ -328,7 +296,7 @@ return function(board, env, plan, monitor, file)
   local create = dstar.create
   function dstar.create(given)
     if given ~= nil and type(given) ~= "table" then return create(given) end
-    if given == dstar then monitor.slipped("colon", line(), "create", "") else show("create", given) end
+    if given == dstar then monitor.slipped("colon", line(), "create", "") else tell("create", given) end
     local options = copy(given or {})
     options.maxStep = scaled(options.maxStep or plan.board.maxStep)
     options.policy, options.k = plan.policy or options.policy, plan.k or options.k

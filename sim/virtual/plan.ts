@@ -88,6 +88,8 @@ export interface Monitor {
     winner?: number,
     stake?: number,
   ): void;
+  /** A task's `run` threw, for the first time. */
+  threw(name: string, error: string): void;
   slipped(slip: Slip, line: number, subject: string, detail: string): void;
   printed(line: string): void;
   wrote(time: Microseconds, pin: string, level: number): void;

@@ -2,6 +2,7 @@
 import { describe, expect, it } from "vitest";
 import { causesOf, renderChromeTrace } from "../report";
 import { textTimeline } from "../report/text-timeline";
+import { checkCritical } from "../study/check-critical";
 import { PLATFORMS, releasesOf, twins } from "./fixtures/twins";
 
 const POLICIES = ["timers"] as const;
@@ -28,6 +29,16 @@ describe.each(PLATFORMS.flatMap((platform) => POLICIES.map((policy) => [platform
         near(330),
       ]);
       expect([result.value, result.offered]).toEqual([6000, 6000]);
+    });
+
+    it("a critical task that is lost fails its check", async () => {
+      const lines = [
+        `s.every(${plain("motor", "cost: 2, deadline: 100, critical: true")}, 100);`,
+        `s.release(${plain("upload", "cost: 5, deadline: 900")});`,
+      ];
+      expect(checkCritical(await run(lines))).toMatchObject({ status: "passed" });
+      const held = checkCritical(await run(lines, { script: { steps: { upload: 700 } } }));
+      expect(held).toMatchObject({ status: "failed", causes: [{ task: "motor", kind: "blocked" }] });
     });
 
     it("bounces ask for nothing", async () => {

@@ -136,7 +136,8 @@ export class Ledger<Task> {
     account.terms = terms;
     if (!account.watch) this.lingering.delete(account);
     // Setting the date can shift the scheduler's periods, and that makes no job late.
-    return [account, account.period && Math.abs(time - asked) > ROUNDING ? time : Math.min(asked, now)];
+    const shift = Math.abs(time - asked);
+    return [account, shift > ROUNDING && shift <= account.period / 2 ? time : Math.min(asked, now)];
   }
 
   /** The requests that can no longer get a job in time. At the end of the run, that is all of them. */

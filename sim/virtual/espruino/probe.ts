@@ -4,55 +4,16 @@
  */
 import type { Options, Scheduler, Stats, Task, TraceListener } from "../../../firmware/api";
 import type { TraceModule } from "../../../firmware/extensions";
-import { Limit } from "../../../firmware/port";
 import type { Microseconds } from "../../model";
 import { TENTH } from "../collector";
 import type { Fields, Monitor, Plan, Taker, TaskStats } from "../plan";
-import type { VirtualEspruino } from "./board";
-import { type Budget, durationsOf, UNKNOWN_STEP } from "./durations";
-import { type Account, Ledger, ROUNDING, type Terms } from "./ledger";
+import { show, type VirtualEspruino } from "./board";
+import { durationsOf, UNKNOWN_STEP } from "./durations";
+import { type Calls, type Declared, Follower } from "./follower";
+import { type Account, Ledger } from "./ledger";
 import { chargeOverhead } from "./overhead";
 import { type Definition, isPromise, PlainTimers, type PlainSource } from "./plain-timers";
 
-/** The probe passes every argument on, and looks only at those that the scheduler has accepted. */
-// eslint-disable-next-line @typescript-eslint/no-explicit-any
-type Calls = Record<string, (...args: any[]) => any>;
-
-interface Declared {
-  index: number;
-  name: string;
-  definition: Definition;
-  owner: Followed;
-  handle: Task;
-  skipped: number;
-  masked: number;
-  late: number;
-}
-
-interface Live extends Budget {
-  task?: Declared;
-  deadline: Microseconds;
-  /** When it last ran or woke. */
-  worked: Microseconds;
-}
-
-/** One scheduler. */
-interface Followed {
-  index: number;
-  real: Calls;
-  maxStep: number;
-  /** When its clock read 0. */
-  origin: Microseconds;
-  live: Map<number, Live>;
-  running?: Live;
-  /** Its open accounts, by task name, which is all that a trace tells. */
-  accounts: Map<string, Set<Account<Declared>>>;
-  /** The call of `release` that is in progress, until its job is seen. */
-  calling?: { task?: Declared; cost?: number };
-  stopped?: boolean;
-}
-
-const WRAP: Microseconds = Limit.Wrap * TENTH;
 const tenths = (amount: number): number => Math.round(amount * 10);
 const microseconds = (ms: number): Microseconds => Math.round(ms * 10) * TENTH;
 
@@ -69,9 +30,7 @@ function fieldsOf(record: unknown): Fields {
 export class Probe {
   /** As the application sees them. */
   readonly schedulers: Scheduler[] = [];
-  /** Jobs that have been released and have not ended. */
-  alive = 0;
-  private readonly followed: Followed[] = [];
+  private readonly followed: Follower[] = [];
   private readonly tasks = new Map<Task, Declared>();
   private readonly sources = new WeakMap<object, Account<Declared>>();
   private readonly numbers = new WeakMap<Account<Declared>, number>();
@@ -116,6 +75,11 @@ export class Probe {
       this.board.after(0, () => this.catchUp());
     });
     for (const { real } of this.followed) if (real instanceof PlainTimers) real.close();
+  }
+
+  /** Jobs that have been released and have not ended. */
+  get alive(): number {
+    return this.followed.reduce((sum, { live }) => sum + live.size, 0);
   }
 
   /** Whether a request from before the end may still get its job. */
@@ -164,7 +128,7 @@ export class Probe {
     return parseInt(String(new Error().stack).split(`${this.file}:`)[1]) || 0;
   }
 
-  private show(taker: Taker, record: unknown): void {
+  private tell(taker: Taker, record: unknown): void {
     if (record && this.file) this.monitor.given(taker, fieldsOf(record), this.line());
   }
 
@@ -176,7 +140,7 @@ export class Probe {
   private create(create: Calls[string], given: Options = {}): Scheduler {
     if (typeof given !== "object") return create(given);
     const { board, plan, monitor } = this;
-    this.show("create", given);
+    this.tell("create", given);
     const options = {
       ...given,
       maxStep: this.scaled(given?.maxStep ?? plan.board.maxStep),
@@ -193,20 +157,14 @@ export class Probe {
         this.charging = false;
       }
     };
+    const owner = new Follower(this.followed.length, options.maxStep, board, this.ledger, monitor);
     options.trace = (...event) => {
       if (event[0] === "start") pay(...event);
-      this.follow(owner, ...event);
+      owner.follow(...event);
       if (event[0] !== "start") pay(...event);
     };
     this.ownTrace = given?.trace;
-    const owner: Followed = {
-      index: this.followed.length,
-      origin: board.micros(),
-      real: isPlain ? new PlainTimers(board, options) : create(options),
-      maxStep: options.maxStep,
-      live: new Map(),
-      accounts: new Map(),
-    };
+    owner.real = isPlain ? new PlainTimers(board, options) : create(options);
     this.followed.push(owner);
     monitor.created(fieldsOf(options), this.line());
     this.schedulers.push(this.front(owner));
@@ -214,7 +172,7 @@ export class Probe {
   }
 
   /** What the application gets. The scheduler's calls to itself do not pass through it. */
-  private front(owner: Followed): Scheduler {
+  private front(owner: Follower): Scheduler {
     const { board, ledger, monitor } = this;
     const { real } = owner;
     const timer = (delay: number, period = 0) => ({
@@ -234,13 +192,13 @@ export class Probe {
         }
       },
       every: (...args) => {
-        this.show("every", args[3]);
+        this.tell("every", args[3]);
         return this.open(owner, "every", args, timer(args[3]?.first ?? 0, args[1]));
       },
       after: (...args) => this.open(owner, "after", args, timer(args[1])),
       watch: (...args) => {
         const [, pin, edge, , options] = args;
-        this.show("watch", options);
+        this.tell("watch", options);
         const debounce = options?.debounce == null ? undefined : microseconds(options.debounce);
         const watch = { pin: board.pins.lookUp(pin)!, edge: edge || "rising", debounce };
         return this.open(owner, "watch", args, { due: Infinity, period: 0, watch });
@@ -269,8 +227,8 @@ export class Probe {
     return Object.assign(Object.create(real), calls);
   }
 
-  private declare(owner: Followed, given: Definition): Task {
-    this.show("task", given);
+  private declare(owner: Follower, given: Definition): Task {
+    this.tell("task", given);
     const definition = this.file && typeof given?.run === "function" ? this.timed(owner, given) : given;
     const handle: Task = owner.real.task(definition);
     const name = definition.name || "task";
@@ -280,19 +238,26 @@ export class Probe {
     return handle;
   }
 
-  private timed(owner: Followed, definition: Definition): Definition {
+  private timed(owner: Follower, definition: Definition): Definition {
     const { board } = this;
     const { cost, steps, run } = definition;
     const name = definition.name || "task";
     const duration = durationsOf(name, steps ?? 1, owner.maxStep, this.plan);
     const line = this.line();
     const isHeeded = cost != null || steps != null;
-    let hasSlipped = false;
+    let [hasSlipped, hasThrown] = [false, false];
     const timedRun: typeof run = (step, ...rest) => {
       const job = owner.running!;
       const started = board.now();
       this.catchUp();
-      const result = run(step, ...rest);
+      let result: unknown;
+      try {
+        result = run(step, ...rest);
+      } catch (error) {
+        if (!hasThrown) this.monitor.threw(name, show(error));
+        hasThrown = true;
+        throw error;
+      }
       const more = isPromise(result) ? step + 1 < (steps ?? 1) : Boolean(result);
       if (isHeeded && !hasSlipped && result != null && typeof result !== "boolean" && !isPromise(result)) {
         hasSlipped = true;
@@ -311,7 +276,7 @@ export class Probe {
 
   /** The account opens first, because the call may release the first job. */
   private open(
-    owner: Followed,
+    owner: Follower,
     call: string,
     args: unknown[],
     asks: Pick<Account<Declared>, "due" | "period" | "watch">,
@@ -355,50 +320,5 @@ export class Probe {
     for (const asked of lost) {
       this.monitor.unreleased(outcome, task.name, asked, terms.cost, terms.window, terms.value);
     }
-  }
-
-  private follow(
-    owner: Followed,
-    ...[traced, clock, job, name, first, second, third]: Parameters<TraceListener>
-  ): void {
-    const now = this.board.micros();
-    // How long ago the scheduler's clock read `clock`.
-    const age = ((now - owner.origin - clock * TENTH + 1.5 * WRAP) % WRAP) - WRAP / 2;
-    // That clock may lose time while the scheduler is idle, or when the date is set. After a step it is fresh.
-    if (traced === "end" && Math.abs(age) > TENTH) owner.origin += age;
-    if (traced === "released") {
-      return this.admit(owner, job, name, now - age, { cost: first!, window: second!, value: third! });
-    }
-
-    let event = traced as Parameters<Monitor["traced"]>[2];
-    const live = owner.live.get(job)!;
-    if (event === "start") owner.running = live;
-    else if (event === "end" || event === "wait" || event === "wake") {
-      // A job that was cancelled in its own step has already ended.
-      if (live) live.worked = now;
-    } else {
-      owner.live.delete(job);
-      this.alive--;
-      if (event === "completed" && live.worked > live.deadline + ROUNDING) {
-        event = "late";
-        if (live.task) live.task.late++;
-      }
-    }
-    this.monitor.traced(now, owner.index, event, job, first, second);
-  }
-
-  private admit(owner: Followed, job: number, name: string, dated: Microseconds, terms: Terms): void {
-    const call = owner.calling?.task?.name === name ? owner.calling : undefined;
-    if (call) owner.calling = undefined;
-    const paid = call ? undefined : this.ledger.pay(owner.accounts.get(name) ?? [], dated, terms);
-    const [account, asked = this.board.micros()] = paid ?? [];
-    const task = call?.task ?? account?.task;
-    const isLearned = task && (call?.cost ?? task.definition.cost) == null;
-    const cost = isLearned ? undefined : terms.cost / 10;
-    owner.live.set(job, { task, cost, spent: 0, deadline: asked + terms.window * TENTH, worked: asked });
-    this.alive++;
-    this.monitor.released(owner.index, job, name, asked, terms.cost, terms.window, terms.value);
-    // A timer that asks once has nothing more to ask.
-    if (account && !account.period && !account.watch) this.ledger.end(account);
   }
 }
