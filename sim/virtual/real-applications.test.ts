@@ -35,6 +35,16 @@ describe.each(["js", "lua"])("in %s", (language) => {
     expect(sent(result, "mqtt").map(({ text }) => JSON.parse(text).celsius)).toEqual([21, -3.5, -3.5, -3.5]);
   });
 
+  it("a note says when the script's sensor is on another pin", async () => {
+    const type = js ? "ds18b20" : "dht";
+    const { notes } = await run(`weather-station.${language}`, 4, {
+      sensors: [4, 5].map((pin) => ({ type, pin })),
+    });
+    expect(notes).toEqual([
+      expect.stringContaining(`nothing read the script's ${type} on pin ${js ? 5 : 4}`),
+    ]);
+  });
+
   it("it loses ten seconds of messages to an outage, and recovers", async () => {
     const result = await run(`weather-station.${language}`, 30, fixture("outage.json"));
     const seconds = (times) => times.map((time) => Math.floor(time / SECOND));
@@ -67,7 +77,7 @@ describe.each(["js", "lua"])("in %s", (language) => {
   }
 
   it.each([
-    ["Bangle.buzz().then((motor) => motor.stop());", "ucg.fonts.x()", js ? "Bangle.buzz" : "ucg"],
+    ["Bangle.buzz().then((motor) => motor.stop());", "ucg.fonts.x()", js ? "Bangle" : "ucg"],
     ["new Servo(1).turn(2);", "Servo.new(1):turn(2)", "Servo"],
     ['require("motor").start();', 'require("motor").start()', "motor"],
     ["E.FFT([]);", "node.dsleep(1)", js ? "E.FFT" : "node.dsleep"],
@@ -96,11 +106,7 @@ describe.each(["js", "lua"])("in %s", (language) => {
 });
 
 it("an ESP32 beacon advertises its sensor", async () => {
-  const result = await runApplication(fixture("beacon.lua"), {
-    until: 2 * SECOND,
-    board: { name: "esp32", platform: "nodemcu-esp32", overhead: 1, maxStep: 10, timerLatency: 0 },
-    script: { sensors: [{ type: "dht", temperature: -2.5 }] },
-  });
+  const result = await run("beacon.lua", 2, { sensors: [{ type: "dht", temperature: -2.5 }] });
   expect(dropped(result)).toEqual([]);
   expect(Buffer.from(sent(result, "ble")[1].bytes).toString("hex")).toBe("020106" + "05166e2a" + "06ff");
 });

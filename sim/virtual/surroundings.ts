@@ -24,6 +24,8 @@ export const BME280_ADDRESS = 0x76;
 export class Surroundings {
   readonly network: Network;
   private readonly sensors = new Map<string, Partial<Reading>>();
+  /** By key: what to call each sensor that has been given values, until the application reads it. */
+  private readonly unreadSensors = new Map<string, string | undefined>();
   private readonly receivers = new Map<Via, ((to: string, data: string) => void)[]>();
 
   constructor(
@@ -52,6 +54,9 @@ export class Surroundings {
   }: SensorEvent) {
     const key = keyOf(type, pin ?? address, probe);
     const before = this.sensors.get(key);
+    const place =
+      pin !== undefined ? ` on pin ${pin}` : address !== undefined ? ` at 0x${address.toString(16)}` : "";
+    if (!this.unreadSensors.has(key)) this.unreadSensors.set(key, type + place);
     this.sensors.set(key, { ...before, ...values, registers: { ...before?.registers, ...values.registers } });
   }
 
@@ -61,12 +66,14 @@ export class Surroundings {
   }
 
   read(type: SensorEvent["type"], place?: string | number, probe = 0): Reading {
-    const { sensors } = this;
-    return {
-      ...ROOM,
-      ...sensors.get(keyOf(type, undefined, probe)),
-      ...sensors.get(keyOf(type, place, probe)),
-    };
+    const keys = [keyOf(type, undefined, probe), keyOf(type, place, probe)];
+    for (const key of keys) this.unreadSensors.set(key, undefined);
+    return { ...ROOM, ...this.sensors.get(keys[0]), ...this.sensors.get(keys[1]) };
+  }
+
+  /** The script's sensors that nothing has read. A mistyped pin would otherwise pass on the default reading. */
+  unread(): string[] {
+    return [...this.unreadSensors.values()].filter((name) => name !== undefined);
   }
 
   /** Records what the application sent, one character to a byte. */

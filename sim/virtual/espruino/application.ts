@@ -147,6 +147,7 @@ export class EspruinoApplication {
     this.repeat(() => probe.settling && board.pass(Infinity));
     this.repeat(() => probe.alive > 0 && (this.isStuck() || board.pass(Infinity)));
     probe.report();
+    for (const sensor of this.world.unread()) collector.slipped("unread", 0, sensor, "");
     for (const [name, bytes] of this.files) collector.stored(name, Buffer.from(bytes, "latin1").toString());
   }
 

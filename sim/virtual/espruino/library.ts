@@ -15,7 +15,9 @@ const LIBRARY = `(later, random, Proxy, Reflect) => {
   const shift = () => (Date["#zone"] ?? 0) * 3600000;
   const local = (date) => new Utc(date.getTime() + shift());
   global.Date = class extends Utc {
-    constructor(...parts) { super(parts.length > 1 ? Utc.UTC(...parts) - shift() : parts[0] ?? clock() * 1000); }
+    constructor(...parts) {
+      super(parts.length > 1 ? Utc.UTC(...parts) - shift() : parts[0] ?? clock() * 1000);
+    }
     static now() { return clock() * 1000; }
     getTimezoneOffset() { return 0 - shift() / 60000; }
     toLocalISOString() { return local(this).toISOString().replace("Z", zone()); }
@@ -24,18 +26,22 @@ const LIBRARY = `(later, random, Proxy, Reflect) => {
       return [weekday, month, Number(day), year, time, "GMT" + zone()].join(" ");
     }
   };
-  const zone = () => (shift() < 0 ? "-" : "+") + new Utc(Math.abs(shift())).toISOString().slice(11, 16).replace(":", "");
+  const zone = () => (shift() < 0 ? "-" : "+") +
+    new Utc(Math.abs(shift())).toISOString().slice(11, 16).replace(":", "");
   for (const part of "FullYear Month Date Day Hours Minutes Seconds".split(" ")) {
     Date.prototype["get" + part] = function () { return local(this)["getUTC" + part](); };
     if (part === "Day") continue;
-    Date.prototype["set" + part] = function (...values) { return this.setTime(local(this)["setUTC" + part](...values) - shift()); };
+    Date.prototype["set" + part] = function (...values) {
+      return this.setTime(local(this)["setUTC" + part](...values) - shift());
+    };
   }
 
   // An ArrayBuffer is also an array of bytes, and Uint24Array is one of triples.
   const isIndex = (key) => typeof key === "string" && key >= 0;
   const indexed = (read, write) => new Proxy({}, {
     get: (target, key, self) => (isIndex(key) ? read(self, key) : Reflect.get(target, key, self)),
-    set: (target, key, value, self) => (isIndex(key) ? (write(self, key, value), true) : Reflect.set(target, key, value, self)),
+    set: (target, key, value, self) =>
+      isIndex(key) ? (write(self, key, value), true) : Reflect.set(target, key, value, self),
     has: (target, key) => isIndex(key) || key in target,
   });
   Object.defineProperty(ArrayBuffer.prototype, "length", { get() { return this.byteLength; } });
@@ -49,11 +55,16 @@ const LIBRARY = `(later, random, Proxy, Reflect) => {
       this.length = Math.floor(this.buffer.length / 3);
       if (this.buffer !== from && from.length) this.set(from);
     }
-    set(values, start = 0) { for (let index = 0; index < values.length; index++) this[start + index] = values[index]; }
+    set(values, start = 0) {
+      for (let index = 0; index < values.length; index++) this[start + index] = values[index];
+    }
   };
-  for (const name of ["fill", "forEach", "join", "indexOf", "reduce", "reverse"]) Uint24Array.prototype[name] = Array.prototype[name];
+  for (const name of ["fill", "forEach", "join", "indexOf", "reduce", "reverse"]) {
+    Uint24Array.prototype[name] = Array.prototype[name];
+  }
   Object.setPrototypeOf(Uint24Array.prototype, indexed(
-    ({ buffer, length }, index) => (index < length ? buffer[3 * index] | (buffer[3 * index + 1] << 8) | (buffer[3 * index + 2] << 16) : undefined),
+    ({ buffer, length }, index) => index >= length ? undefined :
+      buffer[3 * index] | (buffer[3 * index + 1] << 8) | (buffer[3 * index + 2] << 16),
     ({ buffer }, index, value) => [0, 1, 2].forEach((byte) => (buffer[3 * index + byte] = value >> (8 * byte))),
   ));
 

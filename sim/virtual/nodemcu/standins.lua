@@ -112,6 +112,10 @@ function standIns.add(env, host)
   local world = import("surroundings")(board, plan, newListeners(board, app, plan.monitor))
   app.sense, app.network = world.sense, world.network.change
   function app.receive(message) board.after(0, function() world.receive(message) end) end
+  if plan.monitor and plan.stopAt then
+    local function note(sensor) plan.monitor.slipped("unread", 0, sensor, "") end
+    board.interrupt(plan.stopAt, function() world.eachUnread(note) end)
+  end
 
   local kit = newKit(host, world)
   for name in ABSENT:gmatch("%S+") do env[name] = kit.standIn(name, {}) end

@@ -23,7 +23,8 @@ end
 return function(board, scene, onSent, onState)
   local network = import("network")(board, scene.replies or {}, onState)
   local world = { network = network, sent = onSent, BME280_ADDRESS = BME280_ADDRESS }
-  local sensors, receivers = {}, {}
+  -- `names` lists each sensor's key and name, in the script's order.
+  local sensors, receivers, names, wasRead = {}, {}, {}, {}
 
   function world.sense(event)
     local place = event.pin or event.address or event.type == "bme280" and BME280_ADDRESS or nil
@@ -31,6 +32,8 @@ return function(board, scene, onSent, onState)
       error("the script's pin " .. place .. " is not the number of a pin on this chip", 0)
     end
     local key = keyOf(event.type, place, event.probe)
+    local where = place and (event.pin and " on pin %d" or " at 0x%x"):format(tonumber(place)) or ""
+    if not sensors[key] then table.insert(names, { key, event.type .. where }) end
     local before = sensors[key] or {}
     sensors[key] = merge(before, event, { registers = merge(before.registers, event.registers) })
   end
@@ -40,7 +43,15 @@ return function(board, scene, onSent, onState)
   end
 
   function world.read(kind, place, probe)
-    return merge(ROOM, sensors[keyOf(kind, nil, probe)], sensors[keyOf(kind, place, probe)])
+    local any, own = keyOf(kind, nil, probe), keyOf(kind, place, probe)
+    wasRead[any], wasRead[own] = true, true
+    return merge(ROOM, sensors[any], sensors[own])
+  end
+
+  function world.eachUnread(visit)
+    for _, entry in ipairs(names) do
+      if not wasRead[entry[1]] then visit(entry[2]) end
+    end
   end
 
   function world.onReceive(via, receiver)

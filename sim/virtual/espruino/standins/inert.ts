@@ -51,7 +51,8 @@ export function makeInert(kit: Kit, name: string): void {
 
 /** Why a run stops for want of `name`, and the cure. */
 export function describeMissing(name: string): string {
-  const word = /^require\("(.*?)"\)/.exec(name)?.[1] ?? name;
+  const [owner] = name.split(".");
+  const word = /^require\("(.*?)"\)/.exec(name)?.[1] ?? (ABSENT.includes(owner) ? owner : name);
   return `the virtual board has no stand-in for ${name}: ${cureFor(word)}`;
 }
 

@@ -46,8 +46,8 @@ export class Kit {
     (this.board.global.Uint8Array as Uint8ArrayConstructor).from(codesOf(data));
 
   /** Any member that `members` lacks names itself when it is called. */
-  standIn = <Members extends object>(name: string, members: Members, prototype?: object): Members & Loose =>
-    new Proxy(this.object(members, prototype), {
+  standIn = <Members extends object>(name: string, members: Members): Members & Loose =>
+    new Proxy(this.object(members), {
       get: (target, key) =>
         key in target || typeof key !== "string" || !/^(?!then$|toJSON$)[a-z]/i.test(key)
           ? Reflect.get(target, key)
