@@ -1,77 +1,84 @@
 /** Triage's plan and parking for a board, where jobs are few and a walk beats a tree. */
 import type { Allocate } from "./integers";
-import { isDueBefore, remaining, type BySlot, type JobRecord, type Link, type Time } from "./job";
+import { delist, isDueBefore, remaining, type BySlot, type JobRecord, type Time } from "./job";
 import { Few, type Pool } from "./pool";
 import type { Parking, Plan } from "./triage";
 import { isLessDense } from "./triage-worth";
 
-/** A sorted list. The jobs behind a newcomer must keep `cushion` to spare. */
+/**
+ * A sorted list. The jobs behind a newcomer must keep `cushion` to spare. The backlog is that, plus the
+ * remaining time of all but the first job. No job that is due after it can be late, so a walk stops there.
+ */
 export function createListPlan(cushion: Time): Plan {
-  // The remaining time of all but the first job. It tells when the plan ends, and no job that is due after
-  // that can be late, so a walk stops there.
-  let backlog = 0;
-
   const plan: Plan = {
     next: undefined,
+    backlog: cushion,
 
     insert: (job) => {
-      let link: Link = plan;
-      while (link.next && isDueBefore(link.next, job)) link = link.next;
-      job.next = link.next;
-      link.next = job;
-      if (link !== plan) backlog += remaining(job);
-      else backlog = job.next ? backlog + remaining(job.next) : 0;
+      let link = plan.next;
+      if (link && isDueBefore(link, job)) {
+        while (link.next && isDueBefore(link.next, job)) link = link.next;
+        job.next = link.next;
+        link.next = job;
+        plan.backlog += remaining(job);
+      } else {
+        job.next = link;
+        plan.next = job;
+        plan.backlog = link ? plan.backlog + remaining(link) : cushion;
+      }
+    },
+
+    shift: () => {
+      const job = plan.next!.next;
+      if (job) plan.backlog -= remaining(job);
+      plan.next = job;
+      return job;
     },
 
     remove: (job) => {
-      let link: Link | undefined = plan;
-      while (link && link.next !== job) link = link.next;
-      if (!link) return;
-      link.next = job.next;
-      if (link !== plan) backlog -= remaining(job);
-      else if (job.next) backlog -= remaining(job.next);
+      if (job === plan.next) plan.shift();
+      else if (delist(plan, job)) plan.backlog -= remaining(job);
     },
 
     admit: (job, now) => {
-      const first = plan.next;
-      const time = remaining(job);
-      const end = first ? now + remaining(first) + backlog + time + cushion : now;
-      let link: Link = plan;
-      if (first && end <= job.deadline) {
-        while (link.next && isDueBefore(link.next, job)) link = link.next;
-      } else {
-        while (link.next && isDueBefore(link.next, job)) {
-          now += remaining(link.next);
-          link = link.next;
-        }
-        if (now > job.latestStart) return job;
-        now += time + cushion;
-        for (let other = link.next; other && other.deadline < end; other = other.next) {
-          if (now > other.latestStart) return other;
-          now += remaining(other);
-        }
+      let link: JobRecord | undefined;
+      let other = plan.next;
+      const end = other && now + remaining(other) + plan.backlog + remaining(job);
+      for (; other && isDueBefore(other, job); other = other.next) {
+        now += remaining(other);
+        link = other;
       }
-      job.next = link.next;
-      link.next = job;
-      if (link !== plan) backlog += time;
-      else backlog = first ? backlog + remaining(first) : 0;
+      // Also for `leastDense`, which stops at the job behind the late one.
+      job.next = other;
+      if (now > job.latestStart) return job;
+      for (now += remaining(job) + cushion; other && other.deadline < end!; other = other.next) {
+        if (now > other.latestStart) return other;
+        now += remaining(other);
+      }
+      if (link) {
+        link.next = job;
+        plan.backlog += remaining(job);
+      } else {
+        plan.insert(job);
+      }
       return undefined;
     },
 
     firstLate: (now) => {
       let job = plan.next;
-      const end = job ? now + remaining(job) + backlog : now;
-      for (; job && job.deadline < end; job = job.next) {
+      const end = job && now + remaining(job) + plan.backlog;
+      for (; job && job.deadline < end!; job = job.next) {
         if (now > job.latestStart) return job;
         now += remaining(job);
       }
       return undefined;
     },
 
-    leastDense: (last) => {
-      let least: JobRecord | undefined;
-      for (let job = plan.next; job && !isDueBefore(last, job); job = job.next) {
-        if (!least || isLessDense(job, least)) least = job;
+    leastDense: (late) => {
+      let least = plan.next!;
+      if (least === late.next) return undefined;
+      for (let job = least.next!; job !== late.next; job = job.next!) {
+        if (isLessDense(job, least)) least = job;
       }
       return least;
     },

@@ -15,14 +15,18 @@ import { claim, isLessDense } from "./triage-worth";
  * @internal
  */
 export interface Plan extends Link {
+  /** A job that can wait this long after the first one has ended is sure to fit. */
+  backlog: Time;
   insert: (job: JobRecord) => void;
+  /** Removes the first job, and returns the next. */
+  shift: () => JobRecord | undefined;
   /** A job that is not planned is no error. */
   remove: (job: JobRecord) => void;
   /** Inserts the job, unless it or a job behind it would be late: then returns the first of those. */
   admit: (job: JobRecord, now: Time) => JobRecord | undefined;
   firstLate: (now: Time) => JobRecord | undefined;
-  /** Among the planned jobs that are due no later than `last`, which need not be planned itself. */
-  leastDense: (last: JobRecord) => JobRecord | undefined;
+  /** Among the planned jobs up to the late one that `admit` or `firstLate` has just returned. */
+  leastDense: (late: JobRecord) => JobRecord | undefined;
 }
 
 /**
@@ -53,23 +57,23 @@ export function createTriage(pool: Pool, abandon: Abandon, plan: Plan, parking: 
 
   /** Whether the job got in by displacing others. `late` is the first that it would make late. */
   function displace(job: JobRecord, late: JobRecord | undefined, now: Time, isLast?: boolean): boolean {
-    const bid = claim(job);
     let victims: JobRecord | undefined;
+    let victim: JobRecord | undefined;
     stake = 0;
     while (late) {
-      const victim = plan.leastDense(late);
+      victim = plan.leastDense(late);
       if (!victim || (!isLast && isLessDense(job, victim))) break;
-      const spare = bid - stake;
       const price = claim(victim, true);
+      const isOutbid = price >= claim(job) - stake;
       stake += price;
-      if (price >= spare) break;
+      if (isOutbid) break;
       plan.remove(victim);
       victim.next = victims;
       victims = victim;
       late = plan.admit(job, now);
     }
     while (victims) {
-      const victim = victims;
+      victim = victims;
       victims = victim.next;
       (late ? plan : parking).insert(victim);
     }
@@ -88,16 +92,17 @@ export function createTriage(pool: Pool, abandon: Abandon, plan: Plan, parking: 
     );
   }
 
-  function refill(): void {
+  function refill(): JobRecord {
     const job = parking.densest();
     parking.remove(job);
     plan.insert(job);
+    return job;
   }
 
   return {
     taskRelease: (job, now) => {
       const current = plan.next;
-      if (!current) {
+      if (!current || now + remaining(current) + plan.backlog <= job.latestStart) {
         plan.insert(job);
       } else if (isHopeless(job, current, now)) {
         parking.insert(job);
@@ -109,9 +114,7 @@ export function createTriage(pool: Pool, abandon: Abandon, plan: Plan, parking: 
     },
 
     taskCompletion: () => {
-      plan.remove(plan.next!);
-      if (!plan.next && pool.next) refill();
-      pool.current = plan.next;
+      pool.current = plan.shift() || (pool.next && refill());
     },
 
     timerInterrupt: (job, now) => {
@@ -138,8 +141,7 @@ export function createTriage(pool: Pool, abandon: Abandon, plan: Plan, parking: 
         plan.remove(victim);
         parking.insert(victim);
       }
-      if (!plan.next && pool.next) refill();
-      pool.current = plan.next;
+      pool.current = plan.next || (pool.next && refill());
     },
   };
 }

@@ -110,6 +110,10 @@ export function createTreePlan(size: number, ties: "arrival" | "deadline"): Plan
   const plan: Plan = {
     next: undefined,
 
+    get backlog() {
+      return work[root] - time[plan.next!.slot];
+    },
+
     insert(job) {
       catchUp();
       jobs[job.slot] = job;
@@ -118,6 +122,11 @@ export function createTreePlan(size: number, ties: "arrival" | "deadline"): Plan
       measure(job);
       root = withJob(root, job);
       if (!plan.next || order(plan.next.slot, job) > 0) plan.next = job;
+    },
+
+    shift() {
+      plan.remove(plan.next!);
+      return plan.next;
     },
 
     remove(job) {
@@ -143,11 +152,11 @@ export function createTreePlan(size: number, ties: "arrival" | "deadline"): Plan
       return jobs[findLate(root, now)];
     },
 
-    leastDense(last) {
+    leastDense(late) {
       catchUp();
       let least: Node = 0;
       for (let node = root; node !== 0;) {
-        const counts = order(node, last) <= 0;
+        const counts = order(node, late) <= 0;
         if (counts) least = cheaper(cheaper(least, cheapest[left[node]]), node);
         node = counts ? right[node] : left[node];
       }
