@@ -6,10 +6,12 @@ import { findOnPath } from "../interpreters";
 import { jobList } from "../job-list";
 import { scratch } from "../workload/fixtures/scratch";
 import { taskTable } from "../workload/periodic";
+import { twins } from "../virtual/fixtures/twins";
 import { renderHtml } from ".";
 
 const executablePath = findOnPath("chromium", "chromium-browser", "google-chrome");
 const { save } = scratch();
+const application = twins("espruino");
 
 /** D* gives up the first for the second. EDF finishes the first and misses the second. */
 const pair = (first, second) =>
@@ -144,6 +146,19 @@ describe.skipIf(!executablePath)("the page, in Chromium", () => {
     expect(await page.textContent("#drops-count")).toBe("51 to 60 of 60");
     expect(await page.locator("#drops-rows button").first().textContent()).toBe("j50");
     expect(await page.isDisabled("#drops-next")).toBe(true);
+  });
+
+  test("shows an application's waits, skipped periods, causes and notes, all as text", async () => {
+    const run = await application.run([
+      `s.every(s.task({ name: "heater", cost: 3, deadline: 100, "<i>": 1, run: function () {} }), 100);`,
+      `s.release(s.task({ name: "<b>", cost: 350, deadline: 900, run: function () {} }));`,
+    ]);
+    const { job, to } = run.slices.find(({ job }) => job.task === "<b>")!;
+    await open([{ ...run, waits: [{ job, from: to, to: to + 200_000 }] }]);
+    expect(await page.textContent(".card")).toContain("2 skipped");
+    expect(await page.textContent("#causes")).toMatch(/"<b>" ran a 350 ms step.*"<i>" is not a field/s);
+    expect(await page.textContent("#drops-rows")).toContain("Its period came due at 100 ms");
+    expect((await pixels("3fb8af"))[0]).toBeGreaterThan(400);
   });
 
   test("shows a run with no jobs", async () => {

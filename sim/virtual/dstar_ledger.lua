@@ -19,7 +19,7 @@ end
 local function accrue(account, upTo)
   local unpaid = account.unpaid
   while account.due <= upTo and #unpaid <= MOST do
-    unpaid[#unpaid + 1] = account.due
+    unpaid[#unpaid + 1], account.hasAsked = account.due, true
     account.due = account.due + (account.period > 0 and account.period or NEVER)
   end
 end
@@ -55,10 +55,11 @@ return function(board, micros, onEnd)
     return remove(ledger.accounts, account) ~= nil
   end
 
-  -- Counted from the last period. One that is already over asks now.
+  -- Counted from the last period, if there was one. One that is already over asks now.
   function ledger.setPeriod(account, period, hasDeadline)
     accrue(account, micros())
-    account.due, account.period = math.max(account.due - account.period + period, micros()), period
+    if account.hasAsked then account.due = math.max(account.due - account.period + period, micros()) end
+    account.period = period
     if not hasDeadline then account.terms.window = period / 100 end
   end
 

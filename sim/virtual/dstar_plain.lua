@@ -82,6 +82,9 @@ return function(env, micros, options, unknownStep)
     return job
   end
 
+  -- Whether dstar_steps made this function or coroutine.
+  local function isStepwise(value) return (env.require("dstar").stepwise or {})[value] end
+
   local step
   local function chain(job) soon(function() step(job) end) end
 
@@ -93,12 +96,13 @@ return function(env, micros, options, unknownStep)
     local ok, result = pcall(definition.run, job.step - 1, job.arg, job.slot, answer[1], answer[2], answer[3])
     running = nil
     tell("end", job)
+    local isHeeded = job.waits or definition.cost or definition.steps or isStepwise(definition.run)
     if not ok then
       local function log(problem, name) env.print("dstar: error in", name, problem) end
       local onError = options.onError or log
       onError(result, job.task.name)
       finish(job, "error")
-    elseif not (result and jobs[job.handle] and (job.waits or definition.cost or definition.steps)) then
+    elseif not (result and jobs[job.handle] and isHeeded) then
       finish(job, "completed")
     elseif job.waits and not job.waits.answer then
       tell("wait", job)
@@ -129,7 +133,7 @@ return function(env, micros, options, unknownStep)
 
   function plain.every(task, period, arg, timing)
     if stopped then return nil end
-    local source, due = {}, micros()
+    local source, due, isDelayed = {}, micros(), timing and (timing.first or 0) > 0
     local function release()
       -- A timer that is behind skips periods, and counts the next ones from now.
       local now = micros()
@@ -141,17 +145,18 @@ return function(env, micros, options, unknownStep)
     local function start(delay)
       due = micros() + delay * 1000
       source.timer = alarm(delay, tmr.ALARM_SINGLE, function()
-        source.timer, due = alarm(period, tmr.ALARM_AUTO, fire), micros()
+        source.timer, due, isDelayed = alarm(period, tmr.ALARM_AUTO, fire), micros(), false
         fire()
       end)
     end
     function source.restart(next)
       local left = (due - micros()) / 1000 - period + next
-      source.timer:unregister()
       period = next
+      if isDelayed then return end
+      source.timer:unregister()
       start(math.max(left, 0))
     end
-    if timing and (timing.first or 0) > 0 then
+    if isDelayed then
       start(timing.first)
     else
       source.timer = alarm(period, tmr.ALARM_AUTO, fire)
@@ -206,8 +211,7 @@ return function(env, micros, options, unknownStep)
   function plain.sleep(ms)
     local wake = plain.wait()
     alarm(ms + tick / 2, tmr.ALARM_SINGLE, function() wake() end)
-    local thread, isMain = coroutine.running()
-    if thread and not isMain then coroutine.yield() end
+    if isStepwise((coroutine.running())) then coroutine.yield() end
     return true
   end
 

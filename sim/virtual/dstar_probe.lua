@@ -89,7 +89,8 @@ return function(board, env, plan, monitor, file)
       total = total or {}
       for key, count in pairs(part) do
         local isMost = key:match("^longest") or key == "maxStep" or key == "cost"
-        total[key] = isMost and math.max(total[key] or 0, count) or (total[key] or 0) + count
+        local sum = total[key]
+        total[key] = (not sum or count == true) and count or isMost and math.max(sum, count) or sum + count
       end
     end
     for _, owner in ipairs(name and {} or followed) do add(owner.real.stats()) end
@@ -159,6 +160,9 @@ return function(board, env, plan, monitor, file)
       job.spent = job.spent + (micros() - started) / 1000
       return more
     end
+    -- The scheduler heeds what a run from dstar_steps returns, even if its task has no cost.
+    local stepwise = env.require("dstar").stepwise
+    if stepwise then stepwise[result.run] = stepwise[run] end
     return result
   end
 

@@ -21,6 +21,7 @@ describe.each(PLATFORMS.flatMap((platform) => POLICIES.map((policy) => [platform
       const result = await run([
         `var source = s.every(${plain("tick")}, 200, 0, { first: 100 });`,
         `s.after(${plain("once")}, 330);`,
+        `s.setPeriod(s.every(${plain("slow")}, 100, 0, { first: 700 }), 1000);`,
         `s.cancel(s.after(${plain("never")}, 400));`,
         `setTimeout(function () { s.setPeriod(source, 600); }, 550);`,
       ]);
@@ -28,7 +29,8 @@ describe.each(PLATFORMS.flatMap((platform) => POLICIES.map((policy) => [platform
         near(100, 300, 500, 1100, 1700),
         near(330),
       ]);
-      expect([result.value, result.offered]).toEqual([6000, 6000]);
+      expect(releasesOf(result, "slow")).toEqual(near(700, 1700));
+      expect([result.value, result.offered]).toEqual([8000, 8000]);
     });
 
     it("a critical task that is lost fails its check", async () => {

@@ -163,10 +163,13 @@ export class Timeline {
 
   private drawSlices(pen: Pen, isDetailed: boolean[]): void {
     const { jobs, lanes } = this.data;
-    const { slices, endings } = this.run;
+    const { slices, waits, endings } = this.run;
     const half = Math.max(5, Math.round(this.laneHeight / 4));
     const [ran, wasted, ink, paper] = ["ran", "wasted", "ink", "paper"].map(colour);
     pen.font = "10px system-ui, sans-serif";
+    // Both lists are in order of time, so the next wait says whether a job left the processor by itself.
+    const startOf = (ending: number, after: number) => jobs.release[endings.job[ending]] + after;
+    let wait = 0;
     const preemptions: [number, number][] = [];
     // One job can have any number of slices in a pixel.
     const drawnTo = lanes.map(() => -Infinity);
@@ -188,7 +191,16 @@ export class Timeline {
         pen.fillText(printable(jobs.id[job]), start + 3, y + 1);
       }
       const next = slices.ending[index + 1] ?? ending;
-      if (next !== ending && to < jobs.release[job] + endings.after[ending] && end - start > 2) {
+      while (wait < waits.ending.length && startOf(waits.ending[wait], waits.after[wait]) < to) wait++;
+      const isLeaving =
+        waits.ending[wait] === ending &&
+        startOf(ending, waits.after[wait]) <= startOf(next, slices.after[index + 1]);
+      if (
+        next !== ending &&
+        !isLeaving &&
+        to < jobs.release[job] + endings.after[ending] &&
+        end - start > 2
+      ) {
         preemptions.push([end, y + 0.5]);
       }
     });

@@ -32,6 +32,8 @@ export interface Account<Task> {
   unpaid: Microseconds[];
   /** When its timer next asks. */
   due: Microseconds;
+  /** Whether it has asked yet. */
+  hasAsked?: boolean;
   /** 0 for a pin, and for a timer that asks once. */
   period: Microseconds;
   watch?: Watch;
@@ -89,15 +91,16 @@ export class Ledger<Task> {
   private accrue(account: Account<Task>, upTo: Microseconds): void {
     while (account.due <= upTo && account.unpaid.length <= LIMITS.jobs) {
       account.unpaid.push(account.due);
+      account.hasAsked = true;
       account.due += account.period || Infinity;
     }
   }
 
-  /** Counted from the last period. One that is already over asks now. */
+  /** Counted from the last period, if there was one. One that is already over asks now. */
   setPeriod(account: Account<Task>, period: Microseconds, hasDeadline: boolean): void {
     const now = this.board.micros();
     this.accrue(account, now);
-    account.due = Math.max(account.due - account.period + period, now);
+    if (account.hasAsked) account.due = Math.max(account.due - account.period + period, now);
     account.period = period;
     if (!hasDeadline) account.terms = { ...account.terms, window: period / 100 };
   }

@@ -96,6 +96,7 @@ export class PlainTimers {
     if (!source) return undefined;
     const owed: Microseconds[] = [];
     let due = board.micros();
+    let isDelayed = Boolean(options?.first);
     const fire = () => {
       const { cost = 0, deadline = period } = task.definition;
       const now = board.micros();
@@ -109,18 +110,20 @@ export class PlainTimers {
       due = board.micros() + Math.round(delay * 1000);
       source.timer = global.setTimeout(() => {
         source.timer = global.setInterval(fire, period);
+        isDelayed = false;
         // The interval counts from now, so the periods do too.
         due = board.micros();
         fire();
       }, delay);
     };
     source.restart = (next) => {
+      if (isDelayed) return void (period = next);
       global.clearTimeout(source.timer);
       const left = (due - board.micros()) / 1000 - period + next;
       period = next;
       start(Math.max(left, 0));
     };
-    if (options?.first) start(options.first);
+    if (isDelayed) start(options!.first!);
     else {
       source.timer = global.setInterval(fire, period);
       this.chain(this.admit(task, arg, due, task.definition.deadline ?? period));

@@ -96,10 +96,10 @@ export class Probe {
         : tasks.map(({ owner, handle }) => owner.real.stats(handle));
     if (parts.length === 0) return undefined;
     const total = {} as TaskStats;
-    for (const [key, count] of parts.flatMap(Object.entries) as [keyof Stats, number][]) {
-      total[key] = /^(longest|max|cost)/.test(key)
-        ? Math.max(total[key] ?? 0, count)
-        : (total[key] ?? 0) + count;
+    const sums = total as unknown as Record<string, number>;
+    for (const [key, count] of parts.flatMap(Object.entries)) {
+      if (!(key in sums) || count === true) sums[key] = count;
+      else sums[key] = /^(longest|max|cost)/.test(key) ? Math.max(sums[key], count) : sums[key] + count;
     }
     total.skipped = total.masked = total.late = 0;
     for (const task of tasks)
