@@ -2,11 +2,12 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join, parse } from "node:path";
 import { InputError } from "../sim/errors";
+import type { Language } from "../sim/local-modules";
 import { packageFile } from "../sim/paths";
 import type { BoardProfile } from "./profiles";
 import type { BoardFile } from "./serial/files";
 
-export type Language = "js" | "lua";
+export type { Language };
 
 export const languageOf = ({ platform }: BoardProfile): Language => (platform === "espruino" ? "js" : "lua");
 

@@ -51,6 +51,13 @@ export interface BoardProfile extends BoardModel, ByFigure<number> {
   calibration?: { date: string; interpreter: string; virtual: boolean };
 }
 
+const MARGINS = ["overhead", ...OPTIONAL_FIGURES, "maxStep"] as const;
+/** The figures that are also options of `create`. */
+export type Margins = Pick<BoardModel, (typeof MARGINS)[number]>;
+
+export const listMargins = (margins: Margins): [name: string, ms: number][] =>
+  MARGINS.flatMap((name) => (margins[name] === undefined ? [] : [[name, margins[name]]]));
+
 const field = (record: unknown, key: string): unknown => (record as Record<string, unknown> | null)?.[key];
 
 function parseProfile(data: unknown, origin: string): BoardProfile {

@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { FIGURES, PROFILES, toProfileFile, type BoardProfile, type FigureName } from "../boards/profiles";
-import { listPorts } from "../boards/serial/port";
+import { listPorts } from "../boards/serial/find-port";
 import { formatNumber, printNote, textTable, writeStdout } from "./output";
 
 function describe(profile: BoardProfile, figure: FigureName): string {

@@ -2,7 +2,15 @@ import type { Command } from "commander";
 import type { FlashOptions } from "../boards/flash";
 import { plural } from "../sim/workload/wording";
 import { printable, printNote, writeStdout } from "./output";
-import { addTargetOptions, profileOf, stderrProgress, withTarget, type TargetOptions } from "./target";
+import {
+  addTargetOptions,
+  APPLICATION_HELP,
+  modulesOption,
+  profileOf,
+  stderrProgress,
+  withTarget,
+  type TargetOptions,
+} from "./target";
 
 const collect = (name: string, earlier: string[] = []) => [...earlier, name];
 
@@ -10,15 +18,15 @@ async function run(file: string, options: TargetOptions & FlashOptions): Promise
   const profile = profileOf(options);
   const { flash, planFlash } = await import("../boards/flash");
   const plan = await planFlash(file, profile, options);
-  if (profile.platform === "nodemcu-esp8266" && !options.lfs && !options.luac) {
-    printNote(
-      "compiling the scheduler may take more heap than an ESP8266 has. Prefer --lfs, or else --luac.",
-    );
-  }
-  const result = await withTarget(profile, options, (target) => flash(target, plan, stderrProgress()));
-  const board = options.virtual ? `a virtual ${profile.name}` : `${profile.name} at ${options.port}`;
+  for (const slip of plan.slips) printNote(slip);
+  const result = await withTarget(profile, { ...options, compiled: plan.compiled }, async (target) => ({
+    ...(await flash(target, plan, stderrProgress())),
+    path: target.path,
+  }));
+  const board = options.virtual ? `a virtual ${profile.name}` : `${profile.name} at ${result.path}`;
+  const start = result.startsAtBoot ? "and starts at boot" : "as the launcher's app dstar";
   writeStdout(
-    `${printable(file)} is on ${board} and starts at boot: ${plural(result.files.length, "file")} verified.\n`,
+    `${printable(file)} is on ${board} ${start}: ${plural(result.files.length, "file")} verified.\n`,
   );
   if (result.output) writeStdout(`The board says:\n${result.output.replace(/^/gm, "  ")}\n`);
   if (result.crashed) printNote("the application failed as it started. Mend it, and flash again.");
@@ -27,13 +35,16 @@ async function run(file: string, options: TargetOptions & FlashOptions): Promise
 export function addFlash(program: Command): void {
   addTargetOptions(program.command("flash"))
     .description("upload the scheduler and an application, so that they start at boot")
-    .argument("<app>", "JavaScript or TypeScript for Espruino; Lua or TypeScript for NodeMCU")
-    .option(
-      "--modules <names>",
-      "optional modules to upload regardless: dover,edf,trace,steps or all",
-      (names) => names.split(","),
-    )
+    .argument("<app>", APPLICATION_HELP)
+    .addOption(modulesOption())
     .option("--add <file>", "upload this file too; may be repeated", collect)
-    .option("--luac <program>", "NodeMCU: precompile to .lc with this luac.cross")
+    .option(
+      "--luac <program>",
+      "NodeMCU: precompile to .lc with this luac.cross; with --lfs, also fill the LFS",
+    )
+    .option(
+      "--force",
+      "go on despite old firmware, too little RAM, a likely stand-in, or other modules in LFS",
+    )
     .action(run);
 }

@@ -2,6 +2,7 @@
 import { Option, type Command } from "commander";
 import { findProfile, type BoardProfile } from "../boards/profiles";
 import type { Progress } from "../boards/serial/files";
+import { describePort, findPort } from "../boards/serial/find-port";
 import { DEFAULT_PATIENCE, type Target } from "../boards/serial/session";
 import type { VirtualOptions } from "../boards/virtual";
 import { InputError } from "../sim/errors";
@@ -17,10 +18,20 @@ export interface TargetOptions {
   lfs?: boolean;
 }
 
-export function addTargetOptions(command: Command): Command {
+export const BOARD_HELP = "a name from `dstar boards`, or a profile's file";
+export const APPLICATION_HELP = "JavaScript or TypeScript for Espruino; Lua or TypeScript for NodeMCU";
+export const SCHEDULER_HELP = "use the build of the scheduler in this folder";
+
+export const modulesOption = (): Option =>
+  new Option(
+    "--modules <names>",
+    "optional modules to include regardless, such as dover,trace; or all",
+  ).argParser((names) => names.split(","));
+
+export function addPortOptions(command: Command): Command {
   return command
-    .requiredOption("--board <name>", "a name from `dstar boards`, or a profile's file")
-    .option("--port <path>", "the board's serial port")
+    .requiredOption("--board <name>", BOARD_HELP)
+    .option("--port <path>", "the board's serial port (default: the only likely one)")
     .addOption(new Option("--virtual", "use an emulated board instead of a port").conflicts("port"))
     .option("--baud <rate>", "the port's speed (default: the profile's)", integerBetween(300, 4_000_000))
     .option(
@@ -28,16 +39,21 @@ export function addTargetOptions(command: Command): Command {
       "how long the board may be silent",
       numberBetween(1, 3600),
       DEFAULT_PATIENCE / 1000,
-    )
-    .option("--scheduler <folder>", "use the build of the scheduler in this folder")
+    );
+}
+
+export function addTargetOptions(command: Command): Command {
+  return addPortOptions(command)
+    .option("--scheduler <folder>", SCHEDULER_HELP)
     .option("--lfs", "NodeMCU: take the scheduler from the board's LFS");
 }
 
-/** The profile, once the options are known to name a board. */
-export function profileOf({ board, port, virtual }: TargetOptions): BoardProfile {
-  const profile = findProfile(board);
-  if (!port && !virtual) throw new InputError("give --port (`dstar boards` lists them), or --virtual");
-  return profile;
+export const profileOf = ({ board }: TargetOptions): BoardProfile => findProfile(board);
+
+async function choosePort(profile: BoardProfile): Promise<string> {
+  const port = await findPort(profile);
+  console.error(`Using ${describePort(port)}, the only port that looks like ${profile.name}`);
+  return port.path;
 }
 
 export async function withTarget<T>(
@@ -45,13 +61,17 @@ export async function withTarget<T>(
   options: TargetOptions & VirtualOptions,
   work: (target: Target) => Promise<T>,
 ): Promise<T> {
-  const patience = options.timeout * 1000;
-  if (options.port)
-    return work({ path: options.port, baudRate: options.baud ?? profile.baudRate, profile, patience });
+  const waiting = { patience: options.timeout * 1000, onWait: stderrProgress().say };
+  if (!options.virtual) {
+    // An unset variable in a script must not fall back on whichever board is plugged in.
+    if (options.port === "") throw new InputError("--port is empty");
+    const path = options.port ?? (await choosePort(profile));
+    return work({ path, baudRate: options.baud ?? profile.baudRate, profile, ...waiting });
+  }
   // A signal would skip the exit handlers that stop the interpreter.
   process.once("SIGINT", () => process.exit(130)).once("SIGTERM", () => process.exit(143));
   const { withVirtualBoard } = await import("../boards/virtual");
-  return withVirtualBoard(profile, options, (target) => work({ ...target, patience }));
+  return withVirtualBoard(profile, options, (target) => work({ ...target, ...waiting }));
 }
 
 /** A terminal gets one line that changes, and a log a line for each step. */

@@ -1,21 +1,43 @@
 /** Reads a user's application, and works out what else the board needs in order to run it. */
-import { existsSync, readFileSync } from "node:fs";
-import { dirname, extname, join } from "node:path";
+import { readFileSync } from "node:fs";
+import { dirname, extname, join, relative, sep } from "node:path";
 import { compileForEspruino, compileForNodemcu } from "../../sim/compile";
 import { checkEspruino } from "../../sim/compile/check-espruino";
 import { checkLua } from "../../sim/compile/check-lua";
 import { InputError } from "../../sim/errors";
+import { findModule, moduleFolders, sourceNameOf, STAND_INS } from "../../sim/local-modules";
 import { optionalModulesFor } from "../../sim/optional-modules";
+import { findSlips } from "../../sim/slips";
+import { printable, quote } from "../../sim/workload/wording";
 import { fileNameOf, type Language } from "../modules";
+import { espruino } from "../serial/espruino";
 import type { BoardFile } from "../serial/files";
+import { nodemcu } from "../serial/nodemcu";
+import { ANYTHING, scanRequires, type Load } from "./requires";
 
 export const APPLICATION = "dstar_app";
 
+export interface Source extends BoardFile {
+  /** What `require` calls it. */
+  module: string;
+  /** Where it lies on this computer. */
+  path: string;
+}
+
+/** Something that the application loads, and that only the board can supply. */
+export interface Need extends Load {
+  /** The file that loads it. */
+  path: string;
+}
+
 export interface Application {
   /** The application, then the user's own modules that it requires. */
-  files: BoardFile[];
+  sources: Source[];
   /** The optional modules of the scheduler that its code asks for. */
   modules: string[];
+  needs: Need[];
+  /** Likely mistakes in the use of the scheduler, in words. */
+  slips: string[];
 }
 
 /** A string, which is kept, or else a comment. */
@@ -24,8 +46,10 @@ const STRING_OR_COMMENT = {
   lua: /("(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*'|\[(=*)\[[^]*?\]\2\])|--\[(=*)\[[^]*?\]\3\]|--.*/g,
 };
 
-const REQUIRE = /\brequire\s*[(,]?\s*["']([^"'\n]+)["']/g;
-const LONGEST_NAME = { js: 28, lua: 31 };
+export const withoutComments = (source: Buffer, language: Language): string =>
+  source.toString().replace(STRING_OR_COMMENT[language], "$1");
+
+const LONGEST_NAME = { js: espruino.longestName, lua: nodemcu.longestName };
 
 export function readBytes(file: string): Buffer {
   try {
@@ -77,28 +101,65 @@ export function toBoardFile(name: string, bytes: Buffer, language: Language): Bo
   return { name, bytes: bytes.length > 0 ? bytes : Buffer.from("\n") };
 }
 
-/** A required name with no file beside the application is taken to be on the board already. */
-export async function readApplication(file: string, language: Language): Promise<Application> {
+/** Such as `app.js:3: require("x")`. */
+export const describeNeed = ({ path, line, by, name }: Need): string =>
+  `${printable(path)}:${line}: ${by}(${quote(name)})`;
+
+/** The names of the files on a board that would meet a need. */
+export function filesFor({ by, name }: Load, language: Language): string[] {
+  if (by === "dofile" || language === "js") return [name];
+  const source = sourceNameOf(name, language);
+  return [source, source.replace(/lua$/, "lc")];
+}
+
+/** `uploaded` names the files that go onto the board in any case. */
+export async function readApplication(
+  file: string,
+  language: Language,
+  uploaded: string[] = [],
+): Promise<Application> {
   const entry = await readEntry(file, language);
   if (entry.toString().trim() === "") throw new InputError(`${file} has no code`);
-  const files = [{ name: fileNameOf(APPLICATION, language), bytes: entry }];
+  const sources = [
+    { module: APPLICATION, path: file, name: fileNameOf(APPLICATION, language), bytes: entry },
+  ];
   const modules = new Set<string>();
-  const seen = new Set<string>();
+  const added = new Set(uploaded);
+  const needs: Need[] = [];
   // The list grows as it is walked.
-  for (const { bytes } of files) {
-    const code = bytes.toString().replace(STRING_OR_COMMENT[language], "$1");
-    for (const module of optionalModulesFor(code)) modules.add(module);
-    for (const [, module] of code.matchAll(REQUIRE)) {
-      if (seen.has(module) || module === "dstar") continue;
-      seen.add(module);
-      const path = language === "js" ? module.replace(/\.js$/, "") : module.replaceAll(".", "/");
-      const source = join(dirname(file), `${path}.${language}`);
-      if (module.startsWith("dstar_")) modules.add(module);
-      else if (existsSync(source) || module.startsWith(".")) {
-        const name = language === "js" ? module : `${path}.lua`;
-        files.push(toBoardFile(name, readSource(source, language), language));
+  for (const { path, bytes } of sources) {
+    for (const module of optionalModulesFor(withoutComments(bytes, language))) modules.add(module);
+    const found = scanRequires(bytes, language);
+    for (const name of found.added) added.add(name);
+    for (const load of found.loads) {
+      const [{ name: module }, [name]] = [load, filesFor(load, language)];
+      if (load.by === "dofile") needs.push({ ...load, path });
+      else if (module.startsWith("dstar_")) modules.add(module);
+      else if (module !== "dstar" && !uploaded.includes(name) && !sources.some((one) => one.name === name)) {
+        const source = findModule(moduleFolders(file), module, language);
+        if (!source) needs.push({ ...load, path });
+        else if (!relative(dirname(file), source).startsWith(STAND_INS + sep)) {
+          sources.push({
+            module,
+            path: source,
+            ...toBoardFile(name, readSource(source, language), language),
+          });
+        } else if (!load.guarded) {
+          throw new InputError(
+            `${describeNeed({ ...load, path })} is a stand-in, and none goes onto a board`,
+          );
+        }
       }
     }
   }
-  return { files, modules: [...modules] };
+  const unmet = needs
+    .filter((need) => ![need.name, ...filesFor(need, language)].some((name) => added.has(name)))
+    .map((need) => ({ ...need, guarded: need.guarded || added.has(ANYTHING) }));
+  const lost = unmet.find(({ name, guarded }) => name.startsWith("./") && !guarded);
+  if (lost) {
+    const path = join(dirname(file), sourceNameOf(lost.name, language));
+    throw new InputError(`${describeNeed(lost)} needs ${printable(path)}: no such file`);
+  }
+  const slips = sources.flatMap(({ path, bytes }) => findSlips(bytes.toString(), path, language));
+  return { sources, modules: [...modules], needs: unmet, slips };
 }

@@ -1,6 +1,6 @@
 /** The code that starts the application at boot. */
 import type { Language } from "../modules";
-import type { BoardModel } from "../../sim/board-model";
+import { listMargins, type Margins } from "../profiles";
 
 /** Milliseconds from boot to the application. In them the host can take over, whatever the application does. */
 export const BOOT_PAUSE = 1000;
@@ -13,40 +13,80 @@ export const BOOT_FILE = { js: ".bootcde", lua: "init.lua" };
 /** What else would start an earlier application: code that overrides ours, and the image from save(). */
 export const RIVAL_BOOT_FILES = { js: [".varimg", ".bootrst"], lua: [] };
 
-type Margins = Pick<BoardModel, "overhead" | "maxStep">;
+/** On a Bangle.js the boot code is an app, and this entry lists it in the launcher. */
+export const WATCH_APP = "dstar.app.js";
+export const LAUNCHER_ENTRY = {
+  name: "dstar.info",
+  bytes: Buffer.from(JSON.stringify({ id: "dstar", name: "dstar", src: WATCH_APP })),
+};
 
-// A string runs in the global scope. Functions in code that is evaluated from Storage stay there, out of RAM.
-const espruinoBoot = ({ overhead, maxStep }: Margins, application: string) => `// ${SIGNATURE}
-var dstar_boot=setTimeout('dstar_boot=true;\
-(function(d){var c=d.create;d.create=function(o){\
-return c(Object.assign({overhead:${overhead},maxStep:${maxStep}},o||{}))}})(require("dstar"));\
-E.removeAllListeners("init");eval(require("Storage").read("${application}"));\
+/** Makes the margins the defaults of `create`. */
+export function espruinoDefaults(margins: Margins): string {
+  const fields = listMargins(margins).map(([name, ms]) => `${name}:${ms}`);
+  return `(function(d){var c=d.create;d.create=function(o){return c(Object.assign({${fields.join()}},o||{}))}})(require("dstar"));`;
+}
+
+/** The same in Lua. An integer build cannot compile a fraction, and rounds it up. */
+export function nodemcuDefaults(margins: Margins): string {
+  const spell = (ms: number) => (ms % 1 === 0 ? ms : `tonumber("${ms}") or ${Math.ceil(ms)}`);
+  const fields = listMargins(margins).map(([name, ms]) => `${name} = ${spell(ms)}`);
+  return `local dstar = require("dstar")
+local create = dstar.create
+function dstar.create(given)
+  local options = { ${fields.join(", ")} }
+  for key, value in pairs(given or {}) do options[key] = value end
+  return create(options)
+end`;
+}
+
+/** An expression for a copy of a string in RAM. With one argument, E.toString would return the string itself. */
+export const copyToRam = (expression: string): string => `E.toString(${expression},"")`;
+
+/** Has `require` evaluate a copy of each module in Storage. A module of the firmware still comes first. */
+const REQUIRE_FROM_RAM =
+  `(function(r){global.require=function(n){` +
+  `var s=Modules.getCached().indexOf(n)<0&&n.length<29&&r("Storage").read(n);` +
+  `if(s&&process.env.MODULES.split(",").indexOf(n)<0)Modules.addCached(n,${copyToRam("s")});` +
+  `return r(n)}})(require);`;
+
+/** Functions in code that is evaluated from Storage stay there, out of RAM, unless it is copied first. */
+function espruinoBoot(margins: Margins, application: string, fromRam: boolean): string {
+  const stored = `require("Storage").read("${application}")`;
+  // A string runs in the global scope.
+  return `// ${SIGNATURE}
+var dstar_boot=setTimeout('dstar_boot=true;${fromRam ? REQUIRE_FROM_RAM : ""}${espruinoDefaults(margins)}\
+E.removeAllListeners("init");eval(${fromRam ? copyToRam(stored) : stored});\
 E.emit("init");if(global.onInit)onInit()',${BOOT_PAUSE});
 `;
+}
 
-// An error outside pcall would restart the board.
-const nodemcuBoot = ({ overhead, maxStep }: Margins, application: string, inLfs: string[]) => `-- ${SIGNATURE}
+/** An error outside pcall would restart the board. */
+function nodemcuBoot(margins: Margins, application: string, inLfs: string[]): string {
+  return `-- ${SIGNATURE}
 dstar_boot = tmr.create()
 dstar_boot:alarm(${BOOT_PAUSE}, tmr.ALARM_SINGLE, function()
   dstar_boot = true
   local ok, problem = pcall(function()
 ${inLfs.map((name) => `    package.preload.${name} = node.LFS.get("${name}")\n`).join("")}\
-    local dstar = require("dstar")
-    local create = dstar.create
-    function dstar.create(given)
-      local options = { overhead = ${overhead}, maxStep = ${maxStep} }
-      for key, value in pairs(given or {}) do options[key] = value end
-      return create(options)
-    end
+${nodemcuDefaults(margins).replace(/^/gm, "    ")}
     dofile("${application}")
   end)
   if not ok then print("Uncaught " .. tostring(problem)) end
 end)
 `;
+}
 
-/** The margins become the defaults of `create`. `inLfs` names the modules to take from NodeMCU's LFS. */
-export function bootCode(language: Language, margins: Margins, application: string, inLfs: string[]): Buffer {
+/** `inLfs` names the modules to take from NodeMCU's LFS. `fromRam` keeps Espruino from running code in Storage. */
+export function bootCode(
+  language: Language,
+  margins: Margins,
+  application: string,
+  inLfs: string[],
+  fromRam = false,
+): Buffer {
   return Buffer.from(
-    language === "js" ? espruinoBoot(margins, application) : nodemcuBoot(margins, application, inLfs),
+    language === "js"
+      ? espruinoBoot(margins, application, fromRam)
+      : nodemcuBoot(margins, application, inLfs),
   );
 }

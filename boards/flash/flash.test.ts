@@ -12,8 +12,12 @@ import {
   hasSocat,
   KINDS,
   LINUX,
+  linux,
+  SMALL,
   STAND_IN,
+  standIn,
   until,
+  RETRY,
 } from "../fixtures/bench";
 import { runHil } from "../hil";
 import { readScheduler } from "../modules";
@@ -34,15 +38,6 @@ function application(language, word, more = "") {
     : `local s = require("dstar").create() ${more}\ns.release(s.task{ cost = 5, deadline = 60000, run = function() print(${head} .. ${tail}) end })\n`;
 }
 
-/** Quick to upload, for tests that are not about the scheduler. */
-const SMALL = {
-  scheduler: folderWith({
-    "dstar.js": "exports.create = () => ({ task: (task) => task, release: (task) => task.run() });",
-    "dstar.lua": `return { create = function()
-      return { task = function(task) return task end, release = function(task) task.run() end } end }`,
-  }),
-};
-
 const file = (name, content) => ({ name, bytes: Buffer.from(content) });
 const everyByte = Buffer.from(Array.from({ length: 700 }, (_, index) => index % 256));
 
@@ -50,7 +45,7 @@ for (const kind of KINDS) {
   const { language } = kind;
   const appFile = language === "js" ? "dstar_app" : "dstar_app.lua";
 
-  describe.skipIf(!hasSocat || kind.missing).concurrent(kind.title, () => {
+  describe.skipIf(!hasSocat || kind.missing).concurrent(kind.title, RETRY, () => {
     test("flash, restart and hil keep every byte, and the user's files", () =>
       Bench.use(kind, async (bench) => {
         const own = [file("notes.txt", "mine"), file(BOOT_FILE[language], `print("old".concat("boot"))`)];
@@ -198,7 +193,7 @@ describe.skipIf(!hasSocat).concurrent("flash", () => {
   }
 
   test("changes nothing when the files cannot fit", () =>
-    Bench.use(STAND_IN, async (bench) => {
+    Bench.use(standIn("espruino-puck"), async (bench) => {
       await bench.flash(application("js", "old"));
       const big = application("js", "new", " ".repeat(50_000));
       await expect(bench.flash(big)).rejects.toThrow(/bytes of storage free.*Nothing was changed/);
@@ -231,7 +226,7 @@ describe.skipIf(!hasSocat).concurrent("flash", () => {
       await expect(bench.flash(application("lua", "x"), { lfs: true })).rejects.toThrow(
         /LFS .* has no dstar/,
       );
-      writeFileSync(join(bench.folder, "lfs+dstar"), readScheduler("lua").get("dstar"));
+      for (const [name, code] of readScheduler("lua")) writeFileSync(join(bench.folder, `lfs+${name}`), code);
       const { files } = await bench.flash(application("lua", "from flash"), { lfs: true });
       expect(files.map(({ name }) => name)).toEqual(["dstar_app.lua", "init.lua"]);
       await bench.hears("from flash");
@@ -259,8 +254,8 @@ describe.skipIf(!hasSocat).concurrent("flash", () => {
       }),
   );
 
-  test.skipIf(LINUX.missing)("breaks into an endless loop on Espruino", () =>
-    Bench.use(LINUX, async (bench) => {
+  test.skipIf(LINUX.missing)("breaks into an endless loop on Espruino", RETRY, () =>
+    Bench.use(linux("espruino-pico"), async (bench) => {
       await bench.flash(`print("lo" + "oping"); while (true);`, SMALL);
       await bench.hears("looping");
       await bench.flash(application("js", "free"), SMALL);
@@ -268,8 +263,8 @@ describe.skipIf(!hasSocat).concurrent("flash", () => {
     }),
   );
 
-  test.skipIf(LINUX.missing)("leaves Espruino's code in Storage, and its variables global", () =>
-    Bench.use(LINUX, async (bench) => {
+  test.skipIf(LINUX.missing)("leaves Espruino's code in Storage, and its variables global", RETRY, () =>
+    Bench.use(linux("espruino-pico"), async (bench) => {
       const long = `var total = 0; function work() { ${"total += 12345; ".repeat(500)} }`;
       await bench.flash(`${long} function onInit() { print("us" + "ed", E.getSizeOf(global.work)); }`, SMALL);
       await until(

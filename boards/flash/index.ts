@@ -3,6 +3,7 @@
  * that is interrupted in between boots nothing, rather than a mixture.
  */
 import { RunError } from "../../sim/errors";
+import { isWatch, mustRunFromRam } from "../hardware";
 import {
   checkLfs,
   checkRoom,
@@ -16,13 +17,25 @@ import {
 } from "../serial/files";
 import { readable } from "../serial/noise";
 import { CommandFailed, Session, type Target } from "../serial/session";
-import { BOOT_FILE, BOOT_PAUSE, bootCode, RIVAL_BOOT_FILES, SIGNATURE } from "./boot";
-import type { Plan } from "./plan";
+import {
+  BOOT_FILE,
+  BOOT_PAUSE,
+  bootCode,
+  LAUNCHER_ENTRY,
+  RIVAL_BOOT_FILES,
+  SIGNATURE,
+  WATCH_APP,
+} from "./boot";
+import { checkFirmware, checkMemory, checkModules } from "./fit";
+import { loadImage, needsLoading } from "./lfs";
+import { filesOf, type Plan } from "./plan";
 
 export { planFlash, type FlashOptions } from "./plan";
 
 export interface FlashResult {
   interpreter: string;
+  /** False on a watch, where the application is an app in the launcher. */
+  startsAtBoot: boolean;
   /** Every one was read back. One that the board already had is not written again. */
   files: { name: string; bytes: number; written: boolean }[];
   /** Boot code that was not ours, and where it is kept now. */
@@ -39,24 +52,7 @@ const DRAFT = "dstar_draft";
 const STORAGE_PER_FILE = 256;
 
 /** How long to listen once the application is due to start. */
-const WATCH = 1000;
-
-async function checkFirmware(session: Session, { sampleBytecode, inLfs }: Plan): Promise<void> {
-  const { path } = session.port;
-  if (sampleBytecode) {
-    // In parts, because escaped bytecode is longer than a line.
-    await session.call("_db=''");
-    for (let at = 0; at < sampleBytecode.length; at += 32) {
-      await session.call("_db=_db..d", sampleBytecode.subarray(at, at + 32));
-    }
-    if ((await session.text("local f=(loadstring or load)(_db)_db=nil return f and f()==7")) !== "true") {
-      throw new RunError(
-        `the board on ${path} cannot load what this luac.cross writes. Use the one built with its firmware.`,
-      );
-    }
-  }
-  await checkLfs(session, inLfs);
-}
+const LISTEN = 1000;
 
 /** Finds what only the board's own compiler refuses, such as a fraction on an integer build. */
 async function checkLoads(session: Session, name: string): Promise<void> {
@@ -72,10 +68,10 @@ async function checkLoads(session: Session, name: string): Promise<void> {
 
 async function findForeignBootCode(
   session: Session,
-  { language }: Plan,
+  names: string[],
 ): Promise<{ name: string; size: number }[]> {
   const found = [];
-  for (const name of [BOOT_FILE[language], ...RIVAL_BOOT_FILES[language]]) {
+  for (const name of names) {
     const size = await sizeOf(session, name);
     if (size === undefined) continue;
     const start = await session.text(session.dialect.read(name, 0, SIGNATURE.length + 3));
@@ -93,26 +89,41 @@ async function keepAside(session: Session, name: string): Promise<string> {
   }
 }
 
+function bootFileFor({ boardId, target }: Session, { language, own, inLfs }: Plan): BoardFile {
+  return {
+    name: isWatch(boardId) ? WATCH_APP : BOOT_FILE[language],
+    bytes: bootCode(language, target.profile, own[0].name, inLfs, mustRunFromRam(boardId)),
+  };
+}
+
 async function install(
   session: Session,
-  plan: Plan,
+  planned: Plan,
   progress: Progress,
 ): Promise<Omit<FlashResult, "output" | "crashed">> {
-  const { language, files } = plan;
-  const boot: BoardFile = {
-    name: BOOT_FILE[language],
-    bytes: bootCode(language, session.margins, plan.application, plan.inLfs),
-  };
-  await checkFirmware(session, plan);
+  await checkFirmware(session, planned);
+  const plan = await checkModules(session, planned, progress);
+  const { language } = plan;
+  const boot = bootFileFor(session, plan);
+  const startsAtBoot = boot.name !== WATCH_APP;
+  const files = [...filesOf(plan), ...(startsAtBoot ? [] : [LAUNCHER_ENTRY])];
+  const foreign = await findForeignBootCode(session, [
+    boot.name,
+    ...(startsAtBoot ? RIVAL_BOOT_FILES[language] : []),
+  ]);
+  // NodeMCU cannot restart without running its init.lua.
+  const oldApplicationRuns = language === "lua" && foreign.length > 0;
+  await checkMemory(session, plan, !oldApplicationRuns, progress);
+  const image = plan.image && (await needsLoading(session, plan.image, plan.force, progress)) && plan.image;
+  if (!image) await checkLfs(session, plan.inLfs);
 
   const changed: BoardFile[] = [];
-  let needed = 2 * (boot.bytes.length + STORAGE_PER_FILE);
+  let needed = 2 * (boot.bytes.length + STORAGE_PER_FILE) + (image ? image.bytes.length : 0);
   for (const file of files) {
     if (await holds(session, file, progress)) continue;
     changed.push(file);
     needed += file.bytes.length + STORAGE_PER_FILE - ((await sizeOf(session, file.name)) ?? 0);
   }
-  const foreign = await findForeignBootCode(session, plan);
   // Espruino renames by copying.
   await checkRoom(session, Math.max(needed, ...foreign.map(({ size }) => (language === "js" ? size : 0))));
 
@@ -123,13 +134,17 @@ async function install(
     progress.say(`Kept the board's own ${name} as ${keptAs}`);
   }
   await remove(session, boot.name, ...plan.obsolete);
+  // With it go its watchdog, its timers and its hold on the heap.
+  if (foreign.length > 0) await session.startAfresh();
+  if (image) await loadImage(session, image, progress);
   for (const file of files) {
     if (changed.includes(file)) await upload(session, file, progress);
     progress.say(
       `${file.name}: ${file.bytes.length} bytes ${changed.includes(file) ? "written" : "unchanged"}, verified`,
     );
   }
-  for (const name of plan.chunks) await checkLoads(session, name);
+  for (const { name } of language === "lua" ? [...plan.scheduler, ...plan.own] : [])
+    await checkLoads(session, name);
   await upload(session, { name: DRAFT, bytes: boot.bytes });
   await session.call(session.dialect.rename(DRAFT, boot.name));
   await verify(session, boot);
@@ -137,6 +152,7 @@ async function install(
   const written = (file: BoardFile) => file === boot || changed.includes(file);
   return {
     interpreter: session.description,
+    startsAtBoot,
     files: [...files, boot].map((file) => ({
       name: file.name,
       bytes: file.bytes.length,
@@ -151,9 +167,9 @@ export function flash(target: Target, plan: Plan, progress: Progress): Promise<F
     progress.say(`Found ${session.description} at ${target.path}`);
     const installed = await install(session, plan, progress);
     progress.say("Restarting");
-    await session.restart();
+    await session.restart(installed.startsAtBoot ? undefined : `load("${WATCH_APP}")`);
     // The upload is done, so a port that goes away with the restart, as some USB ones do, is no failure.
-    await session.port.pause(BOOT_PAUSE + WATCH);
+    await session.port.pause(BOOT_PAUSE + LISTEN);
     const output = readable(session.port.heard)
       .replace(/^[^]*<<[^<]*>>/, "")
       .replace(/^[^]*?powered by Lua.*/, "")

@@ -4,68 +4,115 @@ import { InputError } from "../../sim/errors";
 import { fileNameOf, languageOf, readScheduler, type Language } from "../modules";
 import type { BoardProfile } from "../profiles";
 import type { BoardFile } from "../serial/files";
-import { APPLICATION, readApplication, readBytes, toBoardFile } from "./application";
-import { precompile } from "./precompile";
+import {
+  APPLICATION,
+  readApplication,
+  readBytes,
+  toBoardFile,
+  type Application,
+  type Need,
+  type Source,
+} from "./application";
+import { buildImage, IMAGE_FILE, type LfsImage } from "./lfs";
+import { precompile, type Compiled } from "./precompile";
 
-export interface FlashOptions {
-  /** Optional modules to upload whether or not the application seems to need them: "dover", or "all". */
+export interface SchedulerChoice {
+  /** Optional modules to include whether or not the application seems to need them: "dover", or "all". */
   modules?: string[];
-  /** More files to upload as they are. */
-  add?: string[];
-  /** A luac.cross to precompile with. */
-  luac?: string;
-  /** The scheduler's modules are in the board's LFS. */
-  lfs?: boolean;
   /** A folder with another build of the scheduler. */
   scheduler?: string;
 }
 
+export interface FlashOptions extends SchedulerChoice {
+  /** More files to upload as they are. */
+  add?: string[];
+  /** A luac.cross to precompile with. */
+  luac?: string;
+  /** The scheduler runs from the board's LFS. With `luac`, it is put there. */
+  lfs?: boolean;
+  /** Goes on despite old firmware, too little RAM, a file that may be a stand-in, or the user's modules in LFS. */
+  force?: boolean;
+}
+
+/** One of the user's files, as it goes onto the board. */
+export interface OwnFile extends BoardFile {
+  source: Source;
+}
+
 export interface Plan {
   language: Language;
-  files: BoardFile[];
-  /** The file that the boot code runs. */
-  application: string;
-  /** Those of `files` that are Lua, and so can be tried out by loading them. */
-  chunks: string[];
+  /** None if it is in LFS. */
+  scheduler: BoardFile[];
+  /** The application, which the boot code runs, then its modules. */
+  own: OwnFile[];
+  added: BoardFile[];
+  needs: Need[];
+  slips: string[];
   /** What earlier uploads may have left that would go stale, or be found first. */
   obsolete: string[];
   inLfs: string[];
-  /** An empty chunk from the user's luac.cross. */
+  image?: LfsImage;
+  /** A chunk from the user's luac.cross that returns 7. */
   sampleBytecode?: Buffer;
+  /** All that luac.cross wrote. */
+  compiled: Compiled[];
+  force: boolean;
+}
+
+export const filesOf = ({ scheduler, own, added }: Plan): BoardFile[] => [...scheduler, ...own, ...added];
+
+/** The source of each of the scheduler's modules that is in use, by name. */
+export function chooseScheduler(
+  application: Application,
+  profile: BoardProfile,
+  options: SchedulerChoice,
+): Map<string, Buffer> {
+  const built = readScheduler(languageOf(profile), options.scheduler);
+  const forced = (options.modules ?? []).flatMap((name) =>
+    name === "all" ? [...built.keys()] : name.replace(/^(dstar_)?/, "dstar_"),
+  );
+  const needed = ["dstar", ...application.modules, ...forced];
+  const unknown = needed.find((name) => !built.has(name));
+  if (unknown) {
+    throw new InputError(
+      `there is no module ${unknown}; ${profile.name} has ${[...built.keys()].join(", ")}`,
+    );
+  }
+  return new Map(needed.map((name) => [name, built.get(name)!]));
 }
 
 export async function planFlash(file: string, profile: BoardProfile, options: FlashOptions): Promise<Plan> {
   const language = languageOf(profile);
-  const { luac, lfs } = options;
+  const { luac, lfs, force = false } = options;
   if (language === "js" && (luac || lfs)) throw new InputError("--luac and --lfs are for NodeMCU boards");
 
-  const application = await readApplication(file, language);
-  const built = readScheduler(language, options.scheduler);
-  const forced = (options.modules ?? []).flatMap((name) =>
-    name === "all" ? [...built.keys()] : name.replace(/^(dstar_)?/, "dstar_"),
-  );
-  const needed = [...new Set(["dstar", ...application.modules, ...forced])];
-  const unknown = needed.find((name) => !built.has(name));
-  if (unknown)
-    throw new InputError(
-      `there is no module ${unknown}; ${profile.name} has ${[...built.keys()].join(", ")}`,
-    );
-
-  let scheduler = lfs
-    ? []
-    : needed.map((name) => ({ name: fileNameOf(name, language), bytes: built.get(name)! }));
-  let own = application.files;
-  if (luac) {
-    scheduler = scheduler.map((module) => precompile(luac, module, true));
-    own = own.map((module) => precompile(luac, module, false));
-  }
   const added = (options.add ?? []).map((path) => toBoardFile(basename(path), readBytes(path), language));
-  const files = [...scheduler, ...own, ...added];
-  const names = files.map(({ name }) => name);
+  const application = await readApplication(
+    file,
+    language,
+    added.map(({ name }) => name),
+  );
+  const chosen = chooseScheduler(application, profile, options);
+  const modules = [...chosen].map(([name, bytes]) => ({ name: fileNameOf(name, language), bytes }));
+
+  const image = lfs && luac ? buildImage(luac, modules) : undefined;
+  const compiled: Compiled[] = image ? [image] : [];
+  function prepare(source: BoardFile, strip: boolean): BoardFile {
+    if (luac) compiled.push(precompile(luac, source, strip));
+    const { name, bytes } = luac ? compiled.at(-1)! : source;
+    return { name, bytes };
+  }
+  const scheduler = lfs ? [] : modules.map((module) => prepare(module, true));
+  const own = application.sources.map((source) => ({ ...prepare(source, false), source }));
+  const sampleBytecode = luac
+    ? prepare({ name: "a.lua", bytes: Buffer.from("return 7") }, true).bytes
+    : undefined;
+
+  const names = [...scheduler, ...own, ...added].map(({ name }) => name);
   const twice = names.find((name, index) => names.indexOf(name) < index);
   if (twice) throw new InputError(`two files would both be ${twice} on the board`);
 
-  const ours = [...built.keys(), APPLICATION];
+  const ours = [...readScheduler(language, options.scheduler).keys(), APPLICATION];
   // NodeMCU's require takes NAME.lc before NAME.lua.
   const possible =
     language === "js"
@@ -73,16 +120,20 @@ export async function planFlash(file: string, profile: BoardProfile, options: Fl
       : [
           ...ours.flatMap((name) => [`${name}.lua`, `${name}.lc`]),
           ...own.map(({ name }) => name.replace(/\.lua$/, ".lc")),
+          IMAGE_FILE,
         ];
   return {
     language,
-    files,
-    application: own[0].name,
-    chunks: language === "lua" ? [...scheduler, ...own].map(({ name }) => name) : [],
+    scheduler,
+    own,
+    added,
+    needs: application.needs,
+    slips: application.slips,
     obsolete: [...new Set(possible)].filter((name) => !names.includes(name)),
-    inLfs: lfs ? needed : [],
-    sampleBytecode: luac
-      ? precompile(luac, { name: "a.lua", bytes: Buffer.from("return 7") }, true).bytes
-      : undefined,
+    inLfs: lfs ? [...chosen.keys()] : [],
+    image,
+    sampleBytecode,
+    compiled,
+    force,
   };
 }

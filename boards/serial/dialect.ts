@@ -10,15 +10,17 @@
  */
 export interface Dialect {
   interpreter: "Espruino" | "NodeMCU";
+  /** Of a file. */
+  longestName: number;
   /** Abandons a half-typed or unfinished line. */
   clear: string;
-  /** Keeps the application from starting, marks the board as in need of a restart, and prints `<<id>>`. */
+  /** Keeps the application from starting, marks the board as in need of a restart, and prints `<<id:version>>`. */
   greet(id: number): string;
   /** Restarts a marked board. On any other, keeps the application from starting and prints `<<id>>`. */
   settle(id: number): string;
   /** Prints `<<id:true>>` if the agent is there, and `<<id:false>>` if not. */
   probe(id: number): string;
-  /** Lines that define the agent. */
+  /** Lines that define the agent, and keep a watchdog of the old application from restarting the board. */
   agent: string[];
   /** A line that runs `code`, the body of a function whose argument `d` is `data`. */
   command(id: number, code: string, data: Buffer): string;
@@ -29,10 +31,14 @@ export interface Dialect {
 
   /** The rest is code for commands. Names are plain ASCII, and need no quoting. */
 
-  /** Returns the platform, a description, whether numbers are integers only, and whether the application runs. */
+  /** Returns the platform, a description, whether numbers are integers only, whether the application runs, and the board's id. */
   identify: string;
   /** Starts the application afresh. */
   restart: string;
+  /** Returns the RAM that is free: blocks and their size, or bytes. */
+  memory: string;
+  /** Returns whether `require` finds a module in the firmware. */
+  builtIn(module: string): string;
   /** Returns the bytes of storage that are free. */
   free: string;
   /** Returns -1 if there is no such file. */

@@ -83,12 +83,17 @@ export async function checkRoom(session: Session, needed: number): Promise<void>
   );
 }
 
+export async function isInLfs(session: Session, module: string): Promise<boolean> {
+  return (await session.text(`return type(node.LFS and node.LFS.get('${module}'))`)) === "function";
+}
+
 /** Fails unless a NodeMCU board's LFS holds each of these modules. */
 export async function checkLfs(session: Session, modules: string[]): Promise<void> {
   for (const name of modules) {
-    if ((await session.text(`return type(node.LFS and node.LFS.get('${name}'))`)) !== "function") {
+    if (!(await isInLfs(session, name))) {
       throw new RunError(
-        `the LFS of the board on ${session.port.path} has no ${name}. Load an image that does, or leave out --lfs.`,
+        `the LFS of the board on ${session.port.path} has no ${name}. ` +
+          `\`dstar flash --lfs --luac luac.cross --modules all\` puts every module there.`,
       );
     }
   }

@@ -8,6 +8,9 @@ const answer = (expression: string) => `print("<".."<"..${expression}..">>")`;
 
 const HOLD = "if dstar_boot and dstar_boot~=true then dstar_boot:unregister() end";
 
+/** Before 3.0, node.info gave the version as numbers. Later firmware, and the ESP32's, gives a table or nothing. */
+const VERSION = `(function(_,v,m)return m and v.."."..m or""end)(pcall(node.info,"sw_version"))`;
+
 /** The ESP8266 has file.open, and the ESP32 only io.open. */
 const open = (name: string, mode: string) => `local f=_do('${name}','${mode}')`;
 
@@ -26,17 +29,19 @@ function command(id: number, code: string, data: Buffer): string {
 
 export const nodemcu: Dialect = {
   interpreter: "NodeMCU",
+  longestName: 31,
   // A syntax error, whatever came before: even an open long string.
   clear: "]]@\n",
-  greet: (id) => `${HOLD} dstar_boot=true ${answer(`"${id}"`)}\n`,
+  greet: (id) => `${HOLD} dstar_boot=true ${answer(`"${id}:"..${VERSION}`)}\n`,
   settle: (id) => `if dstar_boot==true then node.restart() else ${HOLD} ${answer(`"${id}"`)} end\n`,
   probe: (id) => `${answer(`"${id}:"..tostring(_ds~=nil)`)}\n`,
   agent: [
     `function _dh(s)local h=1 for i=1,#s do h=(h*127+s:byte(i))%${MODULUS} end return h end ` +
-      `function _do(n,m)return(file.open or io.open)(n,m)end\n`,
+      `function _do(n,m)return(file.open or io.open)(n,m)end ` +
+      `function _dw()if tmr and tmr.softwd then tmr.softwd(-1)end end _dw()\n`,
     `function _dr(s,d)local f,r=(loadstring or load)("local d=... "..s)if f then f,r=pcall(f,d)end ` +
       `return(f and"+"or"-")..tostring(r):gsub("[^!-$&-;=?-~]",function(c)return("%%%02x"):format(c:byte())end)end\n`,
-    `do local l,r function _ds(n,c,s,d)if _dh(n..s..d)~=c then return ${answer(`"again"`)}end ` +
+    `do local l,r function _ds(n,c,s,d)_dw()if _dh(n..s..d)~=c then return ${answer(`"again"`)}end ` +
       `if n~=l then l=n r=n.._dr(s,d)end ${answer(`r.." ".._dh(r)`)}end end\n`,
   ],
   command,
@@ -57,6 +62,8 @@ export const nodemcu: Dialect = {
     "return(node.uptime and'nodemcu-esp32'or'nodemcu-esp8266')..'|NodeMCU with '.._VERSION.." +
     "'|'..tostring(1/2==0)..'|'..tostring(dstar_boot==true)",
   restart: "node.restart()",
+  memory: "collectgarbage()return node.heap()",
+  builtIn: (module) => `return(package.loaded['${module}']or _G['${module}'])~=nil`,
   free: "return(file.fsinfo())",
   size: (name) => `${open(name, "r")}if not f then return-1 end local n=f:seek('end')f:close()return n`,
   read: (name, offset, length) =>

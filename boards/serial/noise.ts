@@ -4,6 +4,9 @@ import type { BoardProfile } from "../profiles";
 /** What the ESP boot ROMs and the interpreters print as they crash or start. */
 export const RESTART = /rst cause|rst:0x|PANIC|Guru Meditation|powered by Lua|\|_\| espruino\.com/;
 
+/** What NodeMCU says on its first boot, on the ESP8266 and on the ESP32. */
+export const FORMATTING = /Formatting file system|mount failed.*formatting/;
+
 /** A board's output without escape sequences or control characters, and so safe for a terminal. */
 export function readable(heard: string): string {
   return Buffer.from(heard, "latin1")
@@ -33,7 +36,7 @@ export function diagnose(heard: string, profile: BoardProfile, expected: string,
   if (heard === "") {
     return (
       `is silent. Check that it is the board's port (\`dstar boards\` lists them), and press reset while ` +
-      `dstar waits. Is the interpreter missing? ${install}`
+      `dstar waits. ${expected === "NodeMCU" ? "New firmware may still be formatting. " : ""}Is the interpreter missing? ${install}`
     );
   }
   if (/waiting for download|boot mode:\(1,/.test(text)) {

@@ -14,24 +14,6 @@ export interface PortAddress {
 /** Enough for the longest reply, and for the noise around it. */
 const KEPT = 16_384;
 
-export interface PortListing {
-  path: string;
-  manufacturer?: string;
-  vendorId?: string;
-  productId?: string;
-}
-
-export async function listPorts(): Promise<PortListing[]> {
-  const { SerialPort } = await import("serialport");
-  const ports = await SerialPort.list();
-  return ports.map(({ path, manufacturer, vendorId, productId }) => ({
-    path,
-    manufacturer,
-    vendorId,
-    productId,
-  }));
-}
-
 function cureFor(problem: string): string {
   if (/no such file|not found/i.test(problem)) {
     return "does not exist. Plug the board in with a cable that carries data; `dstar boards` lists the ports";
@@ -64,16 +46,24 @@ export class Port {
     }
   }
 
-  static async open(address: PortAddress): Promise<Port> {
+  /**
+   * On an ESP board, RTS alone holds the chip in reset, and DTR alone sends its next start into the boot loader.
+   * `releaseLines` lets go of both. Other boards keep them, since an RP2040 speaks only while DTR is asserted.
+   */
+  static async open(address: PortAddress, releaseLines = false): Promise<Port> {
     const { SerialPort } = await import("serialport");
     const { path, baudRate, binding } = address;
     try {
-      const options = { path, baudRate, autoOpen: false, ...(binding ? { binding } : {}) };
+      // On Windows, `hupcl` is what asserts DTR. Other systems assert both lines, which does nothing.
+      const hupcl = !(releaseLines && process.platform === "win32");
+      const options = { path, baudRate, hupcl, autoOpen: false, ...(binding ? { binding } : {}) };
       const serial = new SerialPort(options as OpenOptions);
       await new Promise<void>((resolve, reject) =>
         serial.open((error) => (error ? reject(error) : resolve())),
       );
-      return new Port(serial);
+      const port = new Port(serial);
+      if (releaseLines) await port.setReset(false);
+      return port;
     } catch (error) {
       throw new RunError(`${path} ${cureFor((error as Error).message)}.`);
     }
@@ -124,12 +114,16 @@ export class Port {
     await this.expect(/(?!)/, ms).catch(() => {});
   }
 
-  /** On an ESP development board, RTS drives the reset pin. A port without such lines ignores this. */
+  /** A port without these lines ignores this. */
+  private async setReset(rts: boolean): Promise<void> {
+    await new Promise((resolve) => this.serial.set({ dtr: false, rts }, resolve));
+  }
+
+  /** Restarts an ESP board, whatever it is doing. */
   async pulseReset(): Promise<void> {
-    for (const rts of [true, false]) {
-      await new Promise((resolve) => this.serial.set({ dtr: false, rts }, resolve));
-      if (rts) await new Promise((resolve) => setTimeout(resolve, 100));
-    }
+    await this.setReset(true);
+    await new Promise((resolve) => setTimeout(resolve, 100));
+    await this.setReset(false);
   }
 
   async close(): Promise<void> {

@@ -1,16 +1,19 @@
 /** A board with its application stopped, taking commands. See dialect.ts for the protocol. */
 import { RunError } from "../../sim/errors";
-import type { BoardProfile } from "../profiles";
+import { hardwareOf, isEspressif } from "../hardware";
+import { listMargins, type BoardProfile, type Margins } from "../profiles";
 import type { Dialect } from "./dialect";
 import { espruino } from "./espruino";
 import { nodemcu } from "./nodemcu";
-import { diagnose, readable, restartCause } from "./noise";
+import { diagnose, FORMATTING, readable, restartCause } from "./noise";
 import { Port, type PortAddress } from "./port";
 
 export interface Target extends PortAddress {
   profile: BoardProfile;
   /** How long the board may go without answering, in milliseconds. */
   patience?: number;
+  /** Gets the reason for a long wait. */
+  onWait?: (reason: string) => void;
 }
 
 export const DEFAULT_PATIENCE = 8000;
@@ -18,9 +21,26 @@ export const DEFAULT_PATIENCE = 8000;
 /** How long to wait before asking again. Several tries must fit into the pause at boot. */
 const RETRY = 300;
 const MOST_TRIES = 40;
+/** Tries before the reset line is used. They outlast a boot, and the break that Ctrl-C makes. */
+const RESET_AFTER = 6;
 /** After a space, because on an empty line it can end the Linux interpreter. */
 const CTRL_C = " \x03";
 const NOTHING = Buffer.alloc(0);
+/** How long NodeMCU may take to format its file system. */
+const FORMAT_TIME = 300_000;
+/** The agent needs E.CRC32. */
+const OLDEST_ESPRUINO = "2v05";
+
+/** Compares versions such as "2v21" or "3.0". One that cannot be read is not older. */
+export function isOlder(version: string, than: string): boolean {
+  const rank = (text: string) => {
+    const [, major, minor] = /^(\d)(?:v(?=\d\d)|\.)(\d+)/.exec(text) ?? [];
+    return 1000 * Number(major) + Number(minor);
+  };
+  return rank(version) < rank(than);
+}
+
+export const openPort = (target: Target): Promise<Port> => Port.open(target, isEspressif(target.profile));
 
 export class BoardRestarted extends RunError {}
 
@@ -40,7 +60,11 @@ export class Session {
   description = "";
   /** Whether its Lua has no fractions. */
   integersOnly = false;
-  readonly patience: number;
+  /** The firmware's, if it is Espruino or an old NodeMCU. */
+  version = "";
+  /** Espruino's name for the board. */
+  boardId = "";
+  patience: number;
   private leftDebugger = 0;
   /** Starts at random, so that an answer left over from another run is not taken for ours. */
   private lastId = Math.floor(Math.random() * 9000);
@@ -55,7 +79,7 @@ export class Session {
 
   /** Stops the board's application for `work`, and restarts the board afterwards if it can. */
   static async use<T>(target: Target, work: (session: Session) => Promise<T>): Promise<T> {
-    const session = new Session(await Port.open(target), target);
+    const session = new Session(await openPort(target), target);
     try {
       await session.greet();
       try {
@@ -74,28 +98,32 @@ export class Session {
   }
 
   /** The profile's margins, as this interpreter can spell them. */
-  get margins(): { overhead: number; maxStep: number } {
-    const { overhead, maxStep } = this.target.profile;
-    return this.integersOnly
-      ? { overhead: Math.ceil(overhead), maxStep: Math.ceil(maxStep) }
-      : { overhead, maxStep };
+  get margins(): Margins {
+    const spell = (ms: number) => (this.integersOnly ? Math.ceil(ms) : ms);
+    return Object.fromEntries(
+      listMargins(this.target.profile).map(([name, ms]) => [name, spell(ms)]),
+    ) as Margins;
   }
 
-  /** Types a line until the board answers it. `nudge` may try something stronger after each silence. */
+  /**
+   * Types a line until the board answers it. After each silence, `nudge` may try something stronger, and
+   * return how long to go on from then.
+   */
   private async insist(
     line: (id: number) => string,
-    nudge?: (tries: number) => unknown,
+    nudge?: (tries: number) => Promise<number | undefined>,
   ): Promise<string | undefined> {
     const id = ++this.lastId;
-    const answer = new RegExp(`<<${id}(:true|:false)?>>`);
-    const started = Date.now();
-    for (let tries = 1; Date.now() - started < this.patience; tries++) {
+    const answer = new RegExp(`<<${id}(?::([^<>]*))?>>`);
+    let end = Date.now() + this.patience;
+    for (let tries = 1; Date.now() < end; tries++) {
       const text = this.dialect.clear + line(id);
       this.port.send(text);
       const match = await this.port.expect(answer, RETRY + this.port.timeFor(text.length));
       if (match) return match[1] ?? "";
       this.leaveDebugger();
-      await nudge?.(tries);
+      const more = await nudge?.(tries);
+      if (more) end = Math.max(end, Date.now() + more);
     }
     return undefined;
   }
@@ -110,14 +138,39 @@ export class Session {
     port.send(CTRL_C);
   }
 
+  /** Breaks into an application that never reads the console. Returns true if it restarted the board for that. */
+  private async breakIn(tries: number): Promise<boolean> {
+    const { port, target } = this;
+    // Early, before the input buffer fills. It does nothing on an ESP32.
+    if (this.dialect === espruino && tries % 20 === 2) port.send(CTRL_C);
+    // Once only: a NodeMCU that began formatting before the port was open begins again, and then says so.
+    if (tries !== RESET_AFTER || !(isEspressif(target.profile) || !hardwareOf(target.profile).id))
+      return false;
+    await port.pulseReset();
+    return true;
+  }
+
   private async greet(): Promise<void> {
     const { port, dialect, target } = this;
-    // An application in an endless loop does not read the console, so break in before its buffer fills.
-    const breakIn = () => (dialect === espruino ? port.send(CTRL_C) : port.pulseReset());
-    if ((await this.insist(dialect.greet, (tries) => tries % 20 === 2 && breakIn())) !== undefined) return;
-    throw new RunError(
-      `${port.path} ${diagnose(port.heard, target.profile, dialect.interpreter, port.baudRate)}`,
-    );
+    let formatting = false;
+    const version = await this.insist(dialect.greet, async (tries) => {
+      if (formatting) return undefined;
+      formatting = dialect === nodemcu && FORMATTING.test(port.heard);
+      if (!formatting) return (await this.breakIn(tries)) ? this.patience : undefined;
+      target.onWait?.("The board is formatting its file system, which can take minutes");
+      return FORMAT_TIME;
+    });
+    if (version === undefined) {
+      throw new RunError(
+        `${port.path} ${diagnose(port.heard, target.profile, dialect.interpreter, port.baudRate)}`,
+      );
+    }
+    this.version = readable(version);
+    if (dialect === espruino && isOlder(version, OLDEST_ESPRUINO)) {
+      throw new RunError(
+        `the board on ${port.path} runs Espruino ${this.version}, which is too old. Update it: see ${target.profile.firmware}`,
+      );
+    }
   }
 
   /** Restarts the board without its application, and installs the agent. */
@@ -133,10 +186,13 @@ export class Session {
       }
       const wait = RETRY * (2 + tries) + port.timeFor(dialect.agent.join().length);
       const reply = await this.attempt(++this.lastId, dialect.identify, NOTHING, wait);
-      const [platform, description, integersOnly, running] = reply?.result.toString().split("|") ?? [];
+      const [platform, description, integersOnly, running, id = ""] =
+        reply?.result.toString().split("|") ?? [];
       if (running !== "false") continue;
       this.description = readable(description);
       this.integersOnly = integersOnly === "true";
+      // An interpreter on the host plays the board that the profile names.
+      this.boardId = /^(LINUX|Node\.js)$/.test(id) ? (hardwareOf(target.profile).id ?? id) : id;
       if (platform === target.profile.platform) return;
       throw new RunError(
         `the board on ${port.path} is a ${readable(platform)}, not a ${target.profile.platform}. Choose another --board.`,
@@ -180,7 +236,7 @@ export class Session {
     for (let denials = 0; denials < 2; denials++) {
       const answer = await this.insist(this.dialect.probe);
       if (answer === undefined) throw this.silence();
-      if (answer === ":true") return;
+      if (answer === "true") return;
     }
     throw new BoardRestarted(
       `the board on ${this.port.path} restarted in mid-run${restartCause(this.port.heard)}. ` +
@@ -188,10 +244,23 @@ export class Session {
     );
   }
 
+  /** Restarts the board, and takes it over again. */
+  async startAfresh(): Promise<void> {
+    if ((await this.insist(this.dialect.greet)) === undefined) throw this.silence();
+    await this.takeOver();
+  }
+
+  /** Allows the board a longer silence during `work`. */
+  async waitingUpTo(ms: number, work: () => Promise<void>): Promise<void> {
+    const usual = this.patience;
+    this.patience = Math.max(usual, ms);
+    await work().finally(() => (this.patience = usual));
+  }
+
   /** Ends the session: the board starts its application. */
-  async restart(): Promise<void> {
+  async restart(code = this.dialect.restart): Promise<void> {
     try {
-      await this.call(this.dialect.restart);
+      await this.call(code);
     } catch (error) {
       // The restart may have cut the answer off.
       if (!(error instanceof BoardRestarted)) throw error;

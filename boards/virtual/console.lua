@@ -1,20 +1,21 @@
--- NodeMCU's console, files and boot, on the simulator's virtual board. The current folder is its file system.
+-- NodeMCU's console and boot, on the simulator's virtual board.
 --
--- Standard input brings five lines of settings. After them, a line of hex digits is bytes from the serial
+-- Standard input brings seven lines of settings. After them, a line of hex digits is bytes from the serial
 -- port, and an empty line lets one tick of time pass. A restart ends this process; the host starts another.
 
 local io, os = io, os
 local compile = loadstring or load
-local LONGEST_LINE, LONGEST_NAME, LONGEST_READ, FREE_BYTES = 256, 31, 1024, 400000
+local LONGEST_LINE = 256
 
 local chip, overhead, late = io.read("*l"), tonumber(io.read("*l")), tonumber(io.read("*l"))
-local tick, boardFile = tonumber(io.read("*l")), io.read("*l")
-local esp32 = chip == "esp32"
+local tick, heap = tonumber(io.read("*l")), tonumber(io.read("*l"))
+local root, listing = io.read("*l"), io.read("*l")
 local running = true
 
 local function send(text) io.stdout:write((text:gsub("\n", "\r\n"))) end
 
-local board = dofile(boardFile).new({
+local simulator = assert(loadfile(root .. "sim/virtual/dstar_board.lua"))(root .. "sim/virtual/")
+local board = simulator.new({
   chip = chip,
   callbackMicros = overhead,
   late = late,
@@ -26,68 +27,41 @@ local board = dofile(boardFile).new({
   end,
 })
 
--- Peripherals come from the simulator too, so that an application can start. Their inputs read zero.
-local peripherals = { node = {}, tmr = {}, gpio = {}, time = {}, math = math }
-dofile((boardFile:gsub("board%.lua$", "modules.lua")))(peripherals, esp32, {}, {}, function(name)
-  error("the virtual board has no " .. name, 3)
-end)
-_G.adc, _G.i2c, _G.pwm = peripherals.adc, peripherals.i2c, peripherals.pwm
+-- Restarts at once, with no return to the caller.
+function board.halt()
+  io.stdout:flush()
+  os.exit(0)
+end
+
+local files, addFileSystem = dofile(root .. "boards/virtual/files.lua")(listing)
+local standIns = simulator.import("standins")
+_G.io, _G.os, package.loaded.io, package.loaded.os = nil, nil, nil, nil
+standIns.add(_G, {
+  board = board,
+  plan = { chip = chip },
+  app = { files = files, analog = {} },
+  unavailable = function(name) error("the virtual board has no " .. name, 3) end,
+})
+addFileSystem(board, heap)
+rawset(node, "info", rawget(node, "info") or function() return {} end)
+
+-- Milliseconds until the ESP8266's software watchdog restarts the board.
+local watchdog
+if chip == "esp8266" then
+  rawset(tmr, "softwd", function(seconds) watchdog = seconds >= 0 and seconds * 1000 end)
+end
+
+local function passTime()
+  watchdog = watchdog and watchdog - tick
+  if watchdog and watchdog < 0 then board.halt() end
+  board.run(tick)
+end
 
 function _G.print(...)
   local words = { ... }
   for index = 1, select("#", ...) do words[index] = tostring(words[index]) end
   send(table.concat(words, "\t") .. "\n")
 end
-
--- The board's names are flat, so none may lead out of the folder.
-local function pathOf(name)
-  if #name > LONGEST_NAME then error("bad argument #1 (filename invalid)", 3) end
-  return "./" .. name:gsub("[/\\]", "+")
-end
-
-local function open(name, mode) return io.open(pathOf(name), (mode or "r"):gsub("b", "") .. "b") end
-
-local function exists(name)
-  local handle = open(name)
-  return handle ~= nil and handle:close()
-end
-
--- The ESP8266's file objects are not io's.
-local function openOnEsp8266(name, mode)
-  local handle = open(name, mode)
-  return handle and {
-    read = function(_, length) return handle:read(length or LONGEST_READ) end,
-    write = function(_, text) return handle:write(text) and true end,
-    writeline = function(_, text) return handle:write(text, "\n") and true end,
-    seek = function(_, ...) return handle:seek(...) end,
-    flush = function() handle:flush() end,
-    close = function() handle:close() end,
-  }
-end
-
-_G.file = {
-  open = not esp32 and openOnEsp8266 or nil,
-  exists = exists,
-  remove = function(name) os.remove(pathOf(name)) end,
-  rename = function(from, to) return not exists(to) and os.rename(pathOf(from), pathOf(to)) == true end,
-  fsinfo = function() return FREE_BYTES, 0, FREE_BYTES end,
-}
-
--- A file named lfs+NAME plays the part of a module in the LFS.
-rawset(node, "LFS", { get = function(name) return (loadfile(pathOf("lfs/" .. name))) end })
-
-local searchers = package.searchers or package.loaders
-searchers[2] = function(module)
-  for _, extension in ipairs({ ".lc", ".lua" }) do
-    local name = module:gsub("%.", "/") .. extension
-    if exists(name) then return assert(loadfile(pathOf(name))) end
-  end
-  return "\n\tno file '" .. module .. ".lua'"
-end
-searchers[3], searchers[4] = nil, nil
-
-_G.io, _G.os = esp32 and { open = open } or nil, nil
-package.loaded.io, package.loaded.os = _G.io, nil
 
 -- An error at the console, or in init.lua, is printed. Only one in a callback restarts the board.
 local function execute(chunk, problem)
@@ -125,6 +99,6 @@ while running do
   io.stdout:flush()
   local digits = io.read("*l")
   if not digits then break end
-  if digits == "" then board.run(tick) else digits:gsub("..", receive) end
+  if digits == "" then passTime() else digits:gsub("..", receive) end
 end
 io.stdout:flush()

@@ -12,3 +12,5 @@ export type Output = (text: string) => void;
 
 /** How often, in milliseconds, a stand-in's virtual time moves on by as much. */
 export const TICK = 20;
+
+export const CTRL_C = "\x03";

@@ -1,113 +1,116 @@
-/** Stands in for an Espruino board where there is no interpreter: a console and Storage on the simulator's board. */
-import { EventEmitter } from "node:events";
+/** Stands in for an Espruino board where there is no interpreter: a console on the simulator's board. */
 import vm from "node:vm";
 import { VirtualEspruino } from "../../sim/virtual/espruino/board";
-import { addPeripherals } from "../../sim/virtual/espruino/peripherals";
+import { hardwareOf, isEspressif } from "../hardware";
 import type { BoardProfile } from "../profiles";
-import { crc32 } from "../serial/checksums";
-import { TICK, type Device, type Output } from "./device";
-import { createStorage } from "./espruino-storage";
+import { CTRL_C, TICK, type Device, type Output } from "./device";
+import { addFirmware, type Chip } from "./espruino-firmware";
+import { FolderFiles } from "./folder-files";
 
 const ERASE_LINE = "\x1b[2H";
-const CTRL_C = "\x03";
+const ERASE_PROMPT = "\r\x1b[J";
 const NO_ECHO = "\x10";
+/** A Puck.js has this much, and no board has less. */
+const LEAST_STORAGE = 40 * 1024;
 
 /** Code that runs for this long, in real milliseconds, is taken to be in an endless loop. */
 const ENDLESS = 5000;
 const guarded = new vm.Script("work()");
 
-function unavailable(name: string): never {
-  throw new Error(`the virtual board has no ${name}`);
-}
-
 export function startEspruinoConsole(profile: BoardProfile, folder: string, output: Output): Device {
-  const storage = createStorage(folder);
-  const print = (line: string) => output(`${line}\r\n`);
-  const report = (error: unknown) => print(`Uncaught ${String(error)}`);
+  const chip: Chip = {
+    profile,
+    files: new FolderFiles(folder),
+    flash: { capacity: hardwareOf(profile).storage ?? LEAST_STORAGE, trash: 0 },
+  };
   const guard = vm.createContext({});
   let board: VirtualEspruino;
   let line = "";
+  let echo = true;
+  let prompted = false;
+  let looping = false;
   /** reset() and load() take effect once the running code has returned. */
-  let pending: { runBootCode: boolean } | undefined;
+  let pending: (() => void) | undefined;
+
+  function print(text: string): void {
+    output(`${prompted && echo ? ERASE_PROMPT : ""}${text}\r\n`);
+    prompted = false;
+  }
+  const report = (error: unknown) => print(`Uncaught ${String(error)}`);
 
   function attempt(work: () => unknown): void {
     try {
       guard.work = work;
       guarded.runInContext(guard, { timeout: ENDLESS });
     } catch (error) {
+      looping = (error as NodeJS.ErrnoException | undefined)?.code === "ERR_SCRIPT_EXECUTION_TIMEOUT";
+      if (looping) return;
       report(error);
     }
-    if (pending) boot(pending.runBootCode);
-  }
-
-  function addCached(name: string, code: string): void {
-    const module = { exports: board.evaluate("({})") };
-    (board.evaluate(`(function(exports,module){${code}\n})`, name) as (...parts: unknown[]) => void)(
-      module.exports,
-      module,
-    );
-    board.builtIn.set(name, module.exports);
-  }
-
-  function boot(runBootCode: boolean): void {
+    echo = true;
+    const next = pending;
     pending = undefined;
+    next?.();
+    if (!prompted) output(">");
+    prompted = true;
+  }
+
+  /** Forgets everything but the chip, and runs the file of this name if there is one. */
+  function boot(file?: string): void {
     const { overhead, timerLatency } = profile;
     board = new VirtualEspruino({
       callbackCost: overhead,
       late: timerLatency,
       spin: 0.02,
-      modules: [],
       print,
       onError: report,
     });
-    addPeripherals(board, unavailable, {});
-    board.builtIn.set("Storage", storage);
-    Object.assign(board.global, {
-      atob,
-      btoa,
-      E: Object.assign(new EventEmitter(), board.global.E, {
-        CRC32: (text: string) => crc32(Buffer.from(text, "latin1")),
-      }),
-      Modules: { addCached },
-      process: { version: "stand-in", env: { BOARD: "Node.js" }, memory: () => ({ total: profile.memory }) },
-      reset: () => void (pending = { runBootCode: false }),
-      load: () => void (pending = { runBootCode: true }),
-      require(name: string) {
-        const code = board.builtIn.has(name) ? undefined : storage.read(name);
-        if (code !== undefined) addCached(name, code);
-        return board.require(name);
-      },
+    addFirmware(board, chip, {
+      reset: () => void (pending = boot),
+      load: (name = ".bootcde") => void (pending = () => boot(name)),
+      reboot: () => void (pending = powerOn),
+      crash: (error) => void (pending = () => (report(error), board.restart(error))),
     });
-    const bootCode = storage.read(".bootrst") ?? (runBootCode ? storage.read(".bootcde") : undefined);
-    if (bootCode === undefined) print("\r\n         |_| espruino.com");
-    else attempt(() => board.evaluate(bootCode, "boot code"));
-    output(">");
+    const name = [".bootrst", file].find((one) => one && chip.files.has(one));
+    attempt(() =>
+      name ? board.evaluate(chip.files.get(name)!, name) : print("\r\n         |_| espruino.com"),
+    );
+  }
+
+  function powerOn(): void {
+    [line, looping, prompted, chip.watchdog] = ["", false, false, undefined];
+    boot(".bootcde");
   }
 
   function enter(): void {
-    const [code, echo] = [line.replaceAll(NO_ECHO, ""), !line.startsWith(NO_ECHO)];
+    const code = line.replaceAll(NO_ECHO, "");
+    echo = !line.startsWith(NO_ECHO);
     line = "";
-    if (echo) print(code);
+    if (echo) print(`>${code}`);
     attempt(() => {
       const result = board.evaluate(code, "REPL");
-      if (echo) output(`=${JSON.stringify(result)}\r\n>`);
+      if (echo) print(`=${JSON.stringify(result)}`);
     });
   }
 
-  boot(true);
-  const clock = setInterval(() => attempt(() => board.run(TICK)), TICK);
+  function tick(): void {
+    if (chip.watchdog && (chip.watchdog.left -= TICK) < 0) powerOn();
+    else if (!looping) attempt(() => board.run(TICK));
+  }
+
+  powerOn();
+  const clock = setInterval(tick, TICK);
   return {
     write(text) {
       for (const character of text) {
+        if (character === CTRL_C && !isEspressif(profile)) looping = false;
+        if (looping) continue;
         if (character === "\n" || character === "\r") enter();
         else line += character;
         if (character === CTRL_C || line.endsWith(ERASE_LINE)) line = "";
       }
     },
-    reset() {
-      line = "";
-      boot(true);
-    },
+    reset: powerOn,
     close: async () => clearInterval(clock),
   };
 }

@@ -1,27 +1,32 @@
 /** Espruino's own interpreter for Linux. It keeps its Storage in the folder that it runs in. */
 import { execFileSync } from "node:child_process";
-import { readFileSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
+import { join } from "node:path";
 import { packageFile } from "../../sim/paths";
-import type { Device, Output } from "./device";
+import { hardwareOf, isEspressif } from "../hardware";
+import type { BoardProfile } from "../profiles";
+import { CTRL_C, type Device, type Output } from "./device";
 import { Interpreter } from "./interpreter";
 
 /** With `steadyClock` it runs in virtual time, so that other programs on this machine cannot make it late. */
 export function startEspruinoLinux(
   program: string,
+  profile: BoardProfile,
   folder: string,
   steadyClock: boolean,
   output: Output,
 ): Device {
-  if (steadyClock) {
-    const code = readFileSync(packageFile("boards", "virtual", "steady-clock.espruino.js"), "utf8");
-    // Unlike the boot code, .boot0 also runs after reset().
-    execFileSync(program, ["-e", `require("Storage").write(".boot0",${JSON.stringify(code)})`], {
-      cwd: folder,
-    });
-  }
+  // It has numbered pins only.
+  let code = `var LED=D2,LED1=D2,LED2=D3,LED3=D4${hardwareOf(profile).button === "BTN1" ? ",BTN=D0,BTN1=D0" : ""};`;
+  if (steadyClock) code += readFileSync(packageFile("boards", "virtual", "steady-clock.espruino.js"), "utf8");
+  // Unlike the boot code, .boot0 also runs after reset().
+  const install = `require("Storage").write(".boot0",${JSON.stringify(code)})`;
+  if (!existsSync(join(folder, "espruino.flash")))
+    execFileSync(program, ["-e", install], { cwd: folder, stdio: "pipe" });
   const interpreter = new Interpreter([program], folder, output);
   return {
-    write: (text) => interpreter.write(text),
+    // On an ESP32, Ctrl-C breaks into nothing.
+    write: (text) => interpreter.write(isEspressif(profile) ? text.replaceAll(CTRL_C, "") : text),
     reset: interpreter.kill,
     close: () => interpreter.close(),
   };

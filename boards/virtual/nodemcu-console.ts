@@ -1,7 +1,10 @@
 /** A NodeMCU board on a real Lua. console.lua is the firmware; this is its power supply and its crystal. */
 import { spawnSync } from "node:child_process";
+import { readdirSync, writeFileSync } from "node:fs";
+import { join, sep } from "node:path";
 import { findLua, nodemcuLuacs } from "../../sim/interpreters";
 import { packageFile } from "../../sim/paths";
+import type { Compiled } from "../flash/precompile";
 import type { BoardProfile } from "../profiles";
 import { TICK, type Device, type Output } from "./device";
 import { Interpreter } from "./interpreter";
@@ -17,7 +20,23 @@ function commandFor({ platform }: BoardProfile): string[] {
   return own ? [own, "-e"] : [findLua(platform === "nodemcu-esp32" ? "5.3" : "5.1")];
 }
 
-export function startNodemcuConsole(profile: BoardProfile, folder: string, output: Output): Device {
+/** Lets the board in this folder run these files of luac.cross, by their source. See files.lua. */
+export function listCompiled(folder: string, compiled: Compiled[]): void {
+  const quote = (bytes: Buffer) => `"${Array.from(bytes, (byte) => `\\${byte}`).join("")}"`;
+  const entries = compiled.map(({ bytes, from }) => {
+    const sources = from.map((source) => `{name="${source.name}",code=${quote(source.bytes)}}`);
+    return `[${quote(bytes)}]={${sources.join()}}`;
+  });
+  writeFileSync(join(folder, "+compiled"), `return {${entries.join()}}`);
+}
+
+/** For its first `formatTime` milliseconds it formats its file system, and a reset makes it begin again. */
+export function startNodemcuConsole(
+  profile: BoardProfile,
+  folder: string,
+  output: Output,
+  formatTime = 0,
+): Device {
   const esp32 = profile.platform === "nodemcu-esp32";
   const settings = [
     esp32 ? "esp32" : "esp8266",
@@ -25,19 +44,37 @@ export function startNodemcuConsole(profile: BoardProfile, folder: string, outpu
     // The ESP32's tick makes its own latency.
     esp32 ? 0 : profile.timerLatency,
     TICK,
-    packageFile("sim", "virtual", "dstar_board.lua"),
+    Math.round(profile.memory * 1024),
+    packageFile() + sep,
   ];
   const command = [...commandFor(profile), packageFile("boards", "virtual", "console.lua")];
-  const interpreter = new Interpreter(command, folder, output, (started) =>
-    started.write(Buffer.from(`${settings.join("\n")}\n`).toString("latin1")),
-  );
-  const clock = setInterval(() => interpreter.write("\n"), TICK);
+  let interpreter: Interpreter | undefined;
+  function start(): void {
+    interpreter = new Interpreter(command, folder, output, (started) => {
+      const listing = readdirSync(folder).filter((name) => !name.startsWith("+"));
+      started.write(Buffer.from(`${[...settings, listing.join("/")].join("\n")}\n`).toString("latin1"));
+    });
+  }
+  let formatting: NodeJS.Timeout | undefined;
+  function format(): void {
+    clearTimeout(formatting);
+    output(
+      esp32
+        ? "W (310) SPIFFS: mount failed, -10025. formatting...\r\n"
+        : "Formatting file system. Please wait...\r\n",
+    );
+    formatting = setTimeout(start, formatTime);
+  }
+  (formatTime > 0 ? format : start)();
+
+  const clock = setInterval(() => interpreter?.write("\n"), TICK);
   return {
-    write: (text) => interpreter.write(`${Buffer.from(text, "latin1").toString("hex")}\n`),
-    reset: interpreter.kill,
-    close() {
+    write: (text) => interpreter?.write(`${Buffer.from(text, "latin1").toString("hex")}\n`),
+    reset: () => (interpreter ? interpreter.kill() : format()),
+    async close() {
       clearInterval(clock);
-      return interpreter.close();
+      clearTimeout(formatting);
+      await interpreter?.close();
     },
   };
 }

@@ -1,0 +1,96 @@
+/** Puts the scheduler into NodeMCU's Lua Flash Store, from which code runs without taking heap. */
+import { createHash } from "node:crypto";
+import { RunError } from "../../sim/errors";
+import { formatNumber } from "../../sim/workload/wording";
+import { checkLfs, isInLfs, remove, upload, type BoardFile, type Progress } from "../serial/files";
+import { BoardRestarted, CommandFailed, type Session } from "../serial/session";
+import { runLuac, type Compiled } from "./precompile";
+
+export interface LfsImage extends Compiled {
+  modules: string[];
+  /** Bytes of the partition that it takes, at least: only the compiler for Lua 5.1 tells exactly. */
+  size: number;
+  /** What its module STAMP returns. No other image returns the same. */
+  stamp: string;
+}
+
+const STAMP = "dstar_stamp";
+export const IMAGE_FILE = "dstar_lfs.img";
+
+/** Writing the flash, and one or two restarts, of which Lua 5.1 leaves one to the watchdog. */
+const RELOAD_TIME = 60_000;
+
+export function buildImage(luac: string, scheduler: BoardFile[]): LfsImage {
+  const hash = createHash("sha256");
+  for (const { name, bytes } of scheduler) hash.update(name).update(bytes);
+  const stamp = hash.digest("hex").slice(0, 16);
+  const from = [...scheduler, { name: `${STAMP}.lua`, bytes: Buffer.from(`return "${stamp}"`) }];
+  const { bytes, said } = runLuac(luac, ["-f", "-s"], from);
+  const size = Number(/Image size: (\d+)/.exec(said)?.[1] ?? bytes.length);
+  const modules = scheduler.map(({ name }) => name.replace(/\.lua$/, ""));
+  return { name: IMAGE_FILE, bytes, from, modules, size, stamp };
+}
+
+async function isLoaded(session: Session, { stamp }: LfsImage): Promise<boolean> {
+  return (await session.text(`local f=node.LFS and node.LFS.get('${STAMP}')return f and f()`)) === stamp;
+}
+
+/** Whether the image must be loaded. Throws if it cannot be, and changes nothing. */
+export async function needsLoading(
+  session: Session,
+  image: LfsImage,
+  force: boolean,
+  progress: Progress,
+): Promise<boolean> {
+  if (await isLoaded(session, image)) return false;
+  const board = `the board on ${session.port.path}`;
+  const partition = Number(await session.text("return node.LFS and node.LFS.config.lfs_size or 0"));
+  // Loading replaces the whole store.
+  const others = await session.text(
+    "d=''for _,n in ipairs(node.LFS and node.LFS.list()or{})do if not n:find('^dstar')then d=d..' '..n end end return d",
+  );
+  if (others && !force) {
+    const names = others.trim().replaceAll(" ", ", ");
+    for (const module of image.modules) {
+      if (await isInLfs(session, module)) continue;
+      throw new RunError(
+        `the LFS of ${board} holds ${names}, which a new image would erase, and lacks ${module}. ` +
+          `Add that to your own image, or give --force. Nothing was changed.`,
+      );
+    }
+    progress.say(
+      `Kept the board's LFS and the scheduler in it, since it also holds ${names}. --force replaces it`,
+    );
+    return false;
+  }
+  if (image.size <= partition) return true;
+  throw new RunError(
+    `the LFS image takes ${formatNumber(image.size)} bytes, and ${board} has a partition of ${formatNumber(partition)}. ` +
+      `Install firmware with 64 KB of LFS, or leave out --lfs. Nothing was changed.`,
+  );
+}
+
+/** The board must boot no application: it restarts, and loading takes over 20 KB of heap. */
+export async function loadImage(session: Session, image: LfsImage, progress: Progress): Promise<void> {
+  await upload(session, image, progress);
+  progress.say(`Loading ${image.modules.join(", ")} into LFS`);
+  let refusal: string | undefined;
+  await session.waitingUpTo(RELOAD_TIME, async () => {
+    try {
+      refusal = await session.text(`return node.LFS.reload('${IMAGE_FILE}')`);
+    } catch (error) {
+      // Lua 5.3 restarts by raising an error.
+      const restarts = error instanceof CommandFailed && /system restarting/.test(error.reason);
+      if (!restarts && !(error instanceof BoardRestarted)) throw error;
+    }
+    await session.startAfresh();
+  });
+  await remove(session, IMAGE_FILE);
+  if (!(await isLoaded(session, image))) {
+    throw new RunError(
+      `the board on ${session.port.path} did not load the LFS image, and will boot nothing: ` +
+        (refusal ?? "is its partition too small, or luac.cross from another firmware?"),
+    );
+  }
+  await checkLfs(session, image.modules);
+}

@@ -1,0 +1,42 @@
+/** Lists the serial ports, and picks a board's. No port is opened to find out. */
+import { InputError } from "../../sim/errors";
+import { printable } from "../../sim/workload/wording";
+import { hardwareOf } from "../hardware";
+import type { BoardProfile } from "../profiles";
+
+export interface PortListing {
+  path: string;
+  manufacturer?: string;
+  vendorId?: string;
+  productId?: string;
+}
+
+export async function listPorts(): Promise<PortListing[]> {
+  const { SerialPort } = await import("serialport");
+  const ports = await SerialPort.list();
+  return ports.map(({ path, manufacturer, vendorId, productId }) => ({
+    path,
+    manufacturer,
+    vendorId,
+    productId,
+  }));
+}
+
+export const describePort = ({ path, manufacturer }: PortListing): string =>
+  printable(manufacturer ? `${path} (${manufacturer})` : path);
+
+/** The only port whose USB vendor suits the board. */
+export async function findPort(profile: BoardProfile): Promise<PortListing> {
+  const ports = await listPorts().catch((error: Error) => {
+    throw new InputError(`give --port, or --virtual: the ports cannot be listed (${error.message})`);
+  });
+  const { usbVendors } = hardwareOf(profile);
+  const usb = ports.filter(({ vendorId }) => vendorId);
+  const likely = usb.filter(({ vendorId }) => usbVendors.includes(vendorId!.toLowerCase()));
+  if (likely.length === 1) return likely[0];
+  if (likely.length > 1) {
+    throw new InputError(`give --port: ${profile.name} could be at ${likely.map(describePort).join(" or ")}`);
+  }
+  const others = usb.length > 0 ? `, but there is ${usb.map(describePort).join(", ")}` : "";
+  throw new InputError(`give --port, or --virtual: no USB port looks like ${profile.name}${others}`);
+}

@@ -1,0 +1,102 @@
+/** What an Espruino's firmware adds to the simulator's board: Storage that holds code, and a watchdog that lasts. */
+import type { VirtualEspruino } from "../../sim/virtual/espruino/board";
+import { addLibrary } from "../../sim/virtual/espruino/library";
+import { addPeripherals } from "../../sim/virtual/espruino/peripherals";
+import { bytesOf } from "../../sim/virtual/espruino/standins/kit";
+import { createStorage, type Flash } from "../../sim/virtual/espruino/storage";
+import { hardwareOf, mustRunFromRam } from "../hardware";
+import type { BoardProfile } from "../profiles";
+
+/** What reset() and load() leave as it is. */
+export interface Chip {
+  profile: BoardProfile;
+  files: Map<string, string>;
+  flash: Flash;
+  /** One that the application must kick by hand. In milliseconds. */
+  watchdog?: { timeout: number; left: number };
+}
+
+export interface Controls {
+  reset(): void;
+  load(file?: string): void;
+  reboot(): void;
+  /** The code that runs has turned to garbage. */
+  crash(error: string): void;
+}
+
+function unavailable(name: string): never {
+  throw new Error(`the virtual board has no ${name}`);
+}
+
+function addWatchdog(board: VirtualEspruino, chip: Chip): void {
+  const { global } = board;
+  const setInterval = global.setInterval as (...args: unknown[]) => unknown;
+  const kickWatchdog = () => void (chip.watchdog && (chip.watchdog.left = chip.watchdog.timeout));
+  const keepKicking = (ms: number) => board.after(ms, () => (kickWatchdog(), keepKicking(ms)));
+  Object.assign(global.E as object, {
+    kickWatchdog,
+    enableWatchdog(seconds: number, isAutomatic = true) {
+      chip.watchdog = isAutomatic ? undefined : { timeout: seconds * 1000, left: seconds * 1000 };
+    },
+  });
+  // A native callback costs none of the scheduler's overhead.
+  global.setInterval = (callback: unknown, ms: number, ...args: unknown[]) =>
+    callback === kickWatchdog ? (keepKicking(ms), true) : setInterval(callback, ms, ...args);
+}
+
+/** On an ESP32, notes which code runs from Storage, and crashes if Storage is then compacted. */
+function mapStorage(board: VirtualEspruino, chip: Chip, { crash }: Controls) {
+  /** Strings that still point into Storage, with their files' names. */
+  const mapped = new Map<unknown, string>();
+  const running = new Set<string>();
+  const storage = createStorage(board, chip.files, chip.flash);
+  const onEvaluate = (code: unknown) => void (mapped.has(code) && running.add(mapped.get(code)!));
+  if (!mustRunFromRam(hardwareOf(chip.profile).id)) return { storage, onEvaluate };
+
+  const { read } = storage;
+  storage.read = (name, ...range) => {
+    const text = read(name, ...range);
+    if (text && range.length === 0) mapped.set(text, name);
+    return text;
+  };
+  chip.flash.onCompact = () => {
+    if (running.size > 0) crash(`SyntaxError: the code of ${[...running].join(", ")} has moved`);
+  };
+  const { global } = board;
+  const { atob } = global as { atob(text: string): string };
+  const copied = (text: string) => (mapped.delete(text), text);
+  global.eval = (code: string) => (onEvaluate(code), board.evaluate(code, "eval"));
+  global.atob = (text: string) => copied(atob(text));
+  Object.assign(global.E as object, {
+    toString: (...parts: unknown[]) => (parts.length > 1 ? copied(bytesOf(parts)) : bytesOf(parts)),
+  });
+  return { storage, onEvaluate };
+}
+
+export function addFirmware(board: VirtualEspruino, chip: Chip, controls: Controls): void {
+  const { global, builtIn } = board;
+  const { button } = hardwareOf(chip.profile);
+  addLibrary(board, 1);
+  addPeripherals(board, unavailable, {});
+  addWatchdog(board, chip);
+  const { storage, onEvaluate } = mapStorage(board, chip, controls);
+  builtIn.set("Storage", storage);
+
+  const define = board.define.bind(board);
+  board.define = (name, source) => (onEvaluate(source), define(name, source));
+  function require(name: string): unknown {
+    if (!builtIn.has(name) && !board.modules.has(name)) {
+      board.define(name, storage.read(name) ?? board.fail(`Module "${name}" not found`));
+    }
+    return board.require(name);
+  }
+
+  if (button !== "BTN1") for (const name of ["BTN", "BTN1"]) delete global[name];
+  Object.assign(global.E as object, { reboot: controls.reboot });
+  Object.assign(global.process as object, {
+    version: "stand-in",
+    env: { BOARD: "Node.js", MODULES: [...builtIn.keys()].join() },
+    memory: () => ({ free: chip.profile.memory, usage: 0, total: chip.profile.memory, blocksize: 13 }),
+  });
+  Object.assign(global, { require, reset: controls.reset, load: controls.load });
+}
