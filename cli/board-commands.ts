@@ -1,5 +1,6 @@
 import type { Command } from "commander";
 import { addBoards } from "./boards";
+import { addBundle } from "./bundle";
 import { addCalibrate } from "./calibrate";
 import { addFlash } from "./flash";
 import { addHil } from "./hil";
@@ -7,6 +8,7 @@ import { addHil } from "./hil";
 export function addBoardCommands(program: Command): void {
   addBoards(program);
   addFlash(program);
+  addBundle(program);
   addHil(program);
   addCalibrate(program);
 }
