@@ -54,6 +54,8 @@ it.each([
   [["notes/inner"], "it is not a folder"],
   [[""], "is empty"],
   [["--platform", "arduino"], "espruino, nodemcu"],
+  [["--board", "uno"], "espruino-esp32, "],
+  [["--board", "espruino-pico", "--platform", "nodemcu"], "is no board for"],
 ])("refuses %j", (args, cause) => {
   fs.writeFileSync(join(cwd, "notes"), "mine");
   const { status, stderr } = init(...args);

@@ -1,16 +1,18 @@
 import * as fs from "node:fs";
 import { basename, dirname, join, resolve, sep } from "node:path";
 import { Option, type Command } from "commander";
+import { hardwareOf } from "../boards/hardware";
+import { findProfile, PROFILES, type BoardProfile } from "../boards/profiles";
 import { InputError } from "../sim/errors";
 import { packageFile } from "../sim/paths";
 import { printable, printNote, writeStdout } from "./output";
 
 const PACKAGE = "dstar-scheduler";
 
-/** Each has a folder of the same name in cli/starter. */
+/** Each has a folder of the same name in cli/starter, which is written for `board`. */
 const STARTERS = {
-  espruino: { application: "app.js", test: "node --test" },
-  nodemcu: { application: "app.lua", test: "busted app_spec.lua" },
+  espruino: { application: "app.js", test: "node --test", board: "espruino-esp32" },
+  nodemcu: { application: "app.lua", test: "busted app_spec.lua", board: "nodemcu-esp8266" },
 };
 type Platform = keyof typeof STARTERS;
 
@@ -40,7 +42,21 @@ function sourceOfPackage(): string {
   return `file:${(archive && fs.existsSync(archive) ? archive : root).replaceAll(sep, "/")}`;
 }
 
-function starterFiles(folder: string, platform: Platform, source: string): Map<string, string> {
+const platformOf = (profile: BoardProfile): Platform =>
+  profile.platform === "espruino" ? "espruino" : "nodemcu";
+
+/** One of a starter's files, with this board's name and button. */
+function adapt(text: string, profile: BoardProfile): string {
+  const { button } = hardwareOf(profile);
+  const named = text.replaceAll(`--board ${STARTERS[platformOf(profile)].board}`, `--board ${profile.name}`);
+  if (typeof button === "number") return named.replace(/"pin": \d+/, `"pin": ${button}`);
+  if (button === "BTN1") return named;
+  const wiring = `pinMode(${button}, "input_pullup"); // The board has no button: wire one from this pin to ground.`;
+  return named.replace(/^(scheduler\.watch.*)"rising"/m, `${wiring}\n$1"falling"`).replaceAll("BTN1", button);
+}
+
+function starterFiles(folder: string, profile: BoardProfile, source: string): Map<string, string> {
+  const platform = platformOf(profile);
   const { application, test } = STARTERS[platform];
   const name =
     basename(resolve(folder))
@@ -50,13 +66,13 @@ function starterFiles(folder: string, platform: Platform, source: string): Map<s
   const manifest = {
     name,
     private: true,
-    scripts: { test, sim: `dstar sim ${application} --script burst.json` },
+    scripts: { test, sim: `dstar sim ${application} --board ${profile.name} --script burst.json` },
     devDependencies: { [PACKAGE]: source },
   };
   const starter = packageFile("cli", "starter", platform);
   const copied = fs
     .readdirSync(starter)
-    .map((file) => [file, fs.readFileSync(join(starter, file), "utf8")] as const);
+    .map((file) => [file, adapt(fs.readFileSync(join(starter, file), "utf8"), profile)] as const);
   // npm would not pack a .gitignore.
   return new Map([
     ...copied,
@@ -93,10 +109,15 @@ function writeNew(folder: string, files: Map<string, string>): string[] {
 const forShell = (word: string) =>
   /^[\w@%+=:,./][\w@%+=:,./-]*$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
 
-function init(folder: string, { platform }: { platform: Platform }): void {
+function init(folder: string, options: { board?: string; platform?: Platform }): void {
   if (folder === "") throw new InputError("the name of the folder is empty");
+  const profile = findProfile(options.board ?? STARTERS[options.platform ?? "espruino"].board);
+  const platform = platformOf(profile);
+  if (options.platform && options.platform !== platform) {
+    throw new InputError(`${profile.name} is no board for --platform ${options.platform}`);
+  }
   const source = sourceOfPackage();
-  const files = starterFiles(folder, platform, source);
+  const files = starterFiles(folder, profile, source);
   const written = writeNew(folder, files);
   for (const name of files.keys()) if (!written.includes(name)) printNote(`kept your own ${name}`);
 
@@ -114,9 +135,12 @@ export function addInit(program: Command): void {
     .description("write a starter project with a test; no file is overwritten")
     .argument("[dir]", "its folder, which is made if need be", ".")
     .addOption(
-      new Option("--platform <name>", "the board's interpreter")
-        .choices(Object.keys(STARTERS))
-        .default("espruino"),
+      new Option("--board <name>", "the board, whose pins it uses (default: espruino-esp32)").choices(
+        PROFILES.map(({ name }) => name),
+      ),
+    )
+    .addOption(
+      new Option("--platform <name>", "in place of --board: its interpreter").choices(Object.keys(STARTERS)),
     )
     .action(init);
 }

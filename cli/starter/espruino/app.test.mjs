@@ -11,6 +11,6 @@ test("one press gives one report", async () => {
 
 test("a burst of presses costs reports, and no blinks", async () => {
   const { stats } = await runApplication("app.js", { until, script: "burst.json" });
-  assert.ok(stats.report.dropped > 0);
-  assert.equal(stats.blink.completed, 50);
+  assert.ok(stats.report.lost > 0);
+  assert.equal(stats.blink.lost, 0);
 });

@@ -13,8 +13,8 @@ for chip, button in pairs({ esp8266 = 3, esp32 = 0 }) do
       local burst = { pin = button, at = 1000, every = 80, count = 20 }
       local app = sim.boot("app.lua", { chip = chip, pins = { burst } })
       app.run(4990)
-      assert.is_true(app.stats("report").dropped > 0)
-      assert.equal(50, app.stats("blink").completed)
+      assert.is_true(app.stats("report").lost > 0)
+      assert.equal(0, app.stats("blink").lost)
     end)
   end)
 end

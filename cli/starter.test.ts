@@ -1,0 +1,45 @@
+/** Every starter, on every board: in the simulator, and flashed. */
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { Command } from "commander";
+import { expect, test, vi } from "vitest";
+import { Bench, ESP32, ESP8266, folderWith, linux, standIn, RETRY } from "../boards/fixtures/bench";
+import { languageOf } from "../boards/modules";
+import { PROFILES } from "../boards/profiles";
+import { runApplication } from "../sim";
+import { addInit } from "./init";
+
+vi.setConfig({ maxConcurrency: 20 });
+vi.mock("./output", async (original) => ({ ...(await original()), writeStdout() {} }));
+
+function starterFor(profile) {
+  const folder = folderWith();
+  const program = new Command();
+  addInit(program);
+  program.parse(["init", folder, "--board", profile.name], { from: "user" });
+  return { app: join(folder, `app.${languageOf(profile)}`), script: join(folder, "burst.json") };
+}
+
+test.for(PROFILES)("the burst presses $name's button, and costs no blinks", async (board) => {
+  const { app, script } = starterFor(board);
+  const { stats } = await runApplication(app, { until: 5_000_000, script, board });
+  expect(stats.report.released).toBeGreaterThan(0);
+  expect(stats.blink.lost).toBe(0);
+});
+
+for (const profile of PROFILES) {
+  const { name, platform } = profile;
+  const kinds =
+    platform === "espruino" ? [standIn(name), linux(name)] : [name === ESP32.board ? ESP32 : ESP8266];
+  for (const kind of kinds) {
+    test.skipIf(kind.missing).concurrent(`${name}'s starts on ${kind.title}`, RETRY, () =>
+      Bench.wired(kind, async (bench) => {
+        await bench.flash(
+          `${readFileSync(starterFor(profile).app, "utf8")}\nscheduler.release(report)\nprint(6 * 7007)`,
+        );
+        await bench.hears("42042");
+        expect(bench.printed.split("powered by Lua").at(-1)).not.toMatch(/Uncaught|PANIC|dstar: error/);
+      }),
+    );
+  }
+}
