@@ -37,6 +37,16 @@ export function review({ facts, stats }: ApplicationRun, plan: Plan, notes: Note
   const idle = Object.keys(stats).filter((name) => stats[name].asked === 0);
   if (idle.length > 0)
     notes.add(`nothing asked for a job of ${listed(idle)}, so this run says nothing about that work`);
+  const seen = new Set<string>();
+  for (const { name, line } of facts.tasks) {
+    if (seen.has(name) && stats[name].lost > 0) {
+      notes.add(
+        `the tasks called ${quote(name)} are counted together. Name each one, to see which loses work`,
+        line,
+      );
+    }
+    seen.add(name);
+  }
   const guessed = facts.tasks.flatMap(({ name, cost }) =>
     cost === undefined && !Object.hasOwn(plan.steps, name) && !idle.includes(name) ? name : [],
   );

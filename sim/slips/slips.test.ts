@@ -97,6 +97,13 @@ describe.each(["espruino", "nodemcu-esp8266"] as const)("a run on %s", (platform
     );
   });
 
+  it("notes tasks that share a name, if they lose work", async () => {
+    const lines = (deadline) =>
+      Array(2).fill(`s.release(s.task({ cost: 5, deadline: ${deadline}, run: function () {} }));`);
+    expect((await run(lines(500))).notes).toEqual([]);
+    expect((await run(lines(1))).notes).toEqual(like(/line 3: the tasks called "task" are counted together/));
+  });
+
   it("notes far more steps than were declared, and a task that nothing asked for", async () => {
     const { notes } = await run([
       `s.release(s.task({ name: "publish", cost: 5, deadline: 500, run: function () { return true; } }));`,

@@ -249,6 +249,7 @@ describe("runApplication", () => {
       "runs Lua",
     );
     expect(await refusal(runApplication(empty, { until, policy: "best-effort" }))).toContain("ideal machine");
+    expect(await refusal(runApplication(save("blank.js", " \n"), { until }))).toContain("no code");
     expect(await refusal(runApplication(empty, { until: NaN }))).toContain("NaN");
     expect(await refusal(runApplication(join(folder, "absent.lua"), { until }))).toContain("no such file");
     expect(await refusal(runApplication(save("new.js", "\nvar [a] = [1];"), { until }))).toMatch(

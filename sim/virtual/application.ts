@@ -77,6 +77,7 @@ async function prepare(
   if (!(scale > 0 && scale < Infinity)) throw new InputError(`scale must be above 0, not ${scale}`);
   const source = new Source(file);
   const text = readText(source);
+  if (text.trim() === "") throw source.error("it has no code");
   const board = options.board ?? plainBoard(file, text);
   const plan = { ...planFor(board, policy, k), ...readScript(options.script) };
   const code = await codeFor(board, source, text);
