@@ -147,12 +147,12 @@ export function criticalFit(tasks: readonly CriticalTask[], board?: BoardModel):
   const { interval, demand, load, isSettled } = search(board ? onBoard(tasks, board) : ideal);
   const spare = interval - demand;
   const fits = spare >= 0;
-  const subject = plural(tasks.length, "periodic critical task");
+  const room = fits ? `${ms(spare)} to spare` : `${ms(-spare)} short`;
   const share = `${percent(load, 1)} of the processor`;
-  const needs = `${ms(demand)} within ${ms(interval)} at worst, and ${share}`;
+  const subject = `the ${plural(tasks.length, "periodic task")}`;
   const summary = isSettled
-    ? `${subject}: ${fits ? `${ms(spare)} to spare` : `${ms(-spare)} short`}; the need is ${needs}`
-    : `${subject}: ${fits ? `at least ${ms(spare)} to spare` : "too tight to prove"}; the need is ${share}`;
+    ? `${room}: ${subject} can need ${ms(demand)} within ${ms(interval)}, and on average ${share}`
+    : `${fits ? `at least ${room}` : "too tight to prove"}: ${subject} can need ${share}`;
   return { fits, load, spare, interval, demand, summary };
 }
 
