@@ -5,6 +5,8 @@ import { minify } from "terser";
 const forEspruino = {
   ecma: 2015,
   toplevel: true,
+  // build/rename-js.ts does that, by frequency.
+  mangle: false,
   compress: {
     passes: 3,
     pure_getters: true,
@@ -15,6 +17,7 @@ const forEspruino = {
     reduce_funcs: false,
     inline: false,
     keep_fargs: false,
+    sequences: false,
   },
   format: { wrap_func_args: false, ascii_only: true },
 };

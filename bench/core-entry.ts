@@ -3,7 +3,7 @@ import { createDstar } from "../firmware/old/dstar";
 import type { Allocate } from "../firmware/integers";
 import type { Abandon } from "../firmware/old/policy";
 import { createPool, type Pool } from "../firmware/old/pool";
-import { Limit } from "../firmware/port";
+import { Limit } from "../firmware/limits";
 
 export function open(
   size: number,

@@ -10,27 +10,27 @@ import { minifyLua } from "./minify-lua";
 import { bundleForNodemcu } from "./nodemcu";
 import { shorten } from "./shorten";
 
-const shared = {
-  dstar_dover: "hal/modules/dover.ts",
-  dstar_edf: "hal/modules/edf.ts",
-  dstar_trace: "hal/modules/trace.ts",
-};
-
 /** The entry for each file in dist/. */
-const ENTRIES: Record<string, string> = {
-  "espruino/dstar.js": "hal/espruino/main.ts",
-  "nodemcu/dstar.lua": "hal/nodemcu/main.ts",
+export const ENTRIES: Record<string, string> = {
   "nodemcu/dstar_steps.lua": "hal/nodemcu/steps.ts",
   "engine/core.js": "sim/ideal/driver.ts",
   "engine/core.lua": "sim/ideal/driver.ts",
 };
-for (const [name, entry] of Object.entries(shared)) {
-  ENTRIES[`espruino/${name}.js`] = entry;
-  ENTRIES[`nodemcu/${name}.lua`] = entry;
+for (const [platform, extension] of Object.entries({ espruino: "js", nodemcu: "lua" })) {
+  ENTRIES[`${platform}/dstar.${extension}`] = `hal/${platform}/main.ts`;
+  for (const name of ["learn", "pins", "wait"]) {
+    ENTRIES[`${platform}/dstar_${name}.${extension}`] = `hal/${platform}/${name}.ts`;
+  }
+  for (const name of ["critical", "dover", "edf", "timers", "trace", "trees", "triage"]) {
+    ENTRIES[`${platform}/dstar_${name}.${extension}`] = `hal/modules/${name}.ts`;
+  }
 }
 
 /** In bytes. The build fails above these. */
-const SIZE_LIMITS: Record<string, number> = { "espruino/dstar.js": 6 * 1024, "nodemcu/dstar.lua": 8 * 1024 };
+const SIZE_LIMITS: Record<string, number> = {
+  "espruino/dstar.js": 11 * 1024,
+  "nodemcu/dstar.lua": 14 * 1024,
+};
 
 export function checkSize(name: string, code: string): void {
   if (code.length > SIZE_LIMITS[name]) {

@@ -58,8 +58,5 @@ export function rewriteFully(source: string, rewrite: (node: ts.Node) => string 
 /** What stands between a node and the one before it: its tags, among other things. */
 export const commentOf = (node: ts.Node): string => node.getFullText().slice(0, node.getLeadingTriviaWidth());
 
-/** Given a `target`, `@tag js` or `@tag lua` counts only for that one. */
-export const hasTag = (node: ts.Node, tag: string, target?: string): boolean =>
-  ts
-    .getJSDocTags(node)
-    .some(({ tagName, comment }) => tagName.text === tag && (!target || !comment || comment === target));
+export const hasTag = (node: ts.Node, tag: string): boolean =>
+  ts.getJSDocTags(node).some(({ tagName }) => tagName.text === tag);

@@ -2,7 +2,7 @@ import { rollup } from "rollup";
 import ts from "typescript";
 import { output } from "../rollup.config.js";
 import { rewriteFully } from "./edits";
-import { enclose } from "./enclose";
+import { declareHotFirst } from "./hot-first";
 import { bare } from "./merge/module";
 import { renameVariables } from "./rename-js";
 
@@ -17,8 +17,6 @@ const isZero = (node: ts.Expression): boolean => bare(node).getText() === "0";
 
 /** Shorter ways to say what the source spells out for Lua's sake. */
 function abbreviate(node: ts.Node): string | undefined {
-  // A variable is found in half the time of a built-in's member.
-  if (/^Math\.(max|min)$/.test(node.getText()) && ts.isPropertyAccessExpression(node)) return node.name.text;
   if (!ts.isBinaryExpression(node)) return undefined;
   const [left, operator, right] = [node.left, node.operatorToken, node.right].map((part) => part.getText());
   // What a port has set to 0.
@@ -36,8 +34,7 @@ function abbreviate(node: ts.Node): string | undefined {
 }
 
 function toJavaScript(source: string): string {
-  const functions = ["max", "min"].map((name) => `const ${name} = Math.${name};\n`).join("");
-  const shorter = enclose(functions + rewriteFully(source, abbreviate));
+  const shorter = rewriteFully(source, abbreviate);
   // Every use of an enum is a number by now.
   return ts.transpileModule(shorter.replaceAll("const enum", "declare enum"), { compilerOptions }).outputText;
 }
@@ -50,5 +47,5 @@ export async function bundleForEspruino(source: string): Promise<string> {
     },
     plugins: [{ name: "board", resolveId: (id) => id, load: () => toJavaScript(source) }],
   });
-  return renameVariables((await bundle.generate(output)).output[0].code);
+  return renameVariables(declareHotFirst((await bundle.generate(output)).output[0].code));
 }

@@ -43,7 +43,7 @@ test.each(
   }),
 )("keeps the meaning of %s", (_name, code) => expectSameOutput(code));
 
-test("nests a function that has more locals than NodeMCU allows", () => {
+test("spills the locals that a function has more of than NodeMCU allows", () => {
   const names = Array.from({ length: 70 }, (_, index) => `n${index}`);
   const locals = names.map((name, index) => `local ${name} = ${names[index - 1] ?? "x"} + 1`).join(" ");
   const code = `local function f(x) local late local function get() return late end ${locals} late = n69 return get(), n0 end print(f(5))`;

@@ -12,10 +12,10 @@ import {
   type Statement,
 } from "luaparse";
 import { childrenOf, resolveScopes, type Local } from "../sim/compile/lua-scopes";
-import { nodesOf, parse } from "./lua-tree";
+import { nodesOf, parse, replace } from "./lua-tree";
 import { assignNames } from "./names";
-import { nestLongFunctions } from "./nest-lua";
 import { printExpression, printLua } from "./print-lua";
+import { spillLocals } from "./spill-lua";
 
 const parseExpressions = (list: string): Expression[] =>
   parse(`return ${list}`).body.flatMap(childrenOf) as Expression[];
@@ -25,11 +25,6 @@ const identifier = (name: string): Identifier => ({ type: "Identifier", name });
 /** A call in the last place passes on all of its results. */
 const mostArguments = ({ arguments: given }: CallExpression): number =>
   given.at(-1)?.type === "CallExpression" ? Infinity : given.length;
-
-function replace(node: Node, by: Node): void {
-  for (const key of Object.keys(node)) Reflect.deleteProperty(node, key);
-  Object.assign(node, by);
-}
 
 function rename(local: Local, name: string): void {
   for (const mention of local.mentions) mention.name = name;
@@ -182,7 +177,7 @@ function renameLocals(locals: Local[]): void {
 export function minifyLua(code: string): string {
   const chunk = parse(code);
   makeNamesUnique(chunk);
-  nestLongFunctions(chunk);
+  spillLocals(chunk);
   guardCalls(chunk);
   hoistLocals(chunk);
   shareConstants(chunk);

@@ -23,8 +23,14 @@ export function renameVariables(code: string): string {
     new Set([...variable.identifiers, ...variable.references.map(({ identifier }) => identifier)]);
   const declared = (variables: Variable[]): Variable[] => variables.filter(({ defs }) => defs.length > 0);
 
-  const clashes = scopes.flatMap(({ variables, through }) => {
-    const visible = declared([...variables, ...through.flatMap(({ resolved }) => resolved ?? [])]);
+  const clashes = scopes.flatMap(({ variables, variableScope }) => {
+    // What a catch names must not hide anything that the rest of its function uses.
+    const { through } = variableScope;
+    const visible = declared([
+      ...variables,
+      ...variableScope.variables,
+      ...through.flatMap(({ resolved }) => resolved ?? []),
+    ]);
     return declared(variables).flatMap((own) =>
       visible.filter((other) => other !== own).map((other): [Variable, Variable] => [own, other]),
     );

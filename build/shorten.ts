@@ -8,6 +8,13 @@ import ts from "typescript";
 import { applyEdits, descendants, hasTag, replacing, type Edit, type Sources } from "./edits";
 import { shortName } from "./names";
 
+/** Bytes count most in the module that every board holds. */
+const weight = (uses: ts.RenameLocation[]): number =>
+  uses.reduce(
+    (sum, { fileName }) => sum + (/runtime\/|(port|job|pool|trees|dstar)\.ts$/.test(fileName) ? 100 : 1),
+    0,
+  );
+
 export function shorten(files: string[]): Sources {
   const service = ts.createLanguageService({
     getScriptFileNames: () => files,
@@ -48,7 +55,7 @@ export function shorten(files: string[]): Sources {
     }
   }
   [...uses.values()]
-    .sort((a, b) => b.length - a.length)
+    .sort((a, b) => weight(b) - weight(a))
     .forEach((locations, rank) => {
       for (const { fileName, textSpan, prefixText = "", suffixText = "" } of locations) {
         const text = prefixText + shortName(rank) + suffixText;

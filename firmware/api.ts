@@ -29,8 +29,8 @@ export type Outcome = "completed" | DropReason;
 
 export type Edge = "rising" | "falling" | "both";
 
-/** `start` and `end` enclose one step. */
-export type TraceEvent = "released" | "start" | "end" | Outcome;
+/** `start` and `end` enclose one step. After `wait`, a job is away until `wake` or its end. */
+export type TraceEvent = "released" | "start" | "end" | "wait" | "wake" | Outcome;
 
 /**
  * `time` is on the scheduler's clock, which starts at 0 in `create` and wraps every six hours. A periodic
@@ -57,8 +57,12 @@ export interface Options {
   maxStep?: Milliseconds;
   /** The scheduler's own time for each call of `run`. The default suits the platform. */
   overhead?: Milliseconds;
-  /** Default "dstar". The others load the module `dstar_dover` or `dstar_edf`. */
-  policy?: "dstar" | "dover" | "edf";
+  /** Its time for each job, beyond the steps. Default: `overhead`. */
+  releaseOverhead?: Milliseconds;
+  /** Its time for giving a job up. Default: `overhead`. */
+  dropOverhead?: Milliseconds;
+  /** Default "dstar". Each of the others loads a module, such as `dstar_triage`. */
+  policy?: "dstar" | "triage" | "dover" | "edf";
   /** For D-over: the highest value per cost over the lowest. By default it follows the declared tasks. */
   k?: number;
   /** How many events to keep for `trace()`, or a listener to call at once. Loads the module `dstar_trace`. */
@@ -71,24 +75,39 @@ export interface Options {
 
 export interface TaskDefinition<Arg = unknown> {
   name?: string;
-  /** The longest that all of a job's steps take together, rounded up. */
-  cost: Milliseconds;
-  /** Counted from each release. */
-  deadline: Milliseconds;
+  /** The longest that all of a job's steps take together, rounded up. Default: learned from its jobs. */
+  cost?: Milliseconds;
+  /** Counted from each release. Default, with `every`: the period. */
+  deadline?: Milliseconds;
+  /** Its jobs run before all others, and no other takes their slot. */
+  critical?: boolean;
+  /** The longest that a job sleeps and waits in all. Default: learned from its jobs. */
+  wait?: Milliseconds;
   /** What finishing in time is worth: 0 to 86,400,000, rounded to 0.1. Default: the cost. */
   value?: number;
   /** The most steps in a job, where that is more than cost / maxStep. Each is allowed `overhead`. */
   steps?: number;
   /**
    * Does one step, and returns true to ask for another. `step` counts from 0. No two live jobs share a
-   * `slot` (1 to capacity + 1), so it can index their state.
+   * `slot` (1 to capacity + 1), so it can index their state. After `wait`, the answers are the callback's
+   * arguments. In JavaScript the job waits for a promise that is returned.
    */
-  run: (this: void, step: number, arg: Arg, slot: number) => boolean | void;
+  run: (
+    this: void,
+    step: number,
+    arg: Arg,
+    slot: number,
+    answer?: unknown,
+    secondAnswer?: unknown,
+    thirdAnswer?: unknown,
+  ) => boolean | void | PromiseLike<unknown>;
   onDrop?: (this: void, reason: DropReason, arg: Arg) => void;
 }
 
 export interface Task<Arg = unknown> {
   readonly name: string;
+  /** True if it declared no cost. */
+  readonly learned?: boolean;
   /** Ties the task to its argument's type. Never present. */
   readonly __arg?: Arg;
 }
@@ -96,7 +115,19 @@ export interface Task<Arg = unknown> {
 /** A job's handle: its number in order of release, from 1. */
 export type Job = number;
 
-/** The handle that `every` and `watch` return. */
+export interface EveryOptions {
+  /** The delay before the first release. Default: none. */
+  first?: Milliseconds;
+}
+
+export interface WatchOptions {
+  /** An edge counts only if the pin was steady for this long before it. */
+  debounce?: Milliseconds;
+  /** On NodeMCU: joins the pin's other shared watches, instead of replacing them. */
+  shared?: boolean;
+}
+
+/** The handle that `every`, `after` and `watch` return. After `stop` they return nothing. */
 export interface Source {
   /** Never present. */
   readonly __source?: true;
@@ -109,7 +140,7 @@ export interface Stats extends Record<DropReason, number> {
   dropped: number;
   /** Of the completed jobs. */
   value: number;
-  /** Periods that passed without a release, during a stall. */
+  /** Periods that passed without a release, in a stall or in overload. */
   skipped: number;
   /** Times that a pin was masked because its edges came too fast, or during a rescue. */
   storms: number;
@@ -118,6 +149,9 @@ export interface Stats extends Record<DropReason, number> {
   longestStep: Milliseconds;
   /** The most time that one job has spent in `run`: what `cost` should cover. */
   longestJob: Milliseconds;
+  maxStep: Milliseconds;
+  /** For one task: its cost, declared or learned. */
+  cost?: Milliseconds;
 }
 
 export interface Scheduler {
@@ -132,15 +166,32 @@ export interface Scheduler {
     value?: number,
   ): Job | undefined;
   /** Releases a job now, and then one in every period. */
-  every<Arg>(this: void, task: Task<Arg>, period: Milliseconds, arg?: Arg): Source;
+  every<Arg>(this: void, task: Task<Arg>, period: Milliseconds, arg?: Arg, options?: EveryOptions): Source;
+  /** Releases one job, after a delay. */
+  after<Arg>(this: void, task: Task<Arg>, delay: Milliseconds, arg?: Arg): Source;
+  /** Changes a period, counted from its last release. Returns false if the source has ended. */
+  setPeriod(this: void, source: Source, period: Milliseconds): boolean;
   /** Releases a job at each edge (default "rising") of a pin that the application has set up as an input. */
-  watch<Arg>(this: void, task: Task<Arg>, pin: unknown, edge?: Edge, arg?: Arg): Source;
+  watch<Arg>(
+    this: void,
+    task: Task<Arg>,
+    pin: unknown,
+    edge?: Edge,
+    arg?: Arg,
+    options?: WatchOptions,
+  ): Source;
+  /** In `run`: the job's next step is at least this far away. Returns true, and inside `dstar_steps` it yields. */
+  sleep(this: void, time: Milliseconds): true;
+  /** In `run`: the job's next step follows a call of the function that is returned, and gets its arguments. */
+  wait(this: void): (this: void, answer?: unknown, secondAnswer?: unknown, thirdAnswer?: unknown) => void;
   /** Drops a job, or ends a source and leaves its jobs. Returns false if that had already ended. */
   cancel(this: void, handle: Job | Source | undefined): boolean;
   /** For one task, or for all. */
   stats(this: void, task?: Task): Stats;
   /** Ends every source, cancels every job and frees the timer, for good. */
   stop(this: void): void;
+  /** In order of declaration. */
+  readonly tasks: readonly Task[];
   /** With a numeric `trace` option: hands over the kept events, oldest first. Returns how many were lost. */
   trace?(this: void, listener: TraceListener): number;
 }

@@ -1,6 +1,6 @@
 /** Turns the application's arguments into whole numbers, or refuses them by name. */
 import { whole } from "./integers";
-import { Limit, type Ticks } from "./port";
+import { Limit, type Ticks } from "./limits";
 
 export function demand(holds: unknown, field: string, requirement: string): void {
   if (!holds) throw Error("dstar: " + field + " must be " + requirement);

@@ -1,6 +1,4 @@
-import type { Stats } from "./api";
-
-/** What can happen to a job or a task. Each code also indexes that task's counters. */
+/** What can happen to a job or a task. The codes up to Carries also index a task's counters. */
 export const enum Code {
   // Discarded to Full are the signs of overload.
   Discarded = 1,
@@ -17,33 +15,33 @@ export const enum Code {
   Skipped,
   Storms,
   LongSteps,
-  // These two are maxima.
-  LongestStep,
-  LongestJob,
-  // The value earned, in two parts so that neither outgrows 32 bits.
-  ValueLow,
-  ValueHigh,
+  /** The value earned has passed Limit.Carry. */
+  Carries,
   // In traces only.
   Start,
   End,
+  Wait,
+  Wake,
 }
 
-/** The name of each code up to LongestJob, at index code - 1. */
-export const NAMES: (keyof Stats)[] = [
-  "discarded",
-  "rejected",
-  "overthrown",
-  "missed",
-  "full",
-  "infeasible",
-  "overrun",
-  "error",
-  "cancelled",
-  "completed",
-  "released",
-  "skipped",
-  "storms",
-  "longSteps",
-  "longestStep",
-  "longestJob",
-];
+/** The name of each code up to LongSteps, at index code - 1. A board makes the list only while it needs it. */
+export function listNames(): string[] {
+  return [
+    "discarded",
+    "rejected",
+    "overthrown",
+    "missed",
+    "full",
+    "infeasible",
+    "overrun",
+    "error",
+    "cancelled",
+    "completed",
+    "released",
+    "skipped",
+    "storms",
+    "longSteps",
+  ];
+}
+
+export const NAMES = listNames();

@@ -28,7 +28,9 @@ export function createDover(
   const privileged: BySlot<JobRecord | false> = [];
   for (let i = 1; i <= size; i++) privileged[i] = false;
   /** @inline */
-  const at = (index: number): JobRecord => privileged[index] as JobRecord;
+  function at(index: number): JobRecord {
+    return privileged[index] as JobRecord;
+  }
   // How long before its own latest start each must resume, for the sake of those under it. Being
   // relative, this holds when the clock is wound back.
   const lead = allocate(size);

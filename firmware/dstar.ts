@@ -3,6 +3,7 @@ import { Code } from "./codes";
 import { keepsRunning, type Abandon, type Policy } from "./policy";
 import type { Pool } from "./pool";
 
+/** @inline */
 export function createDstar(pool: Pool, abandon: Abandon): Policy {
   // It stays below the current job's value, so their sum is less than twice the highest value.
   let preemptedValue = 0;

@@ -5,18 +5,18 @@ import type { TaskRecord } from "./task";
 export type Time = number;
 
 /**
- * The head of a list of jobs, or a job in one. A job is in one list at a time.
+ * The head of a list, or an item in one. An item is in one list at a time.
  * @internal
  */
-export interface Link {
-  next?: JobRecord;
+export interface Link<Item = JobRecord> {
+  next?: Item;
 }
 
 /**
  * One slot of the pool, allocated once. Espruino finds a member sooner the earlier it stands.
  * @internal
  */
-export interface JobRecord extends Link {
+export interface JobRecord extends Link<JobRecord> {
   deadline: Time;
   /** The deadline minus the remaining computation time. */
   latestStart: Time;
@@ -82,9 +82,12 @@ export function enlist(link: Link, job: JobRecord): void {
   link.next = job;
 }
 
-/** Takes a job out of a list. Returns the link that stood before it, or nothing if it was not there. */
-export function delist(link: Link | undefined, job: JobRecord): Link | undefined {
-  while (link && link.next !== job) link = link.next;
-  if (link) link.next = job.next;
+/** Takes a job or a source out of a list. Returns the link that stood before it, or nothing if it was not there. */
+export function delist<Item extends Link<Item>>(
+  link: Link<Item> | undefined,
+  item: Item,
+): Link<Item> | undefined {
+  while (link && link.next !== item) link = link.next;
+  if (link) link.next = item.next;
   return link;
 }

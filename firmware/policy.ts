@@ -1,5 +1,6 @@
 import type { Code } from "./codes";
 import type { JobRecord, Time } from "./job";
+import type { TaskRecord } from "./task";
 
 /**
  * Decides which job is `pool.current`. It reads no clock and runs no job. Before each call, the caller
@@ -19,6 +20,10 @@ export interface Policy {
   isRescuing?: (value: number, time: Time) => boolean;
   /** Tells of a task that may release jobs. */
   declare?: (cost: Time, value: number) => void;
+  /** On a board, between any two releases or drops: a job that must run before anything more is done. */
+  urgentJob?: () => JobRecord | undefined;
+  /** On a board: whether a short job of this task may run ahead unannounced. By default, any may until a loss. */
+  mayPass?: (task: TaskRecord) => unknown;
 }
 
 /**

@@ -5,7 +5,6 @@ import { createListPool } from "./pool";
 import { addTrees } from "./trees";
 
 const NEVER = 2 ** 31 - 1;
-const allocate = (last) => new Int32Array(last + 1);
 const slots = (size) => Array.from({ length: size + 1 }, (_, slot) => emptyJob(slot));
 
 test.each([
@@ -20,7 +19,7 @@ test.each([
   const below = (limit) => Math.floor(random() * limit);
   const jobs = slots(size);
   const few = createListPool(NEVER);
-  const pool = kind === "trees" ? addTrees(few, jobs, size, allocate, NEVER) : few;
+  const pool = kind === "trees" ? addTrees(few, size, NEVER) : few;
   const waiting = new Set<JobRecord>();
   const first = (key) => [...waiting].sort((a, b) => a[key] - b[key] || a.arrival - b.arrival)[0];
   function insert(job) {
@@ -42,21 +41,25 @@ test.each([
   }
 });
 
-test("an update writes one node on each level of each tree, and the job's keys", () => {
-  let writes = 0;
-  const counting = (last) =>
-    new Proxy(allocate(last), { set: (array, index, value) => (writes++, Reflect.set(array, index, value)) });
-  const jobs = slots(1024);
-  const pool = addTrees(createListPool(NEVER), jobs, 1024, counting, NEVER);
+test("an update of 1,024 slots compares a few jobs on each level of the trees", () => {
+  let reads = 0;
+  const jobs = slots(1024).map((job) => {
+    const key = 1025 - job.slot;
+    return Object.defineProperties(job, {
+      deadline: { get: () => (reads++, key) },
+      latestStart: { value: key },
+    });
+  });
+  const pool = addTrees(createListPool(NEVER), 1024, NEVER);
   const most = (update) =>
     Math.max(
       ...jobs.slice(1).map((job) => {
-        writes = 0;
+        reads = 0;
         update(job);
-        return writes;
+        return reads;
       }),
     );
-  for (const job of jobs) job.deadline = job.latestStart = job.arrival = 1025 - job.slot;
-  expect(most(pool.insert)).toBe(2 * 11 + 4);
-  expect(most(pool.remove)).toBe(2 * 11 + 1);
+  // Four readings settle a match, and there are ten levels and the list's head.
+  expect(most(pool.insert)).toBeLessThanOrEqual(4 * 11);
+  expect(most(pool.remove)).toBeLessThanOrEqual(4 * 11);
 });

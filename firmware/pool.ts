@@ -1,5 +1,5 @@
 /** The jobs that a policy holds: the one that runs, and those that wait, in the paper's two orders. */
-import { isDueBefore, isMoreUrgent, type JobRecord, type Link, type Time } from "./job";
+import { delist, enlist, isMoreUrgent, type JobRecord, type Link, type Time } from "./job";
 
 export const enum Few {
   /** A pool of more slots than this needs trees. Up to it, a sorted list is the faster on both interpreters. */
@@ -15,19 +15,18 @@ export interface Pool extends Link {
   current?: JobRecord;
   /** No waiting job's latest start is before this. It is exact after `mostUrgent`. */
   soonest: Time;
-  /** The job's keys must not change until it is removed, unless `windBack` is told. */
+  /** The job's keys must not change until it is removed, unless every job's move alike. */
   insert: (job: JobRecord) => void;
   /** A job that does not wait here is no error. */
   remove: (job: JobRecord) => void;
   /** The waiting job with the earliest latest start. */
   mostUrgent: () => JobRecord | undefined;
-  /** Every job's times have been moved back by this much. */
-  windBack?: (by: Time) => void;
 }
 
 /**
  * For a few jobs: one list in order of deadline, which is searched when a latest start comes near.
  * `never` is later than any deadline.
+ * @inline
  */
 export function createListPool(never: Time): Pool {
   const list: Pool = {
@@ -36,23 +35,19 @@ export function createListPool(never: Time): Pool {
     soonest: never,
 
     insert: (job) => {
-      let link: Link = list;
-      while (link.next && isDueBefore(link.next, job)) link = link.next;
-      job.next = link.next;
-      link.next = job;
+      enlist(list, job);
       if (job.latestStart < list.soonest) list.soonest = job.latestStart;
     },
 
     remove: (job) => {
-      let link: Link | undefined = list;
-      while (link && link.next !== job) link = link.next;
-      if (link) link.next = job.next;
+      if (job === list.next) list.next = job.next;
+      else delist(list, job);
       if (!list.next) list.soonest = never;
     },
 
     mostUrgent: () => {
       let best = list.next;
-      for (let job = best && best.next; job; job = job.next) {
+      for (let job = best; job; job = job.next) {
         if (isMoreUrgent(job, best!)) best = job;
       }
       if (best) list.soonest = best.latestStart;

@@ -1,64 +1,52 @@
-import type { Edge } from "./api";
-import type { Allocate } from "./integers";
-
-/** Tenths of a millisecond. */
-export type Ticks = number;
-
-export const enum Limit {
-  /** Later than any time, and where counts stop. It fits in 32 bits. */
-  Never = 2000000000,
-  /** 24 hours in milliseconds. Values share the limit. */
-  Longest = 86400000,
-  /** Six hours in ticks. The clock stays below it, so adding two whole days cannot overflow. */
-  Wrap = 216000000,
-  /** The most ticks that one reading of the clock adds: enough to pass every deadline. */
-  Leap = 900000000,
-  /** Half an hour in ticks: the longest sleep, since a 31-bit microsecond counter wraps soon after. */
-  Sleep = 18000000,
-  /** Two seconds in ticks: the least work between two of a port's pauses. */
-  Feed = 20000,
-}
-
 /**
- * All that a scheduler needs from a board. Each scheduler has a port of its own.
- * @singleton
+ * All that the runtime needs from a board. The build puts hal/PLATFORM/port.ts in this file's place, and each
+ * scheduler gets its own copy of the port's variables. No callback may run inside an interrupt.
  */
-export interface Port {
-  /** The default for the `overhead` option. */
-  dispatchTime: Ticks;
-  /** The longest that the port itself holds up a `wake(0)`, once in Limit.Feed, to feed a watchdog. */
-  pause: Ticks;
-  allocate: Allocate;
+import type { Edge, Scheduler } from "./api";
+import type { Allocate } from "./integers";
+import type { Ticks } from "./limits";
 
-  /**
-   * Whole ticks since the last call, from 0 to Limit.Leap. Fractions carry over, and neither a counter's
-   * wrap nor a change of the date shows. After `wake(Limit.Never)`, the next answer need not be right.
-   */
-  elapsed: () => Ticks;
+/** The default for the `overhead` option. */
+export declare const dispatchTime: Ticks;
+/** The longest that `yieldTo` may wait, once in Limit.Feed, to feed a watchdog. */
+export declare const pause: Ticks;
+/** 0, in a form that takes no more memory as it is counted up. */
+export declare const zero: number;
+export declare const allocate: Allocate;
 
-  /**
-   * Calls `callback` once, from the event loop, after about `delay`; this replaces any earlier request.
-   * A call that comes early, or twice, does no harm; one that is lost does. The delay is one of:
-   *
-   * - 0: as soon as other callbacks have had their turn.
-   * - Up to Limit.Sleep. Until then, `elapsed` is read only just before a `wake(0)`.
-   * - Limit.Never, which only cancels. With no callback, the port is finished with and frees its timer.
-   */
-  wake: (delay: Ticks, callback?: () => void) => void;
+/** Whole ticks from 0 at the start. No counter's wrap shows, but a change of the date may. */
+export declare function readClock(): Ticks;
+/**
+ * Returns `reading`, unless it is before `earliest` or long after `latest`. Then the date has changed, and the
+ * clock is set to `likeliest`, which is returned.
+ */
+export declare function believe(reading: Ticks, earliest: Ticks, likeliest: Ticks, latest: Ticks): Ticks;
+/** Takes Limit.Wrap off the clock. */
+export declare function windClockBack(): void;
 
-  /** Calls `callback` from the event loop at each edge. Returns what `unlisten` takes, which is truthy. */
-  listen: (pin: unknown, edge: Edge, callback: () => void) => unknown;
+// There is one request for a callback at a time. The next is made from that callback, or after `cancelTimer`.
+// A callback that comes early, or twice, does no harm; one that is lost does.
 
-  /** Turns the pin's interrupt off. Edges that are already queued may still arrive. */
-  unlisten: (listener: unknown) => void;
+/** Calls back as soon as other callbacks have had their turn. */
+export declare function yieldTo(callback: () => void): void;
+/** Calls back after about `delay`, which is at most Limit.Sleep, and may be below 0. */
+export declare function setTimer(delay: Ticks, callback: () => void): void;
+/** From the callback: no other is wanted. */
+export declare function leaveTimerOff(): void;
+export declare function cancelTimer(): void;
+/** For good. */
+export declare function closePort(): void;
 
-  /** Returns `callback(a, b, c)`. If that throws, keeps the error in `thrown` and returns this port. */
-  attempt: <A, B, C>(callback: (a: A, b: B, c: C) => unknown, a: A, b?: B, c?: C) => unknown;
-  thrown?: unknown;
+/** Gets how long ago the edge was, where the platform tells, and whether the pin was high after it. */
+export type EdgeListener = (age: Ticks, isHigh: boolean) => void;
+/** Turns a pin's interrupt on or off. Edges that are already queued may still arrive. */
+export type Switch = (isOn: boolean) => void;
+/** With `isRaw`, the platform does no debouncing of its own. */
+export declare function openPin(pin: unknown, edge: Edge, listener: EdgeListener, isRaw?: boolean): Switch;
 
-  /** Shows the user an error from the named task. */
-  log: (error: unknown, name: string) => void;
-
-  /** Returns the exports of the optional module `dstar_<name>`. */
-  load: (name: string) => unknown;
-}
+/** Shows the user an error from the named task. */
+export declare function log(error: unknown, name: string): void;
+/** Returns the exports of the optional module `dstar_<name>`. */
+export declare function load(name: string): unknown;
+/** Lets a tool at the console find the scheduler. */
+export declare function publish(scheduler: Scheduler): void;

@@ -3,129 +3,72 @@
  *
  * Node 1 is the root, node n plays the winners of 2n and 2n + 1, and the last `size` nodes are the slots'
  * leaves. The shape never changes, so an update is one walk towards the root and nothing is allocated.
- * Slot 0 means no job, and loses every match.
  */
-import { IS_JS, whole, type Allocate, type Ints } from "./integers";
-import { isDueBefore, isMoreUrgent, type BySlot, type JobRecord, type Time } from "./job";
+import { IS_JS, whole } from "./integers";
+import { delist, enlist, isDueBefore, isMoreUrgent, type BySlot, type JobRecord, type Time } from "./job";
 import type { Pool } from "./pool";
-
-const enum Place {
-  Nowhere,
-  List,
-  Trees,
-}
 
 const enum Listed {
   /** This many jobs wait in the list, and only the rest in the trees. */
   Most = 8,
 }
 
+export interface TreesModule {
+  create: (few: Pool, size: number, never: Time) => Pool;
+}
+
 /** Makes a pool for any number of jobs, from an empty one for a few. */
-export function addTrees(
-  few: Pool,
-  jobs: BySlot<JobRecord>,
-  size: number,
-  allocate: Allocate,
-  never: Time,
-): Pool {
-  // Copies of the keys, because Espruino finds a job by its slot only by walking an array.
-  const deadlines = allocate(size);
-  const latestStarts = allocate(size);
-  const arrivals = allocate(size);
-  const places = allocate(size, true);
-  const byDeadline = allocate(2 * size, true);
-  const byLatestStart = allocate(2 * size, true);
+export function addTrees(few: Pool, size: number, never: Time): Pool {
+  const byDeadline: BySlot<JobRecord | false> = [];
+  const byLatestStart: BySlot<JobRecord | false> = [];
+  for (let node = 1; node <= 2 * size; node++) byDeadline[node] = byLatestStart[node] = false;
   let room: number = Listed.Most;
-  deadlines[0] = latestStarts[0] = never;
 
-  /** @inline */
-  function parentOf(node: number): number {
-    return IS_JS ? node >> 1 : whole(node / 2);
-  }
-
-  /** @inline */
-  function siblingOf(node: number): number {
-    return IS_JS ? node ^ 1 : node + 1 - (node % 2) * 2;
-  }
-
-  /** @inline */
-  function winner(keys: Ints, slot: number, rival: number): number {
-    return keys[slot] < keys[rival] || (keys[slot] === keys[rival] && arrivals[slot] < arrivals[rival])
-      ? slot
-      : rival;
-  }
-
-  /** Puts a slot, or 0, into a leaf, and replays both trees' matches from there to the root. */
-  function replay(node: number, earliest: number): void {
+  /** Puts a job, or none, into a leaf, and replays both trees' matches from there to the root. */
+  function replay(node: number, earliest: JobRecord | false): void {
     let urgent = earliest;
     for (;;) {
       byDeadline[node] = earliest;
       byLatestStart[node] = urgent;
       if (node < 2) break;
-      let rival = byDeadline[siblingOf(node)];
-      if (rival !== 0) {
-        earliest = winner(deadlines, earliest, rival);
-        rival = byLatestStart[siblingOf(node)];
-        urgent = winner(latestStarts, urgent, rival);
+      const sibling = IS_JS ? node ^ 1 : node + 1 - (node % 2) * 2;
+      let rival = byDeadline[sibling];
+      if (rival) {
+        if (!earliest || isDueBefore(rival, earliest)) earliest = rival;
+        rival = byLatestStart[sibling] as JobRecord;
+        if (!urgent || isMoreUrgent(rival, urgent)) urgent = rival;
       }
-      node = parentOf(node);
+      node = whole(node / 2);
     }
   }
 
-  function findNext(): void {
-    const first = byDeadline[1] !== 0 && jobs[byDeadline[1]];
-    many.next = first && !(few.next && isDueBefore(few.next, first)) ? first : few.next;
-  }
-
   const many: Pool = {
-    next: undefined,
-    current: undefined,
     soonest: never,
 
     insert: (job) => {
-      const { slot } = job;
-      if (room > 0) {
-        room--;
-        places[slot] = Place.List;
-        few.insert(job);
+      if (room === 0) {
+        replay(size - 1 + job.slot, job);
       } else {
-        places[slot] = Place.Trees;
-        deadlines[slot] = job.deadline;
-        latestStarts[slot] = job.latestStart;
-        arrivals[slot] = job.arrival;
-        replay(size - 1 + slot, slot);
+        room--;
+        enlist(few, job);
       }
       if (job.latestStart < many.soonest) many.soonest = job.latestStart;
       if (!many.next || isDueBefore(job, many.next)) many.next = job;
     },
 
     remove: (job) => {
-      const { slot } = job;
-      if (places[slot] === Place.List) {
-        room++;
-        few.remove(job);
-      } else if (places[slot] === Place.Trees) {
-        replay(size - 1 + slot, 0);
-      }
-      places[slot] = Place.Nowhere;
-      findNext();
+      if (delist(few, job)) room++;
+      else replay(size - 1 + job.slot, false);
+      const first = byDeadline[1];
+      many.next = first && !(few.next && isDueBefore(few.next, first)) ? first : few.next;
     },
 
     mostUrgent: () => {
-      const listed = few.mostUrgent();
-      const first = byLatestStart[1] !== 0 && jobs[byLatestStart[1]];
-      const best = first && !(listed && isMoreUrgent(listed, first)) ? first : listed;
+      let best = few.mostUrgent();
+      const first = byLatestStart[1];
+      if (first && !(best && isMoreUrgent(best, first))) best = first;
       many.soonest = best ? best.latestStart : never;
       return best;
-    },
-
-    windBack: (by) => {
-      for (let slot = 1; slot <= size; slot++) {
-        if (places[slot] === Place.Trees) {
-          deadlines[slot] -= by;
-          latestStarts[slot] -= by;
-        }
-      }
     },
   };
   return many;

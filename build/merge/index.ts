@@ -1,25 +1,31 @@
-/**
- * The source is made of factories and records, so that each file has one job. A board pays for every one of
- * them in bytes, RAM and time, so this merges them into one function's variables.
- */
+/** Makes one module of an entry and its imports, with no call or variable that is only there for the reader. */
 import ts from "typescript";
 import { applyEdits, commentOf, replacing, rewriteFully, type Edit, type Sources } from "../edits";
-import { inlineOne } from "./inline";
+import { inlineCalls } from "./inline";
 import { join } from "./join";
-import { isAssigned, Module, type Target } from "./module";
-import { dissolveOne } from "./records";
+import { bare, isAssigned, Module, type Target } from "./module";
 
-/** The edits that remove a variable which only repeats a constant. */
-function forwardOne(module: Module): Edit[] | undefined {
-  for (const { name, initializer, parent } of module.nodes.filter(ts.isVariableDeclaration)) {
-    if (!initializer || !ts.isVariableStatement(parent.parent) || !module.isConstant(initializer)) continue;
+/** The edits that remove variables which only repeat a constant. */
+function forwardConstants(module: Module): Edit[] {
+  const repeats = module.nodes.filter(ts.isVariableDeclaration).flatMap(({ name, initializer, parent }) => {
+    if (!initializer || !ts.isVariableStatement(parent.parent) || !module.isConstant(initializer)) return [];
+    const value = bare(initializer);
+    // Only locals are numbered. A variable for a global is there to spare the search for it.
+    if (ts.isIdentifier(value) && !/_\d+$|^undefined$/.test(value.text)) return [];
     // A body that was pasted twice declares its names twice, each in a block of its own.
     const { pos, end } = parent.parent.parent;
     const uses = module.usesOf(name).filter((use) => use.pos >= pos && use.end <= end);
-    if (uses.some(isAssigned) || uses.some((use) => ts.isExportSpecifier(use.parent))) continue;
-    return [replacing(parent.parent, ""), ...uses.map((use) => replacing(use, `(${initializer.getText()})`))];
-  }
-  return undefined;
+    if (uses.some(isAssigned) || uses.some((use) => ts.isExportSpecifier(use.parent))) return [];
+    const edits = [
+      replacing(parent.parent, ""),
+      ...uses.map((use) => replacing(use, `(${initializer.getText()})`)),
+    ];
+    return { name: name.getText(), value: value.getText(), edits };
+  });
+  // One that repeats another of them waits for the next round.
+  return repeats
+    .filter(({ value }) => !repeats.some(({ name }) => name === value))
+    .flatMap(({ edits }) => edits);
 }
 
 /** Keeps only the target's side of each test of IS_JS. */
@@ -28,8 +34,17 @@ function chooseLanguage(source: string, target: Target): string {
     if (ts.isConditionalExpression(node) && node.condition.getText() === "IS_JS") {
       return `(${(target === "js" ? node.whenTrue : node.whenFalse).getText()})`;
     }
-    if (!ts.isIfStatement(node) || node.expression.getText() !== "!IS_JS") return undefined;
-    return target === "js" ? "" : node.thenStatement.getText();
+    const holds = (test: ts.Node): boolean | undefined =>
+      /^!?IS_JS$/.test(test.getText()) ? (test.getText() === "IS_JS") === (target === "js") : undefined;
+    const isAnd = (test: ts.Node): test is ts.BinaryExpression =>
+      ts.isBinaryExpression(test) && test.operatorToken.getText() === "&&" && holds(test.left) !== undefined;
+    if (ts.isIfStatement(node)) {
+      const known = isAnd(node.expression)
+        ? holds(node.expression.left) && undefined
+        : holds(node.expression);
+      if (known !== undefined) return (known ? node.thenStatement : node.elseStatement)?.getText() ?? "{}";
+    }
+    return isAnd(node) ? (holds(node.left) ? node.right.getText() : "(false as boolean)") : undefined;
   });
 }
 
@@ -41,11 +56,12 @@ function declareInPlace(node: ts.Node): string | undefined {
 
 /** One TypeScript module that means what `entry` does. */
 export function merge(entry: string, sources: Sources, target: Target): string {
-  for (let source = chooseLanguage(join(entry, sources), target); ;) {
+  const read = (file: string): string => chooseLanguage(sources.get(file)!, target);
+  for (let source = join(entry, read); ;) {
     const module = new Module(source);
-    // A record goes last, when every function that it was passed to has been pasted in.
-    const edits = forwardOne(module) ?? inlineOne(module, target) ?? dissolveOne(module, target);
-    if (!edits) return rewriteFully(source, declareInPlace);
+    const forwarded = forwardConstants(module);
+    const edits = forwarded.length > 0 ? forwarded : inlineCalls(module);
+    if (edits.length === 0) return rewriteFully(source, declareInPlace);
     source = applyEdits(source, edits);
   }
 }

@@ -1,12 +1,9 @@
-/**
- * Pastes a function over its call if it has only one, unless it is tagged `@outline`; and over every call
- * if it is tagged `@inline`. On Espruino a function costs blocks, and a call as much as several statements.
- */
+/** Pastes each function that is tagged `@inline` over its calls. On Espruino a call costs several statements. */
 import ts from "typescript";
 import { descendants, hasTag, replacing, rewriteNodes, type Edit } from "../edits";
-import { bare, isAssigned, isVariable, wrapped, type Module, type Target } from "./module";
+import { bare, isAssigned, isVariable, wrapped, type Module } from "./module";
 
-type Callee = ts.FunctionDeclaration | ts.ArrowFunction;
+type Callee = ts.FunctionDeclaration;
 
 const holds = (root: ts.Node, wanted: (node: ts.Node) => boolean): boolean => descendants(root).some(wanted);
 
@@ -19,19 +16,20 @@ function split(
   { body }: Callee,
   isIgnored: boolean,
 ): { statements: ts.Statement[]; result?: ts.Expression } | undefined {
-  if (!ts.isBlock(body!)) return { statements: [], result: body };
-  const last = body.statements.at(-1);
+  const last = body!.statements.at(-1);
   const returnsEarly = holds(
-    body,
+    body!,
     (node) =>
-      ts.isReturnStatement(node) && node !== last && ts.findAncestor(node, ts.isFunctionLike) === body.parent,
+      ts.isReturnStatement(node) &&
+      node !== last &&
+      ts.findAncestor(node, ts.isFunctionLike) === body!.parent,
   );
   if (returnsEarly) return undefined;
   // What returns nothing may as well return its last call's result, if that is not looked at.
   const endsInCall = last && ts.isExpressionStatement(last) && ts.isCallExpression(last.expression);
   return last && (ts.isReturnStatement(last) || (endsInCall && isIgnored))
-    ? { statements: body.statements.slice(0, -1), result: last.expression }
-    : { statements: [...body.statements] };
+    ? { statements: body!.statements.slice(0, -1), result: last.expression }
+    : { statements: [...body!.statements] };
 }
 
 /** For a function that is one expression: where no argument can tell that it is read later, or twice. */
@@ -93,10 +91,30 @@ function paste(module: Module, callee: Callee, call: ts.CallExpression): Edit | 
   const statement = statementOf(module, call);
   if (asExpression || !statement) return asExpression || undefined;
 
-  const parameters = callee.parameters.map(({ name, type, questionToken }, index) => {
+  // An argument takes its parameter's place where nothing can tell. Any other gets a variable.
+  const body = callee.body!;
+  const isSetter =
+    body.statements.length === 1 && call.arguments.filter((one) => !module.isConstant(one)).length === 1;
+  const direct = new Map<string, string>();
+  const parameters = callee.parameters.flatMap(({ name, type, questionToken }, index) => {
+    const argument = call.arguments[index];
+    const uses = module.usesOf(name);
+    const isUntouched =
+      argument &&
+      !holds(argument, hasEffect) &&
+      (ts.isIdentifier(bare(argument)) || uses.length === 1) &&
+      !holds(body, (node) => ts.isCallExpression(node) || ts.isFunctionLike(node)) &&
+      !holds(body, (node) => isAssigned(node) && argument.getText().includes(node.getText()));
+    if (argument && !result && !uses.some(isAssigned) && (isUntouched || (isSetter && uses.length === 1))) {
+      direct.set(name.getText(), `(${argument.getText()})`);
+      return [];
+    }
     const annotation = type ? `: ${questionToken ? `(${type.getText()}) | undefined` : type.getText()}` : "";
-    return `let ${name.getText()}${annotation} = ${call.arguments[index]?.getText() ?? "undefined"};`;
+    return `let ${name.getText()}${annotation} = ${argument?.getText() ?? "undefined"};`;
   });
+  const pastedBody = rewriteNodes(statements.map((part) => part.getFullText()).join("\n"), (node) =>
+    isVariable(node) ? direct.get(node.text) : undefined,
+  );
   const value =
     result &&
     (callee.type && !isIgnored
@@ -107,30 +125,23 @@ function paste(module: Module, callee: Callee, call: ts.CallExpression): Edit | 
     isIgnored && !(result && holds(result, hasEffect))
       ? ""
       : text.slice(statement.getStart(), call.getStart()) + value + text.slice(call.end, statement.end);
-  const pasted = [...parameters, ...statements.map((part) => part.getFullText()), rest].join("\n");
+  const pasted = [...parameters, pastedBody, rest].join("\n");
   const staysInScope =
     ts.isVariableStatement(statement) || (ts.isReturnStatement(statement) && ts.isBlock(statement.parent));
   return replacing(statement, staysInScope ? pasted : `{\n${pasted}\n}`);
 }
 
-/** The edits that inline one function. */
-export function inlineOne(module: Module, target: Target): Edit[] | undefined {
-  for (const node of module.nodes) {
-    const isNamedArrow = ts.isArrowFunction(node) && ts.isVariableDeclaration(wrapped(node).parent);
-    if (!ts.isFunctionDeclaration(node) && !isNamedArrow) continue;
-    const declaration = (isNamedArrow ? wrapped(node).parent : node) as ts.NamedDeclaration;
-    const uses = module.usesOf(declaration.name!);
-    const always = hasTag(node, "inline", target);
-    if (!always && (uses.length !== 1 || hasTag(node, "outline", target))) continue;
-    const removal = replacing(isNamedArrow ? declaration.parent.parent : node, "");
-    if (uses.length === 0) return [removal];
-    // One call at a time, since one may hold another.
-    const { parent: call } = wrapped(uses[0]);
-    const isCall = ts.isCallExpression(call) && call.expression === wrapped(uses[0]);
-    const edit =
-      isCall && !ts.findAncestor(call, (above) => above === node) && paste(module, node as Callee, call);
-    if (edit) return uses.length === 1 ? [removal, edit] : [edit];
-    if (always && isCall) throw new Error(`cannot inline ${call.getText()}`);
-  }
-  return undefined;
+/** The edits that paste calls, and remove each function that has none left. Some may overlap, and have to wait. */
+export function inlineCalls(module: Module): Edit[] {
+  const tagged = module.nodes.filter(ts.isFunctionDeclaration).filter((node) => hasTag(node, "inline"));
+  return tagged.flatMap((node) => {
+    const uses = module.usesOf(node.name!);
+    if (uses.length === 0) return [replacing(node, "")];
+    // A call that cannot be pasted stays a call.
+    return uses.flatMap((use) => {
+      const { parent: call } = wrapped(use);
+      const isCall = ts.isCallExpression(call) && call.expression === wrapped(use);
+      return (isCall && !ts.findAncestor(call, (above) => above === node) && paste(module, node, call)) || [];
+    });
+  });
 }

@@ -1,16 +1,14 @@
 /** Joins an entry and its imports into one module, in which no two variables have the same name. */
 import { dirname, resolve } from "node:path";
 import ts from "typescript";
-import {
-  applyEdits,
-  commentOf,
-  descendants,
-  parseSource,
-  replacing,
-  rewriteFully,
-  type Sources,
-} from "../edits";
+import { packageFile } from "../../sim/paths";
+import { applyEdits, commentOf, descendants, parseSource, replacing, rewriteFully } from "../edits";
 import { bare } from "./module";
+
+type Read = (file: string) => string;
+
+const PORT = packageFile("firmware/port.ts");
+const RUNTIME = packageFile("firmware/runtime/scheduler.ts");
 
 const declaredName = (statement: ts.Statement): string | undefined =>
   ts.isFunctionDeclaration(statement)
@@ -19,35 +17,72 @@ const declaredName = (statement: ts.Statement): string | undefined =>
       ? statement.declarationList.declarations[0].name.getText()
       : undefined;
 
-/** Leaves out what the entry does not use, and ends with one statement that has all of its exports. */
-function concatenate(entry: string, sources: Sources): string {
-  const files = new Map<string, ts.SourceFile>();
-  const statements: ts.Statement[] = [];
-  (function include(file: string): void {
-    if (files.has(file)) return;
-    files.set(file, parseSource(sources.get(file)!));
-    for (const statement of files.get(file)!.statements) {
-      if (!ts.isImportDeclaration(statement)) statements.push(statement);
-      else include(resolve(dirname(file), `${(statement.moduleSpecifier as ts.StringLiteral).text}.ts`));
-    }
-  })(entry);
+const isType = (statement: ts.Statement): boolean =>
+  ts.isInterfaceDeclaration(statement) ||
+  ts.isTypeAliasDeclaration(statement) ||
+  ts.isEnumDeclaration(statement);
 
-  const exported = files
-    .get(entry)!
-    .statements.filter((statement) => /^export (?!interface|type)/.test(statement.getText()));
-  const used = new Set([...exported, ...statements.filter((statement) => !declaredName(statement))]);
+const isAmbient = (statement: ts.Statement): boolean => /^(export )?declare /.test(statement.getText());
+
+const textOf = (statement: ts.Statement): string =>
+  commentOf(statement) + statement.getText().replace(/^export (default )?/, "");
+
+/** The statements of `file` and of what it imports, in order of loading. Those in `seen` are left out. */
+function collect(file: string, read: Read, port: string | undefined, seen: Set<string>): ts.Statement[] {
+  if (seen.has(file)) return [];
+  seen.add(file);
+  const statements = parseSource(read(file)).statements.flatMap((statement) => {
+    if (ts.isExportDeclaration(statement)) return [];
+    if (!ts.isImportDeclaration(statement)) return [statement];
+    const imported = resolve(dirname(file), `${(statement.moduleSpecifier as ts.StringLiteral).text}.ts`);
+    return collect(imported, read, port, seen);
+  });
+  // A port's definitions take the place of their declarations.
+  if (file !== PORT) return statements;
+  return [...statements.filter((one) => !isAmbient(one)), ...(port ? collect(port, read, port, seen) : [])];
+}
+
+/** Leaves out each declaration that neither `roots` nor a statement with an effect needs. */
+function prune(statements: ts.Statement[], roots: (string | undefined)[]): ts.Statement[] {
+  const names = statements.map(declaredName);
+  const twice = names.find((name, index) => name && names.indexOf(name) < index);
+  if (twice) throw new Error(`two files declare ${twice}`);
+  const used = new Set(statements.filter((_, index) => !names[index] || roots.includes(names[index])));
   for (const user of used) {
-    const names = descendants(user)
-      .filter(ts.isIdentifier)
-      .map(({ text }) => text);
-    for (const statement of statements)
-      if (names.includes(declaredName(statement) ?? "")) used.add(statement);
+    if (isType(user)) continue;
+    const mentioned = new Set(
+      descendants(user)
+        .filter(ts.isIdentifier)
+        .map(({ text }) => text),
+    );
+    statements.forEach((statement, index) => mentioned.has(names[index]!) && used.add(statement));
   }
-  const names = exported.map(declaredName).join(", ");
-  const body = statements
-    .filter((statement) => used.has(statement))
-    .map((statement) => commentOf(statement) + statement.getText().replace(/^export (default )?/, ""));
-  return `${body.join("\n")}\nexport ${exported[0].getText().startsWith("export default") ? `default ${names}` : `{ ${names} }`};`;
+  return statements.filter((statement) => used.has(statement));
+}
+
+/** Ends with one statement that has all of the entry's exports. */
+function concatenate(entry: string, read: Read): string {
+  const port = resolve(dirname(entry), "port.ts");
+  const seen = new Set<string>();
+  const exported = parseSource(read(entry)).statements.filter((statement) =>
+    /^export (?!interface|type|default \w+;)/.test(statement.getText()),
+  );
+  const names = exported.map(declaredName);
+  const body = prune(collect(entry, read, undefined, seen), names).map((statement) => {
+    if (ts.isExportAssignment(statement)) return statement.getText();
+    if (declaredName(statement) !== "createScheduler") return textOf(statement);
+    // The runtime's files become the body of this function, and what they declare are its parameters.
+    const runtime = prune(
+      collect(RUNTIME, read, port, seen).filter((one) => !isAmbient(one)),
+      ["scheduler"],
+    );
+    const head = statement.getText().replace(/^declare |;$/g, "");
+    const code = runtime.filter((one) => !isType(one)).map(textOf);
+    return [...runtime.filter(isType).map(textOf), `${head} {`, ...code, "return scheduler;\n}"].join("\n");
+  });
+  if (exported.length === 0) return body.join("\n");
+  const isDefault = exported[0].getText().startsWith("export default");
+  return `${body.join("\n")}\nexport ${isDefault ? `default ${names}` : `{ ${names.join(", ")} }`};`;
 }
 
 /** Spells out short forms, so that each name is a member's or a variable's, and each variable has a statement. */
@@ -95,6 +130,6 @@ function numberVariables(source: string): string {
   return applyEdits(source, edits);
 }
 
-export function join(entry: string, sources: Sources): string {
-  return numberVariables(rewriteFully(concatenate(entry, sources), spellOutShorthand));
+export function join(entry: string, read: Read): string {
+  return numberVariables(rewriteFully(concatenate(entry, read), spellOutShorthand));
 }

@@ -1,74 +1,105 @@
-import { Limit, type Port, type Ticks } from "../../firmware/port";
-import type { DateChanges } from "./date";
+/** Espruino. firmware/port.ts has the contract. */
+import type { Edge, Scheduler } from "../../firmware/api";
+import type { Ints } from "../../firmware/integers";
+import { Limit, type Ticks } from "../../firmware/limits";
+import type { EdgeListener, Switch } from "../../firmware/port";
+import type { Clock, Library } from "./library";
 
-const enum Timeout {
-  /** In `timeout`, while none is wanted. */
-  Idle = -1,
-  /** A longer wait with nothing to do is not counted, which keeps a reading under Limit.Leap. */
-  LongestIdle = 800000000,
-  /** 50 ms: more than any fires early. */
-  Earliest = 500,
+declare const library: Library;
+
+const enum Debounce {
+  /** What Espruino gives a button, in ticks. */
+  Button = 250,
+}
+
+// A variable is found in half the time of a built-in.
+const readDate = getTime;
+const startTimeout = setTimeout;
+
+// Half a tick back, so that cutting off the fraction rounds to the nearest.
+const clock: Clock = { origin: readDate() * 1e4 - 0.5 };
+library.clocks.push(clock);
+let timeout: number | undefined;
+
+export const dispatchTime = 30;
+export const pause = 0;
+// A float. A whole number would move into a block of its own on passing 8,191.
+export const zero = clock.origin - clock.origin;
+
+export function allocate(last: number, small?: boolean): Ints {
+  return new (small ? Uint16Array : Int32Array)(last + 1) as unknown as Ints;
 }
 
 /** @inline */
-function load(name: string): unknown {
+export function readClock(): Ticks {
+  return (readDate() * 1e4 - clock.origin) | 0;
+}
+
+export function believe(reading: Ticks, earliest: Ticks, likeliest: Ticks, latest: Ticks): Ticks {
+  if (reading >= earliest && reading <= latest + library.longestStall) return reading;
+  clock.origin += reading - likeliest;
+  return likeliest;
+}
+
+/** @inline */
+export function windClockBack(): void {
+  clock.origin += Limit.Wrap;
+}
+
+/** @inline */
+export function yieldTo(callback: () => void): void {
+  timeout = startTimeout(callback, 0);
+}
+
+/** @inline */
+export function setTimer(delay: Ticks, callback: () => void): void {
+  timeout = startTimeout(callback, delay / 10);
+}
+
+/** @inline */
+export function leaveTimerOff(): void {
+  timeout = undefined;
+}
+
+/** @inline */
+export function cancelTimer(): void {
+  if (timeout) clearTimeout(timeout);
+}
+
+/** @inline */
+export function closePort(): void {
+  cancelTimer();
+  library.clocks = library.clocks.filter((other) => other !== clock);
+}
+
+export function openPin(pin: unknown, edge: Edge, listener: EdgeListener, isRaw?: boolean): Switch {
+  const { globals } = library;
+  // On an ESP32, setWatch turns the pull-up on.
+  const mode = globals.ESP32 && globals.getPinMode!(pin as Pin);
+  const isButton = !isRaw && [1, 2, 3, 4, 5].some((number) => globals["BTN" + number] == pin);
+  const hear = (event?: { time: number; state: boolean }): void => {
+    const age = event && (((readDate() - event.time) * 1e4) | 0) - (isButton ? Debounce.Button : 0);
+    listener(age! > 0 && age! < library.longestStall ? age! : 0, event! && event.state);
+  };
+  let watch: unknown;
+  return (isOn) => {
+    if (watch) clearWatch(watch);
+    watch = isOn
+      ? setWatch(hear, pin as Pin, { repeat: true, edge, debounce: isRaw ? 0 : undefined })
+      : undefined;
+    if (isOn && (mode === "input" || mode === "input_pulldown")) globals.pinMode!(pin, mode);
+  };
+}
+
+export function log(error: unknown, name: string): void {
+  console.log("dstar: error in", name, error);
+}
+
+export function load(name: string): unknown {
   return require("dstar_" + name);
 }
 
-export function openPort(date: DateChanges): Port {
-  // Half a tick back, so that cutting off the fraction rounds to the nearest.
-  let last = (getTime() - date.moved) * 1e4 - 0.5;
-  /** The delay of the timeout that was set since the last reading. */
-  let expected: Ticks = 0;
-  /** 0 once it has fired. */
-  let timeout: number = Timeout.Idle;
-  let onWake: () => void;
-
-  function fire(): void {
-    timeout = 0;
-    onWake();
-  }
-
-  const port: Port = {
-    dispatchTime: 50,
-    pause: 0,
-    allocate: (last, small) => new (small ? Uint16Array : Int32Array)(last + 1) as unknown as number[],
-
-    elapsed: () => {
-      const certain = timeout ? 0 : expected;
-      let ticks = (getTime() - date.moved) * 1e4 - last;
-      // The date was set unknown to any script. Timeouts keep their delay, so the timeout is believed.
-      if (ticks < 0 || ticks < certain - Timeout.Earliest || ticks > expected + date.longestStall) {
-        last += ticks - certain - 0.5;
-        ticks = certain;
-      }
-      ticks |= 0;
-      last += ticks;
-      expected = 0;
-      return ticks;
-    },
-
-    wake: (delay, callback) => {
-      if (timeout > 0) clearTimeout(timeout);
-      onWake = callback!;
-      expected = delay < Limit.Never ? delay : Timeout.LongestIdle;
-      timeout = delay < Limit.Never ? setTimeout(fire, delay / 10) : Timeout.Idle;
-    },
-
-    listen: (pin, edge, callback) => setWatch(callback, pin as Pin, { repeat: true, edge }),
-    unlisten: (listener) => clearWatch(listener),
-
-    attempt: (callback, a, b, c) => {
-      try {
-        return callback(a, b!, c!);
-      } catch (error) {
-        port.thrown = error;
-        return port;
-      }
-    },
-
-    log: (error, name) => console.log("dstar: error in", name, error),
-    load,
-  };
-  return port;
+/** @inline */
+export function publish(scheduler: Scheduler): void {
+  library.exported.latest = scheduler;
 }

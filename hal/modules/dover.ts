@@ -1,4 +1,7 @@
-import type { PolicyModule } from "../../firmware/old/extensions";
-import { createBoardDover } from "../../firmware/old/importance";
+import type { Options } from "../../firmware/api";
+import { createBoardDover } from "../../firmware/importance";
+import type { Extension } from "../../firmware/kernel";
+import type { Policy } from "../../firmware/policy";
 
-export const create: PolicyModule["create"] = createBoardDover;
+export const create: Extension<Policy, Options>["create"] = (options, kernel) =>
+  createBoardDover(options, kernel);

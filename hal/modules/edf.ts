@@ -1,4 +1,5 @@
-import { createEdf } from "../../firmware/old/edf";
-import type { PolicyModule } from "../../firmware/old/extensions";
+import { createEdf } from "../../firmware/edf";
+import type { Extension } from "../../firmware/kernel";
+import type { Policy } from "../../firmware/policy";
 
-export const create: PolicyModule["create"] = createEdf;
+export const create: Extension<Policy>["create"] = (_setting, kernel) => createEdf(kernel.pool);

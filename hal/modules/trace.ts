@@ -1,4 +1,3 @@
-import type { TraceModule } from "../../firmware/old/extensions";
-import { createTrace } from "../../firmware/old/trace";
+import { createTrace } from "../../firmware/trace";
 
-export const create: TraceModule["create"] = createTrace;
+export const create = createTrace;

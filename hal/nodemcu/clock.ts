@@ -3,13 +3,22 @@
  * build. Elsewhere node.uptime() is a single float, which never jumps but gets coarser for ever: 8 ms after
  * a day, 262 ms after a month. So it is the referee, and something finer supplies the detail.
  */
-import { Limit } from "../../firmware/port";
+import { Limit } from "../../firmware/limits";
 
 export type Microseconds = number;
 
 /**
+ * On a counter of 31 bits. 2^31 is added in two terms, because 32-bit integers cannot hold it.
+ * @inline
+ */
+export function microsSince(earlier: Microseconds, later: Microseconds): Microseconds {
+  return later < earlier ? later - earlier + 2147483647 + 1 : later - earlier;
+}
+
+/**
  * Returns a function that gives the time since its last call, up to about 33 minutes. `slept` is how long
  * the timer was set for, if it has just fired, and else 0.
+ * @inline
  */
 export function openClock(): (slept: Microseconds) => Microseconds {
   const read = tmr.now || node.uptime;
@@ -25,10 +34,10 @@ export function openClock(): (slept: Microseconds) => Microseconds {
   return (slept) => {
     let coarse = uptime;
     uptime = read();
-    // 2^31 is added in two terms, because 32-bit integers cannot hold it.
-    coarse = Math.floor(
-      Math.min(uptime < coarse ? uptime - coarse + 2147483647 + 1 : uptime - coarse, Limit.Never),
-    );
+    coarse = microsSince(coarse, uptime);
+    if (coarse > Limit.Never) coarse = Limit.Never;
+    if (tmr.now) return coarse;
+    coarse = Math.floor(coarse);
     // At least one step of the float, and less than two.
     const grain = Math.floor(uptime / 8388608);
     if (hasTime) {

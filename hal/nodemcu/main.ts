@@ -1,7 +1,9 @@
 import type { Options, Scheduler } from "../../firmware/api";
-import { createScheduler } from "../../firmware/old/scheduler";
-import { openPort } from "./port";
+import type { Library } from "./library";
 
-export function create(options?: Options): Scheduler {
-  return createScheduler(openPort(), options || {});
-}
+/** The build makes this of firmware/runtime. */
+declare function createScheduler(library: Library, given?: Options): Scheduler;
+
+const shared: Library = { create: (options) => createScheduler(shared, options) };
+
+export default shared;

@@ -3,6 +3,7 @@
 declare function pcall(callback: unknown, ...args: unknown[]): LuaMultiReturn<[boolean, unknown]>;
 declare function print(...items: unknown[]): void;
 declare function error(error: unknown, level: number): never;
+declare function setmetatable<Table>(table: Table, metatable: object): Table;
 declare function require(name: string): unknown;
 
 declare interface Timer {
@@ -31,7 +32,13 @@ declare const node: {
 declare const time: { get: (this: void) => LuaMultiReturn<[number, number]> } | undefined;
 
 declare const gpio: {
-  trig: (this: void, pin: unknown, trigger?: string | number, callback?: () => void) => void;
+  trig: (
+    this: void,
+    pin: unknown,
+    trigger?: string | number,
+    callback?: (first: number, second?: number) => void,
+  ) => void;
+  read: (this: void, pin: unknown) => number;
   INTR_UP?: number;
   INTR_DOWN?: number;
   INTR_UP_DOWN?: number;
@@ -44,5 +51,6 @@ declare interface Coroutine {
 declare const coroutine: {
   create: (this: void, body: (...args: never[]) => void) => Coroutine;
   resume: (this: void, thread: Coroutine, ...args: unknown[]) => LuaMultiReturn<[boolean, unknown]>;
+  running: (this: void) => Coroutine | undefined;
   yield: (this: void, ...results: unknown[]) => unknown;
 };

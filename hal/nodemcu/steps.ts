@@ -1,6 +1,13 @@
 /** Lets a Lua task be one function that yields between its steps. */
 import { demand } from "../../firmware/checks";
 import type { TaskDefinition } from "../../firmware/api";
+import type { Library, Marks } from "./library";
+
+const library = require("dstar") as Library;
+const stepwise = setmetatable<Marks>({}, { __mode: "k" });
+const awaits = setmetatable<Marks>({}, { __mode: "k" });
+library.stepwise = stepwise;
+library.awaits = awaits;
 
 /** Returns a task's `run`. Use it with one scheduler only: its jobs are told apart by their slots. */
 export default function steps<Arg>(body: (arg: Arg) => void): TaskDefinition<Arg>["run"] {
@@ -10,29 +17,42 @@ export default function steps<Arg>(body: (arg: Arg) => void): TaskDefinition<Arg
   const idle: { [index: number]: Coroutine | false } = {};
   let idleCount = 0;
 
-  function work(first: Arg): void {
-    body(first);
-    // Nothing that a body yields can be mistaken for the private table.
+  // Nothing that a body yields can be mistaken for the private table. No variable keeps a job's argument.
+  function work(): void {
     for (;;) body(coroutine.yield(idle) as Arg);
   }
 
-  return (step, arg, slot) => {
+  const run: TaskDefinition<Arg>["run"] = (step, arg, slot, a, b, c) => {
     let worker = bySlot[slot] as Coroutine;
     if (step === 0) {
       // One that is still in this slot was dropped half way, and is left to the collector.
-      worker = idleCount > 0 ? (idle[idleCount] as Coroutine) : coroutine.create(work);
       if (idleCount > 0) {
+        worker = idle[idleCount] as Coroutine;
         idle[idleCount] = false;
         idleCount--;
+      } else {
+        worker = coroutine.create(work);
+        stepwise[worker as never] = true;
+        coroutine.resume(worker);
       }
       bySlot[slot] = worker;
     }
-    const [resumed, result] = coroutine.resume(worker, arg);
+    let resumed: boolean;
+    let result: unknown;
+    if (awaits[worker as never]) {
+      awaits[worker as never] = false;
+      [resumed, result] = coroutine.resume(worker, a, b, c);
+    } else {
+      [resumed, result] = coroutine.resume(worker, arg);
+    }
     if (resumed && result !== idle) return true;
     bySlot[slot] = false;
     if (!resumed) error(result, 0);
+    awaits[worker as never] = false;
     idleCount++;
     idle[idleCount] = worker;
     return false;
   };
+  stepwise[run as never] = true;
+  return run;
 }

@@ -23,7 +23,7 @@ const MISSING = new Set(
 );
 
 const BOARD_GLOBALS =
-  "Error Int32Array Math Uint16Array clearTimeout clearWatch console exports getTime global require setTimeout setWatch".split(
+  "Error Int32Array Math Uint16Array clearTimeout clearWatch console exports digitalRead getTime global require setTimeout setWatch".split(
     " ",
   );
 

@@ -47,7 +47,7 @@ export function createMachine(
 
   function createPool(): Pool {
     const few = createListPool(never);
-    return size > Few.Slots ? addTrees(few, jobs, size, allocate, never) : few;
+    return size > Few.Slots ? addTrees(few, size, never) : few;
   }
 
   const pool = createPool();

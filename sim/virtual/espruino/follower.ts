@@ -1,6 +1,6 @@
 /** Follows one scheduler's trace, in true time, and ties each job to its request. dstar_follower.lua is its twin. */
 import type { Task, TraceListener } from "../../../firmware/api";
-import { Limit } from "../../../firmware/port";
+import { Limit } from "../../../firmware/limits";
 import type { Microseconds } from "../../model";
 import { TENTH } from "../collector";
 import type { Monitor } from "../plan";

@@ -3,7 +3,7 @@
  * make its steps take time. dstar_probe.lua is its twin.
  */
 import type { Options, Scheduler, Stats, Task, TraceListener } from "../../../firmware/api";
-import type { TraceModule } from "../../../firmware/extensions";
+import type { TraceModule } from "../../../firmware/kernel";
 import type { Microseconds } from "../../model";
 import { TENTH } from "../collector";
 import type { Fields, Monitor, Plan, Taker, TaskStats } from "../plan";

@@ -1,10 +1,10 @@
 /** D-over's threshold on a board: from the `k` option, or from the tasks as they are declared. */
-import type { Options } from "../api";
-import { demand, toTenths } from "../checks";
+import type { Options } from "./api";
+import { demand, toTenths } from "./checks";
 import { createDover, type Threshold } from "./dover";
-import { exceeds, quotient, type Allocate } from "../integers";
-import type { Abandon, Policy } from "./policy";
-import type { Pool } from "./pool";
+import { exceeds, quotient } from "./integers";
+import type { Kernel } from "./kernel";
+import type { Policy } from "./policy";
 
 const enum Root {
   /** The greatest number whose square fits in 32 bits. */
@@ -31,16 +31,12 @@ function rootOfProduct(a: number, b: number, c: number, d: number): number {
   return hundredthsOfRoot(a * c, b * d);
 }
 
-export function createBoardDover(
-  pool: Pool,
-  abandon: Abandon,
-  size: number,
-  allocate: Allocate,
-  options: Options,
-): Policy {
+export function createBoardDover(options: Options, kernel: Kernel): Policy {
   const { k } = options;
   const threshold: Threshold = { numerator: 200, denominator: 100 };
-  const policy = createDover(pool, abandon, size, allocate, threshold);
+  const policy = createDover(kernel.pool, kernel.end, kernel.size, kernel.allocate, threshold);
+  // Only the policy knows how much time the privileged jobs can spare.
+  policy.mayPass = () => false;
   if (k !== undefined) {
     demand(typeof k === "number" && k >= 1 && k <= 200000, "k", "from 1 to 200000");
     threshold.numerator = 100 + hundredthsOfRoot(toTenths(k, "k", 1), 10);

@@ -1,0 +1,44 @@
+import type { Chunk, Identifier, Statement } from "luaparse";
+import { resolveScopes } from "../sim/compile/lua-scopes";
+import { nodesOf, parse, replace } from "./lua-tree";
+import { shortName } from "./names";
+import { printExpression, printLua } from "./print-lua";
+
+/** NodeMCU allows a function 50 locals. The rest are for its loops and blocks. */
+const MOST_OUTERMOST = 38;
+
+const declaredBy = (statement: Statement): Identifier[] =>
+  statement.type === "LocalStatement"
+    ? statement.variables
+    : statement.type === "FunctionDeclaration" && statement.isLocal
+      ? [statement.identifier as Identifier]
+      : [];
+
+/** Where a function has too many locals, the least used become members of one table. Names must be unique. */
+export function spillLocals(chunk: Chunk): void {
+  const locals = new Map(resolveScopes(chunk).locals.map(({ mentions }) => [mentions[0], mentions]));
+  for (const node of nodesOf(chunk)) {
+    if (node.type !== "FunctionDeclaration") continue;
+    const byUse = node.body.flatMap(declaredBy).sort((a, b) => locals.get(b)!.length - locals.get(a)!.length);
+    const spilled = byUse.slice(MOST_OUTERMOST - node.parameters.length);
+    if (spilled.length === 0) continue;
+
+    const body = node.body.map((statement) => ({ statement, names: declaredBy(statement) }));
+    spilled.forEach((name, index) => {
+      const [member] = (parse(`return spilled.${shortName(index)}`).body[0] as { arguments: Identifier[] })
+        .arguments;
+      for (const mention of locals.get(name)!) replace(mention, structuredClone(member));
+    });
+    node.body = body.flatMap(({ statement, names }): Statement[] => {
+      const kept = names.filter((name) => !spilled.includes(name));
+      if (kept.length === names.length) return [statement];
+      if (statement.type === "FunctionDeclaration") return [{ ...statement, isLocal: false }];
+      const { init } = statement as Extract<Statement, { type: "LocalStatement" }>;
+      const declaration = kept.length > 0 ? `local ${kept.map(printExpression).join()}` : "";
+      const assignment =
+        init.length > 0 ? printLua([{ type: "AssignmentStatement", variables: names, init }]) : "";
+      return parse(`${declaration} ${assignment}`).body;
+    });
+    node.body.unshift(...parse("local spilled = {}").body);
+  }
+}

@@ -1,0 +1,73 @@
+/**
+ * The band of critical jobs, which run by deadline before all others, under any policy. While one is alive the
+ * scheduler releases and drops nothing for other tasks, so that no amount of their work can take its time.
+ */
+import { demandType } from "./checks";
+import { Code } from "./codes";
+import { delist, enlist, type JobRecord, type Link } from "./job";
+import { intercept, type Adopt, type Kernel } from "./kernel";
+import type { SourceRecord } from "./task";
+
+export function createCritical(kernel: Kernel): Adopt {
+  const { policy, queue, jobs } = kernel;
+  const { taskRelease, withdraw, isRescuing } = policy;
+  const band: Link = { next: undefined };
+  /** The first critical source in the queue, unless that has changed since. */
+  let first: SourceRecord | undefined;
+  let seenChanges = -1;
+
+  function findFirst(): void {
+    first = queue.next;
+    while (first && !first.task.isCritical) first = first.next;
+    seenChanges = queue.changes;
+    queue.hasNewCritical = false;
+  }
+
+  function serve(source: SourceRecord): void {
+    delist(queue, source);
+    queue.newest = undefined;
+    if (source.period === 0) {
+      source.fire!();
+      kernel.admitArrivals();
+    } else {
+      const job = kernel.submit(source, source.task);
+      if (job) enlist(band, job);
+    }
+  }
+
+  policy.taskRelease = (job, now) => (job.task!.isCritical ? enlist(band, job) : taskRelease(job, now));
+  policy.withdraw = (job) => delist(band, job) || withdraw(job);
+  policy.isRescuing = (value, time) =>
+    band.next !== undefined || (isRescuing !== undefined && isRescuing(value, time));
+
+  policy.urgentJob = () => {
+    const now = kernel.tick();
+    if (queue.changes !== seenChanges || queue.hasNewCritical || (first && first.due <= now)) {
+      for (findFirst(); first && first.due <= now; findFirst()) serve(first);
+    }
+    while (band.next && now + band.next.cost - band.next.used > band.next.deadline)
+      kernel.end(band.next, Code.Missed);
+    return band.next;
+  };
+
+  /** Returns whether another job has given up its slot. */
+  function evictOrdinary(): boolean {
+    let least: JobRecord | undefined;
+    for (let slot = 1; slot <= kernel.size; slot++) {
+      const job = jobs[slot];
+      if (!job.task!.isCritical && (!least || job.worth < least.worth)) least = job;
+    }
+    if (least) kernel.end(least, Code.Full);
+    return least !== undefined;
+  }
+
+  return (task, definition) => {
+    demandType(definition.critical, "critical", true);
+    task.isCritical = true;
+    intercept(
+      task,
+      (inner) => (event, job, time, detail) =>
+        (event === Code.Full && evictOrdinary()) || inner(event, job, time, detail),
+    );
+  };
+}

@@ -1,0 +1,106 @@
+/** What the runtime lends to its optional modules, and what they give back. A board holds only those in use. */
+import type { Edge, EveryOptions, Job, Options, Scheduler, Task, TaskDefinition, WatchOptions } from "./api";
+import type { Code } from "./codes";
+import { whole, type Allocate } from "./integers";
+import type { BySlot, JobRecord } from "./job";
+import type { Ticks } from "./limits";
+import type { Policy } from "./policy";
+import type { Pool } from "./pool";
+import type { EdgeListener, Switch } from "./port";
+import type { Observe, Queue, SourceRecord, TaskRecord, Terms } from "./task";
+
+/**
+ * Each member is described where the runtime defines it.
+ * @internal
+ */
+export interface Kernel {
+  size: number;
+  margin: Ticks;
+  overhead: Ticks;
+  releaseOverhead: Ticks;
+  jobs: BySlot<JobRecord>;
+  pool: Pool;
+  queue: Queue;
+  /** Absent while the policy itself is being loaded. */
+  policy: Policy;
+  allocate: Allocate;
+  openPin: (pin: unknown, edge: Edge, listener: EdgeListener, isRaw?: boolean) => Switch;
+  own: (task: Task, needsDeadline?: boolean) => TaskRecord;
+  log: (error: unknown, name: string) => void;
+  now: () => Ticks;
+  tick: () => Ticks;
+  rouse: () => Ticks;
+  running: () => JobRecord | undefined;
+  setTerms: (terms: Terms, task: TaskRecord, cost: Ticks, window: Ticks) => void;
+  submit: (source: SourceRecord, terms: Terms) => JobRecord | undefined;
+  post: (task: TaskRecord, argument: unknown, terms: Terms, at: Ticks) => Job | undefined;
+  enqueue: (job: JobRecord | undefined) => Job | undefined;
+  withdraw: (job: JobRecord) => void;
+  end: (job: JobRecord, outcome: Code, stake?: number) => void;
+  count: (task: TaskRecord, code: Code, by: number) => void;
+  admitArrivals: () => void;
+  schedule: (source: SourceRecord) => void;
+  scheduler: Scheduler;
+}
+
+/** What an optional module exports. `setting` is the option that asks for it, if one does. */
+export interface Extension<Made, Setting = undefined> {
+  create: (setting: Setting, kernel: Kernel) => Made;
+}
+
+/** `dstar_learn` and `dstar_critical`: takes on a task as it is declared. */
+export type Adopt = (task: TaskRecord, definition: TaskDefinition) => void;
+
+/**
+ * `dstar_wait`.
+ * @internal
+ */
+export interface Waiting {
+  expect: Adopt;
+  sleepFor: Scheduler["sleep"];
+  waitForCall: Scheduler["wait"];
+}
+
+/**
+ * `dstar_timers`.
+ * @internal
+ */
+export interface Timers {
+  startAfter: Scheduler["after"];
+  startLate: (source: SourceRecord, options: EveryOptions) => void;
+  changePeriod: Scheduler["setPeriod"];
+}
+
+/** `dstar_pins`: as the port's `openPin`, with a watch's options. */
+export type OpenFilteredPin = (
+  task: TaskRecord,
+  pin: unknown,
+  edge: Edge,
+  listener: EdgeListener,
+  options: WatchOptions,
+) => Switch;
+
+/** Puts `observe` ahead of the task's observer, which it gets to call. The task then takes no short cut. */
+export function intercept(task: TaskRecord, make: (inner: Observe) => Observe): void {
+  task.observe = make(task.observe || (() => false));
+  task.leeway = -1;
+  task.easySteps = 0;
+}
+
+/** Puts a source that is not periodic, or has only just become so, into the queue. */
+export function openSource(kernel: Kernel, source: SourceRecord, due: Ticks): void {
+  source.due = due;
+  if (source.task.isCritical) kernel.queue.hasNewCritical = true;
+  kernel.schedule(source);
+}
+
+/**
+ * Periods are counted as skipped when they are turned away. Returns how many of those are yet to begin.
+ * @inline
+ */
+export function periodsAhead(source: SourceRecord, now: Ticks): number {
+  return source.period !== 0 && source.due > now ? whole((source.due - now - 1) / source.period) : 0;
+}
+
+/** `dstar_trace`. */
+export type TraceModule = Extension<Observe, NonNullable<Options["trace"]>>;

@@ -1,0 +1,28 @@
+/** Calls the application's hooks, so that nothing which they throw gets out. */
+import { log } from "../port";
+import { options } from "./settings";
+
+/** How many hooks are in progress. */
+export let depth = 0;
+
+/** What the hook throws goes to `report`, or if that is the caller, to the console. */
+export function call<First, Second>(
+  name: string,
+  hook: (first: First, second: Second) => void,
+  first: First,
+  second?: Second,
+  isReport?: boolean,
+): void {
+  depth++;
+  try {
+    hook(first, second!);
+  } catch (error) {
+    if (isReport) log(error, name);
+    else report(error, name);
+  }
+  depth--;
+}
+
+export function report(error: unknown, name: string): void {
+  call(name, options.onError || log, error, name, true);
+}

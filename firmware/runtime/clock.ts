@@ -1,0 +1,54 @@
+/** The time, as of the last reading that was checked against a change of date. */
+import { Limit, type Ticks } from "../limits";
+import { believe, readClock, windClockBack } from "../port";
+import { alarm, isAsleep } from "./dispatcher";
+import { windWasteBack } from "./overload";
+import { recycleHandles } from "./releases";
+import { size } from "./settings";
+import { jobs, pool } from "./slots";
+import { queue } from "./sources";
+
+export const enum Trusted {
+  /** A minute. A reading that is less than this ahead needs no check, since a change of date leaps further. */
+  Span = 600000,
+}
+
+export let now: Ticks = 0;
+
+/**
+ * For a reading that is known to be sound.
+ * @inline
+ */
+export function advanceTo(time: Ticks): void {
+  now = time;
+}
+
+/** Reads the clock. */
+export function tick(): Ticks {
+  const reading = readClock();
+  if (reading < now || reading - now > Trusted.Span) {
+    // With nothing due, any time is right, so long as some has passed.
+    now = believe(reading, now, alarm === Limit.Idle ? alarm : now, isAsleep ? alarm : now);
+  } else {
+    now = reading;
+  }
+  return now;
+}
+
+/** Takes six hours off every time, so that comparisons stay plain and no sum overflows. */
+export function windBack(): void {
+  windClockBack();
+  now -= Limit.Wrap;
+  windWasteBack();
+  recycleHandles();
+  pool.soonest = -Limit.Idle;
+  for (let slot = 1; slot <= size; slot++) {
+    const job = jobs[slot];
+    if (job.task) {
+      job.deadline -= Limit.Wrap;
+      job.latestStart -= Limit.Wrap;
+    }
+  }
+  for (let source = queue.next; source && source.due < Limit.Never; source = source.next)
+    source.due -= Limit.Wrap;
+}

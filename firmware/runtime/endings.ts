@@ -1,0 +1,55 @@
+/** A job's one end. Its slot is free before the application hears of it. */
+import type { DropReason } from "../api";
+import { Code, listNames } from "../codes";
+import { IS_JS } from "../integers";
+import { delist, type JobRecord } from "../job";
+import type { TaskRecord } from "../task";
+import { call, depth } from "./callbacks";
+import { now } from "./clock";
+import { policy } from "./extensions";
+import { noteLoss } from "./overload";
+import { stopAwaiting } from "./promises";
+import { dequeue } from "./releases";
+import { freeSlot, overrunning, pool } from "./slots";
+import { count, countCompleted } from "./stats";
+import { forgetStep, running } from "./steps";
+
+const enum Hooks {
+  /** How deep hooks may nest before a refusal stops calling onDrop, which might release again. */
+  Deepest = 4,
+}
+
+/** Takes a job out of wherever it is. */
+export function withdraw(job: JobRecord): void {
+  if (job === pool.current) {
+    policy.taskCompletion(now);
+  } else {
+    dequeue(job);
+    delist(overrunning, job);
+    policy.withdraw(job);
+    if (IS_JS) stopAwaiting(job);
+  }
+}
+
+/** Counts a job that did not complete, and tells the application. */
+function noteDrop(task: TaskRecord, reason: Code, worth: number, argument: unknown): void {
+  count(task, reason, 1);
+  if (reason <= Code.Full) noteLoss(task, worth);
+  if (task.dropped && (depth < Hooks.Deepest || reason === Code.Cancelled)) {
+    call(task.name, task.dropped, listNames()[reason - 1] as DropReason, argument);
+  }
+}
+
+/** With a `stake`, the job is nowhere already: the policy has given it up, or it has only just been released. */
+export function end(job: JobRecord, outcome: Code, stake?: number): void {
+  const task = job.task!;
+  const { argument, worth } = job;
+  if (task.observe && task.observe(outcome, job, now, stake)) return;
+  if (job === pool.current) policy.taskCompletion(now);
+  else if (stake === undefined) withdraw(job);
+  if (job === running) forgetStep();
+  if (job.used > task.longestJob) task.longestJob = job.used;
+  freeSlot(job);
+  if (outcome === Code.Completed) countCompleted(task, worth);
+  else noteDrop(task, outcome, worth, argument);
+}

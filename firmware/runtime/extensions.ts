@@ -1,0 +1,66 @@
+/** The policy, and the optional modules, each of which is loaded when it is first needed. */
+import { demand } from "../checks";
+import { createDstar } from "../dstar";
+import type { Extension } from "../kernel";
+import type { Policy } from "../policy";
+import { allocate, load, log, openPin } from "../port";
+import { now, tick } from "./clock";
+import { rouse } from "./dispatcher";
+import { end, withdraw } from "./endings";
+import { admitArrivals, enqueue, submit } from "./releases";
+import { post } from "./requests";
+import { scheduler } from "./scheduler";
+import { margin, options, overhead, releaseOverhead, size } from "./settings";
+import { jobs, pool } from "./slots";
+import { queue, schedule } from "./sources";
+import { count } from "./stats";
+import { running } from "./steps";
+import { own, setTerms } from "./tasks";
+
+export let policy: Policy;
+const loaded: Record<string, unknown> = {};
+
+export function extension<Made>(name: string, setting?: unknown): Made {
+  loaded[name] =
+    loaded[name] ||
+    (load(name) as Extension<Made, unknown>).create(setting, {
+      size,
+      margin,
+      overhead,
+      releaseOverhead,
+      jobs,
+      pool,
+      queue,
+      policy,
+      allocate,
+      openPin,
+      own,
+      log,
+      now: () => now,
+      tick,
+      rouse,
+      running: () => running,
+      setTerms,
+      submit,
+      post,
+      enqueue,
+      withdraw,
+      end,
+      count,
+      admitArrivals,
+      schedule,
+      scheduler,
+    });
+  return loaded[name] as Made;
+}
+
+/** @inline */
+export function loadPolicy(): void {
+  const name = options.policy || "dstar";
+  if (name === "dstar") {
+    policy = createDstar(pool, end);
+  } else {
+    demand(name === "triage" || name === "dover" || name === "edf", "policy", "dstar, triage, dover or edf");
+    policy = extension(name, options);
+  }
+}

@@ -1,0 +1,81 @@
+/** What the policy is told, and when, once the jobs may not all fit. */
+import { Code } from "../codes";
+import { remaining, type JobRecord } from "../job";
+import type { Ticks } from "../limits";
+import type { TaskRecord } from "../task";
+import { call } from "./callbacks";
+import { now, tick } from "./clock";
+import { mustYield } from "./dispatcher";
+import { end } from "./endings";
+import { policy } from "./extensions";
+import { margin, options, overhead, waste } from "./settings";
+import { overrunning, pool } from "./slots";
+
+const enum Waste {
+  /** Lost jobs may take one part in this many of the processor, */
+  Share = 5,
+  /** over half a second. */
+  Credit = 5000,
+}
+
+/** From the first job that is lost to overload, until none is ready to run. */
+export let isOverloaded: boolean | undefined;
+/**
+ * What must be to spare for one job to run ahead of another. Until a job is lost that is nothing, less the
+ * dispatch that is already paid for, so a feasible set runs as plain EDF. After that, precious jobs keep
+ * their margin.
+ */
+export let allowance: Ticks = -overhead;
+/** When the jobs that were lost will have been paid for, out of their share. */
+let paidAt: Ticks = -Waste.Credit;
+
+export function setOverloaded(state: boolean): void {
+  isOverloaded = state;
+  allowance = state ? margin : -overhead;
+  if (options.onOverload) call("onOverload", options.onOverload, state);
+}
+
+/** @inline */
+export function windWasteBack(): void {
+  paidAt = -Waste.Credit;
+}
+
+/**
+ * Releasing and dropping a job takes time too, so overload could feed itself. Beyond their share, the losers'
+ * periods are turned away for a while, all at once. A task that is worth more than the one that runs is spared.
+ * @inline
+ */
+export function noteLoss(task: TaskRecord, worth: number): void {
+  paidAt = Math.min(Math.max(paidAt, now - Waste.Credit) + Waste.Share * waste, now + 20 * Waste.Credit);
+  if (paidAt > now && pool.current && worth <= pool.current.worth) task.backOff = paidAt - now;
+  if (!isOverloaded) setOverloaded(true);
+}
+
+/** @inline */
+export function isHopeless(job: JobRecord): boolean {
+  return now + job.cost - job.used > job.deadline;
+}
+
+/** Drops what can no longer finish, and raises the timer interrupts that cannot wait for another step. */
+export function reviewPool(): void {
+  while (!mustYield()) {
+    tick();
+    const { current } = pool;
+    if (overrunning.next && now >= overrunning.next.deadline) {
+      end(overrunning.next, Code.Overrun);
+    } else if (!current) {
+      return;
+    } else if (policy.timerInterrupt ? isHopeless(current) : now > current.deadline) {
+      // EDF goes on with a hopeless job.
+      end(current, Code.Missed);
+    } else {
+      // There is no hurry for a job whose latest start comes after the current one's end.
+      const lead = allowance + remaining(current);
+      const limit = now + (lead < margin ? lead : margin);
+      const urgent = pool.soonest < limit && policy.timerInterrupt && pool.mostUrgent();
+      if (!urgent || urgent.latestStart >= limit) return;
+      if (isHopeless(urgent)) end(urgent, Code.Missed);
+      else policy.timerInterrupt!(urgent, now + margin);
+    }
+  }
+}

@@ -1,0 +1,92 @@
+/** The API: checks the application's arguments, and passes them on in ticks. */
+import { options, size } from "./settings";
+import { jobs } from "./slots";
+import type { Scheduler, Source, TaskDefinition } from "../api";
+import { demand, toTenths } from "../checks";
+import { Code } from "../codes";
+import type { Timers, Waiting } from "../kernel";
+import { publish } from "../port";
+import type { SourceRecord } from "../task";
+import { lone } from "./alone";
+import { tick } from "./clock";
+import { isStopped, rouse, stopDispatching } from "./dispatcher";
+import { end } from "./endings";
+import { extension, loadPolicy } from "./extensions";
+import { enqueue, submit } from "./releases";
+import { release } from "./requests";
+import { closeSource, queue } from "./sources";
+import { readStats } from "./stats";
+import { declareTask, own, tasks } from "./tasks";
+import { addWatch } from "./watches";
+
+/** Cancels one job, or with no handle all of them. */
+function revoke(handle?: unknown): boolean {
+  let isFound = false;
+  for (let slot = 1; slot <= size; slot++) {
+    if (jobs[slot].task && (!handle || jobs[slot].arrival === handle)) {
+      isFound = true;
+      end(jobs[slot], Code.Cancelled);
+    }
+  }
+  return isFound;
+}
+
+export const scheduler: Scheduler = {
+  release,
+
+  task: (definition) => {
+    return declareTask(definition as TaskDefinition);
+  },
+
+  every: (task, period, argument, settings) => {
+    const source: SourceRecord = {
+      next: undefined,
+      due: 0,
+      task: own(task),
+      period: toTenths(period, "period", 1),
+      argument,
+    };
+    if (isStopped) return undefined!;
+    source.due = rouse();
+    queue.changes++;
+    if (source.task.followPeriod) source.task.followPeriod(source);
+    if (settings) extension<Timers>("timers").startLate(source, settings);
+    else enqueue(submit(source, source.task));
+    return source as Source;
+  },
+
+  watch: (given, pin, edge, argument, settings) => {
+    const task = own(given, true);
+    const kind = edge || "rising";
+    demand(kind === "rising" || kind === "falling" || kind === "both", "edge", "rising, falling or both");
+    if (isStopped) return undefined!;
+    return addWatch(task, pin, kind, argument, settings) as Source;
+  },
+
+  after: (task, delay, argument) =>
+    isStopped ? undefined! : extension<Timers>("timers").startAfter(task, delay, argument),
+  setPeriod: (source, period) => extension<Timers>("timers").changePeriod(source, period),
+  sleep: (ms) => extension<Waiting>("wait").sleepFor(ms),
+  wait: () => extension<Waiting>("wait").waitForCall(),
+
+  cancel: (handle) => !!handle && (closeSource(handle as SourceRecord) || revoke(handle)),
+
+  stats: (task) => {
+    if (lone) rouse();
+    tick();
+    return readStats(task && own(task));
+  },
+
+  stop: () => {
+    rouse();
+    while (queue.next) closeSource(queue.next);
+    stopDispatching();
+    revoke();
+  },
+
+  tasks,
+};
+
+loadPolicy();
+if (options.trace as unknown) extension("trace", options.trace);
+publish(scheduler);

@@ -1,0 +1,57 @@
+/** The sources, in order of the time at which each is next due. */
+import { Code } from "../codes";
+import { delist, type Link } from "../job";
+import { periodsAhead } from "../kernel";
+import type { Queue, SourceRecord } from "../task";
+import { now } from "./clock";
+import { mustYield, rouse } from "./dispatcher";
+import { policy } from "./extensions";
+import { allowance } from "./overload";
+import { admitArrivals, submit } from "./releases";
+import { count } from "./stats";
+
+export const queue: Queue = { next: undefined, newest: undefined, changes: 0 };
+
+/** For a source that is not in the queue. */
+export function schedule(source: SourceRecord): void {
+  let link: Link<SourceRecord> = queue.newest!;
+  if (!link || link === source || queue.newest!.due > source.due) link = queue;
+  while (link.next && link.next.due <= source.due) link = link.next;
+  source.next = link.next;
+  link.next = queue.newest = source;
+}
+
+export function skippedAhead(source: SourceRecord): number {
+  return periodsAhead(source, now);
+}
+
+/** Returns false if the source had ended, or is none of this scheduler's. */
+export function closeSource(source: SourceRecord): boolean {
+  rouse();
+  if (!delist(queue, source)) return false;
+  queue.newest = undefined;
+  if (source.period !== 0) queue.changes++;
+  count(source.task, Code.Skipped, -skippedAhead(source));
+  if (source.listen) source.listen(false);
+  return true;
+}
+
+/**
+ * Serves each source that is due, once.
+ * @inline
+ */
+export function serveSources(): void {
+  const until = now;
+  while (queue.next && queue.next.due <= until && !mustYield()) {
+    const source = queue.next;
+    queue.next = source.next;
+    if (source.period === 0) {
+      queue.newest = undefined;
+      source.fire!();
+      admitArrivals();
+    } else {
+      const job = submit(source, source.task);
+      if (job) policy.taskRelease(job, now + allowance);
+    }
+  }
+}

@@ -1,0 +1,94 @@
+/** What follows from a call of a job's `run`: from the time that it took, and the result that it gave. */
+import { Code } from "../codes";
+import { IS_JS } from "../integers";
+import type { JobRecord } from "../job";
+import { Limit, type Ticks } from "../limits";
+import { believe } from "../port";
+import type { TaskRecord } from "../task";
+import { report } from "./callbacks";
+import { advanceTo, now } from "./clock";
+import { rouse } from "./dispatcher";
+import { end, withdraw } from "./endings";
+import { awaitPromise } from "./promises";
+import { enqueue } from "./releases";
+import { maxStep, overhead } from "./settings";
+import { overrunning } from "./slots";
+
+/** @internal */
+interface Failure {
+  thrown?: unknown;
+}
+
+/** The job that is in its step. It is absent afterwards if the job was cancelled or evicted meanwhile. */
+export let running: JobRecord | undefined;
+/** Stands for the result of a `run` that threw. */
+const failure: Failure = {};
+
+export function fail(error: unknown): unknown {
+  failure.thrown = error;
+  return failure;
+}
+
+/** @inline */
+export function choose(job: JobRecord | undefined): void {
+  running = job;
+}
+
+/** @inline */
+export function forgetStep(): void {
+  running = undefined;
+}
+
+/**
+ * One tick is within the error of two readings.
+ * @inline
+ */
+export function noteLength(task: TaskRecord, ran: Ticks): void {
+  if (ran > maxStep + 1 && (IS_JS ? true : task.counts[Code.LongSteps] < Limit.Never))
+    task.counts[Code.LongSteps]++;
+}
+
+/**
+ * Settles any step, which has ended `now` if the date has not changed. `gap` is the overhead that was really spent on it: charging all that was reserved would give
+ * a rescued job slack, and let the very jobs that it had beaten preempt it.
+ */
+export function reviewStep(task: TaskRecord, started: Ticks, gap: Ticks, result: unknown): void {
+  advanceTo(believe(now, started, started, started));
+  const ran = now - started;
+  if (ran > task.longestStep) task.longestStep = ran;
+  noteLength(task, ran);
+  task.easyStep = Math.min(task.longestStep, task.cost, maxStep + 1);
+  if (running) {
+    running.used += ran;
+    // A job that polls would never use up its cost. So once it has had its steps, each costs at least a gap.
+    if (ran < gap && running.step >= (task.givenSteps || 1) && running.step > (running.cost - 1) / maxStep) {
+      running.cost -= gap - ran;
+    }
+    // What is left of the reserve always covers the rest of the cost, and one more dispatch.
+    running.latestStart = Math.min(
+      running.latestStart + ran + gap,
+      running.deadline - running.cost + running.used - overhead,
+    );
+  }
+  if (!(task.observe && task.observe(Code.End, running, now, result !== failure && result))) {
+    if (result === failure) report(failure.thrown, task.name);
+    const job = running;
+    if (job) {
+      if (result === failure) {
+        end(job, Code.Error);
+      } else if (!result) {
+        end(
+          job,
+          now <= job.deadline ? Code.Completed : job === overrunning.next ? Code.Overrun : Code.Missed,
+        );
+      } else if (IS_JS && (result as { then?: unknown }).then) {
+        awaitPromise(job, result as PromiseLike<unknown>);
+      } else if (job.used >= job.cost) {
+        rouse();
+        withdraw(job);
+        enqueue(job);
+      }
+    }
+  }
+  forgetStep();
+}

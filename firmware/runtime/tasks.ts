@@ -1,0 +1,80 @@
+/** Tasks, and the terms on which their jobs are released. */
+import type { Task, TaskDefinition } from "../api";
+import { demand, demandType, toCount, toTenths } from "../checks";
+import { Code } from "../codes";
+import { IS_JS, whole } from "../integers";
+import type { Adopt, Waiting } from "../kernel";
+import { Limit, type Ticks } from "../limits";
+import { allocate, pause, zero } from "../port";
+import type { Observe, TaskRecord, Terms } from "../task";
+import { extension, policy } from "./extensions";
+import { maxStep, options, overhead } from "./settings";
+
+/** In order of declaration. */
+export const tasks: TaskRecord[] = [];
+
+/** @inline */
+export function isOwn(task: Task): unknown {
+  return (IS_JS ? task : typeof task === "object") && (task as TaskRecord).owner === tasks;
+}
+
+export function own(task: Task, needsDeadline?: boolean): TaskRecord {
+  demand(isOwn(task), "task", "from task()");
+  demand(!(needsDeadline && (task as TaskRecord).followPeriod), "deadline", "given");
+  return task as TaskRecord;
+}
+
+/** `terms` is the task itself, unless a release has brought its own. */
+export function setTerms(terms: Terms, task: TaskRecord, cost: Ticks, window: Ticks): void {
+  // One overhead for each step; but a job that fits bare is given its chance.
+  const steps = whole(Math.max(task.givenSteps || 1, (cost - 1) / maxStep + 1));
+  const busy = cost + pause * whole(cost / Limit.Feed);
+  terms.reserve = overhead < (window - busy) / steps ? busy + overhead * steps : window;
+  terms.leeway = task.observe ? -1 : window - terms.reserve - 1;
+  task.easySteps = task.observe ? 0 : Math.min(steps, task.easySteps);
+  terms.window = window;
+  terms.cost = cost;
+  terms.worth = task.givenWorth ?? cost;
+}
+
+/** @inline */
+export function declareTask(definition: TaskDefinition): TaskRecord {
+  demandType(definition, "task", tasks);
+  const task = {
+    body: definition.run,
+    leeway: 0,
+    easyStep: 0,
+    easySteps: Limit.Never,
+    done: zero,
+    earned: zero,
+    worth: 0,
+    owner: tasks,
+    longestStep: 0,
+    longestJob: 0,
+    backOff: 0,
+    counts: allocate(Code.Carries),
+    name: definition.name || "task",
+  } as TaskRecord;
+  demandType(task.name, "name", "");
+  demandType(task.body, "run", demand);
+  // On Espruino even an absent member takes a block, so only what is given is set.
+  if (definition.onDrop) {
+    task.dropped = definition.onDrop;
+    demandType(task.dropped, "onDrop", demand);
+  }
+  if (definition.steps !== undefined) task.givenSteps = toCount(definition.steps, "steps", Limit.Longest);
+  if (definition.value !== undefined) task.givenWorth = toTenths(definition.value, "value", 0);
+  if (options.trace as unknown) task.observe = extension<Observe>("trace");
+  setTerms(
+    task,
+    task,
+    toTenths(definition.cost, "cost", 1, 1, true),
+    toTenths(definition.deadline, "deadline", 1, Limit.Wrap),
+  );
+  if (definition.wait !== undefined) extension<Waiting>("wait").expect(task, definition);
+  if (definition.critical) extension<Adopt>("critical")(task, definition);
+  if (!(definition.cost && definition.deadline)) extension<Adopt>("learn")(task, definition);
+  if (policy.declare) policy.declare(task.cost, task.worth);
+  tasks.push(task);
+  return task;
+}

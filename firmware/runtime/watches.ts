@@ -1,0 +1,84 @@
+/**
+ * Pins. In a storm, handling edges would take the time of the jobs that matter. So a pin is masked when it has
+ * asked for more than could be done, until its jobs would be done; and while a job that matters more needs the time.
+ */
+import type { Edge, WatchOptions } from "../api";
+import { Code } from "../codes";
+import { IS_JS } from "../integers";
+import { delist } from "../job";
+import type { OpenFilteredPin } from "../kernel";
+import { Limit, type Ticks } from "../limits";
+import { openPin, type EdgeListener } from "../port";
+import type { SourceRecord, TaskRecord } from "../task";
+import { now } from "./clock";
+import { rouse } from "./dispatcher";
+import { extension, policy } from "./extensions";
+import { post } from "./requests";
+import { margin } from "./settings";
+import { pool } from "./slots";
+import { queue, schedule } from "./sources";
+import { count } from "./stats";
+
+/** @inline */
+export function addWatch(
+  task: TaskRecord,
+  pin: unknown,
+  edge: Edge,
+  argument: unknown,
+  settings?: WatchOptions,
+): SourceRecord {
+  let isHeard: boolean;
+  /** When the pin's jobs would be done, given the whole processor. */
+  let busyUntil: Ticks = 0;
+
+  /** Whether a job of this task would take the time of a critical job, or of a more valuable one with no slack. */
+  function mustWait(): unknown {
+    const soon = now + margin;
+    const urgent = pool.soonest < soon && pool.mostUrgent();
+    const job = urgent && urgent.worth > pool.current!.worth ? urgent : pool.current;
+    return (
+      !task.isCritical &&
+      ((job && job.latestStart < soon && task.worth < job.worth) ||
+        (policy.isRescuing && policy.isRescuing(task.worth, soon)))
+    );
+  }
+
+  function listenFrom(due: Ticks): void {
+    isHeard = due === Limit.Never;
+    turn(isHeard);
+    delist(queue, watch);
+    queue.newest = undefined;
+    watch.due = due;
+    schedule(watch);
+  }
+
+  const hear: EdgeListener = (age) => {
+    if (!isHeard) return;
+    rouse();
+    // It is further ahead only if the clock has been wound back.
+    busyUntil = (busyUntil > now && busyUntil <= now + task.window ? busyUntil : now) + task.reserve;
+    const isStorm = !post(task, argument, task, now - age) || busyUntil > now + task.window || mustWait();
+    // An onDrop may have cancelled the watch.
+    if (isStorm && isHeard) {
+      count(task, Code.Storms, 1);
+      listenFrom(busyUntil);
+    }
+  };
+
+  const isFiltered = settings && (settings.debounce !== undefined || (!IS_JS && settings.shared));
+  const turn = isFiltered
+    ? extension<OpenFilteredPin>("pins")(task, pin, edge, hear, settings)
+    : openPin(pin, edge, hear);
+  const watch: SourceRecord = {
+    due: 0,
+    period: 0,
+    task,
+    listen: () => {
+      isHeard = false;
+      turn(false);
+    },
+    fire: () => listenFrom(mustWait() ? now + 1 : Limit.Never),
+  };
+  listenFrom(Limit.Never);
+  return watch;
+}

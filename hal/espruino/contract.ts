@@ -1,0 +1,5 @@
+/** For the type checker alone: the port is all that the runtime declares it to be. */
+import type * as declared from "../../firmware/port";
+import type * as port from "./port";
+
+export type Checked<Port extends typeof declared = typeof port> = Port;

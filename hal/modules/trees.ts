@@ -1,0 +1,3 @@
+import { addTrees } from "../../firmware/trees";
+
+export const create = addTrees;
