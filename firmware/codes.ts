@@ -24,7 +24,7 @@ export const enum Code {
   Wake,
 }
 
-/** The name of each code up to LongSteps, at index code - 1. A board makes the list only while it needs it. */
+/** The name of each code up to LongSteps, at index code - 1. Espruino makes the list only while it needs it. */
 export function listNames(): string[] {
   return [
     "discarded",

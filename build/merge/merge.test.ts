@@ -4,7 +4,7 @@ import { bundleForEspruino } from "../espruino";
 import { merge } from ".";
 
 const merged = (code, target: "js" | "lua" = "js") =>
-  merge("/entry.ts", new Map([["/entry.ts", code]]), target);
+  merge("/entry.ts", new Map([["/entry.ts", code.replace(/function (gone|kept)/g, "\n/** @inline */\n$&")]]), target);
 
 function run(code) {
   const exports: any = {};
@@ -16,10 +16,7 @@ function run(code) {
 const plainly = (code) =>
   ts.transpile(code, { module: ts.ModuleKind.CommonJS, target: ts.ScriptTarget.ES2020 });
 
-const COUNTER =
-  "/** @singleton */\ninterface Counter { n: number; step: number; add: () => number; late: number }\n";
-
-/** Each case has a function or a member named `gone`, or one named `kept`. */
+/** Each case has an inline function: `gone`, or `kept` if it cannot be pasted. */
 test.each(
   Object.entries({
     "a callee whose locals have the caller's names":
@@ -50,16 +47,12 @@ test.each(
       "function kept(say) { if (say(1)) return; say(2); }\nexport function create(say) { kept(say); return say(3); }",
     recursion:
       "function kept(n) { return n < 2 ? 1 : n * kept(n - 1); }\nexport function create(say) { return kept(say(5)); }",
-    "a function that is tagged to stay":
-      "/** @outline js */\nfunction kept(say) { say(1); }\nexport function create(say) { kept(say); }",
     "a function that is pasted twice":
-      "/** @inline */\nfunction gone(say, a) { const b = a; let c = b; c++; say(c); }\nexport function create(say) { gone(say, 1); gone(say, 5); }",
-    "a record's members": `${COUNTER}function make(): Counter { const c = { n: 1, gone: () => (c.n += c.step) } as Counter; c.step = 2; return c; }
-      export function create(say) { const c = make(); say(c.late); c.late = c.gone() + c.gone(); c.late++; return [c.n, c.late]; }`,
-    "a record that is compared": `${COUNTER}export function create(say) { const c: Counter = { gone: 1 }; const owners = [c, {}];
-      return [owners.map((owner) => owner === c), say(c.gone)]; }`,
-    "a record that is lent": `${COUNTER}export function create(say) { const c: Counter = { kept: 1, step: 2 };
-      say(c).kept += 5; c.kept += c.step; return c.kept; }`,
+      "function gone(say, a) { const b = a; let c = b; c++; say(c); }\nexport function create(say) { gone(say, 1); gone(say, 5); }",
+    "a setter, whose argument takes its parameter's place":
+      "export function create(say) { let n = 1; function gone(a) { n = a; } gone(say(n + 1)); return n; }",
+    "an argument that a setter would change":
+      "export function create(say) { let n = 1, m = 0; function gone(a) { n = 5; m = a; } gone(n); return say(m); }",
   }),
 )("keeps the meaning of %s", async (_name, code) => {
   const expected = run(plainly(code));
@@ -69,21 +62,17 @@ test.each(
   else expect(merged(code)).toMatch(/\bkept/);
 });
 
-test("a tag may hold for one target only", () => {
-  const code =
-    "/** @inline lua */\nfunction twice(say) { say(1); }\nexport function create(say) { twice(say); twice(say); }";
-  expect(merged(code, "lua")).not.toContain("twice");
-  expect(merged(code, "js")).toContain("twice");
+test.each([
+  ["js", 13],
+  ["lua", 24],
+] as const)("keeps only what is meant for %s", (target, result) => {
+  const code = `export function create(say) { let n = IS_JS ? 1 : 2; n *= 10;
+    if (IS_JS) n += 3; if (!IS_JS && say(true)) n += 4; return n; }`;
+  expect(merged(code, target)).not.toContain("IS_JS");
+  expect(run(plainly(merged(code, target))).result).toBe(result);
 });
 
 test.each([
-  [
-    "/** @inline */\nfunction f(a) { if (a) return; a(); }\nexport function create(a) { f(a); f(a); }",
-    "cannot inline f(",
-  ],
   ["export function create({ a }) { return a; }", "cannot destructure a parameter"],
-  [
-    `${COUNTER}export function create() { const c: Counter = { add() {} }; return c.add; }`,
-    "may have no method",
-  ],
+  ["const a = 1;\nconst a = 2;\nexport function create() { return a; }", "two files declare a"],
 ])("refuses %s", (code, problem) => expect(() => merged(code)).toThrow(problem));

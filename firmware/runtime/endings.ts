@@ -1,6 +1,6 @@
 /** A job's one end. Its slot is free before the application hears of it. */
 import type { DropReason } from "../api";
-import { Code, listNames } from "../codes";
+import { Code, listNames, NAMES } from "../codes";
 import { IS_JS } from "../integers";
 import { delist, type JobRecord } from "../job";
 import type { TaskRecord } from "../task";
@@ -36,7 +36,7 @@ function noteDrop(task: TaskRecord, reason: Code, worth: number, argument: unkno
   count(task, reason, 1);
   if (reason <= Code.Full) noteLoss(task, worth);
   if (task.dropped && (depth < Hooks.Deepest || reason === Code.Cancelled)) {
-    call(task.name, task.dropped, listNames()[reason - 1] as DropReason, argument);
+    call(task.name, task.dropped, (IS_JS ? listNames() : NAMES)[reason - 1] as DropReason, argument);
   }
 }
 

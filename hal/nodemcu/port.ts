@@ -89,7 +89,10 @@ export function setTimer(delay: Ticks, callback: (() => void) | false): void {
   board.onWake = callback;
   if (!callback) return;
   // Posting throws when the queue is full; then the timer stands in.
-  if (delay <= 0 && !board.isPosted) [board.isPosted] = pcall(node.task.post, Priority.Low, onPost);
+  if (delay <= 0 && !board.isPosted) {
+    const [isPosted] = pcall(node.task.post, Priority.Low, onPost);
+    board.isPosted = isPosted;
+  }
   if (delay > 0 || !board.isPosted) {
     // The ESP32 counts ticks of 10 ms, and asserts on less than one. Its queue can lose an expiry, and
     // the next comes an interval later: going half way at a time makes that one the wake-up itself.
