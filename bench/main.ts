@@ -4,7 +4,6 @@ import { espruinoBin, findOnPath } from "../sim/interpreters";
 import { packageFile } from "../sim/paths";
 import { textTable } from "../sim/report/text-table";
 import type { Interpreter } from "./callgrind";
-import { measureCore } from "./core";
 import { espruinoMemory, luaMemory, type Memory } from "./memory";
 import { measureSimulator } from "./simulator";
 import { measureWholeJob } from "./whole-job";
@@ -35,27 +34,6 @@ function interpreters(): Interpreter[] {
 }
 
 const parts: Record<string, () => Promise<string[][]> | string[][]> = {
-  async core() {
-    const scenarios = [false, true].flatMap((overload) =>
-      [8, 32, 256].map((waiting) => ({ waiting, overload })),
-    );
-    const rows = [
-      ["Instructions", "Load", "Waiting", "D* per job", "EDF per job", "Ratio", "D* worst", "EDF worst"],
-    ];
-    for (const interpreter of interpreters()) {
-      for (const { waiting, overload, dstar, edf } of await measureCore(interpreter, scenarios)) {
-        rows.push([
-          interpreter.name,
-          overload ? "over" : "under",
-          ...[waiting, dstar.perJob, edf.perJob].map(whole),
-          ratio(dstar.perJob, edf.perJob),
-          ...[dstar.worstEvent, edf.worstEvent].map(whole),
-        ]);
-      }
-    }
-    return rows;
-  },
-
   job: () => [
     ["Instructions", "Whole job", "Bare callback", "Ratio"],
     ...interpreters().map((interpreter) => {
