@@ -137,6 +137,14 @@ describe("an application that loses work without a drop", () => {
     });
   });
 
+  test("is compared with plain timers, which may win", () => {
+    const { best, policies } = JSON.parse(
+      inCases("compare frames.js --board espruino-pico --scale 1.5 --until 1s --json").stdout,
+    );
+    expect([best, policies.timers.completed, policies.triage.asked]).toEqual(["timers", 20, 20]);
+    expect(inCases("compare frames.js --until 1s").stdout).toMatch(/frame( +20 of 20){5}.*good enough/s);
+  });
+
   test("gets notes and causes", () => {
     expect(inCases("sim slips.js --until 1s").stderr).toMatch(
       /line 1: "maxstep".*\n.*"priority".*\n.*returns a number/,

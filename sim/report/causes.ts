@@ -91,9 +91,9 @@ const stalled: Explanation = (losses, _, evidence) => {
 const overrun: Explanation = (losses, _, evidence) => {
   const { job } = most(losses, (loss) => evidence.ran.get(loss.job) ?? 0);
   const { mostSteps = 0, longest } = evidence.run.facts.conduct[nameOf(job)] ?? {};
-  if (!longest && mostSteps > 2 * evidence.demandOf(job).steps + 8) {
+  if (mostSteps > 2 * evidence.demandOf(job).steps + 8) {
     return [
-      `Its run kept asking for another step, up to ${formatNumber(mostSteps)} in one job, and no job ever finished.`,
+      `Its run kept asking for another step, up to ${formatNumber(mostSteps)} in one job.`,
       "Have run return nothing after its last step.",
     ];
   }

@@ -190,7 +190,7 @@ describe.each(["espruino", "nodemcu-esp8266", "nodemcu-esp32"])("an application 
     expect(await refusal(late)).toMatch(
       js ? /line 2: at 100.4 ms, .*nothing/ : /at 100.5 ms, .*restarted.*lua:2:.*nothing/,
     );
-    const bad = run(`s.task({ deadline: 5, run() {} });`, `s.task{ deadline = 5, run = print }`);
+    const bad = run(`s.task({ cost: -1, run() {} });`, `s.task{ cost = -1, run = print }`);
     expect(await refusal(bad)).toContain("cost must be");
   });
 

@@ -7,7 +7,7 @@ const every = (name, fields, steps, period) =>
 
 describe.each(PLATFORMS)("plain timers on %s", (platform) => {
   const { base, run, write } = twins(platform);
-  const contest = (lines, options = {}) => runContest(write(lines), { ...base, ...options }, ["dstar"]);
+  const contest = (lines, options = {}) => runContest(write(lines), { ...base, ...options });
 
   it("are good enough for a light load", async () => {
     const result = await contest([
@@ -19,20 +19,20 @@ describe.each(PLATFORMS)("plain timers on %s", (platform) => {
       timersSuffice: true,
       verdict: expect.stringContaining("good enough"),
     });
-    expect(result.entrants.map(({ run }) => run.value)).toEqual([280_000, 280_000]);
+    expect(result.entrants.map(({ run }) => run.value)).toEqual(Array(5).fill(280_000));
   });
 
   it("win where only the scheduler's overhead does not fit", async () => {
     const board = { ...base.board, overhead: 13 };
     const { entrants, best } = await contest([every("frame", "cost: 30, deadline: 50", 3, 50)], { board });
-    expect([best, ...entrants.map(({ tally }) => tally.total.completed)]).toEqual(["timers", 40, 0]);
+    expect([best, ...entrants.map(({ tally }) => tally.total.completed)]).toEqual(["timers", 40, 0, 0, 0, 0]);
   });
 
   it("lose in overload, where they drop nothing and finish late", async () => {
     const hogs = ["x", "y", "z"].map((name) => every(name, "cost: 50, deadline: 100, value: 1", 5, 100));
     const result = await contest([every("control", "cost: 30, deadline: 80, value: 100", 3, 100), ...hogs]);
     expect(result).toMatchObject({
-      best: "dstar",
+      best: expect.stringMatching(/dstar|dover|triage/),
       timersSuffice: false,
       verdict: expect.stringContaining('gains most on "control"'),
     });

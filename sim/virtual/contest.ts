@@ -63,7 +63,6 @@ function judge(timers: Entrant, ours: Entrant[]): Omit<Contest, "entrants"> {
 export async function runContest(
   file: string,
   options: Omit<ApplicationOptions, "policy">,
-  policies: BoardPolicy[] = POLICIES.filter((name) => name !== "best-effort"),
 ): Promise<Contest> {
   async function enter(policy: BoardPolicy, note?: ApplicationOptions["note"]): Promise<Entrant> {
     const run = await runApplication(file, { ...options, policy, note });
@@ -71,7 +70,7 @@ export async function runContest(
   }
   // The real scheduler goes first, because plain timers check no argument.
   const ours: Entrant[] = [];
-  for (const policy of policies) {
+  for (const policy of POLICIES.filter((name) => name !== "best-effort")) {
     ours.push(await enter(policy, ours.length === 0 ? options.note : undefined));
   }
   const timers = await enter("timers");

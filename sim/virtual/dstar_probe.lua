@@ -43,7 +43,7 @@ end
 return function(board, env, plan, monitor, file)
   local probe = { schedulers = {}, alive = 0 }
   local followed, tasks, byHandle, sources = {}, {}, {}, setmetatable({}, { __mode = "k" })
-  local sourceCount, closed, charging, deferred, ownTrace = 0, false, false, {}, nil
+  local sourceCount, closed, isInStep, deferred, ownTrace = 0, false, false, {}, nil
   local isPlain = plan.policy == "timers"
 
   local function micros()
@@ -71,8 +71,8 @@ return function(board, env, plan, monitor, file)
   function probe.close()
     closed = true
     ledger.close(function(action)
-      -- While the board is charged for a trace event, the scheduler must not be called.
-      if not charging then return action() end
+      -- An interrupt may call the scheduler between callbacks, or as the step that it interrupts could.
+      if isInStep or not board.inCallback() then return action() end
       table.insert(deferred, action)
       board.after(0, catchUp)
     end)
@@ -90,7 +90,7 @@ return function(board, env, plan, monitor, file)
       for key, count in pairs(part) do
         local isMost = key:match("^longest") or key == "maxStep" or key == "cost"
         local sum = total[key]
-        total[key] = (not sum or count == true) and count or isMost and math.max(sum, count) or sum + count
+        total[key] = not sum and count or isMost and math.max(sum, count) or sum + count
       end
     end
     for _, owner in ipairs(name and {} or followed) do add(owner.real.stats()) end
@@ -144,7 +144,6 @@ return function(board, env, plan, monitor, file)
     result.cost = scaled(definition.cost)
     function result.run(step, ...)
       local job, started = owner.running, micros()
-      catchUp()
       local ok, more = pcall(run, step, ...)
       if not ok then
         if not hasThrown then monitor.threw(name, tostring(more)) end
@@ -155,8 +154,11 @@ return function(board, env, plan, monitor, file)
         mayNote = false
         monitor.slipped("returned", declaredAt, name, type(more))
       end
+      catchUp()
+      isInStep = true
       -- Time that the code spent itself, waiting on the clock, counts.
       board.spend(math.max(duration(job, step, more) - (micros() - started) / 1000, 0))
+      isInStep = false
       job.spent = job.spent + (micros() - started) / 1000
       return more
     end
@@ -306,16 +308,11 @@ return function(board, env, plan, monitor, file)
     options.policy, options.k = plan.policy or options.policy, plan.k or options.k
     local owner = { index = #followed, origin = micros(), maxStep = options.maxStep, live = {} }
     local charge = not isPlain and chargeOverhead(board, plan, options)
-    local function pay(...)
-      charging = true
-      if charge then charge(...) end
-      charging = false
-    end
     ownTrace = options.trace
     function options.trace(event, ...)
-      if event == "start" then pay(event, ...) end
+      if charge and event == "start" then charge(event, ...) end
       follow(owner, event, ...)
-      if event ~= "start" then pay(event, ...) end
+      if charge and event ~= "start" then charge(event, ...) end
     end
 
     owner.real = isPlain and newPlainTimers(env, micros, options, durations.UNKNOWN_STEP) or create(options)

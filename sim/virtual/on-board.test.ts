@@ -27,7 +27,7 @@ describe.each(["espruino", "nodemcu-esp8266", "nodemcu-esp32"] as const)("a work
     expect(endings.map(({ job }) => job)).toEqual(jobs);
   });
 
-  it.each(["dstar", "dover", "edf"] as const)(
+  it.each(["dstar", "triage", "dover", "edf"] as const)(
     "ends every job once and none late, under %s",
     async (policy) => {
       const workload = jobList(stream({ ...DEFAULT_STREAM, cost: 200_000, slack: 400_000 }, 1));
@@ -56,6 +56,22 @@ describe.each(["espruino", "nodemcu-esp8266", "nodemcu-esp32"] as const)("a work
     ]);
     expect((await runOnBoard(jobList([]), board, { policy: "edf" })).endings).toEqual([]);
   });
+
+  it.each(["dstar", "triage"] as const)(
+    "keeps a critical job from a dearer one, under %s",
+    async (policy) => {
+      const outcomes = async (critical) => {
+        const jobs = [job("dear", 0, 100, 140, 900), { ...job("vital", 1, 100, 150, 1), critical }];
+        return (await runOnBoard(jobList(jobs), board, { policy })).endings.map(
+          ({ outcome }) => outcome === "completed",
+        );
+      };
+      expect([await outcomes(false), await outcomes(true)]).toEqual([
+        [true, false],
+        [false, true],
+      ]);
+    },
+  );
 
   it("has the given capacity, and the runtime's limits", async () => {
     const jobs = jobList([job("a", 0, 1, 100), job("b", 0, 2, 100)]);

@@ -5,7 +5,7 @@ import { textTimeline } from "../report/text-timeline";
 import { checkCritical } from "../study/check-critical";
 import { PLATFORMS, releasesOf, twins } from "./fixtures/twins";
 
-const POLICIES = ["timers"] as const;
+const POLICIES = ["timers", "dstar", "triage"] as const;
 const plain = (name, fields = "cost: 1, deadline: 50") =>
   `s.task({ name: "${name}", ${fields}, run: function () {} })`;
 /** To the ESP32's tick. */
@@ -94,6 +94,22 @@ describe.each(PLATFORMS.flatMap((platform) => POLICIES.map((policy) => [platform
       expect(result.endings).toMatchObject([{ outcome: "completed" }, { outcome: "missed", waiting: true }]);
       expect(causesOf(result)).toMatchObject([{ task: "post", kind: "waiting", lost: 1 }]);
     });
+
+    it.runIf(platform !== "espruino")(
+      "a coroutine with no figures sleeps, and watches may share a pin",
+      async () => {
+        const say = (word) =>
+          `s.task({ deadline: 500, run: require("dstar_steps")(function () { s.sleep(50); print("${word}"); }) })`;
+        const lines = [
+          `s.watch(${say("press")}, 5, "rising", 0, { shared: true });`,
+          `s.watch(${say("let go")}, 5, "falling", 0, { shared: true });`,
+        ];
+        const result = await run(lines, { script: { pins: [{ pin: 5, at: 100, width: 200 }] } });
+        expect(result.output).toEqual(["press", "let go"]);
+        expect(result.stats.task).toMatchObject({ asked: 2, lost: 0 });
+        expect(result.notes.join()).not.toContain("replaces");
+      },
+    );
 
     it.runIf(platform === "espruino")("a promise is waited for, and is no slip", async () => {
       const result = await run([

@@ -2,7 +2,7 @@
  * Stands between an application and its scheduler, to see what it asks for and what becomes of that, and to
  * make its steps take time. dstar_probe.lua is its twin.
  */
-import type { Options, Scheduler, Stats, Task, TraceListener } from "../../../firmware/api";
+import type { Options, Scheduler, Stats, Task } from "../../../firmware/api";
 import type { TraceModule } from "../../../firmware/kernel";
 import type { Microseconds } from "../../model";
 import { TENTH } from "../collector";
@@ -37,8 +37,8 @@ export class Probe {
   private sourceCount = 0;
   private readonly ledger: Ledger<Declared>;
   private closed = false;
-  /** While the board is charged for a trace event, the scheduler must not be called. */
-  private charging = false;
+  /** While a step takes its time, an interrupt may call the scheduler as that step could. Otherwise it defers. */
+  private isInStep = false;
   private readonly deferred: (() => void)[] = [];
   /** The application's own trace option, while `create` runs. */
   private ownTrace: Options["trace"];
@@ -70,7 +70,7 @@ export class Probe {
   close(): void {
     this.closed = true;
     this.ledger.close((action) => {
-      if (!this.charging) return action();
+      if (this.isInStep) return action();
       this.deferred.push(action);
       this.board.after(0, () => this.catchUp());
     });
@@ -98,7 +98,7 @@ export class Probe {
     const total = {} as TaskStats;
     const sums = total as unknown as Record<string, number>;
     for (const [key, count] of parts.flatMap(Object.entries)) {
-      if (!(key in sums) || count === true) sums[key] = count;
+      if (!(key in sums)) sums[key] = count;
       else sums[key] = /^(longest|max|cost)/.test(key) ? Math.max(sums[key], count) : sums[key] + count;
     }
     total.skipped = total.masked = total.late = 0;
@@ -149,19 +149,11 @@ export class Probe {
     };
     const isPlain = plan.policy === "timers";
     const charge = isPlain ? undefined : chargeOverhead(board, plan, options);
-    const pay: TraceListener = (...event) => {
-      this.charging = true;
-      try {
-        if (charge) charge(...event);
-      } finally {
-        this.charging = false;
-      }
-    };
     const owner = new Follower(this.followed.length, options.maxStep, board, this.ledger, monitor);
     options.trace = (...event) => {
-      if (event[0] === "start") pay(...event);
+      if (charge && event[0] === "start") charge(...event);
       owner.follow(...event);
-      if (event[0] !== "start") pay(...event);
+      if (charge && event[0] !== "start") charge(...event);
     };
     this.ownTrace = given?.trace;
     owner.real = isPlain ? new PlainTimers(board, options) : create(options);
@@ -249,7 +241,6 @@ export class Probe {
     const timedRun: typeof run = (step, ...rest) => {
       const job = owner.running!;
       const started = board.now();
-      this.catchUp();
       let result: unknown;
       try {
         result = run(step, ...rest);
@@ -263,8 +254,11 @@ export class Probe {
         hasSlipped = true;
         this.monitor.slipped("returned", line, name, typeof result);
       }
+      this.catchUp();
+      this.isInStep = true;
       // Time that the code spent itself, waiting on the clock, counts.
       board.spend(Math.max(started + duration(job, step, more) - board.now(), 0));
+      this.isInStep = false;
       job.spent += board.now() - started;
       return result;
     };
