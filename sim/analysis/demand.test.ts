@@ -104,28 +104,28 @@ describe("on the ideal machine", () => {
 describe("on a board", () => {
   const board = { name: "b", platform: "espruino", overhead: 3, maxStep: 10, timerLatency: 1 } as const;
 
-  test("each job pays for its steps and its release, and each interval for the margin", () => {
-    // 25 + 3 × 3 + 3, and a margin of 10 + 3 + 3 + 3 + 1 + 1.
-    expect(criticalFit(tasksOf([25, 60, 100]), board)).toMatchObject({
-      demand: 58_000,
+  test("each job pays for its steps, its release and a drop, and each interval for the margin", () => {
+    // 25 + 3 × 3 + 3 + 3, and a margin of 10 + 3 + 3 + 3 + 1 + 1.
+    expect(criticalFit(tasksOf([25, 63, 100]), board)).toMatchObject({
+      demand: 61_000,
       spare: 2000,
-      load: 0.37,
+      load: 0.4,
     });
-    expect(criticalFit(tasksOf([25, 60, 100, 4]), board)).toMatchObject({ fits: false, spare: -1000 });
-    expect(criticalFit(tasksOf([25, 60, 100]), { ...board, releaseOverhead: 1, dropOverhead: 0 }).spare).toBe(
-      9000,
+    expect(criticalFit(tasksOf([25, 63, 100, 4]), board)).toMatchObject({ fits: false, spare: -1000 });
+    expect(criticalFit(tasksOf([25, 63, 100]), { ...board, releaseOverhead: 1, dropOverhead: 0 }).spare).toBe(
+      12_000,
     );
   });
 
   test("a release takes time even if its job is due later", () => {
-    expect(criticalFit(tasksOf([25, 60, 100], [1, 500, 25]), board)).toMatchObject({
-      interval: 60_000,
-      spare: -7000,
+    expect(criticalFit(tasksOf([25, 63, 100], [1, 500, 25]), board)).toMatchObject({
+      interval: 63_000,
+      spare: -16_000,
     });
   });
 
   test("NodeMCU's ESP32 has a coarser timer, and sleeps for its watchdog", () => {
     const { spare } = criticalFit(tasksOf([25, 2500, 5000]), { ...board, platform: "nodemcu-esp32" });
-    expect(spare).toBe((2500 - 58 - 9 - 20) * 1000);
+    expect(spare).toBe((2500 - 61 - 9 - 20) * 1000);
   });
 });

@@ -63,7 +63,12 @@ function onBoard(tasks: readonly CriticalTask[], board: BoardModel): Demands {
   const { overhead, releaseOverhead = overhead, dropOverhead = overhead } = board;
   const isEsp32 = board.platform === "nodemcu-esp32";
   const timerStep = isEsp32 ? 10 : 1;
-  const releases = tasks.map(({ period }) => ({ time: fromMs(releaseOverhead), deadline: 1, period }));
+  // In a full pool, each critical release also drops an ordinary job.
+  const releases = tasks.map(({ period }) => ({
+    time: fromMs(releaseOverhead + dropOverhead),
+    deadline: 1,
+    period,
+  }));
   return {
     jobs: tasks.map(({ cost, deadline, period, steps = 1 }) => ({
       time: cost + fromMs(overhead) * Math.max(steps, Math.ceil(cost / fromMs(board.maxStep))),
