@@ -69,6 +69,19 @@ describe.each(["espruino", "nodemcu-esp8266"] as const)("on %s", (platform) => {
     expect(await explain(cured, { script })).toEqual([]);
   });
 
+  it("a sleep that outlasts the deadline", async () => {
+    const body =
+      platform === "espruino"
+        ? "if (step < 1) return s.sleep(750);"
+        : "if step < 1 then return s.sleep(750) end";
+    const lines = (deadline) => [
+      `s.every(s.task({ cost: 4, steps: 2, deadline: ${deadline}, run: function (step) { ${body} } }), 1000);`,
+    ];
+    const [{ cause, cure }] = await explain(lines(700));
+    expect(cause).toContain("sleeps for 750 ms");
+    expect(await explain(lines(figureIn(cure, /deadline of (\d+)/)))).toEqual([]);
+  });
+
   it("more work than the board has time for", async () => {
     const lines = (period) => [
       `s.every(${task("control", "cost: 9, deadline: 20, value: 1000")}, 20);`,

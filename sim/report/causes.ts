@@ -83,8 +83,8 @@ const stalled: Explanation = (losses, _, evidence) => {
     (pause) => pause.to - pause.from,
   );
   return [
-    `No step ran for ${ms(to - from)} from ${ms(from)}, though it was due: the event loop was held, or the scheduler's timer cleared.`,
-    "Move the work of slow callbacks into tasks, and give clearTimeout and clearInterval an id.",
+    `No step ran for ${ms(to - from)} from ${ms(from)}, though it was due: other callbacks or a pin's edges held the event loop, or the scheduler's timer was cleared.`,
+    "Move the work of slow callbacks into tasks, filter a bouncing pin, and give clearTimeout and clearInterval an id.",
   ];
 };
 
@@ -110,6 +110,15 @@ const waiting: Explanation = (losses, all, evidence) => {
   const loss = most(losses, waited);
   const { job } = loss;
   const { behind } = evidence.demandOf(job);
+  const { mostSleep = 0 } = evidence.run.facts.conduct[nameOf(job)];
+  if (mostSleep + behind > windowOf(job) && mostSleep > 0) {
+    // It may find the board busy both before and after.
+    const cure = `Give it a deadline of ${atLeast(mostSleep + 2 * behind)}, or a shorter sleep.`;
+    return [
+      `It sleeps for ${ms(mostSleep)}, and needs ${ms(behind)} more, of its ${ms(windowOf(job))} deadline.`,
+      cure,
+    ];
+  }
   const when = `${figure(losses[0].job.release)}${losses.length > 1 ? ` to ${figure(losses.at(-1)!.job.release)}` : ""} ms`;
   const end = loss.waiting ? ", without being woken" : "";
   const cause = `What was released at ${when} waited up to ${ms(waited(loss))} of its ${ms(windowOf(job))} deadline${end}.`;
@@ -172,7 +181,7 @@ const overload: Explanation = (losses, all, evidence) => {
   const span = { from: job.release, to: most(losses, (loss) => loss.job.deadline).job.deadline };
   const length = span.to - span.from;
   const load = evidence.load(span);
-  const { busy, behind } = evidence.demandOf(job);
+  const { work, busy, behind } = evidence.demandOf(job);
   const rivals = evidence.rivals(job);
   const [rival] = rivals;
   const share = rival ? `${quote(nameOf(rival.job))} ran for ${ms(rival.held)}` : "no other job ran";
@@ -190,7 +199,11 @@ const overload: Explanation = (losses, all, evidence) => {
     others < 0.9
       ? `The board has room for one of its jobs in ${atLeast(busy / (1 - others))}: ask no more often.`
       : `${percent(load - 1, load)} of all the work must go.`;
-  return [cause, cure + instead];
+  const merge =
+    busy > 2 * work
+      ? ` Overhead is ${percent(busy - work, busy)} of its need, so merge short steps and tasks.`
+      : "";
+  return [cause, cure + merge + instead];
 };
 
 const EXPLANATIONS = {

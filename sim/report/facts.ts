@@ -25,6 +25,8 @@ export interface DeclaredTask {
 export interface Conduct {
   declaredSteps: number;
   mostSteps: number;
+  /** The most that one job asked to sleep, in all. */
+  mostSleep?: Microseconds;
   /** The first that a `run` threw. */
   error?: string;
   /** Of those that ran to their last step, the one that took longest. */

@@ -43,6 +43,7 @@ interface Live {
   /** Steps that it has taken since it used up its cost. */
   extraSteps: number;
   waitsSince?: Microseconds;
+  sleep?: Microseconds;
 }
 
 interface Followed {
@@ -133,6 +134,11 @@ export class Collector implements Monitor {
     this.conduct.get(name)!.error ??= error;
   }
 
+  sleeps(scheduler: number, time: Microseconds): void {
+    const live = this.schedulers[scheduler].step?.live;
+    if (live) live.sleep = (live.sleep ?? 0) + time;
+  }
+
   repeats(source: number, task: number, period: Microseconds): void {
     if (period === 0) return void this.periods[task].delete(source);
     const periods = [...this.periods[task].set(source, period).values()];
@@ -215,6 +221,7 @@ export class Collector implements Monitor {
     if (this.hooks.nextJob) return;
     const conduct = this.conduct.get(job.task!)!;
     conduct.mostSteps = Math.max(conduct.mostSteps, steps);
+    if (ended.sleep) conduct.mostSleep = Math.max(conduct.mostSleep ?? 0, ended.sleep);
     if (isDone && ran >= (conduct.longest?.ran ?? 0)) conduct.longest = { cost: job.cost, ran, steps };
   }
 

@@ -22,6 +22,11 @@ describe.each(PLATFORMS)("plain timers on %s", (platform) => {
     expect(result.entrants.map(({ run }) => run.value)).toEqual(Array(5).fill(280_000));
   });
 
+  it("value a task with no cost as the policies do", async () => {
+    const { entrants, best } = await contest([`s.every(s.task({ run: function () {} }), 100);`]);
+    expect([best, ...entrants.map(({ run }) => run.value)]).toEqual(["timers", ...Array(5).fill(20_000)]);
+  });
+
   it("win where only the scheduler's overhead does not fit", async () => {
     const board = { ...base.board, overhead: 13 };
     const { entrants, best } = await contest([every("frame", "cost: 30, deadline: 50", 3, 50)], { board });

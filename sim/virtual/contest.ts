@@ -4,6 +4,7 @@ import { Tally, titleOf } from "../report";
 import { formatNumber, percent, quote } from "../workload/wording";
 import { type ApplicationOptions, runApplication } from "./application";
 import type { ApplicationRun } from "./collector";
+import { UNKNOWN_STEP } from "./espruino/durations";
 import type { BoardPolicy } from "./plan";
 
 export interface Entrant {
@@ -59,20 +60,36 @@ function judge(timers: Entrant, ours: Entrant[]): Omit<Contest, "entrants"> {
   return { best: best.policy, timersSuffice: false, verdict };
 }
 
+/** A value that follows a learned cost differs from run to run. Each gets the time that the task took on timers. */
+function revalue(run: ApplicationRun, { facts }: ApplicationRun): void {
+  const learned = new Set(facts.tasks.flatMap(({ name, cost }) => (cost === undefined ? name : [])));
+  run.value = run.offered = 0;
+  for (const { job, outcome } of run.endings) {
+    if (learned.has(job.task!) && Math.abs(job.value - job.cost) <= 1) {
+      job.value = facts.conduct[job.task!].longest?.ran || UNKNOWN_STEP * 1000;
+    }
+    run.offered += job.value;
+    if (outcome === "completed") run.value += job.value;
+  }
+}
+
 /** Only the first run's notes are passed on. */
 export async function runContest(
   file: string,
   options: Omit<ApplicationOptions, "policy">,
 ): Promise<Contest> {
-  async function enter(policy: BoardPolicy, note?: ApplicationOptions["note"]): Promise<Entrant> {
-    const run = await runApplication(file, { ...options, policy, note });
-    return { policy, run, tally: Tally.of(run, Object.keys(run.stats)) };
-  }
   // The real scheduler goes first, because plain timers check no argument.
-  const ours: Entrant[] = [];
-  for (const policy of POLICIES.filter((name) => name !== "best-effort")) {
-    ours.push(await enter(policy, ours.length === 0 ? options.note : undefined));
+  const policies: BoardPolicy[] = [...POLICIES.filter((name) => name !== "best-effort"), "timers"];
+  const runs: ApplicationRun[] = [];
+  for (const policy of policies) {
+    runs.push(
+      await runApplication(file, { ...options, policy, note: runs.length === 0 ? options.note : undefined }),
+    );
   }
-  const timers = await enter("timers");
+  const ours = runs.map((run, index): Entrant => {
+    revalue(run, runs.at(-1)!);
+    return { policy: policies[index], run, tally: Tally.of(run, Object.keys(run.stats)) };
+  });
+  const timers = ours.pop()!;
   return { entrants: [timers, ...ours], ...judge(timers, ours) };
 }

@@ -23,7 +23,7 @@ local function send(...)
   io.write("[", table.concat(items, ","), "]\n")
 end
 
-local MESSAGES = "given created declared repeats threw slipped printed wrote counted sent network"
+local MESSAGES = "given created declared repeats sleeps threw slipped printed wrote counted sent network"
 local monitor, quoted = {}, {}
 for name in MESSAGES:gmatch("%a+") do
   monitor[name] = function(...) send(name, ...) end

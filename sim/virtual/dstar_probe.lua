@@ -263,6 +263,10 @@ return function(board, env, plan, monitor, file)
       monitor.repeats(account.number, account.task.index, account.period)
       return result
     end
+    function calls.sleep(time)
+      monitor.sleeps(owner.index, tenths(time) * TENTH)
+      return real.sleep(time)
+    end
     function calls.cancel(handle)
       if accountOf(handle) then ledger.finish(sources[handle]) end
       return real.cancel(handle)

@@ -90,6 +90,8 @@ export interface Monitor {
   ): void;
   /** A task's `run` threw, for the first time. */
   threw(name: string, error: string): void;
+  /** The step in progress has called `sleep`. */
+  sleeps(scheduler: number, time: Microseconds): void;
   slipped(slip: Slip, line: number, subject: string, detail: string): void;
   printed(line: string): void;
   wrote(time: Microseconds, pin: string, level: number): void;

@@ -205,6 +205,11 @@ export class Probe {
         monitor.repeats(this.numbers.get(account)!, account.task.index, account.period);
         return result;
       },
+      sleep: (time) => {
+        const result = real.sleep(time);
+        monitor.sleeps(owner.index, microseconds(time));
+        return result;
+      },
       cancel: (handle) => {
         const account = this.sources.get(handle);
         if (account?.task.owner === owner) ledger.end(account);
