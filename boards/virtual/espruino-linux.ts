@@ -1,12 +1,22 @@
 /** Espruino's own interpreter for Linux. It keeps its Storage in the folder that it runs in. */
 import { execFileSync } from "node:child_process";
+import { randomInt } from "node:crypto";
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
+import { findOnPath } from "../../sim/interpreters";
 import { packageFile } from "../../sim/paths";
 import { hardwareOf, isEspressif } from "../hardware";
 import type { BoardProfile } from "../profiles";
 import { CTRL_C, type Device, type Output } from "./device";
 import { Interpreter } from "./interpreter";
+
+/** Its input thread fills a queue with no lock, which goes wrong far less if both threads share a core. */
+function onOneCore(): string[] {
+  const taskset = findOnPath("taskset");
+  const status = taskset && existsSync("/proc/self/status") ? readFileSync("/proc/self/status", "utf8") : "";
+  const [, first, last = first] = /^Cpus_allowed_list:\s*(\d+)(?:-(\d+))?/m.exec(status) ?? [];
+  return first ? [taskset!, "-c", String(randomInt(Number(first), Number(last) + 1))] : [];
+}
 
 /** With `steadyClock` it runs in virtual time, so that other programs on this machine cannot make it late. */
 export function startEspruinoLinux(
@@ -23,7 +33,7 @@ export function startEspruinoLinux(
   const install = `require("Storage").write(".boot0",${JSON.stringify(code)})`;
   if (!existsSync(join(folder, "espruino.flash")))
     execFileSync(program, ["-e", install], { cwd: folder, stdio: "pipe" });
-  const interpreter = new Interpreter([program], folder, output);
+  const interpreter = new Interpreter([...onOneCore(), program], folder, output);
   return {
     // On an ESP32, Ctrl-C breaks into nothing.
     write: (text) => interpreter.write(isEspressif(profile) ? text.replaceAll(CTRL_C, "") : text),
