@@ -25,7 +25,7 @@ test.each([
 });
 
 test("a profile that 0.1.0 saved from a virtual board opens, and claims no measurement", () => {
-  const profile = findProfile(join(import.meta.dirname, "fixtures/v1.profile.json"));
+  const profile = findProfile(join(import.meta.dirname, "fixtures/v1/profile.json"));
   expect(profile).toMatchObject({ name: "espruino-pico", basis: { overhead: "virtual", memory: "source" } });
   expect(Object.keys(toProfileFile(profile).figures)).toHaveLength(5);
 });

@@ -3,6 +3,8 @@
  * dstar_hil*, which are removed afterwards, so the user's application and modules are never touched.
  */
 import { InputError, RunError } from "../sim/errors";
+import { copyToRam } from "./flash/boot";
+import { mustRunFromRam } from "./hardware";
 import { fileNameOf, languageOf, readScheduler, readScript, type Language } from "./modules";
 import { checkLfs, checkRoom, remove, upload, type BoardFile, type Progress } from "./serial/files";
 import { readable, RESTART } from "./serial/noise";
@@ -92,8 +94,8 @@ export class Rig {
 
   /** Makes `require(module)` find our copy. */
   private async load(module: string, file: string): Promise<void> {
-    // A board maps Storage into memory. The Linux interpreter opens a file for every few bytes, so it gets a copy.
-    const source = `(process.env.BOARD=='LINUX'?atob(btoa(d)):d)`;
+    // Code runs from where `flash` has it run. The Linux interpreter opens a file for every few bytes of Storage.
+    const source = `(${mustRunFromRam(this.session.boardId)}||process.env.BOARD=='LINUX'?${copyToRam("d")}:d)`;
     await this.session.call(
       this.language === "js"
         ? `d=require('Storage').read('${file}');return Modules.addCached('${module}',${source})`

@@ -67,7 +67,7 @@ dstar_boot = tmr.create()
 dstar_boot:alarm(${BOOT_PAUSE}, tmr.ALARM_SINGLE, function()
   dstar_boot = true
   local ok, problem = pcall(function()
-${inLfs.map((name) => `    package.preload.${name} = node.LFS.get("${name}")\n`).join("")}\
+${inLfs.map((name) => `    package.preload["${name}"] = node.LFS.get("${name}")\n`).join("")}\
 ${nodemcuDefaults(margins).replace(/^/gm, "    ")}
     dofile("${application}")
   end)

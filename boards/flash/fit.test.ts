@@ -208,13 +208,22 @@ describe.concurrent("--lfs --luac", () => {
   test("erases none of the user's own modules, unless forced", () =>
     Bench.wired(ESP8266, async (bench) => {
       const small = { ...options, ...SMALL };
-      await bench.store({ "lfs/mine": "return 1" });
+      await bench.store({ "lfs/mine": "return 4321" });
       await refuses(bench, () => bench.flash("print(1)", small), "holds mine, which a new image would erase");
       await bench.store({ "lfs/dstar": "return {}" });
-      await bench.flash("print(1)", small);
+      await bench.flash(`print(2 * require "mine")`, small);
+      await bench.hears("8642");
       expect(inLfs(bench)).toBe("lfs+dstar lfs+mine");
       await bench.flash("print(1)", { ...small, force: true });
       expect(inLfs(bench)).toBe("lfs+dstar lfs+dstar_stamp");
+    }));
+
+  test("--lfs alone goes on with an image from 0.1.0, which has fewer modules", () =>
+    Bench.wired(ESP8266, async (bench) => {
+      await bench.store({ "lfs/dstar": "return { create = function(o) print(o.capacity * 101) end }" });
+      await bench.flash(`require("dstar").create{ capacity = 32 }`, { lfs: true });
+      await bench.hears("3232");
+      expect(bench.said.join()).toContain("has no dstar_trees");
     }));
 
   test("says so if the board does not take the image", () =>

@@ -51,21 +51,34 @@ async function isBuiltIn(session: Session, module: string): Promise<boolean> {
   return (await session.text(session.dialect.builtIn(module))) === "true";
 }
 
-async function isOnBoard(session: Session, need: Need, { language }: Plan): Promise<boolean> {
+async function findOnBoard(
+  session: Session,
+  need: Need,
+  plan: Plan,
+): Promise<"file" | "firmware" | "lfs" | undefined> {
+  const { language, image, force } = plan;
   // No other name can be on a board, or be typed into its console as it is.
-  if (!/^[\w./+@ -]+$/.test(need.name)) return false;
+  if (!/^[\w./+@ -]{1,64}$/.test(need.name)) return undefined;
   for (const name of filesFor(need, language)) {
     if (name.length <= session.dialect.longestName && (await sizeOf(session, name)) !== undefined)
-      return true;
+      return "file";
   }
-  if (need.by === "dofile" || need.name.length > 64) return false;
-  return (await isBuiltIn(session, need.name)) || (language === "lua" && isInLfs(session, need.name));
+  if (need.by === "dofile") return undefined;
+  if (await isBuiltIn(session, need.name)) return "firmware";
+  const keepsLfs = language === "lua" && !(image && force);
+  return keepsLfs && (await isInLfs(session, need.name)) ? "lfs" : undefined;
 }
 
-/** Throws if the application loads what the board lacks. Returns the plan without the user's stand-ins. */
+/**
+ * Throws if the application loads what the board lacks. Returns the plan without the user's stand-ins, and with
+ * the user's modules in LFS, which `require` does not find by itself.
+ */
 export async function checkModules(session: Session, plan: Plan, progress: Progress): Promise<Plan> {
+  const inLfs = new Set(plan.inLfs);
   for (const need of plan.needs) {
-    if (await isOnBoard(session, need, plan)) continue;
+    const place = await findOnBoard(session, need, plan);
+    if (place === "lfs") inLfs.add(need.name);
+    if (place) continue;
     const problem =
       need.by === "dofile"
         ? `${describeNeed(need)}: the board has no such file`
@@ -88,7 +101,7 @@ export async function checkModules(session: Session, plan: Plan, progress: Progr
       );
     }
   }
-  return { ...plan, own };
+  return { ...plan, own, inLfs: [...inLfs] };
 }
 
 const total = (files: BoardFile[]) => files.reduce((sum, { bytes }) => sum + bytes.length, 0);
@@ -115,17 +128,21 @@ export async function checkMemory(
   isFresh: boolean,
   progress: Progress,
 ): Promise<void> {
-  const { language, inLfs, force } = plan;
+  const { language, scheduler, force } = plan;
   const [now, blockSize] = (await session.text(session.dialect.memory)).split("|").map(Number);
   const free = isFresh ? now : Math.max(now, session.target.profile.memory * 1024);
-  const least = leastMemory(plan, { id: session.boardId, blockSize });
+  const board = { id: session.boardId, blockSize };
+  const least = leastMemory(plan, board);
   if (least <= TIGHT * free) return;
   const unit = language === "js" ? "blocks of RAM" : "bytes of heap";
   const figures = `${formatNumber(free)} ${unit} free, and this needs at least ${formatNumber(least)}`;
   const cure =
-    language === "lua" && inLfs.length === 0
+    language === "lua" && scheduler.length > 0
       ? "Prefer --lfs --luac luac.cross"
       : "Make the application smaller";
   if (least <= free || force) return progress.say(`RAM may run out: the board has ${figures}. ${cure}`);
+  if (plan.ignoresSchedulerSize && leastMemory({ ...plan, scheduler: [] }, board) <= free) {
+    return progress.say(`A real board would be refused: it has ${figures}. ${cure}`);
+  }
   throw new RunError(`the board on ${session.port.path} has ${figures}. ${cure}, ${UNFORCED}`);
 }

@@ -177,6 +177,20 @@ for (const kind of KINDS) {
 
 describe.skipIf(!hasSocat).concurrent("flash", () => {
   for (const kind of [STAND_IN, ESP8266]) {
+    test(`knows the boot code of 0.1.0 as its own, on ${kind.title}`, () =>
+      Bench.use(kind, async (bench) => {
+        const fixture = join(
+          import.meta.dirname,
+          "../fixtures/v1",
+          kind.language === "js" ? "bootcde.txt" : "init.lua.txt",
+        );
+        await bench.flash(application(kind.language, "old"), SMALL);
+        await bench.store({ [BOOT_FILE[kind.language]]: readFileSync(fixture, "utf8") });
+        await bench.powerCycle();
+        await bench.hears("old");
+        expect((await bench.flash(application(kind.language, "new"), SMALL)).backups).toEqual([]);
+      }));
+
     test(`gives create the profile's margins as defaults, on ${kind.title}`, () =>
       Bench.use(kind, async (bench) => {
         const js = kind.language === "js";

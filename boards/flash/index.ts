@@ -5,7 +5,6 @@
 import { RunError } from "../../sim/errors";
 import { isWatch, mustRunFromRam } from "../hardware";
 import {
-  checkLfs,
   checkRoom,
   holds,
   remove,
@@ -27,7 +26,7 @@ import {
   WATCH_APP,
 } from "./boot";
 import { checkFirmware, checkMemory, checkModules } from "./fit";
-import { loadImage, needsLoading } from "./lfs";
+import { checkKeptLfs, loadImage, needsLoading } from "./lfs";
 import { filesOf, type Plan } from "./plan";
 
 export { planFlash, type FlashOptions } from "./plan";
@@ -115,7 +114,7 @@ async function install(
   const oldApplicationRuns = language === "lua" && foreign.length > 0;
   await checkMemory(session, plan, !oldApplicationRuns, progress);
   const image = plan.image && (await needsLoading(session, plan.image, plan.force, progress)) && plan.image;
-  if (!image) await checkLfs(session, plan.inLfs);
+  if (!image) await checkKeptLfs(session, plan.inLfs, progress);
 
   const changed: BoardFile[] = [];
   let needed = 2 * (boot.bytes.length + STORAGE_PER_FILE) + (image ? image.bytes.length : 0);

@@ -2,7 +2,7 @@
 import { basename } from "node:path";
 import { InputError } from "../../sim/errors";
 import { fileNameOf, languageOf, readScheduler, type Language } from "../modules";
-import type { BoardProfile } from "../profiles";
+import { findProfile, type BoardProfile } from "../profiles";
 import type { BoardFile } from "../serial/files";
 import {
   APPLICATION,
@@ -32,6 +32,8 @@ export interface FlashOptions extends SchedulerChoice {
   lfs?: boolean;
   /** Goes on despite old firmware, too little RAM, a file that may be a stand-in, or the user's modules in LFS. */
   force?: boolean;
+  /** The board is virtual. */
+  virtual?: boolean;
 }
 
 /** One of the user's files, as it goes onto the board. */
@@ -57,6 +59,8 @@ export interface Plan {
   /** All that luac.cross wrote. */
   compiled: Compiled[];
   force: boolean;
+  /** A virtual ESP8266 takes source that a real one has no heap for, so that it can be tried without luac.cross. */
+  ignoresSchedulerSize: boolean;
 }
 
 export const filesOf = ({ scheduler, own, added }: Plan): BoardFile[] => [...scheduler, ...own, ...added];
@@ -135,5 +139,6 @@ export async function planFlash(file: string, profile: BoardProfile, options: Fl
     sampleBytecode,
     compiled,
     force,
+    ignoresSchedulerSize: Boolean(options.virtual) && profile === findProfile("nodemcu-esp8266"),
   };
 }
