@@ -23,7 +23,7 @@ function starterFor(profile) {
 test.for(PROFILES)("the burst presses $name's button, and costs no blinks", async (board) => {
   const { app, script } = starterFor(board);
   const { stats } = await runApplication(app, { until: 5_000_000, script, board });
-  expect(stats.report.released).toBeGreaterThan(0);
+  expect(stats.report.completed).toBeGreaterThan(0);
   expect(stats.blink.lost).toBe(0);
 });
 
@@ -36,6 +36,7 @@ for (const profile of PROFILES) {
       Bench.wired(kind, async (bench) => {
         await bench.flash(
           `${readFileSync(starterFor(profile).app, "utf8")}\nscheduler.release(report)\nprint(6 * 7007)`,
+          { virtual: true },
         );
         await bench.hears("42042");
         expect(bench.printed.split("powered by Lua").at(-1)).not.toMatch(/Uncaught|PANIC|dstar: error/);

@@ -1,5 +1,6 @@
 // Blinks on time, however often the button asks for a report. Times are milliseconds.
-var scheduler = require("dstar").create({ maxStep: 10 });
+// Triage, because in overload it keeps nearly as much value as any schedule could.
+var scheduler = require("dstar").create({ policy: "triage", maxStep: 10 });
 
 var lit = false;
 var blink = scheduler.task({

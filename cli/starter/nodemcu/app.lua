@@ -1,5 +1,6 @@
 -- Blinks on time, however often the button asks for a report. Times are milliseconds.
-local scheduler = require("dstar").create{ maxStep = 10 }
+-- Triage, because in overload it keeps nearly as much value as any schedule could.
+local scheduler = require("dstar").create{ policy = "triage", maxStep = 10 }
 local steps = require("dstar_steps")
 
 local LED, BUTTON = 4, 3
