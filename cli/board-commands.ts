@@ -4,11 +4,13 @@ import { addBundle } from "./bundle";
 import { addCalibrate } from "./calibrate";
 import { addFlash } from "./flash";
 import { addHil } from "./hil";
+import { addMonitor } from "./monitor";
 
 export function addBoardCommands(program: Command): void {
   addBoards(program);
   addFlash(program);
   addBundle(program);
+  addMonitor(program);
   addHil(program);
   addCalibrate(program);
 }

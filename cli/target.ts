@@ -69,7 +69,9 @@ export async function withTarget<T>(
     return work({ path, baudRate: options.baud ?? profile.baudRate, profile, ...waiting });
   }
   // A signal would skip the exit handlers that stop the interpreter.
-  process.once("SIGINT", () => process.exit(130)).once("SIGTERM", () => process.exit(143));
+  if (process.listenerCount("SIGINT") === 0) {
+    process.once("SIGINT", () => process.exit(130)).once("SIGTERM", () => process.exit(143));
+  }
   const { withVirtualBoard } = await import("../boards/virtual");
   return withVirtualBoard(profile, options, (target) => work({ ...target, ...waiting }));
 }

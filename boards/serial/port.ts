@@ -27,15 +27,21 @@ function cureFor(problem: string): string {
   return `cannot be opened as a serial port (${problem}). \`dstar boards\` lists the ports`;
 }
 
+export class Unplugged extends RunError {}
+
 export class Port {
   /** What has arrived since `forget`. */
   heard = "";
+  /** Gets all that arrives, as it does. */
+  onData?: (text: string) => void;
   private lost = false;
   private onChange?: () => void;
 
   private constructor(private readonly serial: SerialPort) {
     serial.on("data", (bytes: Buffer) => {
-      this.heard = (this.heard + bytes.toString("latin1")).slice(-KEPT);
+      const text = bytes.toString("latin1");
+      this.heard = (this.heard + text).slice(-KEPT);
+      this.onData?.(text);
       this.onChange?.();
     });
     for (const event of ["error", "close", "end"]) {
@@ -106,7 +112,7 @@ export class Port {
     this.onChange = undefined;
     const match = pattern.exec(this.heard);
     if (match || !this.lost) return match;
-    throw new RunError(`${this.path} was unplugged. Check the cable and the board's power, and try again.`);
+    throw new Unplugged(`${this.path} was unplugged. Check the cable and the board's power, and try again.`);
   }
 
   /** Listens for `ms`, or until the port goes away. */

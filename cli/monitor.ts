@@ -1,0 +1,90 @@
+import { existsSync } from "node:fs";
+import type { Command } from "commander";
+import { languageOf } from "../boards/modules";
+import type { MonitorEvent } from "../boards/monitor";
+import type { BoardProfile } from "../boards/profiles";
+import { InputError } from "../sim/errors";
+import type { Microseconds } from "../sim/model";
+import { packageFile } from "../sim/paths";
+import { plural } from "../sim/workload/wording";
+import { duration } from "./input";
+import { jsonView, textView } from "./monitor-view";
+import { checkOutputs, printable, printNote, writeFileSafely } from "./output";
+import { addPortOptions, profileOf, stderrProgress, withTarget, type TargetOptions } from "./target";
+
+interface Options extends TargetOptions {
+  interval?: Microseconds;
+  until?: Microseconds;
+  json?: boolean;
+  script?: string;
+}
+
+const DEFAULT_INTERVAL: Microseconds = 2_000_000;
+/** In milliseconds: Node's timers go no further. */
+const LONGEST_TIMER = 2 ** 31 - 1;
+const toTimer = (time: Microseconds) => Math.min(time / 1000, LONGEST_TIMER);
+
+/** A virtual board starts empty, so it needs an application. */
+function defaultApplication(profile: BoardProfile): string {
+  const language = languageOf(profile);
+  const file = [`app.${language}`, "app.ts"].find((name) => existsSync(name));
+  if (!file)
+    printNote(`there is no app.${language} here, so the virtual board gets the example oven.${language}`);
+  return file ?? packageFile("examples", `oven.${language}`);
+}
+
+async function run(application: string | undefined, options: Options): Promise<void> {
+  const { virtual, until, script: out } = options;
+  const profile = profileOf(options);
+  if (application !== undefined && !virtual) {
+    throw new InputError(
+      "monitor takes an application only with --virtual. `dstar flash` puts one on a board",
+    );
+  }
+  const file = virtual ? (application ?? defaultApplication(profile)) : undefined;
+  checkOutputs([out], [file, options.board]);
+  const [{ flash, planFlash }, { monitor }, { StepScript }] = await Promise.all([
+    import("../boards/flash"),
+    import("../boards/monitor"),
+    import("../boards/monitor/script"),
+  ]);
+  const plan = file === undefined ? undefined : await planFlash(file, profile, { virtual });
+  const script = out === undefined ? undefined : new StepScript(out);
+
+  const show = options.json ? jsonView : textView();
+  function onEvent(event: MonitorEvent): void {
+    show(event);
+    // At once, so that however the command ends, the figures are there.
+    if (event.type === "tasks" && script?.add(event.tasks)) writeFileSafely(out!, script.text);
+  }
+  const stop = new AbortController();
+  for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => stop.abort());
+
+  await withTarget(profile, options, async (target) => {
+    const output = plan && (await flash(target, plan, stderrProgress())).output;
+    for (const text of output ? output.split("\n") : []) show({ type: "output", text });
+    if (until) setTimeout(() => stop.abort(), toTimer(until)).unref();
+    await monitor(target, {
+      interval: toTimer(options.interval ?? DEFAULT_INTERVAL),
+      signal: stop.signal,
+      onEvent,
+    });
+  });
+  if (!script) return;
+  if (script.size === 0) return printNote(`no task ran, so ${printable(out!)} was not written`);
+  console.error(
+    `Saved the step times of ${plural(script.size, "task")}. Give --script ${printable(out!)} to sim or check.`,
+  );
+  if (virtual) printNote("these times describe the virtual board, not any hardware");
+}
+
+export function addMonitor(program: Command): void {
+  addPortOptions(program.command("monitor"))
+    .description("show a running application's output and tasks, without restarting it")
+    .argument("[app]", "with --virtual: what to flash first (default: app.js, app.lua or app.ts)")
+    .option("--interval <time>", "between refreshes of the table (default: 2s)", duration)
+    .option("--until <time>", "stop after this long (default: at Ctrl-C)", duration)
+    .option("--json", "print a line of JSON for each event")
+    .option("--script <file>", "save each task's longest step in this script for the simulator")
+    .action(run);
+}
