@@ -1,4 +1,4 @@
-/** Runs the examples of docs/boards.md and docs/hil.md, with --virtual in place of each port. */
+/** Runs the examples of docs/boards.md and docs/hil.md, each on a virtual board. */
 import { execSync } from "node:child_process";
 import { mkdirSync, readFileSync, symlinkSync } from "node:fs";
 import { delimiter, join } from "node:path";
@@ -27,7 +27,10 @@ test.concurrent.for(blocks("sh"))("%s", async (block, { skip }) => {
   const env = { ...process.env, ESPRUINO_BIN: "", PATH: folder + delimiter + process.env.PATH };
 
   for (const line of block.split("\n")) {
-    const [program, ...words] = line.replace(/--port \S+|--virtual/, "--virtual --timeout 60").split(" ");
+    const [program, ...words] = line
+      .replace(/ --port \S+| --virtual/, "")
+      .replace(/^dstar (flash|monitor|hil|calibrate)\b/, "$& --virtual --timeout 60")
+      .split(" ");
     if (program !== "dstar") execSync(line, { cwd: folder, env });
     else {
       const { status, stdout, stderr } = await dstar(words, folder, env);
