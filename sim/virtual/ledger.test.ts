@@ -84,7 +84,10 @@ describe.each(PLATFORMS)("what an application asks for on %s", (platform) => {
       ];
       const steps = { same: [2, 9, pick(1, 200), 1, 4] };
       const pins = [{ pin: 5, at: pick(0, 300), every: pick(2, 40), count }];
-      const { stats, endings } = await run(lines, { script: { steps, pins } });
+      const { stats, endings } = await run(lines, {
+        script: { steps, pins },
+        policy: round % 2 ? "triage" : "dstar",
+      });
       const asked = periods.reduce((sum, period) => sum + Math.ceil(2000 / period), 2 * count);
       expect([endings.length, stats.same.asked]).toEqual([asked, asked]);
       expect(stats.same.lost).toBe(endings.filter(({ outcome }) => outcome !== "completed").length);
