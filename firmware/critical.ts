@@ -6,21 +6,28 @@ import { demandType } from "./checks";
 import { Code } from "./codes";
 import { delist, enlist, type JobRecord, type Link } from "./job";
 import { intercept, type Adopt, type Kernel } from "./kernel";
+import { Limit, type Ticks } from "./limits";
 import type { SourceRecord } from "./task";
 
 export function createCritical(kernel: Kernel): Adopt {
   const { policy, queue, jobs } = kernel;
   const { taskRelease, withdraw, isRescuing } = policy;
   const band: Link = { next: undefined };
-  /** The first critical source in the queue, unless that has changed since. */
-  let first: SourceRecord | undefined;
-  let seenChanges = -1;
+  /** No critical source is due in this span, unless the queue has changed. Winding the clock back leaves it. */
+  let quietFrom: Ticks = 0;
+  let quietUntil: Ticks = 0;
+  let seenChanges = 0;
 
-  function findFirst(): void {
-    first = queue.next;
+  function findDue(now: Ticks): SourceRecord | undefined {
+    const isQuiet = now >= quietFrom && now < quietUntil;
+    quietFrom = now;
+    if (isQuiet && queue.changes === seenChanges && !queue.hasNewCritical) return;
+    let first = queue.next;
     while (first && !first.task.isCritical) first = first.next;
     seenChanges = queue.changes;
     queue.hasNewCritical = false;
+    quietUntil = first ? first.due : Limit.Never;
+    return quietUntil <= now ? first : undefined;
   }
 
   function serve(source: SourceRecord): void {
@@ -30,6 +37,8 @@ export function createCritical(kernel: Kernel): Adopt {
       source.fire!();
       kernel.admitArrivals();
     } else {
+      // One job that was lost to a stall must not cost the task its next periods.
+      source.task.backOff = 0;
       const job = kernel.submit(source, source.task);
       if (job) enlist(band, job);
     }
@@ -37,14 +46,13 @@ export function createCritical(kernel: Kernel): Adopt {
 
   policy.taskRelease = (job, now) => (job.task!.isCritical ? enlist(band, job) : taskRelease(job, now));
   policy.withdraw = (job) => delist(band, job) || withdraw(job);
+  // Edges can keep a turn from coming, so a period that is due counts before it has a job.
   policy.isRescuing = (value, time) =>
-    band.next !== undefined || (isRescuing !== undefined && isRescuing(value, time));
+    !!(band.next || findDue(kernel.now()) || (isRescuing && isRescuing(value, time)));
 
   policy.urgentJob = () => {
     const now = kernel.tick();
-    if (queue.changes !== seenChanges || queue.hasNewCritical || (first && first.due <= now)) {
-      for (findFirst(); first && first.due <= now; findFirst()) serve(first);
-    }
+    for (let source = findDue(now); source; source = findDue(now)) serve(source);
     while (band.next && now + band.next.cost - band.next.used > band.next.deadline)
       kernel.end(band.next, Code.Missed);
     return band.next;

@@ -23,10 +23,11 @@ export function createLearning(kernel: Kernel, isStepwise: (run: unknown) => unk
   /** The cost follows the middle one of the last three times, so one slow job changes nothing. */
   function learnCost(task: TaskRecord): void {
     const { body, dropped } = task;
-    const spent = kernel.allocate(kernel.size);
-    let last: Ticks = 0;
-    let earlier: Ticks = 0;
+    let last = task.cost;
+    let earlier = last;
+    /** How many jobs of one step are to run before the next is timed. */
     let untimed = 0;
+    let isObserved = false;
 
     function learn(used: Ticks): void {
       const middle = Math.max(Math.min(used, last), Math.min(Math.max(used, last), earlier));
@@ -39,30 +40,40 @@ export function createLearning(kernel: Kernel, isStepwise: (run: unknown) => unk
       else if (middle < low) setTerms(task, Math.max(wanted, whole(task.cost / 2)), task.window);
     }
 
+    /** Only the runtime knows when a job of several steps has ended. Asking it costs the task its short cuts. */
+    function observeEndings(): void {
+      isObserved = true;
+      intercept(task, (inner) => (event, job, time, detail) => {
+        if (inner(event, job, time, detail)) return true;
+        // A job that overran would have taken longer still.
+        if (event === Code.Overrun) learn(2 * Math.min(job!.used, task.window));
+        else if (event === Code.Completed) learn(job!.used);
+        return false;
+      });
+    }
+
     task.body = (step, argument, slot, a, b, c) => {
-      const isTimed = untimed === 0 || step > 0 || task.givenSteps;
+      if (step > 0) return body(step, argument, slot, a, b, c);
+      const isTimed = untimed === 0 && !isObserved;
       const started = isTimed ? kernel.tick() : 0;
-      const result = step === 0 ? body(0, argument, slot) : body(step, argument, slot, a, b, c);
-      // With neither cost nor steps, `run` may be any function, whose result means nothing.
-      const more =
-        result &&
-        (task.givenSteps || step > 0 || task.isWaitAsked || (IS_JS && (result as { then?: unknown }).then));
       task.isWaitAsked = false;
-      if (!isTimed) {
-        untimed--;
-        if (more) spent[slot] = 0;
-      } else {
-        spent[slot] = (step === 0 ? 0 : spent[slot]) + Math.max(kernel.tick() - started, 0);
-        if (!more || (IS_JS && result !== true)) learn(spent[slot]);
+      const result = body(0, argument, slot);
+      // With neither cost nor steps, `run` may be any function, whose result means nothing.
+      if (result && (task.givenSteps || task.isWaitAsked || (IS_JS && (result as { then?: unknown }).then))) {
+        if (!isObserved) observeEndings();
+        return result;
       }
-      return more ? result : false;
+      if (isTimed) learn(Math.max(kernel.tick() - started, 0));
+      else if (untimed > 0) untimed--;
+      return false;
     };
 
     task.dropped = (reason, argument) => {
-      // A job that overran shows that the cost is too low. Any other loss may come of its being too high.
-      if (reason === "overrun") learn(2 * task.cost);
-      else if (reason !== "cancelled" && task.cost > 8)
+      // A cost that is too high could keep the task from ever running, and so from showing that.
+      if (reason !== "overrun" && reason !== "cancelled" && reason !== "error" && task.cost > 8) {
         setTerms(task, task.cost - whole(task.cost / 8), task.window);
+        untimed = 0;
+      }
       if (dropped) dropped(reason, argument);
     };
   }
@@ -80,6 +91,7 @@ export function createLearning(kernel: Kernel, isStepwise: (run: unknown) => unk
           if (period && period < Limit.Never && period !== task.window) {
             setTerms(task, task.cost, period);
             job!.cost = task.cost;
+            job!.worth = task.worth;
             job!.deadline = time + period;
             job!.latestStart = job!.deadline - task.reserve;
           }
@@ -96,9 +108,9 @@ export function createLearning(kernel: Kernel, isStepwise: (run: unknown) => unk
     if (definition.cost === undefined) {
       task.learned = true;
       if (isStepwise(definition.run)) task.givenSteps = task.givenSteps || 1;
-      learnCost(task);
       // Until it is known: about half a step.
       setTerms(task, Math.min(whole(kernel.margin / 4), whole(task.window / 4)) + 1, task.window);
+      learnCost(task);
     }
   };
 }

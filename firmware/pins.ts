@@ -1,6 +1,6 @@
 /** Debouncing, and several watches on one pin. Both listen to every edge, and pass on those that count. */
 import type { Edge } from "./api";
-import { demand, toTenths } from "./checks";
+import { demand, demandType, toTenths } from "./checks";
 import { IS_JS } from "./integers";
 import { openSource, type Kernel, type OpenFilteredPin } from "./kernel";
 import { Limit, type Ticks } from "./limits";
@@ -109,10 +109,12 @@ export function createPins(kernel: Kernel, readPin: (pin: unknown) => boolean): 
   }
 
   return (task, pin, wanted, hear, options) => {
+    demandType(options, "options", sharedHubs);
     const ear: Ear = { wanted, hear, steadyFor: toTenths(options.debounce, "debounce", 0, 0) };
     // Espruino has a watch for each callback, so there is nothing to share.
     const isShared = !IS_JS && options.shared;
     demand(pin !== undefined, "pin", "given");
+    if (options.debounce === undefined && !isShared) return kernel.openPin(pin, wanted, hear);
     const hub = (isShared && sharedHubs[pin as number]) || openHub(task, pin);
     if (isShared) sharedHubs[pin as number] = hub;
     return (isOn) => hub(ear, isOn);

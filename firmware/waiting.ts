@@ -59,11 +59,6 @@ export function createWaiting(kernel: Kernel): Waiting {
       setHurry(job, stay, Math.min(wait + kernel.margin, slack));
   }
 
-  function comeBack(job: JobRecord, stay: Stay, now: Ticks): void {
-    stay.waited += now - job.deadline + stay.leftAt!;
-    stay.leftAt = stay.nap = undefined;
-  }
-
   /** For a job that is away, and whose stay is not in the queue: drops it, wakes it, or sets when to look again. */
   function review(job: JobRecord): void {
     const stay = stayOf(job);
@@ -78,7 +73,8 @@ export function createWaiting(kernel: Kernel): Waiting {
         stay.awaitedStep || sleepsUntil > job.deadline ? job.deadline + 1 : sleepsUntil,
       );
     } else {
-      comeBack(job, stay, now);
+      stay.waited += now - job.deadline + stay.leftAt!;
+      stay.leftAt = stay.nap = undefined;
       stay.task.observe!(Code.Wake, job, now);
       hurryJob(job, now);
       kernel.enqueue(job);
@@ -129,7 +125,9 @@ export function createWaiting(kernel: Kernel): Waiting {
       if (event <= Code.Completed) {
         if (stay.leftAt !== undefined) {
           kernel.scheduler.cancel(stay as never);
-          comeBack(job, stay, now);
+          // A wait that was cut short would have been longer: for a callback, nobody knows how much.
+          if (event === Code.Missed)
+            stay.waited = stay.awaitedStep ? task.window : stay.waited + (stay.nap || 0);
         }
         stay.awaitedStep = undefined;
         stays[job.slot] = false;
@@ -140,14 +138,16 @@ export function createWaiting(kernel: Kernel): Waiting {
     });
   }
 
-  /** The job whose step is calling. */
-  function caller(name: string): JobRecord {
+  /** The job whose step is calling, unless it has been cancelled or evicted during that step. */
+  function caller(name: string): JobRecord | undefined {
     kernel.rouse();
-    const job = kernel.running()!;
-    demand(job, name, "called from the run of a live job");
-    job.task!.isWaitAsked = true;
-    if (job.task!.expectedWait === undefined) expect(job.task!, 0);
-    return job;
+    const job = kernel.running();
+    demand(job !== undefined, name, "called from a task's run");
+    if (job) {
+      job.task!.isWaitAsked = true;
+      if (job.task!.expectedWait === undefined) expect(job.task!, 0);
+      return job;
+    }
   }
 
   return {
@@ -156,12 +156,14 @@ export function createWaiting(kernel: Kernel): Waiting {
     sleepFor: (ms) => {
       // One tick more, since the clock is rounded.
       const nap = toTenths(ms, "sleep", 0) + 1;
-      stayOf(caller("sleep")).nap = nap;
+      const job = caller("sleep");
+      if (job) stayOf(job).nap = nap;
       return true;
     },
 
     waitForCall: () => {
       const job = caller("wait");
+      if (!job) return () => {};
       const stay = stayOf(job);
       const { step } = job;
       stay.awaitedStep = step;

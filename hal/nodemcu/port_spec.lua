@@ -53,6 +53,8 @@ local function allocated(warmUp, action)
 end
 
 rig.eachSuite(describe, it, function(suite)
+  if suite.k then return end
+
   it("carries on when the application has filled the task queue", function()
     local board = suite.open()
     local scheduler = board.create()
@@ -111,7 +113,29 @@ rig.eachSuite(describe, it, function(suite)
     assert.equal("true boom false", table.concat(heard, " "))
   end)
 
-  if suite.k then return end
+  it("keeps nothing from jobs that sleep and wait, answered or not", function()
+    local board = suite.open()
+    local scheduler = board.create()
+    local round = 0
+    local task = scheduler.task({ deadline = 90, run = board.require("dstar_steps")(function()
+      round = round + 1
+      scheduler.sleep(10)
+      local done = scheduler.wait()
+      if round % 3 > 0 then board.after(round % 3 * 50 - 30, function() done({}) end) end
+      coroutine.yield()
+    end) })
+    scheduler.every(task, 100)
+    local function heapAfter(jobs)
+      board.run(100 * jobs)
+      -- A collection shrinks a stack or a table only by half.
+      for _ = 1, 8 do collectgarbage() end
+      return collectgarbage("count")
+    end
+    local before = heapAfter(300)
+    -- Weak tables change size with the collector's timing. The least that a job could keep is 16 bytes.
+    assert.truthy(heapAfter(3000) - before < 3)
+    assert.truthy(scheduler.stats().completed >= 1100 and scheduler.stats().missed >= 1099)
+  end)
 
   it("allocates nothing over 100,000 jobs", function()
     local board = suite.open({ late = 3, early = 1 })

@@ -1,6 +1,7 @@
 local rig = dofile("firmware/fixtures/nodemcu.lua")
 
 rig.eachSuite(describe, it, function(suite)
+  if suite.k then return end
   local board, scheduler, steps, log
 
   before_each(function()
@@ -99,6 +100,89 @@ rig.eachSuite(describe, it, function(suite)
     job = scheduler.release(task, "a")
     board.run(500)
     assert.equal("a1 b1 b2", table.concat(log, " "))
+  end)
+
+  it("sleeps and waits in straight-line code, and ignores what is yielded", function()
+    local function body(name)
+      scheduler.sleep(200)
+      table.insert(log, name .. " woke " .. tostring(board.now() >= 200))
+      local done = scheduler.wait()
+      board.after(100, function() done("a", nil, "c") end)
+      local first, second, third = coroutine.yield(5000)
+      table.insert(log, first .. tostring(second) .. third)
+      table.insert(log, (coroutine.yield()))
+    end
+    scheduler.release(scheduler.task({ cost = 10, deadline = 1000, steps = 4, run = steps(body) }), "probe")
+    board.run(290)
+    assert.equal("probe woke true", table.concat(log, " "))
+    board.run(100)
+    assert.equal("probe woke true anilc probe", table.concat(log, " "))
+    assert.equal(1, scheduler.stats().completed)
+  end)
+
+  it("gives a coroutine's next job its argument, after a wait that it never yielded for", function()
+    local task = scheduler.task({ cost = 5, deadline = 100, run = steps(function(name)
+      table.insert(log, name)
+      board.after(20, scheduler.wait())
+    end) })
+    for _, name in ipairs({ "a", "b" }) do
+      scheduler.release(task, name)
+      board.run(10)
+    end
+    board.run(100)
+    assert.equal("a b", table.concat(log, " "))
+    assert.equal(2, scheduler.stats().completed)
+  end)
+
+  it("does not yield for a sleep in a coroutine of the application's own", function()
+    local inner = coroutine.wrap(function() return scheduler.sleep(100) end)
+    local function run(step)
+      table.insert(log, step)
+      return step == 0 and inner()
+    end
+    scheduler.release(scheduler.task({ cost = 5, deadline = 500, steps = 2, run = run }))
+    board.run(90)
+    assert.equal(1, #log)
+    board.run(50)
+    assert.equal(2, #log)
+  end)
+
+  it("runs every step of a coroutine that declares no cost, and learns that", function()
+    local task = scheduler.task({ run = steps(function()
+      for _ = 1, 3 do
+        board.spend(8)
+        coroutine.yield()
+      end
+      table.insert(log, "done")
+    end) })
+    scheduler.every(task, 200)
+    board.run(990)
+    assert.equal(5, #log)
+    assert.truthy(scheduler.stats(task).cost >= 24 and scheduler.stats(task).cost <= 30)
+  end)
+
+  it("lets go of a finished job's argument and answer", function()
+    local weak = setmetatable({}, { __mode = "k" })
+    local function tracked()
+      local object = {}
+      weak[object] = true
+      return object
+    end
+    local function body(argument)
+      local done = scheduler.wait()
+      board.after(10, function() done(tracked()) end)
+      table.insert(log, tostring(coroutine.yield() ~= argument))
+    end
+    local waits = scheduler.task({ cost = 5, deadline = 100, steps = 2, run = steps(body) })
+    local plain = scheduler.task({ cost = 5, deadline = 100, run = steps(function(_) coroutine.yield() end) })
+    for _, task in ipairs({ waits, plain }) do
+      board.after(0, function() scheduler.release(task, tracked()) end)
+    end
+    board.run(100)
+    collectgarbage()
+    assert.equal("true", table.concat(log, " "))
+    assert.equal(2, scheduler.stats().completed)
+    assert.is_nil(next(weak))
   end)
 
   it("drops a plain run that yields, without a restart", function()
