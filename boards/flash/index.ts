@@ -53,6 +53,10 @@ const STORAGE_PER_FILE = 256;
 /** How long to listen once the application is due to start. */
 const LISTEN = 1000;
 
+/** Up to the end of what either interpreter prints as it starts. */
+const THROUGH_BANNER =
+  /^[^]*?(powered by Lua.*|\|_\| espruino\.com(\n.*\(c\).*)?(\s+Espruino is Open[^]*?Donate)?)/;
+
 /** Finds what only the board's own compiler refuses, such as a fraction on an integer build. */
 async function checkLoads(session: Session, name: string): Promise<void> {
   try {
@@ -171,7 +175,7 @@ export function flash(target: Target, plan: Plan, progress: Progress): Promise<F
     await session.port.pause(BOOT_PAUSE + LISTEN);
     const output = readable(session.port.heard)
       .replace(/^[^]*<<[^<]*>>/, "")
-      .replace(/^[^]*?powered by Lua.*/, "")
+      .replace(THROUGH_BANNER, "")
       .replace(/^(> ?)+/gm, "")
       .trim();
     return { ...installed, output, crashed: /^(Uncaught |PANIC)/m.test(output) };
