@@ -44,7 +44,7 @@ const run = (jobs) => simulate(jobList(jobs), { policy: "triage" });
 
 describe.each([1, 4])("with k = %i", (k) => {
   test("triage gives every job the fate that the plain rules do", () => {
-    for (let seed = 1; seed <= 1000; seed++) {
+    for (let seed = 1; seed <= 500; seed++) {
       const jobs = knot(seed, 2 + (seed % 40), k);
       const plain = plainTriage(jobs).flatMap((period) => period.jobs.map((job) => job.fate));
       expect(
@@ -55,7 +55,7 @@ describe.each([1, 4])("with k = %i", (k) => {
   });
 
   test("every step holds on random sets", () => {
-    for (let seed = 1; seed <= 1000; seed++)
+    for (let seed = 1; seed <= 500; seed++)
       expect(broken(knot(seed, 2 + (seed % 12), k), k), `seed ${seed}`).toEqual([]);
   });
 

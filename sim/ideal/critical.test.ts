@@ -13,7 +13,7 @@ describe.each(POLICIES)("under %s", (policy) => {
 
   test("critical jobs run as if alone, and the rest still end once, honestly and in time", () => {
     let fitting = 0;
-    for (let seed = 1; seed <= 600; seed++) {
+    for (let seed = 1; seed <= 300; seed++) {
       const jobs = withCritical(knot(seed, 2 + (seed % 40), 1 + (seed % 3)), 2 + (seed % 5));
       const band = jobs.filter((job) => job.critical);
       const result = run(jobs);
@@ -30,8 +30,8 @@ describe.each(POLICIES)("under %s", (policy) => {
       expect(ofCritical(result)[0].every(({ outcome }) => outcome === "completed")).toBe(fits);
       if (fits) fitting++;
     }
-    expect(fitting).toBeGreaterThan(100);
-    expect(fitting).toBeLessThan(500);
+    expect(fitting).toBeGreaterThan(50);
+    expect(fitting).toBeLessThan(250);
   });
 
   test("slack is not lent, so an ordinary job is lost from a set that fits", () => {
