@@ -154,7 +154,7 @@ export function criticalFit(tasks: readonly CriticalTask[], board?: BoardModel):
   const fits = spare >= 0;
   const room = fits ? `${ms(spare)} to spare` : `${ms(-spare)} short`;
   const share = `${percent(load, 1)} of the processor`;
-  const subject = `the ${plural(tasks.length, "periodic task")}`;
+  const subject = plural(tasks.length, "periodic task");
   const summary = isSettled
     ? `${room}: ${subject} can need ${ms(demand)} within ${ms(interval)}, and on average ${share}`
     : `${fits ? `at least ${room}` : "too tight to prove"}: ${subject} can need ${share}`;
