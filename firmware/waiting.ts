@@ -88,6 +88,8 @@ export function createWaiting(kernel: Kernel): Waiting {
       kernel.withdraw(job);
       setHurry(job, stay, 0);
       stay.leftAt = job.deadline - now;
+      // A sleep's length is known at once, even if it will not fit.
+      stay.task.expectedWait = Math.max(stay.task.expectedWait!, stay.waited + (stay.nap || 0));
       stay.task.observe!(Code.Wait, job, now);
       review(job);
       return true;
@@ -125,9 +127,8 @@ export function createWaiting(kernel: Kernel): Waiting {
       if (event <= Code.Completed) {
         if (stay.leftAt !== undefined) {
           kernel.scheduler.cancel(stay as never);
-          // A wait that was cut short would have been longer: for a callback, nobody knows how much.
-          if (event === Code.Missed)
-            stay.waited = stay.awaitedStep ? task.window : stay.waited + (stay.nap || 0);
+          // Nobody knows how much too late the callback is, so the next job starts as soon as it can.
+          if (event === Code.Missed && stay.awaitedStep) stay.waited = task.window;
         }
         stay.awaitedStep = undefined;
         stays[job.slot] = false;
