@@ -1,42 +1,72 @@
-/** The scheduler loads its optional modules by computed names, so an uploader looks for what would make it. */
+/**
+ * The scheduler loads its optional modules by computed names, so an uploader looks for what would make it. A module
+ * too many costs a little flash, and one too few is a crash, so whatever is in doubt is included.
+ */
+import { usageOf, type Shape, type Usage } from "./usage";
 
-/** As a key of an object or a table. */
-const field = (names: string): RegExp => new RegExp(`\\b(${names})["']?\\]?\\s*[:=,}]`);
-const member = (names: string): RegExp =>
-  new RegExp(`(?<!node|wifi|NRF)\\.\\s*(${names})\\b|\\[["'](${names})["']\\]`);
+/** Firmware modules that have members of the same names as the scheduler's. */
+const NOT_A_SCHEDULER = ["node", "wifi", "NRF"];
+const POLICIES = ["dstar", "triage", "dover", "edf"];
+/** The most jobs for which the scheduler does without its trees. */
+const FEW = 16;
 
-const SIGNS: Record<string, RegExp> = {
-  dstar_dover: /["'`[]dover["'`\]]/,
-  dstar_edf: /["'`[]edf["'`\]]/,
-  dstar_triage: /["'`[]triage["'`\]]/,
-  dstar_trace: field("trace"),
-  dstar_critical: field("critical"),
-  dstar_pins: field("debounce|shared"),
-  dstar_timers: new RegExp(`${member("after|setPeriod").source}|${field("first").source}`),
-  dstar_wait: new RegExp(`${member("sleep|wait").source}|${field("wait").source}`),
-};
+const membersNamed = (usage: Usage, name: string): Usage["members"] =>
+  usage.members.filter((member) => member.name === name && !NOT_A_SCHEDULER.includes(member.owner ?? ""));
 
-/** Whether any task may lack a cost or a deadline: that is, any whose definition does not plainly give both. */
-function mayLearn(source: string): boolean {
-  return [...source.matchAll(/(?<!\bnode)\.\s*task\b\s*\(?\s*/g)].some((call) => {
-    const start = call.index + call[0].length;
-    if (source[start] !== "{") return /\($/.test(call[0].trim());
-    // Only the definition's own fields count, not those of an object in its `run`.
-    let own = "";
-    for (let at = start + 1, depth = 1; at < source.length && depth > 0; at++) {
-      depth += source[at] === "{" ? 1 : source[at] === "}" ? -1 : 0;
-      if (depth === 1) own += source[at];
-    }
-    return ["cost", "deadline"].some((name) => !new RegExp(`(^|[,;])\\s*${name}\\s*[:=]\\s*\\d`).test(own));
-  });
+const uses = (usage: Usage, name: string): boolean =>
+  membersNamed(usage, name).length > 0 || usage.strings.has(name);
+
+const valuesOf = (usage: Usage, name: string): Shape[] =>
+  usage.fields.filter((field) => field.name === name).map(({ value }) => value);
+
+const sets = (usage: Usage, name: string): boolean =>
+  usage.strings.has(name) ||
+  valuesOf(usage, name).some((value) => value.kind !== "literal" || value.value !== false);
+
+/** Whether a function may get arguments of which `holds` is true. One that is passed around may get any. */
+function mayGet(usage: Usage, name: string, holds: (args: Shape[]) => boolean): boolean {
+  return (
+    membersNamed(usage, name).some(({ isCalled }) => !isCalled) ||
+    usage.calls.some((call) => call.name === name && (call.isSpread || holds(call.args)))
+  );
 }
 
-/** The optional modules that some code, without its comments, may cause to be loaded. */
+/** As when `create` gets options that are read from a file. */
+const hasUnseenOptions = (usage: Usage): boolean =>
+  usage.strings.has("dstar") &&
+  usage.calls.some(({ name, args: [options] }) => name === "create" && options?.kind === "computed");
+
+function mayChoose(usage: Usage, policy: string): boolean {
+  // "dstar" is also the name of the module, so it does not show what a variable holds.
+  const isNamed = POLICIES.some((name) => name !== "dstar" && usage.strings.has(name));
+  const isUnseen = ({ kind }: Shape): boolean => kind === "computed" || (kind === "variable" && !isNamed);
+  return usage.strings.has(policy) || valuesOf(usage, "policy").some(isUnseen) || hasUnseenOptions(usage);
+}
+
+const givesFigures = (definition: Shape | undefined): boolean =>
+  definition?.kind === "record" &&
+  !definition.isOpen &&
+  ["cost", "deadline"].every((name) => definition.fields.get(name)?.kind === "literal");
+
+const isFew = (capacity: Shape): boolean => capacity.kind === "literal" && Number(capacity.value) <= FEW;
+
+const SIGNS: Record<string, (usage: Usage) => boolean> = {
+  dstar_dover: (usage) => mayChoose(usage, "dover"),
+  dstar_edf: (usage) => mayChoose(usage, "edf"),
+  dstar_triage: (usage) => mayChoose(usage, "triage"),
+  dstar_trace: (usage) => sets(usage, "trace") || hasUnseenOptions(usage),
+  dstar_critical: (usage) => sets(usage, "critical"),
+  dstar_pins: (usage) =>
+    sets(usage, "debounce") || sets(usage, "shared") || mayGet(usage, "watch", (args) => args.length > 4),
+  dstar_timers: (usage) =>
+    uses(usage, "after") || uses(usage, "setPeriod") || mayGet(usage, "every", (args) => args.length > 3),
+  dstar_wait: (usage) => uses(usage, "sleep") || uses(usage, "wait") || sets(usage, "wait"),
+  dstar_learn: (usage) => mayGet(usage, "task", ([definition]) => !givesFigures(definition)),
+  dstar_trees: (usage) => !valuesOf(usage, "capacity").every(isFew) || hasUnseenOptions(usage),
+};
+
+/** The optional modules that some JavaScript or Lua may cause to be loaded. */
 export function optionalModulesFor(source: string): string[] {
-  const modules = Object.keys(SIGNS).filter((module) => SIGNS[module].test(source));
-  if (mayLearn(source)) modules.push("dstar_learn");
-  // Any capacity but a plain number up to 16.
-  if (/\bcapacity["']?\]?\s*([,}]|[:=]\s*(?!\s|(1[0-6]|\d)\s*[,;}]))/.test(source))
-    modules.push("dstar_trees");
-  return modules;
+  const usage = usageOf(source);
+  return Object.keys(SIGNS).filter((module) => !usage || SIGNS[module](usage));
 }
