@@ -11,8 +11,9 @@ const board = findProfile("espruino-esp32c3");
 const RUN = 10_000;
 const BURST = { at: 3000, length: 4000 };
 const GAPS = [100, 25, 20, 10];
+const POLICIES = ["triage", "dstar", "edf"] as const;
 
-async function row(gap: number, policy: "dstar" | "edf"): Promise<string[]> {
+async function row(gap: number, policy: (typeof POLICIES)[number]): Promise<string[]> {
   const count = BURST.length / gap;
   const { stats, value } = await runApplication(packageFile("examples/oven.js"), {
     board,
@@ -24,7 +25,7 @@ async function row(gap: number, policy: "dstar" | "edf"): Promise<string[]> {
   // Alarms are counted at the pin, because a scheduler releases no job while it has a pin masked.
   const share = (done: number, asked: number) => `${String(done).padStart(String(asked).length)} of ${asked}`;
   return [
-    policy === "dstar" ? `${gap} ms` : "",
+    policy === POLICIES[0] ? `${gap} ms` : "",
     titleOf(policy),
     share(control.completed, control.released + control.skipped),
     share(alarm.completed, count),
@@ -35,7 +36,7 @@ async function row(gap: number, policy: "dstar" | "edf"): Promise<string[]> {
 }
 
 const rows = [["Alarm every", "Policy", "Control runs", "Alarms", "Log lines", "Value earned", "Masked"]];
-for (const gap of GAPS) rows.push(await row(gap, "dstar"), await row(gap, "edf"));
+for (const gap of GAPS) for (const policy of POLICIES) rows.push(await row(gap, policy));
 
 console.log(`
 examples/oven.js runs for ${RUN / 1000} s on a virtual ${board.name}, with a burst of alarms for ${BURST.length / 1000} s of them.
@@ -44,7 +45,7 @@ A control run is worth 100, an alarm 20 and a log line 5. These finished by thei
 ${textTable(rows)}
 
 Time is simulated: each job takes its declared cost, and each callback an estimated ${board.overhead} ms more.
-Both policies share the runtime, which masks a pin whose edges ask for more than can be done.
+The policies share the runtime, which masks a pin whose edges ask for more than can be done.
 "Masked" counts those times. They shed load for EDF too.
 
 For a timeline, with the reason for each drop:

@@ -16,7 +16,8 @@ var WINDOW = 16; // readings that an alarm looks back on
 var CHUNKS = 8; // steps in a job of the log
 var CHUNK = 4; // readings in each
 
-var scheduler = require("dstar").create({ capacity: 16, maxStep: 10 });
+// Triage earns the most in such a burst, and keeps a floor under the worst case.
+var scheduler = require("dstar").create({ policy: "triage", capacity: 16, maxStep: 10 });
 
 var recent = new Uint16Array(WINDOW);
 var newest = 0;

@@ -17,7 +17,8 @@ local WINDOW = 16 -- readings that an alarm looks back on
 local CHUNKS = 8 -- steps in a job of the log
 local CHUNK = 4 -- readings in each
 
-local scheduler = require("dstar").create{ capacity = 16, maxStep = 10 }
+-- Triage earns the most in such a burst, and keeps a floor under the worst case.
+local scheduler = require("dstar").create{ policy = "triage", capacity = 16, maxStep = 10 }
 local steps = require("dstar_steps")
 local esp32 = gpio.config ~= nil
 
