@@ -27,7 +27,12 @@ interface Ear {
 /** Adds a watch to a pin, or takes it off. */
 type Hub = (ear: Ear, isOn: boolean) => void;
 
-export function createPins(kernel: Kernel, readPin: (pin: unknown) => boolean): OpenFilteredPin {
+/** With `isDeafMeanwhile`, the platform misses all edges from one until its callback, and tells the level after that one. */
+export function createPins(
+  kernel: Kernel,
+  readPin: (pin: unknown) => boolean,
+  isDeafMeanwhile?: boolean,
+): OpenFilteredPin {
   const sharedHubs: Record<number, Hub | undefined> = {};
 
   function openHub(task: TaskRecord, pin: unknown): Hub {
@@ -63,10 +68,10 @@ export function createPins(kernel: Kernel, readPin: (pin: unknown) => boolean): 
           if (isResting) turn(false);
         }
         // Edges may have been merged, so the first is the one that leads away from the level before.
-        const first = !wasHigh;
-        wasHigh = isHigh;
+        const first = isDeafMeanwhile ? isHigh : !wasHigh;
+        wasHigh = isDeafMeanwhile ? readPin(pin) : isHigh;
         tell(first, steady, age);
-        if (isHigh !== first) tell(isHigh, 0, age);
+        if (wasHigh !== first) tell(wasHigh, 0, age);
       },
       true,
     );

@@ -1,7 +1,7 @@
 import { execFile } from "node:child_process";
 import { cpSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import { promisify } from "node:util";
 import { afterAll, describe, expect, it } from "vitest";
 import { compileForEspruino } from "../../sim/compile";
@@ -31,7 +31,38 @@ function report(output: string) {
   return JSON.parse(output.match(/\{".*\}/)![0]);
 }
 
-describe.concurrent.skipIf(!espruinoBin()).each(["dstar", "dover"])(
+/** Each file of scenarios, and how many of them must run. */
+const SCENARIOS = {
+  "firmware/fixtures/definitions": 1,
+  "firmware/fixtures/decisions": 1,
+  "firmware/fixtures/careless": 1,
+  "firmware/fixtures/reentry": 1,
+  "firmware/fixtures/sources": 1,
+  "firmware/fixtures/reporting": 1,
+  "firmware/fixtures/chaos": 1,
+  "firmware/fixtures/margin": 1,
+  "firmware/fixtures/short-cuts": 1,
+  "firmware/fixtures/waiting": 1,
+  "firmware/fixtures/promises": 1,
+  "firmware/fixtures/timing": 1,
+  "firmware/fixtures/pins": 1,
+  "firmware/fixtures/learning": 1,
+  "firmware/fixtures/critical": 1,
+  "hal/fixtures/clock": 1,
+};
+
+function compileScenarios(file: string): Promise<string> {
+  const entry = join(mkdtempSync(join(folder, "entry-")), "main.ts");
+  writeFileSync(
+    entry,
+    `import { play } from ${JSON.stringify(packageFile("hal/fixtures/espruino/virtual-time"))};
+    import { ${basename(file).replace(/-./, (dash) => dash[1].toUpperCase())} as add } from ${JSON.stringify(packageFile(file))};
+    play(add);`,
+  );
+  return compileForEspruino(entry);
+}
+
+describe.concurrent.skipIf(!espruinoBin()).each(["dstar", "triage", "dover"])(
   "%s on Espruino's own interpreter",
   (policy) => {
     it("preempts, evicts, reports an error, keeps a period and stops, in real time", async () => {
@@ -44,11 +75,10 @@ describe.concurrent.skipIf(!espruinoBin()).each(["dstar", "dover"])(
       expect(output).toMatch(/letters.*property/s);
     });
 
-    it("passes the scenarios, in virtual time", async () => {
-      const script = await compileForEspruino(packageFile("hal/fixtures/espruino/virtual-time.ts"));
-      const { passed, failures } = report(await interpret(script, policy));
-      expect(failures).toEqual([]);
-      expect(passed).toBeGreaterThan(70);
+    it.each(Object.entries(SCENARIOS))("passes the scenarios of %s, in virtual time", async (file, least) => {
+      const { passed, failures } = report(await interpret(await compileScenarios(file), policy));
+      expect(failures.join("\n"), failures.join("\n")).toBe("");
+      expect(passed).toBeGreaterThanOrEqual(least);
     });
 
     it("holds no more blocks after 100,000 jobs", async () => {
