@@ -133,7 +133,9 @@ describe("the API page", () => {
     const code = `function attempt(given) {
       var s = require("dstar").create(Object.assign({ policy: "dover" }, given));
       var task = s.task(Object.assign({ cost: 1, deadline: 9, run: function () {} }, given));
-      s.every(task, "period" in given ? given.period : 9);
+      s.every(task, "period" in given ? given.period : 9, 0, given);
+      s.after(task, given.delay || 0);
+      s.watch(task, D4, "both", 0, given);
     }`;
     const { attempt } = (await bootApplication(save("limits.js", code))).board.global;
     attempt({ [name]: low });
