@@ -13,7 +13,7 @@ var SLOW = 10000;
 var FAST = 2000;
 var CONVERSION = 750;
 
-// Triage earns the most when there is too much to do, and keeps a floor under the worst case.
+// Triage is the policy with the best average in overload, and the best floor.
 var s = require("dstar").create({ policy: "triage", maxStep: 15 });
 var wire = new OneWire(PROBE);
 

@@ -13,7 +13,7 @@ local BROKER = "greenhouse.local"
 local SLOW, FAST = 10000, 2000
 local CONVERSION = 750
 
--- Triage earns the most when there is too much to do, and keeps a floor under the worst case.
+-- Triage is the policy with the best average in overload, and the best floor.
 local s = require("dstar").create{ policy = "triage", maxStep = 15 }
 local steps = require("dstar_steps")
 
@@ -28,7 +28,7 @@ local function reconnect()
 end
 connect = s.task{
   name = "connect", cost = 5, deadline = 1000,
-  run = function() client:connect(BROKER, 1883, 0, function() online = true end, reconnect) end,
+  run = function() client:connect(BROKER, 1883, function() online = true end, reconnect) end,
 }
 client:on("offline", reconnect)
 

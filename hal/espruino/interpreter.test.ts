@@ -7,6 +7,7 @@ import { afterAll, describe, expect, it } from "vitest";
 import { compileForEspruino } from "../../sim/compile";
 import { espruinoBin } from "../../sim/interpreters";
 import { packageFile } from "../../sim/paths";
+import { suitsInterpreter } from "../fixtures/espruino/left-out";
 
 const folder = mkdtempSync(join(tmpdir(), "dstar-espruino-"));
 afterAll(() => rmSync(folder, { recursive: true }));
@@ -31,32 +32,29 @@ function report(output: string) {
   return JSON.parse(output.match(/\{".*\}/)![0]);
 }
 
-/** Each file of scenarios, and how many of them must run. */
-const SCENARIOS = {
-  "firmware/fixtures/definitions": 1,
-  "firmware/fixtures/decisions": 1,
-  "firmware/fixtures/careless": 1,
-  "firmware/fixtures/reentry": 1,
-  "firmware/fixtures/sources": 1,
-  "firmware/fixtures/reporting": 1,
-  "firmware/fixtures/chaos": 1,
-  "firmware/fixtures/margin": 1,
-  "firmware/fixtures/short-cuts": 1,
-  "firmware/fixtures/waiting": 1,
-  "firmware/fixtures/promises": 1,
-  "firmware/fixtures/timing": 1,
-  "firmware/fixtures/pins": 1,
-  "firmware/fixtures/learning": 1,
-  "firmware/fixtures/critical": 1,
-  "hal/fixtures/clock": 1,
-};
+const SCENARIOS = [
+  ...["definitions", "decisions", "careless", "reentry", "sources", "reporting", "chaos", "margin"],
+  ...["short-cuts", "waiting", "promises", "timing", "pins", "learning", "critical"],
+]
+  .map((name) => `firmware/fixtures/${name}`)
+  .concat("hal/fixtures/clock");
+
+const exportOf = (file: string): string => basename(file).replace(/-./, (dash) => dash[1].toUpperCase());
+
+/** How many of them the interpreter must play. */
+async function countScenarios(file: string, policy: string): Promise<number> {
+  const names: string[] = [];
+  const add = (await import(packageFile(`${file}.ts`)))[exportOf(file)];
+  add({ platform: "espruino", policy, it: (name) => names.push(name) });
+  return names.filter(suitsInterpreter).length;
+}
 
 function compileScenarios(file: string): Promise<string> {
   const entry = join(mkdtempSync(join(folder, "entry-")), "main.ts");
   writeFileSync(
     entry,
     `import { play } from ${JSON.stringify(packageFile("hal/fixtures/espruino/virtual-time"))};
-    import { ${basename(file).replace(/-./, (dash) => dash[1].toUpperCase())} as add } from ${JSON.stringify(packageFile(file))};
+    import { ${exportOf(file)} as add } from ${JSON.stringify(packageFile(file))};
     play(add);`,
   );
   return compileForEspruino(entry);
@@ -75,10 +73,17 @@ describe.concurrent.skipIf(!espruinoBin()).each(["dstar", "triage", "dover"])(
       expect(output).toMatch(/letters.*property/s);
     });
 
-    it.each(Object.entries(SCENARIOS))("passes the scenarios of %s, in virtual time", async (file, least) => {
+    it.each(SCENARIOS)("passes the scenarios of %s, in virtual time", async (file) => {
       const { passed, failures } = report(await interpret(await compileScenarios(file), policy));
-      expect(failures.join("\n"), failures.join("\n")).toBe("");
-      expect(passed).toBeGreaterThanOrEqual(least);
+      expect(failures, failures.join("\n")).toEqual([]);
+      expect(passed).toBe(await countScenarios(file, policy));
+    });
+
+    it("keeps no block of jobs that sleep, wait and return its own promises", async () => {
+      const { usage, answers, stats } = report(await interpret(fixture("waiting.js"), policy));
+      expect(stats).toMatchObject({ released: 660, completed: 300, error: 300, cancelled: 60 });
+      expect(answers).toBe(600);
+      expect(usage[1]).toBeLessThanOrEqual(usage[0]);
     });
 
     it("holds no more blocks after 100,000 jobs", async () => {
