@@ -4,7 +4,7 @@
 //
 // It reads a DS18B20 probe and posts each reading. The button switches between a slow and a fast rate.
 
-/* global D4, D5, D8, OneWire -- pins of an ESP32-C3 */
+/* global D4, D5, D8, OneWire, url -- pins of an ESP32-C3 */
 var BUTTON = D4; // to ground
 var PROBE = D5;
 var LAMP = D8;

@@ -80,10 +80,13 @@ export function createLearning(kernel: Kernel, isStepwise: (run: unknown) => unk
 
   /** Each job is due a period after its release. */
   function followPeriods(task: TaskRecord): void {
-    let followed: SourceRecord | undefined;
+    let first: SourceRecord | undefined;
+    let hasSeveral = false;
     let isMixed = false;
     task.followPeriod = (source) => {
-      if (followed && followed !== source && source.period !== task.window && !isMixed) {
+      first = first || source;
+      if (source !== first) hasSeveral = true;
+      if (hasSeveral && source.period !== task.window && !isMixed) {
         // The task has sources with different periods, so each release must be looked at.
         isMixed = true;
         intercept(task, (inner) => (event, job, time, detail) => {
@@ -98,7 +101,6 @@ export function createLearning(kernel: Kernel, isStepwise: (run: unknown) => unk
           return inner(event, job, time, detail);
         });
       }
-      followed = source;
       setTerms(task, task.cost, source.period);
     };
   }
