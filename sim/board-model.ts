@@ -2,14 +2,22 @@
 export interface BoardModel {
   name: string;
   platform: "espruino" | "nodemcu-esp8266" | "nodemcu-esp32";
-  /** The scheduler's own time per dispatch, in ms: the virtual board charges it, and `create` is told of it. */
+  /** The scheduler's own time for each step, in ms: the virtual board charges it, and `create` is told of it. */
   overhead: number;
-  /** Its time to release a job, in ms, where the profile gives one. */
+  /** Its time to release and complete a job, beyond the steps, in ms. Default: `overhead`. */
   releaseOverhead?: number;
-  /** Its time to drop a job, in ms, where the profile gives one. */
+  /** Its further time to drop a job, in ms. Default: `overhead`. */
   dropOverhead?: number;
   /** The default for `create`'s maxStep, in ms. */
   maxStep: number;
   /** The most, in ms, that a timer's callback starts after it is due on an idle board. */
   timerLatency: number;
+}
+
+export type Overheads = Required<Pick<BoardModel, "overhead" | "releaseOverhead" | "dropOverhead">>;
+
+/** All three, which follow from a lone `overhead` as they do in `create`. */
+export function overheadsOf(given: Partial<Overheads> & { overhead: number }): Overheads {
+  const { overhead, releaseOverhead, dropOverhead } = given;
+  return { overhead, releaseOverhead: releaseOverhead ?? overhead, dropOverhead: dropOverhead ?? overhead };
 }

@@ -20,10 +20,10 @@ export const LAUNCHER_ENTRY = {
   bytes: Buffer.from(JSON.stringify({ id: "dstar", name: "dstar", src: WATCH_APP })),
 };
 
-/** Makes the margins the defaults of `create`. */
+/** Makes the margins the defaults of `create`. An application's own `overhead` stands for all three. */
 export function espruinoDefaults(margins: Margins): string {
   const fields = listMargins(margins).map(([name, ms]) => `${name}:${ms}`);
-  return `(function(d){var c=d.create;d.create=function(o){return c(Object.assign({${fields.join()}},o||{}))}})(require("dstar"));`;
+  return `(function(d){var c=d.create;d.create=function(o){o=o||{};return c(Object.assign(o.overhead==null?{${fields.join()}}:{maxStep:${margins.maxStep}},o))}})(require("dstar"));`;
 }
 
 /** The same in Lua. An integer build cannot compile a fraction, and rounds it up. */
@@ -34,6 +34,7 @@ export function nodemcuDefaults(margins: Margins): string {
 local create = dstar.create
 function dstar.create(given)
   local options = { ${fields.join(", ")} }
+  if given and given.overhead then options = { maxStep = options.maxStep } end
   for key, value in pairs(given or {}) do options[key] = value end
   return create(options)
 end`;

@@ -195,14 +195,18 @@ describe.skipIf(!hasSocat).concurrent("flash", () => {
       Bench.use(kind, async (bench) => {
         const js = kind.language === "js";
         const spy = js
-          ? `exports.create = function (o) { print("given", o.overhead, o.maxStep); };`
-          : `return { create = function(o) print("given " .. o.overhead .. " " .. o.maxStep) end }`;
+          ? `exports.create = function (o) { print("given", o.overhead, o.maxStep, o.dropOverhead || "none"); };`
+          : `return { create = function(o) print("given " .. o.overhead .. " " .. o.maxStep .. " " .. (o.dropOverhead or "none")) end }`;
         const scheduler = folderWith({ [`dstar.${kind.language}`]: spy });
         await bench.flash(
-          js ? `require("dstar").create({ maxStep: 7 });` : `require("dstar").create{ maxStep = 7 }`,
+          js
+            ? `require("dstar").create({ maxStep: 7 }); require("dstar").create({ overhead: 9 });`
+            : `require("dstar").create{ maxStep = 7 } require("dstar").create{ overhead = 9 }`,
           { scheduler },
         );
-        await bench.hears(`given ${bench.target.profile.overhead} 7`);
+        const { overhead, dropOverhead, maxStep } = bench.target.profile;
+        await bench.hears(`given ${overhead} 7 ${dropOverhead}`);
+        await bench.hears(`given 9 ${maxStep} none`);
       }));
   }
 

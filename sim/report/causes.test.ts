@@ -14,7 +14,7 @@ describe.each(["espruino", "nodemcu-esp8266"] as const)("on %s", (platform) => {
   const explain = async (...args: Parameters<typeof run>) => causesOf(await run(...args));
 
   it("steps whose overhead does not fit", async () => {
-    const board = { ...base.board, overhead: 13, timerLatency: 1 };
+    const board = { ...base.board, overhead: 10, releaseOverhead: 9, timerLatency: 0 };
     const frames = (steps, deadline) => [
       `s.every(${task("frame", `cost: 30, deadline: ${deadline}`, steps)}, ${deadline});`,
     ];
@@ -84,13 +84,13 @@ describe.each(["espruino", "nodemcu-esp8266"] as const)("on %s", (platform) => {
 
   it("more work than the board has time for", async () => {
     const lines = (period) => [
-      `s.every(${task("control", "cost: 9, deadline: 20, value: 1000")}, 20);`,
+      `s.every(${task("control", "cost: 7, deadline: 20, value: 1000")}, 20);`,
       `s.every(${task("log", `cost: 50, deadline: ${period}, value: 1`, 5)}, ${period});`,
     ];
     const { kind, cause, cure } = (await explain(lines(80))).find(({ task }) => task === "log")!;
     expect([kind, cause]).toEqual([
       "overload",
-      expect.stringMatching(/the load was 1\.\d\d with overhead, and 0\.5\d without/),
+      expect.stringMatching(/the load was 1\.\d\d with overhead, and 0\.4\d without/),
     ]);
     expect(await explain(lines(figureIn(cure, /jobs in (\d+)/)))).toEqual([]);
   });

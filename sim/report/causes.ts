@@ -176,6 +176,9 @@ function preference(job: Job, rival: Job | undefined, { run }: Evidence): string
   return ` To shed ${quote(nameOf(rival))} instead, make this task critical.`;
 }
 
+/** A cure leaves this much load at most, since a step that has begun cannot give way. */
+const FULLEST = 0.95;
+
 const overload: Explanation = (losses, all, evidence) => {
   const { job } = losses[0];
   const span = { from: job.release, to: most(losses, (loss) => loss.job.deadline).job.deadline };
@@ -197,7 +200,7 @@ const overload: Explanation = (losses, all, evidence) => {
   const cause = `From ${figure(span.from)} to ${ms(span.to)} the load was ${load.toFixed(2)} with overhead, and ${Math.max(others, 0).toFixed(2)} without this task. ${first}`;
   const cure =
     others < 0.9
-      ? `The board has room for one of its jobs in ${atLeast(busy / (1 - others))}: ask no more often.`
+      ? `The board has room for one of its jobs in ${atLeast(busy / (FULLEST - others))}: ask no more often.`
       : `${percent(load - 1, load)} of all the work must go.`;
   const merge =
     busy > 2 * work

@@ -1,4 +1,5 @@
 /** What a job needs on a board. Every cause and cure is worked out from this. */
+import { overheadsOf } from "../board-model";
 import type { Microseconds } from "../model";
 import type { Setting } from "./facts";
 
@@ -12,7 +13,8 @@ export interface Needs {
 }
 
 export function needsOf(work: Microseconds, steps: number, setting: Setting): Needs {
-  const { overhead, releaseOverhead = 0, maxStep, timerLatency } = setting;
+  const { maxStep, timerLatency } = setting;
+  const { overhead, releaseOverhead } = overheadsOf(setting);
   const busy = work + Math.round(1000 * (releaseOverhead + steps * overhead));
   const alone = busy + Math.round(1000 * timerLatency);
   return { busy, alone, behind: alone + Math.round(1000 * (maxStep + overhead)) };

@@ -178,7 +178,7 @@ describe.each(["espruino", "nodemcu-esp8266", "nodemcu-esp32"])("an application 
         `s.release(s.task{ cost = 1, deadline = 50, run = function() coap.Client() end })`,
       ),
     );
-    expect(message).toMatch(/app\.\w+, line 2: at 0\.\d ms, .*no stand-in for (Bangle|coap)/);
+    expect(message).toMatch(/app\.\w+, line 2: at [\d.]+ ms, .*no stand-in for (Bangle|coap)/);
     expect(await refusal(run(`require("dht22");`, `require("dht22")`))).toContain('require("dht22")');
   });
 

@@ -1,11 +1,35 @@
--- Charges a virtual board for the scheduler's own time. espruino/overhead.ts is its twin.
---
--- Called before each `create`, with options that it may amend. A function that it returns hears every trace
+-- Charges a virtual board for the scheduler's own time. espruino/overhead.ts is its twin, and says what is
+-- charged when.
+
+local FREE = { completed = true, wait = true, wake = true }
+
+-- Called before each `create`, with options that it may amend. The function that it returns hears every trace
 -- event of that scheduler: "start" and "end" from outside the step that the reports show, and the others
 -- once reported.
 return function(board, plan, options)
-  options.overhead = options.overhead or plan.board.overhead
-  local overhead = plan.trustOverhead and options.overhead or plan.board.overhead
+  -- An application's own `overhead` stands for all three.
+  if not options.overhead then
+    options.overhead = plan.board.overhead
+    options.releaseOverhead = options.releaseOverhead or plan.board.releaseOverhead
+    options.dropOverhead = options.dropOverhead or plan.board.dropOverhead
+  end
+  local charged = plan.trustOverhead and options or plan.board
+  local overhead = charged.overhead
+  local releaseOverhead, dropOverhead = charged.releaseOverhead or overhead, charged.dropOverhead or overhead
   -- `create` refuses a bad figure.
   if type(overhead) == "number" and overhead >= 0 then board.setCallbackCost(overhead) end
+
+  local isInStep, owed = false, 0
+  return function(event)
+    if event == "start" or event == "end" then
+      isInStep = event == "start"
+    elseif not FREE[event] then
+      owed = owed + (event == "released" and releaseOverhead or dropOverhead)
+    end
+    -- What a step causes is paid after it, so that it is neither billed to the job nor hidden in its cost.
+    if isInStep or owed == 0 then return end
+    local due = owed
+    owed = 0
+    board.spend(due)
+  end
 end

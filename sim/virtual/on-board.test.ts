@@ -13,7 +13,7 @@ const job = (id, release, cost, deadline, value = cost) => ({
 });
 
 describe.each(["espruino", "nodemcu-esp8266", "nodemcu-esp32"] as const)("a workload on %s", (platform) => {
-  const board = { name: platform, platform, overhead: 1, maxStep: 10, timerLatency: 1 };
+  const board = { name: platform, platform, overhead: 1, releaseOverhead: 0, maxStep: 10, timerLatency: 1 };
 
   it("is cut into steps, each after the board's overhead, and preempted between them", async () => {
     const jobs = [job("long", 5, 25, 500), job("short", 10, 2, 60)];

@@ -1,5 +1,17 @@
-/** Charges a virtual board for the scheduler's own time. dstar_overhead.lua is its twin. */
+/**
+ * Charges a virtual board for the scheduler's own time. dstar_overhead.lua is its twin.
+ *
+ * | Figure            | Is charged                                                         |
+ * | ----------------- | ------------------------------------------------------------------ |
+ * | `overhead`        | Before each callback, and so before each step                      |
+ * | `releaseOverhead` | When a job is released. It pays for the job's completion too       |
+ * | `dropOverhead`    | When a job ends in any other way                                   |
+ *
+ * The figures are those of an untraced board on which jobs contend. A job that meets no other costs a real board
+ * less, and is charged in full.
+ */
 import type { Options, TraceListener } from "../../../firmware/api";
+import { overheadsOf } from "../../board-model";
 import type { Plan } from "../plan";
 import type { VirtualEspruino } from "./board";
 import { SHORTEST_DELAY } from "./timers";
@@ -8,9 +20,27 @@ import { SHORTEST_DELAY } from "./timers";
  * Called before each `create`, with options that it may amend. What it returns hears every trace event of that
  * scheduler: "start" and "end" from outside the step that the reports show, and the others once reported.
  */
-export function chargeOverhead(board: VirtualEspruino, plan: Plan, options: Options): TraceListener | void {
-  options.overhead ??= plan.board.overhead;
-  const overhead = plan.trustOverhead ? options.overhead : plan.board.overhead;
+export function chargeOverhead(board: VirtualEspruino, plan: Plan, options: Options): TraceListener {
+  // An application's own `overhead` stands for all three.
+  if (options.overhead == null) {
+    options.overhead = plan.board.overhead;
+    options.releaseOverhead ??= plan.board.releaseOverhead;
+    options.dropOverhead ??= plan.board.dropOverhead;
+  }
+  const charged = overheadsOf(plan.trustOverhead ? { ...options, overhead: options.overhead } : plan.board);
   // The shortest timeout, which separates two steps, is part of the overhead. `create` refuses a bad figure.
-  board.callbackCost = Math.max(overhead - SHORTEST_DELAY / 1000, 0) || 0;
+  board.callbackCost = Math.max(charged.overhead - SHORTEST_DELAY / 1000, 0) || 0;
+
+  let isInStep = false;
+  let owed = 0;
+  return (event) => {
+    if (event === "start" || event === "end") isInStep = event === "start";
+    else if (event === "released") owed += charged.releaseOverhead;
+    else if (event !== "completed" && event !== "wait" && event !== "wake") owed += charged.dropOverhead;
+    // What a step causes is paid after it, so that it is neither billed to the job nor hidden in its cost.
+    if (isInStep || owed === 0) return;
+    const due = owed;
+    owed = 0;
+    board.spend(due);
+  };
 }

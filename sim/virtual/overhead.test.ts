@@ -1,0 +1,51 @@
+import { describe, expect, it } from "vitest";
+import { needsOf } from "../report/needs";
+import { twins } from "./fixtures/twins";
+
+const task = (name, fields, body = "") =>
+  `var ${name} = s.task({ name: "${name}", ${fields}, run: function (step) { ${body} } });`;
+const TWO_STEPS = task("job", "cost: 20, deadline: 500", "return step < 1;");
+
+describe.each(["espruino", "nodemcu-esp8266"] as const)("the scheduler's time on %s", (platform) => {
+  const { base, run } = twins(platform);
+  const board = { ...base.board, overhead: 2, releaseOverhead: 5, dropOverhead: 11 };
+  /** In whole ms: on Espruino, a timeout that is set before a charge has run out after it. */
+  const endOf = ({ endings }, name = "job") =>
+    Math.round(endings.find(({ job }) => job.task === name).at / 1000);
+
+  it.each([
+    ["the board's three figures", { board }, "", 5 + 2 * 2],
+    ["the board's, whatever is declared", { board }, "overhead: 0, releaseOverhead: 0", 5 + 2 * 2],
+    ["a profile's lone overhead", { board: { ...base.board, overhead: 3 } }, "", 3 + 2 * 3],
+    ["a lone overhead in create", { board: undefined }, "overhead: 4", 4 + 2 * 4],
+    ["the figures in create", { board: undefined }, "overhead: 1, releaseOverhead: 6", 6 + 2 * 1],
+  ])("is charged by %s", async (_, options, create, overhead) => {
+    const result = await run([TWO_STEPS, "s.release(job);"], options, create);
+    expect(endOf(result)).toBe(20 + overhead);
+  });
+
+  it("is what the causes reckon with", async () => {
+    const result = await run([TWO_STEPS, "s.release(job);"], { board });
+    expect(needsOf(20_000, 2, result.facts.setting).busy).toBe(1000 * endOf(result));
+  });
+
+  it("includes a release and a drop for a job that is lost", async () => {
+    const lines = [TWO_STEPS, task("unfit", "cost: 9, deadline: 5"), "s.release(job); s.release(unfit);"];
+    expect(endOf(await run(lines, { board }))).toBe(29 + 5 + 11);
+  });
+
+  it("is not billed to a step that releases, nor hidden in its cost", async () => {
+    const parent = task("parent", "cost: 8, deadline: 100", "s.release(job); s.release(job);");
+    const result = await run([TWO_STEPS, parent, "s.release(parent);"], { board });
+    expect(result.stats.parent).toMatchObject({ longestStep: 8, completed: 1 });
+    expect(endOf(result)).toBe(5 + 2 + 8 + 2 * 5 + 2 * 2 + 20);
+  });
+
+  it("can fill the processor by itself", async () => {
+    const crowd = Array.from({ length: 15 }, () => "s.every(cheap, 100);");
+    const lostOn = async (board) =>
+      (await run([task("cheap", "cost: 1, deadline: 100"), ...crowd], { board })).stats.cheap.lost;
+    expect(await lostOn({ ...board, releaseOverhead: 0 })).toBe(0);
+    expect(await lostOn(board)).toBeGreaterThan(50);
+  });
+});
