@@ -2,8 +2,9 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { espruinoBin } from "../sim/interpreters";
-import { calibrate, toSpread } from "./calibrate";
+import { calibrate, toSpread, toSpreads } from "./calibrate";
 import { dstar, folderWith } from "./fixtures/bench";
+import { readScheduler } from "./modules";
 import { findProfile, toProfileFile } from "./profiles";
 import { QUIET } from "./serial/files";
 import { withVirtualBoard } from "./virtual";
@@ -13,6 +14,58 @@ test("one outlier in forty stays out of the profile, and early timers count as p
   expect(toSpread(samples)).toEqual({ median: 1, high: 1, worst: 90 });
   expect(toSpread([-500, 1201]).high).toBe(1.3);
   expect(toSpread([-500]).worst).toBe(0);
+});
+
+test("each overhead is what its gap leaves once the others are paid", () => {
+  const series = [2000, 3 * 2000 + 5000, 2000 + 5000 + 3000, 700].flatMap((gap) => Array(20).fill(gap));
+  expect(Object.values(toSpreads(series)).map(({ high }) => high)).toEqual([2, 5, 3, 0.7]);
+});
+
+test.concurrent.for([
+  [
+    "espruino-esp32",
+    "js",
+    `var real = {}; (function (exports) { CODE\n})(real);
+     function burn(ms) { var end = getTime() + ms / 1000; while (getTime() < end); }
+     exports.create = function (o) {
+       var s = real.create(o), task = s.task;
+       s.task = function (d) {
+         var run = d.run, drop = d.onDrop;
+         if (d.steps === 2) d.run = function (step) { if (!step) burn(4); return run(step); };
+         if (drop) d.onDrop = function () { burn(7); drop(); };
+         return task(d);
+       };
+       return s;
+     };`,
+  ],
+  [
+    "nodemcu-esp8266",
+    "lua",
+    `local real = (function() CODE\nend)()
+     local function burn(ms) local stop = tmr.now() + 1000 * ms repeat until tmr.now() >= stop end
+     return { create = function(o)
+       local s = real.create(o)
+       local task = s.task
+       function s.task(d)
+         local run, drop = d.run, d.onDrop
+         if d.steps == 2 then function d.run(step) if step == 0 then burn(4) end return run(step) end end
+         if drop then function d.onDrop() burn(7) drop() end end
+         return task(d)
+       end
+       return s
+     end }`,
+  ],
+] as const)("tells a slow release from a slow drop on %s", async ([board, language, wrapper]) => {
+  const code = wrapper.replace("CODE", () => String(readScheduler(language).get("dstar")));
+  const scheduler = folderWith({ [`dstar.${language}`]: code });
+  const options = ["--virtual", "--timeout", "60", "--scheduler", scheduler, "--json"];
+  const { stdout, stderr } = await dstar(["calibrate", "--board", board, ...options], folderWith(), {
+    ...process.env,
+    ESPRUINO_BIN: "",
+  });
+  const { figures } = JSON.parse(stdout || stderr);
+  expect(figures.releaseOverhead.value).toSatisfy((ms) => ms >= 3.9 && ms <= 4.3);
+  expect(figures.dropOverhead.value).toSatisfy((ms) => ms >= 2.8 && ms <= 3.3);
 });
 
 test.concurrent.for([
@@ -36,8 +89,10 @@ test.concurrent.for([
     expect(JSON.parse(readFileSync(join(folder, saved), "utf8"))).toMatchObject({
       version: 1,
       figures: {
-        overhead: { basis: "measured" },
-        timerLatency: { basis: "measured" },
+        overhead: { basis: "virtual" },
+        releaseOverhead: { basis: "virtual" },
+        dropOverhead: { basis: "virtual" },
+        timerLatency: { basis: "virtual" },
         maxStep: { basis: "estimated" },
       },
       calibration: { virtual: true },
@@ -54,9 +109,11 @@ test.concurrent.for([
 );
 
 test.concurrent.skipIf(!espruinoBin())("measures Espruino's real interpreter", async () => {
-  const { profile, overhead } = await withVirtualBoard(findProfile("espruino-pico"), {}, (target) =>
-    calibrate({ ...target, patience: 60_000 }, QUIET),
+  const { profile, overhead, releaseOverhead } = await withVirtualBoard(
+    findProfile("espruino-pico"),
+    {},
+    (target) => calibrate({ ...target, patience: 60_000 }, QUIET),
   );
   expect(profile.calibration.interpreter).toMatch(/^Espruino 2v\d+.* on LINUX$/);
-  expect(overhead.median).toBeGreaterThan(0);
+  expect(Math.min(overhead.median, releaseOverhead.median)).toBeGreaterThan(0);
 });

@@ -1,11 +1,17 @@
 /** Measures a board's margins. */
-import type { BoardProfile } from "./profiles";
+import { withCalibration, type BoardProfile } from "./profiles";
 import { Rig, type SchedulerOrigin } from "./rig";
 import type { Progress } from "./serial/files";
 import type { Target } from "./serial/session";
 
 const SAMPLES = 40;
-const BATCH = 8;
+/** Each series begins with some that pay for getting it going. */
+const WARM_UP = 3;
+/** With no overhead declared, the scheduler turns no period away. */
+const OPTIONS = { capacity: 4, overhead: 0 };
+
+export const MEASURED = ["overhead", "releaseOverhead", "dropOverhead", "timerLatency"] as const;
+type Spreads = Record<(typeof MEASURED)[number], Spread>;
 
 /** In milliseconds. */
 export interface Spread {
@@ -15,10 +21,13 @@ export interface Spread {
   worst: number;
 }
 
-export interface Calibration {
+export interface CalibrateOptions extends SchedulerOrigin {
+  /** Triage spends more on a release and on a drop. Default "dstar". */
+  policy?: "dstar" | "triage";
+}
+
+export interface Calibration extends Spreads {
   profile: BoardProfile;
-  overhead: Spread;
-  timerLatency: Spread;
 }
 
 export function toSpread(microseconds: number[]): Spread {
@@ -31,30 +40,41 @@ export function toSpread(microseconds: number[]): Spread {
   };
 }
 
+/** `samples` are the script's four series, in microseconds. Each gap is counted less what the earlier series explain. */
+export function toSpreads(samples: number[]): Spreads {
+  const length = samples.length / MEASURED.length;
+  const series = (index: number, explained = 0) =>
+    toSpread(
+      samples.slice(index * length + WARM_UP, (index + 1) * length).map((time) => time - 1000 * explained),
+    );
+  const overhead = series(0);
+  // The gap around the winner holds its two steps, and the long job's next.
+  const releaseOverhead = series(1, 3 * overhead.median);
+  const dropOverhead = series(2, overhead.median + releaseOverhead.median);
+  return { overhead, releaseOverhead, dropOverhead, timerLatency: series(3) };
+}
+
 export function calibrate(
   target: Target,
   progress: Progress,
-  origin: SchedulerOrigin = {},
+  options: CalibrateOptions = {},
 ): Promise<Calibration> {
-  return Rig.use(target, { ...origin, script: "calibrate", modules: [] }, progress, async (rig) => {
+  const { policy = "dstar", scheduler, lfs } = options;
+  const modules = policy === "dstar" ? [] : [`dstar_${policy}`];
+  return Rig.use(target, { script: "calibrate", modules, scheduler, lfs }, progress, async (rig) => {
     const base = target.profile;
-    progress.say(`Timing ${SAMPLES} batches of ${BATCH} empty jobs, and ${SAMPLES} timers`);
-    await rig.open({ capacity: BATCH }, SAMPLES);
-    const samples = await rig.run(SAMPLES * (50 + 2 * (BATCH + 1) * base.overhead));
-    const overhead = toSpread(samples.slice(0, SAMPLES).map((batch) => batch / BATCH));
-    const timerLatency = toSpread(samples.slice(SAMPLES));
-    const profile: BoardProfile = {
-      ...base,
-      baudRate: target.baudRate,
-      overhead: overhead.high,
-      timerLatency: timerLatency.high,
-      basis: { ...base.basis, overhead: "measured", timerLatency: "measured" },
-      calibration: {
+    progress.say(`Timing ${SAMPLES} each of steps, jobs, drops and timers`);
+    await rig.open({ ...OPTIONS, policy }, WARM_UP + SAMPLES);
+    const spreads = toSpreads(await rig.run((WARM_UP + SAMPLES) * (100 + 25 * base.overhead)));
+    const profile = withCalibration(
+      { ...base, baudRate: target.baudRate },
+      Object.fromEntries(MEASURED.map((name) => [name, spreads[name].high])),
+      {
         date: new Date().toISOString(),
         interpreter: rig.session.description,
         virtual: target.binding !== undefined,
       },
-    };
-    return { profile, overhead, timerLatency };
+    );
+    return { profile, ...spreads };
   });
 }

@@ -1,21 +1,26 @@
-import type { Command } from "commander";
+import { Option, type Command } from "commander";
+import type { CalibrateOptions } from "../boards/calibrate";
 import { toProfileFile } from "../boards/profiles";
+import { overheadsOf } from "../sim/board-model";
 import { checkOutputs, printable, textTable, writeFileSafely, writeStdout } from "./output";
 import { addTargetOptions, profileOf, stderrProgress, withTarget, type TargetOptions } from "./target";
 
-async function run(options: TargetOptions & { out?: string; json?: boolean }): Promise<void> {
+async function run(
+  options: TargetOptions & CalibrateOptions & { out?: string; json?: boolean },
+): Promise<void> {
   const base = profileOf(options);
   // A profile's name is the user's text, and must not lead to another folder.
   const out = options.out ?? `${base.name.replace(/[^\w-]+/g, "-")}.profile.json`;
   checkOutputs([out]);
-  const { calibrate } = await import("../boards/calibrate");
+  const { calibrate, MEASURED } = await import("../boards/calibrate");
   const measured = await withTarget(base, options, (target) => calibrate(target, stderrProgress(), options));
   const json = `${JSON.stringify(toProfileFile(measured.profile), null, 2)}\n`;
   writeFileSafely(out, json);
   if (options.json) return writeStdout(json);
-  const rows = (["overhead", "timerLatency"] as const).map((name) => {
+  const before = { ...base, ...overheadsOf(base) };
+  const rows = MEASURED.map((name) => {
     const { median, worst, high } = measured[name];
-    return [name, ...[median, worst, high, base[name]].map((time) => `${time} ms`)];
+    return [name, ...[median, worst, high, before[name]].map((time) => `${time} ms`)];
   });
   writeStdout(`${textTable([["figure", "median", "worst", "saved", "before"], ...rows])}\n\n`);
   if (options.virtual) writeStdout("These describe the virtual board, not any hardware.\n");
@@ -24,7 +29,12 @@ async function run(options: TargetOptions & { out?: string; json?: boolean }): P
 
 export function addCalibrate(program: Command): void {
   addTargetOptions(program.command("calibrate"))
-    .description("measure a board's dispatch overhead and timer latency, and save them as a profile")
+    .description("measure a board's overheads and timer latency, and save them as a profile")
+    .addOption(
+      new Option("--policy <name>", "the policy that your application uses")
+        .choices(["dstar", "triage"])
+        .default("dstar"),
+    )
     .option("--out <file>", "where to save it (default: BOARD.profile.json)")
     .option("--json", "print the profile instead of the summary")
     .action(run);

@@ -1,49 +1,81 @@
-// Times the scheduler on batches of empty jobs, and then an idle board's timer. calibrate.lua is its twin.
+// Times the scheduler by the gaps between the steps of a long job: alone, around a periodic job that
+// preempts it, and around one that is dropped. Then times an idle board's timer.
+// calibrate.lua is its twin.
 exports.open = function (dstar, options, count) {
   var scheduler = dstar.create(options);
   var samples = [];
-  var started, waiting, summary;
-
-  function micros() {
-    return Math.round((getTime() - started) * 1e6);
-  }
+  // Whether the gap that is in progress counts.
+  var isWanted = false;
+  var started, source, period, summary;
 
   function timeTimer() {
-    if (samples.length === 2 * count) {
+    if (samples.length === 4 * count) {
       summary = samples.join(" ");
-      scheduler.stop();
       return print("<" + "<done>>");
     }
     // Delays that fall on every phase of a timer's tick.
     var delay = 20 + ((samples.length * 7) % 10);
     started = getTime();
     setTimeout(function () {
-      samples.push(micros() - 1000 * delay);
+      samples.push(Math.round((getTime() - started) * 1e6) - 1000 * delay);
       timeTimer();
     }, delay);
   }
 
-  var task = scheduler.task({
-    cost: 1,
+  // With two steps it takes no short cut.
+  var winner = scheduler.task({
+    cost: 20,
+    steps: 2,
     deadline: 60000,
-    run: function () {
-      if (--waiting > 0) return;
-      samples.push(micros());
-      setTimeout(samples.length < count ? timeBatch : timeTimer, 20);
+    run: function (step) {
+      return !(isWanted = step);
     },
   });
 
-  function timeBatch() {
-    waiting = options.capacity;
-    started = getTime();
-    // Deadlines out of order, so that some jobs preempt and others wait.
-    for (var job = 0; job < options.capacity; job++)
-      scheduler.release(task, 0, 1, 60000 - ((job * 5) % 8) * 1000);
+  // It has no slack, so it is too late by the time that the long job's step ends.
+  var loser = scheduler.task({
+    cost: 1,
+    deadline: 1,
+    run: function () {},
+    onDrop: function () {
+      isWanted = true;
+    },
+  });
+
+  function record(ended) {
+    samples.push(Math.round((ended - started) * 1e6));
+    if (samples.length % count > 0) return;
+    if (source) scheduler.cancel(source);
+    if (samples.length === 3 * count) {
+      scheduler.stop();
+      return setTimeout(timeTimer, 20);
+    }
+    // Long enough for plain gaps to come between the others, however slow the board.
+    period = period || 20 + Math.round(samples[count - 1] / 100);
+    source = scheduler.every(samples.length === count ? winner : loser, period);
   }
+
+  function lap(ended) {
+    if (isWanted) record(ended);
+    isWanted = samples.length < count;
+    // A virtual board's time passes only if it is spent.
+    while (getTime() < ended + 0.0005);
+  }
+
+  var long = scheduler.task({
+    cost: 600000,
+    steps: 100000,
+    deadline: 1200000,
+    run: function () {
+      lap(getTime());
+      started = getTime();
+      return true;
+    },
+  });
 
   return {
     start: function () {
-      setTimeout(timeBatch, 20);
+      setTimeout(scheduler.release, 20, long);
     },
     summary: function () {
       return summary || "";

@@ -1,48 +1,84 @@
--- Times the scheduler on batches of empty jobs, and then an idle board's timer.
+-- Times the scheduler by the gaps between the steps of a long job: alone, around a periodic job that
+-- preempts it, and around one that is dropped. Then times an idle board's timer.
 -- calibrate.espruino.js is its twin.
 local clock = require("dstar_hil_clock")
-local after = clock.timer()
+local now, after = clock.now, clock.timer()
 
 local function open(dstar, options, count)
   local scheduler = dstar.create(options)
   local samples = {}
-  local waiting, summary, task
+  -- Whether the gap that is in progress counts.
+  local isWanted = false
+  local source, period, summary
 
   local function timeTimer()
-    if #samples == 2 * count then
+    if #samples == 4 * count then
       summary = table.concat(samples, " ")
-      scheduler.stop()
       return print("<" .. "<done>>")
     end
     -- Delays that fall on every phase of a timer's tick.
     local delay = 20 + #samples * 7 % 10
     clock.reset()
     after(delay, function()
-      samples[#samples + 1] = clock.now() - 1000 * delay
+      samples[#samples + 1] = now() - 1000 * delay
       timeTimer()
     end)
   end
 
-  local function timeBatch()
-    waiting = options.capacity
-    clock.reset()
-    -- Deadlines out of order, so that some jobs preempt and others wait.
-    for job = 0, options.capacity - 1 do scheduler.release(task, 0, 1, 60000 - job * 5 % 8 * 1000) end
+  -- With two steps it takes no short cut.
+  local winner = scheduler.task({
+    cost = 20,
+    steps = 2,
+    deadline = 60000,
+    run = function(step)
+      isWanted = true
+      return step == 0
+    end,
+  })
+
+  -- It has no slack, so it is too late by the time that the long job's step ends.
+  local loser = scheduler.task({
+    cost = 1,
+    deadline = 1,
+    run = function() end,
+    onDrop = function() isWanted = true end,
+  })
+
+  local function record(gap)
+    samples[#samples + 1] = gap
+    if #samples % count > 0 then return end
+    if source then scheduler.cancel(source) end
+    if #samples == 3 * count then
+      scheduler.stop()
+      return after(20, timeTimer)
+    end
+    -- Long enough for plain gaps to come between the others, however slow the board.
+    period = period or 20 + math.floor(gap / 100)
+    source = scheduler.every(#samples == count and winner or loser, period)
   end
 
-  task = scheduler.task({
-    cost = 1,
-    deadline = 60000,
+  local long = scheduler.task({
+    cost = 600000,
+    steps = 100000,
+    deadline = 1200000,
     run = function()
-      waiting = waiting - 1
-      if waiting > 0 then return end
-      samples[#samples + 1] = clock.now()
-      after(20, #samples < count and timeBatch or timeTimer)
+      local gap = now()
+      if isWanted then record(gap) end
+      isWanted = #samples < count
+      -- A virtual board's time passes only if it is spent.
+      repeat until now() >= gap + 500
+      clock.reset()
+      return true
     end,
   })
 
   return {
-    start = function() after(20, timeBatch) end,
+    start = function()
+      after(20, function()
+        clock.reset()
+        scheduler.release(long)
+      end)
+    end,
     summary = function() return summary or "" end,
   }
 end
