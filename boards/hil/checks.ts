@@ -1,14 +1,23 @@
 /** Holds what a board did against the guarantees, and against the simulator. */
-import { simulate } from "../../sim/ideal/simulate";
-import { jobList } from "../../sim/job-list";
-import type { Job, Microseconds, Points } from "../../sim/model";
-import { figure, ms, plural, quote } from "../../sim/workload/wording";
-import type { BoardProfile } from "../profiles";
+import type { Job, Microseconds, Points, Run } from "../../sim/model";
+import { checkMinValue } from "../../sim/study/check";
+import { figure, formatNumber, ms, plural, quote } from "../../sim/workload/wording";
+import { longestLagOf, type Pace } from "./pace";
+import { promisedIn } from "./promises";
 import type { Recording } from "./record";
-import { marginOf, reserveFor, type Scenario } from "./suite";
+import type { Scenario } from "./suite";
 
 export interface Check {
-  name: "ends-once" | "counters" | "on-time" | "feasible" | "must-complete" | "prediction";
+  name:
+    | "ends-once"
+    | "counters"
+    | "on-time"
+    | "released"
+    | "feasible"
+    | "critical"
+    | "must-complete"
+    | "min-value"
+    | "prediction";
   passed: boolean;
   message: string;
 }
@@ -36,11 +45,10 @@ function verdict(name: Check["name"], problems: string[], otherwise: string): Ch
   return { name, passed: problems.length === 0, message };
 }
 
-function endsOnce({ forgotten, unfinished, strays }: Recording): Check {
+function endsOnce({ forgotten, strays }: Recording): Check {
   const problems = [
-    ...forgotten.map(({ id }) => `job ${quote(id)} never ended`),
-    ...unfinished.map(({ id }) => `job ${quote(id)} was counted completed before its last step`),
-    ...(strays ? [`${plural(strays, "ending")} came for a job that had already ended`] : []),
+    ...forgotten.map(({ id }) => `job ${quote(id)} neither did its last step nor was dropped`),
+    ...(strays ? [`${plural(strays, "call")} came for a job that had already ended`] : []),
   ];
   return verdict("ends-once", problems, "every job ended exactly once");
 }
@@ -74,22 +82,26 @@ function onTime({ endings }: Recording): Check {
   return verdict("on-time", problems, "no job was counted completed after its deadline");
 }
 
-function allComplete(name: Check["name"], ids: string[], { endings }: Recording): Check {
+/** A deadline counts from the real release, so without this a board that was held up would lose nothing. */
+function releasedOnTime({ longestLag }: Recording, pace: Pace): Check {
+  const problems = longestLag > longestLagOf(pace) ? [`a job was released ${ms(longestLag)} late`] : [];
+  return verdict("released", problems, "every job was released on time");
+}
+
+/** Nothing, if there are no ids. */
+function allComplete(name: Check["name"], ids: string[], { jobs, endings }: Recording): Check[] {
+  if (ids.length === 0) return [];
   const outcomes = new Map(endings.map(({ job, outcome }) => [job.id, outcome]));
   const problems = ids
     .filter((id) => outcomes.get(id) !== "completed")
     .map((id) => `job ${quote(id)} was lost (${outcomes.get(id) ?? "no ending"})`);
-  return verdict(name, problems, `${plural(ids.length, "job")} had to complete, and did`);
+  const share = `${formatNumber(ids.length)} of ${plural(jobs.length, "job")}`;
+  return [verdict(name, problems, `${share} had to complete, and did`)];
 }
 
-/** Whether EDF would finish everything, with each job's reserve, the rig's timer, and two margins to spare. */
-export function isFeasible(jobs: Job[], profile: BoardProfile): boolean {
-  const padded = jobs.map((job) => ({
-    ...job,
-    cost: Math.ceil(reserveFor(job.cost, profile) + 1000 * profile.overhead),
-    deadline: Math.max(Math.floor(job.deadline - 2 * marginOf(profile)), job.release),
-  }));
-  return completedIn(simulate(jobList(padded), { policy: "edf" })).length === jobs.length;
+function earnsEnough(run: Run, percentage: number): Check {
+  const { status, summary } = checkMinValue(run, percentage);
+  return { name: "min-value", passed: status === "passed", message: summary };
 }
 
 function asPredicted(recording: Recording, { least, most }: Range): Check {
@@ -99,27 +111,18 @@ function asPredicted(recording: Recording, { least, most }: Range): Check {
 }
 
 /** A check that does not apply to this workload is left out. */
-export function judge(
-  scenario: Scenario,
-  recording: Recording,
-  range: Range,
-  profile: BoardProfile,
-): Check[] {
-  const { jobs, mustComplete } = scenario;
+export function judge(scenario: Scenario, recording: Recording, run: Run, range: Range, pace: Pace): Check[] {
+  const { jobs, mustComplete, minValue } = scenario;
+  const { feasible, critical } = promisedIn(jobs, pace);
   return [
     endsOnce(recording),
     countersAddUp(recording),
     onTime(recording),
-    ...(isFeasible(jobs, profile)
-      ? [
-          allComplete(
-            "feasible",
-            jobs.map(({ id }) => id),
-            recording,
-          ),
-        ]
-      : []),
-    ...(mustComplete.length > 0 ? [allComplete("must-complete", mustComplete, recording)] : []),
+    releasedOnTime(recording, pace),
+    ...allComplete("feasible", feasible, recording),
+    ...allComplete("critical", critical, recording),
+    ...allComplete("must-complete", mustComplete, recording),
+    ...(minValue === undefined ? [] : [earnsEnough(run, minValue)]),
     asPredicted(recording, range),
   ];
 }

@@ -8,9 +8,12 @@ import { readScheduler } from "../modules";
 import { findProfile, PROFILES } from "../profiles";
 import { QUIET } from "../serial/files";
 import { withVirtualBoard } from "../virtual";
+import { startNodemcuConsole } from "../virtual/nodemcu-console";
 import { builtInSuite, runHil } from ".";
-import { isFeasible } from "./checks";
+import { paceOf } from "./pace";
 import { roomFor, roundJob, splitIntoParts } from "./parts";
+import { promisedIn } from "./promises";
+import { toJson, toJunit, toSummary } from "./reports";
 
 vi.setConfig({ maxConcurrency: 8 });
 
@@ -22,8 +25,7 @@ const job = (id, release, cost, deadline) => ({
   deadline: deadline * 1000,
   value: cost * 1000,
 });
-const scenarioOf = (board, name) =>
-  builtInSuite(findProfile(board), "dstar").filter((one) => one.name === name);
+const scenarioOf = (profile, name) => builtInSuite(profile, "dstar").filter((one) => one.name === name);
 const failures = ({ scenarios }) => scenarios.flatMap(({ checks }) => checks.filter(({ passed }) => !passed));
 const readXml = (path) => {
   const xml = readFileSync(path, "utf8");
@@ -47,19 +49,25 @@ function broken(language, { before = "", fault = "" }) {
   return folderWith({ ...built, [`dstar.${language}`]: code });
 }
 
+/** A fault that runs `change` on each task's definition `d`. */
+const onEachTask = (language, change) =>
+  language === "js"
+    ? `var task = s.task; s.task = (d) => { ${change}; return task(d); }`
+    : `local task = s.task s.task = function(d) ${change} return task(d) end`;
+
 describe.concurrent("dstar hil --virtual", () => {
   const standIn = { ...process.env, ESPRUINO_BIN: "" };
   test.for([
-    ["espruino-pico", standIn, "stand-in"],
-    ["espruino-esp32", process.env, "on LINUX"],
-    ["nodemcu-esp8266", process.env, "Lua 5"],
-    ["nodemcu-esp32", process.env, "Lua 5"],
-  ] as const)("passes the suite on %s", async ([board, env, interpreter], { skip }) => {
+    ["espruino-esp32", "triage", standIn, "stand-in"],
+    ["espruino-esp32", "dstar", process.env, "on LINUX"],
+    ["nodemcu-esp8266", "dstar", process.env, "Lua 5"],
+    ["nodemcu-esp32", "triage", process.env, "Lua 5"],
+  ] as const)("passes the suite on %s under %s", async ([board, policy, env, interpreter], { skip }) => {
     if (interpreter === "on LINUX" && !espruinoBin()) skip();
     const folder = folderWith();
     const outputs = ["--json", "--junit", "hil.xml", "--html", "hil.html"];
     const { status, stdout, stderr } = await dstar(
-      ["hil", "--board", board, "--virtual", "--timeout", "60", ...outputs],
+      ["hil", "--board", board, "--policy", policy, "--virtual", "--timeout", "60", ...outputs],
       folder,
       env,
     );
@@ -73,10 +81,10 @@ describe.concurrent("dstar hil --virtual", () => {
     });
     const [underload, ...overloads] = report.workloads;
     expect(underload.value).toBe(underload.offered);
-    expect(overloads.map(({ name }) => name)).toEqual(["domino", "bursts", "sustained"]);
+    expect(overloads.map(({ name }) => name)).toEqual(["domino", "bursts", "sustained", "critical"]);
     for (const { value, offered } of overloads)
       expect(value / offered).toSatisfy((share) => share > 0.1 && share < 0.9);
-    expect(readXml(join(folder, "hil.xml"))).toMatchObject({ tests: "19", failures: "0" });
+    expect(readXml(join(folder, "hil.xml"))).toMatchObject({ tests: "29", failures: "0" });
     expect(readFileSync(join(folder, "hil.html"), "utf8")).toContain("bursts: long");
   });
 
@@ -89,6 +97,34 @@ describe.concurrent("dstar hil --virtual", () => {
     const { status, stdout } = await dstar(["hil", name, ...options, "--scheduler", scheduler], folder);
     expect([status, stdout]).toEqual([1, expect.stringContaining(`${name}: prediction: earned 240,`)]);
     expect(readXml(join(folder, "hil.xml"))).toMatchObject({ failures: "1", testsuite: { name } });
+  });
+
+  const onFile = async (rows, ...options) => {
+    const folder = folderWith({ "jobs.csv": rows.join("\n") });
+    return dstar(
+      ["hil", "jobs.csv", "--board", "nodemcu-esp8266", "--virtual", "--timeout", "60", ...options],
+      folder,
+    );
+  };
+
+  test("holds a file's critical jobs, its feasible stretches and the user's requirements against the board", async () => {
+    const rows = ["id,release,cost,deadline,value,critical", "motor,0,100,200,1,yes", "rich,1,150,200,500,"];
+    const required = ["--must-complete", "rich", "--min-value", "50%"];
+    const { status, stdout } = await onFile([...rows, "easy,400,10,600,10,"], ...required, "--json");
+    const { checks, required: count } = JSON.parse(stdout).workloads[0];
+    expect([status, count]).toEqual([1, 3]);
+    expect(checks.slice(4)).toMatchObject([
+      { name: "feasible", passed: true, message: "1 of 3 jobs had to complete, and did" },
+      { name: "critical", passed: true },
+      { name: "must-complete", passed: false, message: expect.stringContaining('"rich" was lost') },
+      { name: "min-value", passed: false, message: expect.stringContaining("earned 11 of 511") },
+      { name: "prediction", passed: true },
+    ]);
+  });
+
+  test("refuses a requirement that could never fail", async () => {
+    const { status, stderr } = await onFile(["release,cost,deadline", "0,1,50"], "--must-complete", "typo");
+    expect([status, stderr]).toEqual([2, expect.stringContaining('no task or job called "typo"')]);
   });
 
   test("reports a board's failure in the JUnit file too", async () => {
@@ -120,27 +156,39 @@ describe.concurrent("a broken scheduler", () => {
     ],
     [
       "lua",
-      "underload",
+      "domino",
       "ends-once",
-      { before: "local t = o.trace o.trace = function(...) t(...) t(...) end" },
+      { fault: onEachTask("lua", "local drop = d.onDrop d.onDrop = function(...) drop(...) drop(...) end") },
+    ],
+    ["js", "critical", "critical", { fault: onEachTask("js", "d.critical = undefined") }],
+    ["lua", "critical", "critical", { fault: onEachTask("lua", "d.critical = nil") }],
+    [
+      "js",
+      "underload",
+      "released",
+      {
+        fault: `s.release = (t, a, c, d, v) => {
+          for (var end = getTime() + 0.2; a == 15 && getTime() < end; );
+          release(t, a, c, d, v);
+        }`,
+      },
     ],
     [
       "js",
       "underload",
       "ends-once",
-      {
-        fault:
-          "var task = s.task; s.task = (d) => { var run = d.run; d.run = (n, a) => run(n, a) && n < 2; return task(d); }",
-      },
+      { fault: onEachTask("js", "var run = d.run; d.run = (n, a) => run(n, a) && n < 2") },
     ],
     ["js", "underload", "counters", { fault: "s.stats = () => Object.assign(stats(), { dropped: 1 })" }],
     ["lua", "underload", "feasible", { before: "o.capacity = 1" }],
   ] as const)("in %s fails %s on %s", async ([language, name, check, fault]) => {
     const board = language === "js" ? "espruino-esp32" : "nodemcu-esp8266";
-    const result = await withVirtualBoard(findProfile(board), { steadyClock: true }, (target) =>
+    // The suite is shorter on a fast board.
+    const profile = { ...findProfile(board), overhead: 0.3, releaseOverhead: 0.5, dropOverhead: 0.5 };
+    const result = await withVirtualBoard(profile, { steadyClock: true }, (target) =>
       runHil(
         { ...target, patience: 60_000 },
-        scenarioOf(board, name),
+        scenarioOf(profile, name),
         { ...OPTIONS, scheduler: broken(language, fault) },
         QUIET,
       ),
@@ -149,6 +197,50 @@ describe.concurrent("a broken scheduler", () => {
     expect(failures(result).map(({ name }) => name)).toContain(check);
   });
 });
+
+test.concurrent(
+  "a board that earns nothing fails in the heaviest overload, and every job is reported",
+  async () => {
+    const jobs = Array.from({ length: 30 }, (_, n) => job(`j${n}`, 0, 100, 250));
+    const scheduler = broken("lua", { fault: "s.release = function() end" });
+    const result = await withVirtualBoard(findProfile("nodemcu-esp8266"), {}, (target) =>
+      runHil(
+        { ...target, patience: 60_000 },
+        [{ name: "heavy", jobs, mustComplete: [], leftOut: ["row 3 has no cost"] }],
+        { ...OPTIONS, scheduler },
+        QUIET,
+      ),
+    );
+    expect(failures(result).map(({ name }) => name)).toContain("prediction");
+    const [{ jobs: reported, leftOut }] = JSON.parse(toJson(result)).workloads;
+    expect([reported.length, leftOut]).toEqual([30, ["row 3 has no cost"]]);
+    expect(toSummary(result)).toContain("LEFT OUT  row 3 has no cost");
+
+    const checks = result.scenarios[0].checks.map((check) => ({ ...check, passed: true }));
+    const retried = { ...result, scenarios: [{ ...result.scenarios[0], checks, passed: true, tries: 2 }] };
+    expect(toSummary(retried)).toContain("pass, on try 2");
+    expect(toJunit(retried)).toContain(", on try 2</system-out>");
+  },
+);
+
+test.concurrent("the trees are uploaded for more than 16 jobs at once", async () => {
+  const steps = new Set();
+  const jobs = Array.from({ length: 20 }, (_, n) => job(`j${n}`, 0, 2, 500 + n));
+  const result = await withVirtualBoard(findProfile("nodemcu-esp8266"), {}, (target) =>
+    runHil({ ...target, patience: 60_000 }, [{ name: "crowd", jobs, mustComplete: [] }], OPTIONS, {
+      ...QUIET,
+      advance: (step) => void steps.add(step),
+    }),
+  );
+  expect([failures(result), result.scenarios[0].required]).toEqual([[], 20]);
+  expect([...steps].join()).toContain("_trees");
+});
+
+const SLOW_ESP8266 = {
+  ...ESP8266,
+  start: (folder, output) =>
+    startNodemcuConsole({ ...findProfile(ESP8266.board), overhead: 2 }, folder, output),
+};
 
 describe.skipIf(!hasSocat).concurrent("in mid-run", () => {
   const long = [{ name: "long", jobs: [job("a", 0, 30_000, 60_000)], mustComplete: [] }];
@@ -175,8 +267,14 @@ describe.skipIf(!hasSocat).concurrent("in mid-run", () => {
   );
 
   test("a board that is slower than its profile is tried three times, and fails", () =>
-    Bench.use(ESP8266, async (bench) => {
-      const profile = { ...bench.target.profile, overhead: 0, timerLatency: 0 };
+    Bench.use(SLOW_ESP8266, async (bench) => {
+      const profile = {
+        ...bench.target.profile,
+        overhead: 0,
+        releaseOverhead: 0,
+        dropOverhead: 0,
+        timerLatency: 0,
+      };
       const tight = [{ name: "tight", jobs: [job("a", 0, 400, 430)], mustComplete: [] }];
       const result = await runHil({ ...bench.target, profile }, tight, OPTIONS, QUIET);
       expect(result.scenarios[0]).toMatchObject({ passed: false, tries: 3, disturbed: true });
@@ -191,7 +289,7 @@ describe.skipIf(!hasSocat).concurrent("in mid-run", () => {
         writeFileSync(join(bench.folder, `lfs+${name}`), `print("${name} from LFS") ${code}`);
       }
       expect(failures(await run())).toEqual([]);
-      expect(bench.printed).toContain("dstar_trace from LFS");
+      expect(bench.printed).toContain("dstar from LFS");
     }));
 
   test("a workload too long for the board's memory runs in parts", () =>
@@ -212,7 +310,9 @@ describe.skipIf(!hasSocat).concurrent("in mid-run", () => {
 
 test.each(PROFILES)("the suite fits $name, and only its underload is feasible", (profile) => {
   const suite = builtInSuite(profile, "dstar");
-  expect(suite.map(({ jobs }) => isFeasible(jobs, profile))).toEqual([true, false, false, false]);
+  const promised = suite.map(({ jobs, maxStep }) => promisedIn(jobs, paceOf({ ...profile, maxStep })));
+  expect(promised.map(({ feasible }) => feasible.length)).toEqual([15, 0, 0, 0, 0]);
+  expect(promised.map(({ critical }) => critical.length)).toEqual([0, 0, 0, 0, 4]);
   for (const { jobs } of suite) expect(splitIntoParts(jobs, roomFor(profile))).toEqual([jobs]);
 });
 

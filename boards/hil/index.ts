@@ -1,6 +1,7 @@
 /** Runs workloads with a board in the loop. */
 import { jobList } from "../../sim/job-list";
-import type { Microseconds, Points, Run, Workload } from "../../sim/model";
+import type { Ending, Microseconds, Points, Run, Workload } from "../../sim/model";
+import { optionalModulesFor } from "../../sim/optional-modules";
 import { runOnBoard, type BoardOptions } from "../../sim/virtual";
 import { ms, plural, printable } from "../../sim/workload/wording";
 import type { BoardProfile } from "../profiles";
@@ -9,13 +10,15 @@ import type { Progress } from "../serial/files";
 import type { Target } from "../serial/session";
 import { completedIn, judge, UNCONDITIONAL, valueOf, type Check, type Range } from "./checks";
 import { roomFor, roundJob, splitIntoParts } from "./parts";
+import { longestLagOf, paceOf, type Pace } from "./pace";
+import { promisedIn } from "./promises";
 import { record, type Recording } from "./record";
-import { marginOf, type Scenario } from "./suite";
+import type { Scenario } from "./suite";
 
 export { builtInSuite, type Scenario } from "./suite";
 
 export interface HilOptions extends SchedulerOrigin {
-  policy: "dstar" | "dover" | "edf";
+  policy: "dstar" | "triage" | "dover" | "edf";
   /** How far the value may stray from the simulator's, in percent of the value offered. */
   tolerance: number;
 }
@@ -27,6 +30,9 @@ export interface ScenarioResult {
   run: Run;
   predicted: Run;
   allowed: Range;
+  /** How many jobs a check required to complete. */
+  required: number;
+  leftOut: string[];
   /** More than 1 if the board was held up by something else, and the workload was run again. */
   tries: number;
   /** Whether the last try was held up too. */
@@ -47,21 +53,55 @@ export interface HilResult {
 
 const MOST_TRIES = 3;
 
+const INFINITELY_FAST = { overhead: 0, releaseOverhead: 0, dropOverhead: 0, timerLatency: 0 };
+
 /** A board may be anything from as slow as its profile says to infinitely fast. */
-async function predict(workload: Workload, profile: BoardProfile, options: BoardOptions, slack: Points) {
-  const predicted = await runOnBoard(workload, profile, options);
-  const fastest = await runOnBoard(workload, { ...profile, overhead: 0, timerLatency: 0 }, options);
+async function predict(workload: Workload, pace: Pace, options: BoardOptions, tolerance: number) {
+  const predicted = await runOnBoard(workload, pace, options);
+  const fastest = await runOnBoard(workload, { ...pace, ...INFINITELY_FAST }, options);
+  const slack: Points = Math.round((predicted.offered * tolerance) / 100);
+  const low = Math.min(predicted.value, fastest.value);
   const allowed: Range = {
-    least: Math.max(Math.min(predicted.value, fastest.value) - slack, 0),
+    // In a heavy overload the slack exceeds the prediction, and a board that earned nothing would pass.
+    least: Math.max(low - slack, Math.round(low * Math.min(1 / 2, 1 - tolerance / 100))),
     most: Math.min(Math.max(predicted.value, fastest.value) + slack, predicted.offered),
   };
   return { predicted, allowed };
 }
 
 /** Whether the board was slower than its profile says. Half a millisecond is left for the script's own work. */
-function wasDisturbed({ longestStall, longestLag }: Recording, profile: BoardProfile): boolean {
-  const allowed = 1000 * (profile.overhead + profile.timerLatency) + 500;
-  return longestStall > allowed || longestLag > 2 * marginOf(profile);
+function wasDisturbed({ longestStall, longestLag }: Recording, pace: Pace): boolean {
+  const allowed = 1000 * (pace.overhead + pace.releaseOverhead + pace.dropOverhead + pace.timerLatency) + 500;
+  return longestStall > allowed || longestLag > longestLagOf(pace);
+}
+
+/** A lost job keeps its slot until the step in progress ends, so the peak is not quite enough. */
+const capacityFor = ({ peak }: Workload, profile: BoardProfile): number =>
+  Math.min(peak + 4, roomFor(profile));
+
+/** The optional modules that the script will make the scheduler load. */
+function modulesFor(scenarios: Scenario[], profile: BoardProfile, policy: string): string[] {
+  const signs = scenarios.flatMap(({ jobs }) => [
+    `{ policy: "${policy}", capacity: ${capacityFor(jobList(jobs), profile)} }`,
+    jobs.some((job) => job.critical) ? "{ critical: true }" : "",
+  ]);
+  return optionalModulesFor(signs.join());
+}
+
+function toRun(label: string, { jobs, endings, forgotten, slices }: Recording): Run {
+  const lost = forgotten.map((job): Ending => ({
+    job,
+    outcome: "skipped",
+    at: job.release,
+    remaining: job.cost,
+  }));
+  return {
+    label,
+    value: valueOf(completedIn({ endings })),
+    offered: valueOf(jobs),
+    endings: [...endings, ...lost].sort((a, b) => a.job.release - b.job.release),
+    slices,
+  };
 }
 
 async function runScenario(
@@ -73,34 +113,35 @@ async function runScenario(
   const started = performance.now();
   const { session } = rig;
   const { policy, tolerance } = options;
-  const profile = { ...session.target.profile, ...session.margins };
+  const { profile } = session.target;
+  const exact = paceOf({ ...profile, maxStep: given.maxStep ?? profile.maxStep });
+  const margins = session.spell(exact);
+  const pace = { ...exact, ...margins };
   const jobs = given.jobs.map((job) => roundJob(job, session.integersOnly ? 1000 : 100));
   const scenario = { ...given, jobs };
   const workload = jobList(jobs);
   const parts = splitIntoParts(jobs, roomFor(profile));
-  // A lost job keeps its slot until the step in progress ends, so the peak is not quite enough.
-  const capacity = Math.min(workload.peak + 4, roomFor(profile));
   const k = Math.min(Math.ceil(workload.importanceRatio), 1e6);
-  const settings = { policy, capacity, ...(policy === "dover" && { k }) };
-  const offered = valueOf(jobs);
-  const { predicted, allowed } = await predict(
-    workload,
-    profile,
-    settings,
-    Math.round((offered * tolerance) / 100),
-  );
+  const settings = {
+    policy,
+    capacity: capacityFor(jobList(given.jobs), profile),
+    ...(policy === "dover" && { k }),
+  };
+  const { predicted, allowed } = await predict(workload, pace, settings, tolerance);
+  const { feasible, critical } = promisedIn(jobs, pace);
 
   const step = `Running ${printable(scenario.name)}, ${plural(jobs.length, "job")}`;
   for (let tries = 1; ; tries++) {
     progress.advance(step, 0);
-    const recording = await record(rig, parts, { ...settings, ...session.margins }, (fraction) =>
+    const recording = await record(rig, parts, pace, { ...settings, ...margins }, (fraction) =>
       progress.advance(step, fraction),
     );
-    const checks = judge(scenario, recording, allowed, profile);
+    const run = toRun(policy, recording);
+    const checks = judge(scenario, recording, run, allowed, pace);
     const failed = checks.filter(({ passed }) => !passed);
-    const disturbed = wasDisturbed(recording, profile);
+    const disturbed = wasDisturbed(recording, pace);
     const excused = disturbed && failed.every(({ name }) => !UNCONDITIONAL.includes(name));
-    const { endings, slices, longestStall } = recording;
+    const { longestStall } = recording;
     if (failed.length > 0 && excused && tries < MOST_TRIES) {
       progress.say(
         `The board was held up for ${ms(Math.max(longestStall, recording.longestLag))}; trying again`,
@@ -111,9 +152,11 @@ async function runScenario(
       name: scenario.name,
       passed: failed.length === 0,
       checks,
-      run: { label: policy, value: valueOf(completedIn(recording)), offered, endings, slices },
+      run,
       predicted,
       allowed,
+      required: new Set([...feasible, ...critical, ...scenario.mustComplete]).size,
+      leftOut: scenario.leftOut ?? [],
       tries,
       disturbed,
       longestStall,
@@ -131,7 +174,7 @@ export function runHil(
   const { policy, scheduler, lfs } = options;
   // Refuses what does not fit before the board is touched.
   for (const { jobs } of scenarios) splitIntoParts(jobs, roomFor(target.profile));
-  const modules = ["dstar_trace", ...(policy === "dstar" ? [] : [`dstar_${policy}`])];
+  const modules = modulesFor(scenarios, target.profile, policy);
   return Rig.use(target, { script: "hil", modules, scheduler, lfs }, progress, async (rig) => {
     const results: ScenarioResult[] = [];
     for (const scenario of scenarios) results.push(await runScenario(rig, scenario, options, progress));

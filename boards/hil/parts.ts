@@ -50,10 +50,17 @@ function checkPart(jobs: Job[], room: number): void {
   }
 }
 
-/** Cuts a workload, where no job is alive, into parts that the board can run one after another. */
-export function splitIntoParts(jobs: Job[], room: number): Job[][] {
-  /** `pause` is the idle time before a stretch. */
-  const stretches: { jobs: Job[]; end: Microseconds; pause: Microseconds }[] = [];
+/** Jobs that overlap, and so decide one another's fates. */
+export interface Stretch {
+  jobs: Job[];
+  end: Microseconds;
+  /** The idle time before it. */
+  pause: Microseconds;
+}
+
+/** Cuts a workload wherever no job is alive. */
+export function splitIntoStretches(jobs: Job[]): Stretch[] {
+  const stretches: Stretch[] = [];
   for (const job of jobs) {
     let last = stretches.at(-1);
     if (!last || job.release >= last.end) {
@@ -62,8 +69,13 @@ export function splitIntoParts(jobs: Job[], room: number): Job[][] {
     last.jobs.push(job);
     last.end = Math.max(last.end, job.deadline);
   }
+  return stretches;
+}
+
+/** Joins the stretches into parts that the board can run one after another. */
+export function splitIntoParts(jobs: Job[], room: number): Job[][] {
   const parts: Job[][] = [];
-  for (const stretch of stretches) {
+  for (const stretch of splitIntoStretches(jobs)) {
     checkPart(stretch.jobs, room);
     const part = parts.at(-1);
     // Starting afresh is quicker than waiting out a long pause.

@@ -3,19 +3,18 @@
  *
  * To save the board's RAM, a job's four numbers are overwritten as it goes:
  *
- *   given   release (µs)         cost (0.1 ms)   window (0.1 ms)   value (0.1)
- *   after   real release (µs)    stake (0.1)     end (µs)          -(outcome + 16 * rival's number)
+ *   given   release (µs)        cost (0.1 ms), negative if critical   window (0.1 ms)   value (0.1)
+ *   after   real release (µs)   cost                                  end (µs)          -outcome
  *
+ * A job is completed if it has done its last step, and the scheduler has not called its onDrop.
  * A slice is three numbers: the job's number from 1, and its start and end.
  */
-import { Code, NAMES } from "../../firmware/codes";
+import { NAMES } from "../../firmware/codes";
 import type { Ending, Job, Microseconds, Outcome, Points, Slice } from "../../sim/model";
 import type { Rig } from "../rig";
-import { marginOf } from "./suite";
+import { marginOf, releaseTimes, type Pace } from "./pace";
 
 const TENTH = 100;
-/** The scheduler said "completed" of a job that had not done its last step. */
-const UNFINISHED = 11;
 /** Before the first release, for the answer to `start` to leave the board. */
 const LEAD_IN: Microseconds = 100_000;
 const PER_READ = 48;
@@ -27,15 +26,13 @@ export interface Recording {
   slices: Slice[];
   /** Jobs that never ended. */
   forgotten: Job[];
-  /** Jobs that were counted completed before their last step. */
-  unfinished: Job[];
-  /** Endings of jobs that had ended already, or that do not exist. */
+  /** Steps and drops of jobs that had ended already, or that do not exist. */
   strays: number;
   /** The scheduler's own counters. */
   counted: { released: number; completed: number; dropped: number; value: Points };
   /** The longest that the board kept work waiting between steps, or stretched a step. */
   longestStall: Microseconds;
-  /** The most that a release came after its time. */
+  /** The most that a release came after the board should have got to it. */
   longestLag: Microseconds;
 }
 
@@ -50,6 +47,7 @@ async function readList(rig: Rig, list: 0 | 1, length: number): Promise<number[]
 async function recordPart(
   rig: Rig,
   planned: Job[],
+  pace: Pace,
   options: Record<string, string | number>,
   into: Recording,
   onProgress: (fraction: number) => void,
@@ -57,13 +55,13 @@ async function recordPart(
   const origin = planned[0].release - LEAD_IN;
   const window = (job: Job) => job.deadline - job.release;
   const lastDeadline = Math.max(...planned.map((job) => job.deadline));
-  const milliseconds = Math.ceil((lastDeadline - origin + 3 * marginOf(rig.session.target.profile)) / 1000);
+  const milliseconds = Math.ceil((lastDeadline - origin + 3 * marginOf(pace)) / 1000);
 
   await rig.open(options, planned.length);
   await rig.add(
     planned.flatMap((job) => [
       job.release - origin,
-      job.cost / TENTH,
+      (job.critical ? -job.cost : job.cost) / TENTH,
       window(job) / TENTH,
       job.value / TENTH,
     ]),
@@ -73,9 +71,10 @@ async function recordPart(
   const fields = await readList(rig, 0, 4 * planned.length);
   const sliceFields = await readList(rig, 1, sliced);
 
+  const expected = releaseTimes(planned, pace);
   const jobs = planned.map((job, index): Job => {
     const release = origin + fields[4 * index];
-    into.longestLag = Math.max(into.longestLag, release - job.release);
+    into.longestLag = Math.max(into.longestLag, release - expected[index]);
     return { ...job, release, deadline: release + window(job) };
   });
   const ran = new Map<Job, Microseconds>();
@@ -86,14 +85,11 @@ async function recordPart(
     ran.set(job, (ran.get(job) ?? 0) + to - from);
   }
   jobs.forEach((job, index) => {
-    const [, stake, end, fate] = fields.slice(4 * index, 4 * index + 4);
+    const [, , end, fate] = fields.slice(4 * index, 4 * index + 4);
     if (fate >= 0) return void into.forgotten.push(job);
-    const code = -fate % 16;
-    if (code === UNFINISHED) into.unfinished.push(job);
-    const outcome = code === UNFINISHED ? "completed" : (NAMES[code - 1] as Outcome);
+    const outcome = NAMES[-fate - 1] as Outcome;
     const remaining = outcome === "completed" ? 0 : Math.max(job.cost - (ran.get(job) ?? 0), 0);
-    const weighed = code <= Code.Overthrown && { by: jobs[Math.floor(-fate / 16) - 1], stake: stake * TENTH };
-    into.endings.push({ job, outcome, at: Math.max(origin + end, job.release), remaining, ...weighed });
+    into.endings.push({ job, outcome, at: Math.max(origin + end, job.release), remaining });
   });
   into.jobs.push(...jobs);
   into.strays += strays;
@@ -104,12 +100,11 @@ async function recordPart(
   into.counted.value += value * TENTH;
 }
 
-export const emptyRecording = (): Recording => ({
+const emptyRecording = (): Recording => ({
   jobs: [],
   endings: [],
   slices: [],
   forgotten: [],
-  unfinished: [],
   strays: 0,
   counted: { released: 0, completed: 0, dropped: 0, value: 0 },
   longestStall: 0,
@@ -120,12 +115,13 @@ export const emptyRecording = (): Recording => ({
 export async function record(
   rig: Rig,
   parts: Job[][],
+  pace: Pace,
   options: Record<string, string | number>,
   onProgress: (fraction: number) => void,
 ): Promise<Recording> {
   const recording = emptyRecording();
   for (const [index, part] of parts.entries()) {
-    await recordPart(rig, part, options, recording, (fraction) =>
+    await recordPart(rig, part, pace, options, recording, (fraction) =>
       onProgress((index + fraction) / parts.length),
     );
   }

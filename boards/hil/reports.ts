@@ -11,21 +11,26 @@ const JSON_VERSION = 1;
 
 const boardOf = ({ profile, virtual }: HilResult) => (virtual ? `a virtual ${profile.name}` : profile.name);
 
+/** A pass that took several tries may hide a fault that comes and goes. */
+const onTry = (tries: number) => (tries > 1 ? `, on try ${tries}` : "");
+
 export function toSummary(result: HilResult): string {
   const { scenarios, options, interpreter } = result;
-  const rows = scenarios.map(({ name, run, predicted, allowed, longestStall, passed }) => [
+  const rows = scenarios.map(({ name, run, predicted, allowed, required, longestStall, passed, tries }) => [
     name,
-    predicted.endings.length,
+    run.endings.length,
+    required,
     completedIn(run).length,
     percent(run.value, run.offered),
     percent(predicted.value, run.offered),
     `${percent(allowed.least, run.offered)} to ${percent(allowed.most, run.offered)}`,
     ms(longestStall),
-    passed ? "pass" : "FAIL",
+    passed ? `pass${onTry(tries)}` : "FAIL",
   ]);
   const header = [
     "workload",
     "jobs",
+    "required",
     "completed",
     "value",
     "predicted",
@@ -48,6 +53,9 @@ export function toSummary(result: HilResult): string {
   return [
     `${options.policy} on ${boardOf(result)} (${interpreter})`,
     textTable([header, ...rows]),
+    scenarios
+      .flatMap(({ leftOut }) => leftOut.map((sentence) => `LEFT OUT  ${printable(sentence)}`))
+      .join("\n"),
     failures.join("\n"),
     `${passed} of ${checks.length} checks passed, with a tolerance of ${options.tolerance}% of the value offered.`,
   ]
@@ -61,6 +69,8 @@ function scenarioToJson({
   run,
   predicted,
   allowed,
+  required,
+  leftOut,
   checks,
   tries,
   longestStall,
@@ -72,6 +82,8 @@ function scenarioToJson({
     offered: inUserUnits(run.offered),
     predicted: inUserUnits(predicted.value),
     allowed: { least: inUserUnits(allowed.least), most: inUserUnits(allowed.most) },
+    required,
+    leftOut,
     tries,
     longestStall: inUserUnits(longestStall),
     checks,
@@ -126,7 +138,7 @@ function toXml(testsuite: { $tests: number; $failures: number; $errors: number }
 /** A suite for each workload, and a case for each check. */
 export function toJunit({ profile, scenarios }: HilResult): string {
   return toXml(
-    scenarios.map(({ name, checks, seconds }) => ({
+    scenarios.map(({ name, checks, seconds, tries }) => ({
       $name: xmlText(name),
       $tests: checks.length,
       $failures: checks.filter(({ passed }) => !passed).length,
@@ -136,7 +148,7 @@ export function toJunit({ profile, scenarios }: HilResult): string {
         $classname: xmlText(`${profile.name}.${name}`),
         $name: check.name,
         ...(check.passed
-          ? { "system-out": xmlText(check.message) }
+          ? { "system-out": xmlText(check.message + onTry(tries)) }
           : { failure: { $message: xmlText(check.message) } }),
       })),
     })),

@@ -1,30 +1,31 @@
 /** The built-in workloads. They are sized from the profile, so that a slow board meets the same test as a fast one. */
-import type { Job, Microseconds, PolicyName } from "../../sim/model";
+import type { Job, PolicyName } from "../../sim/model";
 import { seededRandom } from "../../sim/random";
 import type { BoardProfile } from "../profiles";
+import { marginOf, paceOf, reserveFor } from "./pace";
 
 export interface Scenario {
   name: string;
   /** In order of release. */
   jobs: Job[];
-  /** The ids of jobs that the policy promises to complete. */
+  /** The ids of jobs that are required to complete. */
   mustComplete: string[];
-}
-
-/** What the runtime sets aside for a job of this cost. */
-export function reserveFor(cost: Microseconds, { overhead, maxStep }: BoardProfile): Microseconds {
-  return cost + 1000 * overhead * (Math.ceil(cost / (1000 * maxStep)) + 1);
-}
-
-/** How long the board can take to notice that something is due. */
-export function marginOf({ maxStep, overhead, timerLatency }: BoardProfile): Microseconds {
-  return 1000 * (maxStep + overhead + timerLatency);
+  /** In ms. Default: the profile's. */
+  maxStep?: number;
+  /** The percentage of the value offered that is required. */
+  minValue?: number;
+  /** Sentences on what its file holds, and the jobs do not. */
+  leftOut?: string[];
 }
 
 export function builtInSuite(profile: BoardProfile, policy: PolicyName): Scenario[] {
-  const step = 1000 * profile.maxStep;
-  const margin = marginOf(profile);
-  const reserve = (steps: number) => reserveFor(steps * step, profile);
+  // A rescued job has about a step to spare, so a step must outlast the releases and drops that come meanwhile.
+  const { releaseOverhead, dropOverhead } = paceOf(profile);
+  const maxStep = Math.ceil(Math.max(profile.maxStep, 2 * (releaseOverhead + dropOverhead)));
+  const pace = paceOf({ ...profile, maxStep });
+  const step = 1000 * maxStep;
+  const margin = marginOf(pace);
+  const reserve = (steps: number) => reserveFor(steps * step, pace) + 1000 * pace.releaseOverhead;
   const times = <T>(count: number, make: (index: number) => T) =>
     Array.from({ length: count }, (_, index) => make(index));
   const job = (task: string, index: number, at: number, steps: number, window: number): Job => ({
@@ -68,11 +69,21 @@ export function builtInSuite(profile: BoardProfile, policy: PolicyName): Scenari
     return job("random", index, arrival, steps, reserve(steps) * (1.5 + 2 * random()) + margin);
   });
 
+  // Each critical job leaves no time for a rival that is worth far more, and enough for a patient job.
+  const tight = reserve(12) + 2 * reserve(0) + 2 * margin + step;
+  const patient = tight + reserve(4) + 4 * margin;
+  const critical = times(4, (round) => [
+    job("rival", round, round * patient, 12, tight),
+    { ...job("critical", round, round * patient, 12, tight), value: step / 10, critical: true },
+    job("patient", round, round * patient, 4, patient),
+  ]).flat();
+
   const rescued = policy === "edf" ? [] : bursts.filter(({ task }) => task === "long");
   return [
     { name: "underload", jobs: underload, mustComplete: underload.map(({ id }) => id) },
     { name: "domino", jobs: domino, mustComplete: [] },
     { name: "bursts", jobs: bursts, mustComplete: rescued.map(({ id }) => id) },
     { name: "sustained", jobs: sustained, mustComplete: [] },
-  ];
+    { name: "critical", jobs: critical, mustComplete: [] },
+  ].map((scenario) => ({ ...scenario, maxStep }));
 }

@@ -49,7 +49,7 @@ test.skipIf(luacs.length === 0).each(["esp8266", "esp32"])("NodeMCU's own VMs ru
       // One slice, two releases, one completed and one dropped, for 40.0.
       expect.stringMatching(/^3 0 \d+ 2 1 1 400$/),
       // Completed, and infeasible.
-      expect.stringMatching(/^1\d{5} 0 1\d{5} -10 1\d{5} 0 1\d{5} -6$/),
+      expect.stringMatching(/^1\d{5} 400 1\d{5} -10 1\d{5} 500 1\d{5} -6$/),
     ]);
   }
 });

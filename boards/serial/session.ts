@@ -99,10 +99,12 @@ export class Session {
 
   /** The profile's margins, as this interpreter can spell them. */
   get margins(): Margins {
+    return this.spell(this.target.profile);
+  }
+
+  spell(margins: Margins): Margins {
     const spell = (ms: number) => (this.integersOnly ? Math.ceil(ms) : ms);
-    return Object.fromEntries(
-      listMargins(this.target.profile).map(([name, ms]) => [name, spell(ms)]),
-    ) as Margins;
+    return Object.fromEntries(listMargins(margins).map(([name, ms]) => [name, spell(ms)])) as Margins;
   }
 
   /**

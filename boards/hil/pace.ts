@@ -1,0 +1,44 @@
+/** How long things take on a board while it runs scripts/hil.*. */
+import { overheadsOf, type BoardModel, type Overheads } from "../../sim/board-model";
+import type { Job, Microseconds } from "../../sim/model";
+
+export type Pace = BoardModel & Overheads;
+
+/**
+ * What the script adds, as multiples of a step's overhead, which scales with the interpreter's speed. Each job
+ * comes from the script's own timer, with its own terms, which the scheduler checks at its release and after each step.
+ * Each drop goes on record.
+ */
+const EXTRA = { step: 1.5, release: 6, drop: 2 };
+
+export function paceOf(board: BoardModel): Pace {
+  const { overhead, releaseOverhead, dropOverhead } = overheadsOf(board);
+  const inTenths = (time: number) => Math.round(10 * time) / 10;
+  return {
+    ...board,
+    overhead: inTenths(overhead + EXTRA.step * overhead),
+    releaseOverhead: inTenths(releaseOverhead + EXTRA.release * overhead),
+    dropOverhead: inTenths(dropOverhead + EXTRA.drop * overhead),
+  };
+}
+
+/** A job's cost, with the overhead of its steps. */
+export function reserveFor(cost: Microseconds, { overhead, maxStep }: Pace): Microseconds {
+  return cost + 1000 * overhead * Math.ceil(cost / (1000 * maxStep));
+}
+
+/** How long the board can take to notice that something is due. */
+export function marginOf({ maxStep, overhead, dropOverhead, timerLatency }: Pace): Microseconds {
+  return 1000 * (maxStep + overhead + dropOverhead + timerLatency);
+}
+
+/** When each job has been released, on a board that does nothing else. Jobs that come together wait in line. */
+export function releaseTimes(jobs: Job[], { releaseOverhead }: Pace): Microseconds[] {
+  let busyUntil = 0;
+  return jobs.map(
+    ({ release }) => (busyUntil = Math.max(busyUntil, release) + Math.round(1000 * releaseOverhead)),
+  );
+}
+
+/** How much later than that a release may be. */
+export const longestLagOf = (pace: Pace): Microseconds => 2 * marginOf(pace);
