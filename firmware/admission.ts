@@ -1,229 +1,210 @@
 /**
- * Triage's use of what `every` tells. The periodic sources are ranked by value per time, and admitted in that
- * order while their load stays within the processor. The rest are shed: their periods are turned away, at no
- * cost, and one gets a job only when the plan is empty and that job could finish.
+ * Triage's use of what `every` tells, once there is an overload. The periodic tasks are ranked by value per time, and admitted in that order
+ * while their load fits. The rest are shed: their jobs get only the time that the plan leaves free.
+ *
+ * Declared loads can be wrong, so losses count too. When an admitted task loses a job, those below it are shed for
+ * a while. If it still loses, they rest.
  */
-import { Code } from "./codes";
-import { exceeds, quotient } from "./integers";
-import { delist, type JobRecord } from "./job";
-import { periodsAhead, type Kernel } from "./kernel";
-import { Limit, type Ticks } from "./limits";
-import type { Policy } from "./policy";
-import type { SourceRecord } from "./task";
+import { exceeds, IS_JS, quotient } from "./integers";
+import type { Kernel } from "./kernel";
+import type { Ticks } from "./limits";
+import { createRests, type Debtor } from "./rests";
+import type { SourceRecord, TaskRecord } from "./task";
 
-const enum Shed {
-  /** Loads are counted in parts of this many. */
-  WholeLoad = 10000,
-  /** An hour: how far ahead periods are turned away. It is renewed half way. */
-  Span = 36000000,
-  /** The most periods that a source sits out after its jobs have failed to finish. */
-  LongestPause = 7,
+const enum Load {
+  Full = 10000,
+  /** What is admitted when not all fit. The rest of the processor pays for the shed tasks' releases and drops. */
+  Admitted = 9000,
+  /** Ranking takes about one overhead for each task, and may have one part in this many of the processor. */
+  RankingShare = 10,
+}
+
+const enum Hold {
+  /** A loss that soon comes again sheds the others for this many times longer, */
+  Growth = 8,
+  /** up to a minute. */
+  Longest = 600000,
 }
 
 /**
- * A periodic source, in order of rank.
+ * A task that is periodic, or has been.
  * @internal
  */
-interface Ranked extends SourceRecord {
-  lower?: Ranked;
-  /** While it is shed: how long before `due` its first period begins that has had no chance yet. */
-  lead?: Ticks;
-  /** Its job that idle time has started, and that job's handle. */
-  idleJob?: JobRecord;
-  idleHandle?: number;
-  pausedPeriods?: number;
-  /** The jobs that its task had completed when that job began. */
-  doneBefore?: number;
+export interface Ranked extends Debtor {
+  /** Absent unless it is shed. From 1, for the densest of those. */
+  place?: number;
+  /** Of all its sources. */
+  load?: number;
 }
 
-/** Takes over the policy's handlers, and returns it. */
-export function createAdmission(kernel: Kernel, policy: Policy): Policy {
-  const { queue, pool } = kernel;
-  const { taskRelease, taskCompletion } = policy;
-  let seenChanges = 0;
-  /** The densest of the shed sources. */
-  let firstShed: Ranked | undefined;
-  /** The shed source whose job has the processor, and the one whose job is being released. */
-  let guest: Ranked | undefined;
-  let starting: Ranked | undefined;
-  /** No more of their jobs than this have been set aside. */
-  let setAside = 0;
-  /** A shed source has something to do, once the plan is empty. */
-  let isWanted = false;
-  /** Its `due` is Limit.Never while it is not in the queue. */
-  const waker = { due: Limit.Never, period: 0, fire: () => serveShed() } as SourceRecord;
+/** @internal */
+export interface Admission {
+  /** The queue's count of changes, as of the last ranking. */
+  seenChanges: number;
+  /** Brings each task's `place` up to date. */
+  review: () => void;
+}
 
-  const need = (source: SourceRecord): Ticks => source.task.reserve + kernel.releaseOverhead;
+export function createAdmission(kernel: Kernel): Admission {
+  const { queue, overhead, releaseOverhead, scheduler } = kernel;
+  const rests = createRests(kernel);
+  /** Critical tasks first, and then the densest. */
+  const ranked: Ranked[] = [];
+  let totalLoad = 0;
+  /** The admitted task whose loss has shed all below it, for `hold`. */
+  let loser: Ranked | undefined;
+  let hold: Ticks = 0;
+  let heldUntil: Ticks = 0;
+  let rankAgainAt: Ticks = 0;
+  let now: Ticks = 0;
 
-  /** Moves a source's next release by some periods, which count as skipped. */
-  function skip(source: SourceRecord, periods: number): void {
-    delist(queue, source);
-    source.due += periods * source.period;
-    kernel.count(source.task, Code.Skipped, periods);
-    kernel.schedule(source);
+  /** @inline */
+  function need(task: TaskRecord): Ticks {
+    return task.reserve + releaseOverhead;
   }
 
-  /** An earlier time that was asked for stands. */
-  function wakeAt(time: Ticks): void {
-    if (time < waker.due) {
-      if (waker.due < Limit.Never) delist(queue, waker);
-      waker.due = time;
-      kernel.schedule(waker);
-    }
+  /** Never rounded up, so that a set which fits is not shed. A task that cannot fit even alone takes no time. */
+  function loadOf(task: TaskRecord, period: Ticks): number {
+    const time = task.cost > task.window ? 0 : Math.min(need(task), period);
+    return time < 20 * Load.Full
+      ? quotient(time * Load.Full, period)
+      : quotient(time, quotient(period, Load.Full) + 1);
   }
 
-  function outranks(source: SourceRecord, other: SourceRecord): unknown {
-    const { task } = source;
+  function outranks(task: TaskRecord, other: TaskRecord): unknown {
     return (
-      !other.task.isCritical &&
-      (task.isCritical || exceeds(task.worth, need(source), other.task.worth, need(other)))
+      !other.isCritical &&
+      (task.isCritical ||
+        (IS_JS
+          ? task.worth / need(task) > other.worth / need(other)
+          : exceeds(task.worth, need(task), other.worth, need(other))))
     );
   }
 
-  /** Returns the periodic sources, the critical ones first and then the densest. */
-  function rank(): Ranked | undefined {
-    const head = { lower: undefined } as Ranked;
-    for (let source: Ranked | undefined = queue.next; source; source = source.next) {
-      if (source.period !== 0) {
-        let link = head;
-        while (link.lower && outranks(link.lower, source)) link = link.lower;
-        source.lower = link.lower;
-        link.lower = source;
-      }
+  /** Sorts by insertion, since the order seldom changes, and gives out the places. */
+  function shed(): void {
+    for (let count = 1; count < ranked.length; count++) {
+      const task = ranked[count];
+      let index = count;
+      for (; index > 0 && outranks(task, ranked[index - 1]); index--) ranked[index] = ranked[index - 1];
+      ranked[index] = task;
     }
-    return head.lower;
-  }
-
-  function admit(now: Ticks): void {
-    seenChanges = queue.changes;
-    // A job whose source may be about to leave the ranks is treated like any other.
-    for (let source = firstShed; source; source = source.lower) {
-      if (source !== guest && hasJob(source)) taskRelease(source.idleJob!, now);
-      source.idleJob = undefined;
-    }
-    firstShed = guest = undefined;
+    let room: number = totalLoad > Load.Full ? Load.Admitted : Load.Full;
     let load = 0;
-    for (let source = rank(); source; source = source.lower) {
-      // A task that cannot fit even alone asks for no time, and is refused in the usual way.
-      if (source.task.cost <= source.task.window && !firstShed) {
-        load = share(Math.min(need(source), source.period + 1), source.period) + load;
-        if (load > Shed.WholeLoad && !source.task.isCritical) firstShed = source;
+    let place = 0;
+    for (let index = 0; index < ranked.length; index++) {
+      const task = ranked[index];
+      // The first is admitted whatever its load.
+      const isShed = load > 0 && task.load! > 0 && load + task.load! > room && !task.isCritical;
+      if (task.place && !isShed) rests.recall(task);
+      task.place = isShed ? ++place : undefined;
+      load += task.load!;
+      if (task === loser) room = 0;
+    }
+  }
+
+  /** When the clock is wound back, the past is forgotten. */
+  function readClock(): void {
+    if (kernel.now() < now - Hold.Longest) {
+      heldUntil = rankAgainAt = 0;
+      for (let index = 0; index < ranked.length; index++) rests.forgive(ranked[index]);
+    }
+    now = kernel.now();
+  }
+
+  /** The least dense of the shed tasks that are not resting pays for a job that was lost in spite of the hold. */
+  function blame(worth: number): void {
+    for (let index = ranked.length - 1; index > 0; index--) {
+      const task = ranked[index];
+      if (task.place && task.paidAt! <= now) return rests.chargeDamage(task, worth, hold);
+    }
+  }
+
+  function noteLoss(task: Ranked): void {
+    readClock();
+    if (task.place) {
+      rests.chargeWaste(task, task.place);
+    } else if (task === loser && now < heldUntil) {
+      blame(task.worth);
+    } else {
+      if (now >= heldUntil) {
+        const least = 2 * Math.min(task.window, Hold.Longest);
+        const isRepeat = hold > 0 && now - heldUntil < hold + least;
+        hold = Math.min(isRepeat ? hold * Hold.Growth : least, Hold.Longest);
+        heldUntil = now + hold;
       }
-      const ahead = periodsAhead(source, now);
-      if (firstShed) {
-        const periods = quotient(Shed.Span, source.period) + 1 - ahead;
-        source.lead = (source.lead ?? ahead * source.period) + periods * source.period;
-        skip(source, periods);
-      } else if (source.lead !== undefined) {
-        source.lead = undefined;
-        skip(source, -ahead);
-      }
-    }
-    if (firstShed) {
-      waker.task = firstShed.task;
-      wakeAt(now + 1);
+      loser = task;
+      shed();
     }
   }
 
-  function share(part: Ticks, whole: Ticks): number {
-    return whole < Shed.WholeLoad * 20
-      ? quotient(part * Shed.WholeLoad, whole)
-      : quotient(part, quotient(whole, Shed.WholeLoad));
+  function enrol(task: Ranked): void {
+    const { dropped } = task;
+    ranked.push(task);
+    rests.forgive(task);
+    task.load = 0;
+    task.dropped = (reason, argument) => {
+      if (reason === "missed" || reason === "rejected" || reason === "full") noteLoss(task);
+      if (dropped) dropped(reason, argument);
+    };
   }
 
-  function hasJob(source: Ranked): boolean {
-    return source.idleJob !== undefined && source.idleJob.arrival === source.idleHandle;
-  }
-
-  /** Gives the processor to the densest shed source that can use it, if the plan leaves it free. */
-  function serveShed(): void {
-    const now = kernel.now();
-    waker.due = Limit.Never;
-    if (queue.changes !== seenChanges || (firstShed && firstShed.due - now < Shed.Span / 2)) admit(now);
-    if (setAside > 0) dropLate(now);
-    isWanted = true;
-    if (pool.current && !guest) return;
-    let soonest: Ticks = Limit.Never;
-    let source = firstShed;
-    for (; source && !hasJob(source); source = source.lower) {
-      const { task, period } = source;
-      // The present period began this long before `due`.
-      const lead = (periodsAhead(source, now) + 1) * period;
-      if (lead <= source.lead!) {
-        source.lead = lead - period;
-        if (
-          now - source.due + lead <= task.window - task.reserve + kernel.overhead &&
-          task.cost <= task.window
-        ) {
-          startJob(source, source.due - lead);
-          break;
-        }
-      }
-      soonest = Math.min(soonest, source.due - source.lead!);
-    }
-    if (source && source !== guest && hasJob(source)) {
-      sendGuestAway(now);
-      guest = source;
-      taskRelease(source.idleJob!, now);
-    }
-    isWanted = source !== undefined;
-    wakeAt(source && !guest ? now + 1 : soonest);
-  }
-
-  /** Drops the jobs that were set aside, and have run out of time. */
-  function dropLate(now: Ticks): void {
-    setAside = 0;
-    for (let source = firstShed; source; source = source.lower) {
-      const job = source !== guest && hasJob(source) && source.idleJob;
-      if (job && now > job.deadline) {
-        kernel.end(job, Code.Missed, 0);
-      } else if (job) {
-        setAside++;
-        wakeAt(job.deadline + 1);
+  function weigh(): void {
+    totalLoad = 0;
+    for (let index = 0; index < ranked.length; index++) ranked[index].load = 0;
+    for (let source = queue.next; source; source = source.next) {
+      if (source.period !== 0) {
+        const task: Ranked = source.task;
+        const load = loadOf(task, source.period);
+        if (task.load === undefined) enrol(task);
+        task.load! += load;
+        totalLoad += load;
       }
     }
   }
 
-  function startJob(source: Ranked, at: Ticks): void {
-    const { task } = source;
-    // One whose jobs start but do not finish would keep the idle time from those below it.
-    const hasFailed = source.doneBefore === task.done;
-    source.pausedPeriods = hasFailed ? Math.min(2 * source.pausedPeriods! + 1, Shed.LongestPause) : 0;
-    source.doneBefore = task.done;
-    kernel.count(task, Code.Skipped, -1);
-    starting = source;
-    source.idleHandle = kernel.post(task, source.argument, task, at);
-    kernel.admitArrivals();
-    starting = undefined;
-  }
-
-  function sendGuestAway(now: Ticks): void {
-    if (guest) {
-      setAside++;
-      wakeAt(guest.idleJob!.deadline + 1);
-      guest = undefined;
-      taskCompletion(now);
-    }
-  }
-
-  policy.taskRelease = (job, now) => {
-    if (starting && job.arrival === starting.idleHandle) {
-      starting.idleJob = job;
-      return;
-    }
-    if (queue.changes !== seenChanges) admit(kernel.now());
-    if (guest) sendGuestAway(now);
-    taskRelease(job, now);
+  const admission: Admission = {
+    seenChanges: 0,
+    review: () => {
+      readClock();
+      const hasChanged = queue.changes !== admission.seenChanges && now >= rankAgainAt;
+      const isHoldOver = loser && now >= heldUntil;
+      if (hasChanged) {
+        admission.seenChanges = queue.changes;
+        weigh();
+        rankAgainAt = now + ranked.length * overhead * Load.RankingShare;
+      }
+      if (isHoldOver) loser = undefined;
+      if (hasChanged || isHoldOver) {
+        shed();
+      }
+    },
   };
 
-  policy.taskCompletion = (now) => {
-    if (guest) guest.idleJob = undefined;
-    guest = undefined;
-    taskCompletion(now);
-    if (isWanted && !pool.current) {
-      isWanted = false;
-      wakeAt(now);
+  // A source that ends or slows down makes room, perhaps with no job for the policy to see. `setPeriod` cancels too.
+  const { cancel } = scheduler;
+  let reminder: SourceRecord | undefined;
+  scheduler.cancel = (handle) => {
+    const wasAlive = cancel(handle);
+    if (
+      wasAlive &&
+      !reminder &&
+      queue.changes !== admission.seenChanges &&
+      (loser || totalLoad > Load.Full)
+    ) {
+      readClock();
+      reminder = {
+        due: Math.max(now + 1, rankAgainAt),
+        period: 0,
+        task: ranked[0],
+        fire: () => {
+          reminder = undefined;
+          admission.review();
+        },
+      };
+      kernel.schedule(reminder);
     }
+    return wasAlive;
   };
-  return policy;
+  return admission;
 }

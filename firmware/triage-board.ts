@@ -1,34 +1,95 @@
 /** Triage on a board, where time slips and periods are known to come again. */
-import { createAdmission } from "./admission";
+import { createAdmission, type Ranked } from "./admission";
+import { Code } from "./codes";
+import { delist, remaining, type JobRecord, type Link } from "./job";
+import { whole } from "./integers";
 import type { Kernel } from "./kernel";
+import { Limit, type Ticks } from "./limits";
 import type { Policy } from "./policy";
 import { createTriage } from "./triage";
 import { createListPlan, createParking } from "./triage-plan";
 
 export function createBoardTriage(kernel: Kernel): Policy {
-  const { pool, margin, overhead, now } = kernel;
-  const plan = createListPlan(0);
+  const { pool, queue, overhead, now } = kernel;
+  /** About what a job that is released, weighed twice and dropped takes from the plan. */
+  const waste = 3 * kernel.releaseOverhead + 1;
+  const plan = createListPlan();
   const triage = createTriage(
     pool,
     kernel.end,
     plan,
     createParking(pool, kernel.jobs, kernel.size, kernel.allocate),
   );
-  const { taskRelease, timerInterrupt, repair } = triage;
+  const { taskRelease, taskCompletion, timerInterrupt, withdraw, repair } = triage;
+  /** The jobs of shed tasks, by rank. The first is the current job while the plan is empty. */
+  const guests: Link = { next: undefined };
+  const admission = createAdmission(kernel);
+  /** The recent mean time between releases in overload. */
+  let interval: Ticks = kernel.margin;
+  let lastRelease: Ticks = 0;
 
-  // The runtime passes times that look ahead, as D* needs them. A plan starts now, and its first dispatch is paid for.
-  triage.taskRelease = (job) => {
-    const start = now() - overhead;
-    if (plan.next && plan.next.next) repair(start);
-    taskRelease(job, start);
+  /** No timer watches a guest, so each one that comes clears away one that has run out of time. */
+  function host(job: JobRecord, place: number, time: Ticks): void {
+    let link = guests;
+    while (link.next && ((link.next.task as Ranked).place || 0) <= place) link = link.next;
+    job.next = link.next;
+    link.next = job;
+    pool.current = plan.next || guests.next;
+    let stale = guests.next;
+    while (stale && (stale === job || time + stale.cost - stale.used <= stale.deadline)) stale = stale.next;
+    if (stale) kernel.end(stale, Code.Missed);
+  }
+
+  /** In overload, a job also reserves the time of the releases that will come while it runs. */
+  function pad(job: JobRecord, time: Ticks): void {
+    const since = time - lastRelease;
+    lastRelease = time;
+    if (since >= 0)
+      interval = whole((3 * interval + Math.min(since, 2 * interval + kernel.margin, Limit.Sleep)) / 4);
+    const padded = job.latestStart - (whole(remaining(job) / (interval + waste)) + 1) * waste;
+    if (job.latestStart > time) job.latestStart = padded > time ? padded : time;
+  }
+
+  return {
+    // The runtime's time looks ahead only in overload. A plan starts now, and its first dispatch is paid for.
+    taskRelease: (job, ahead) => {
+      const time = now();
+      const task: Ranked = job.task!;
+      if (ahead > time || task.place) {
+        if (task.place || queue.changes !== admission.seenChanges) admission.review();
+        const first = plan.next;
+        if (first && first.next) {
+          // Its reserve may be more than it needs, so whether it is past saving is left to the runtime.
+          if (first.latestStart < time - overhead)
+            first.latestStart = Math.min(time - overhead, first.deadline);
+          repair(time - overhead);
+        }
+        if (task.place) return host(job, task.place, time);
+        pad(job, time);
+      }
+      taskRelease(job, time - overhead);
+    },
+
+    taskCompletion: (time) => {
+      if (plan.next) taskCompletion(time);
+      else guests.next = guests.next!.next;
+      if (!plan.next) pool.current = guests.next;
+    },
+
+    timerInterrupt: (job) => {
+      if (queue.changes !== admission.seenChanges) admission.review();
+      timerInterrupt!(job, now() - overhead);
+    },
+
+    withdraw: (job) => {
+      if (!delist(guests, job)) withdraw(job);
+    },
+
+    mayPass: (task: Ranked) => !task.place && !plan.firstLate(now() + task.reserve),
+
+    isRescuing: (value, time) => {
+      const late = plan.firstLate(time);
+      return late !== undefined && late.worth > value;
+    },
   };
-  triage.timerInterrupt = (job, time) => {
-    timerInterrupt!(job, time - margin - overhead);
-  };
-  triage.mayPass = (task) => !plan.firstLate(now() + task.reserve);
-  triage.isRescuing = (value, time) => {
-    const late = plan.firstLate(time);
-    return late !== undefined && late.worth > value;
-  };
-  return createAdmission(kernel, triage);
 }

@@ -1,18 +1,18 @@
 /** Triage's plan and parking for a board, where jobs are few and a walk beats a tree. */
 import type { Allocate } from "./integers";
-import { delist, isDueBefore, remaining, type BySlot, type JobRecord, type Time } from "./job";
+import { delist, isDueBefore, remaining, type BySlot, type JobRecord } from "./job";
 import { Few, type Pool } from "./pool";
 import type { Parking, Plan } from "./triage";
 import { isLessDense } from "./triage-worth";
 
 /**
- * A sorted list. The jobs behind a newcomer must keep `cushion` to spare. The backlog is that, plus the
- * remaining time of all but the first job. No job that is due after it can be late, so a walk stops there.
+ * A sorted list. The backlog is the remaining time of all but the first job.
+ * No job that is due after it can be late, so a walk stops there.
  */
-export function createListPlan(cushion: Time): Plan {
+export function createListPlan(): Plan {
   const plan: Plan = {
     next: undefined,
-    backlog: cushion,
+    backlog: 0,
 
     insert: (job) => {
       let link = plan.next;
@@ -24,7 +24,7 @@ export function createListPlan(cushion: Time): Plan {
       } else {
         job.next = link;
         plan.next = job;
-        plan.backlog = link ? plan.backlog + remaining(link) : cushion;
+        plan.backlog = link ? plan.backlog + remaining(link) : 0;
       }
     },
 
@@ -51,7 +51,7 @@ export function createListPlan(cushion: Time): Plan {
       // Also for `leastDense`, which stops at the job behind the late one.
       job.next = other;
       if (now > job.latestStart) return job;
-      for (now += remaining(job) + cushion; other && other.deadline < end!; other = other.next) {
+      for (now += remaining(job); other && other.deadline < end!; other = other.next) {
         if (now > other.latestStart) return other;
         now += remaining(other);
       }

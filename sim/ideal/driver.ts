@@ -24,7 +24,7 @@ export function start(
 ): Machine {
   function createPolicy(pool: Pool, abandon: Abandon, jobs: BySlot<JobRecord>): Policy {
     if (policy === "triage") {
-      return createTriage(pool, abandon, createListPlan(0), createParking(pool, jobs, size, allocate));
+      return createTriage(pool, abandon, createListPlan(), createParking(pool, jobs, size, allocate));
     }
     if (policy === "dover") return createDover(pool, abandon, size, allocate, { numerator, denominator });
     return policy === "edf" ? createEdf(pool) : createDstar(pool, abandon);

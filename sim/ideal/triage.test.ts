@@ -13,12 +13,12 @@ import { allocate } from "./policies";
 import { simulate } from "./simulate";
 
 /** Triage on a board's list, on a board's trees or on the host, driven by hand. */
-function rig(kind, cushion = 0) {
+function rig(kind) {
   const size = kind === "list" ? 12 : 40;
   const jobs = Array.from({ length: size + 1 }, (_, slot) => emptyJob(slot));
   const few = createListPool(Infinity);
   const pool = kind === "list" ? few : addTrees(few, jobs, size, allocate, Infinity);
-  const plan = kind === "host" ? createTreePlan(size, "arrival") : createListPlan(cushion);
+  const plan = kind === "host" ? createTreePlan(size, "arrival") : createListPlan();
   const parking = kind === "host" ? createTreeParking(pool, size) : createParking(pool, jobs, size, allocate);
   const rejected: number[] = [];
   const triage = createTriage(pool, (job) => rejected.push(job.slot), plan, parking);
@@ -95,19 +95,6 @@ test("the three agree while time slips and jobs are withdrawn", () => {
     });
     expect(others, `seed ${seed}`).toEqual([list, list]);
   }
-});
-
-test("a cushion is asked of the jobs behind a newcomer, and not of the newcomer", () => {
-  const orderWith = (cushion) => {
-    const { release, drain } = rig("list", cushion);
-    release(1, 0, 5, 10);
-    release(2, 0, 3, 3);
-    return drain();
-  };
-  expect([orderWith(2), orderWith(3)]).toEqual([
-    [2, 1],
-    [1, 2],
-  ]);
 });
 
 test("keeps the most valuable half of a backlog of 50,000 jobs", () => {
