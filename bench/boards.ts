@@ -7,7 +7,8 @@ import { QUIET } from "../boards/serial/files";
 import { withVirtualBoard } from "../boards/virtual";
 import { espruinoBin, findLua } from "../sim/interpreters";
 import { packageFile } from "../sim/paths";
-import { countBetweenMarks, MARK, type Interpreter } from "./callgrind";
+import { countBetweenMarks, MARK } from "./callgrind";
+import type { Interpreter } from "./script";
 
 const REQUESTS = 20;
 
@@ -28,11 +29,9 @@ function countRequest(interpreter: Interpreter): number {
   const requests = Array<string>(REQUESTS).fill(run(request("~d123456:123", 0)));
   const script = [SET_UP[language], ...install.map(run), mark, ...requests, mark, ...requests, mark];
   const files = [...readScheduler(language)].map(([name, code]) => [`${name}.${language}`, code.toString()]);
-  const counts = countBetweenMarks(
-    interpreter,
-    `${script.join("\n")}\nprint("finished")`,
-    Object.fromEntries(files),
-  );
+  const counts = countBetweenMarks(interpreter, `${script.join("\n")}\nprint("finished")`, {
+    files: Object.fromEntries(files),
+  });
   return Math.round(counts[1] / REQUESTS);
 }
 

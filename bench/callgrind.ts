@@ -1,14 +1,5 @@
 /** Counts the machine instructions that parts of a script take. Unlike time, the count repeats. */
-import { execFileSync } from "node:child_process";
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
-
-export interface Interpreter {
-  name: string;
-  program: string;
-  language: "js" | "lua";
-}
+import { runScript, withClock, type Interpreter } from "./script";
 
 /** A statement that calls a C function which nothing else in these scripts does, and that function. */
 export const MARK = {
@@ -16,38 +7,38 @@ export const MARK = {
   lua: { statement: "os.clock();", symbol: "clock" },
 };
 
-/** Runs `script` in an empty folder that also holds `files`, and returns what it printed. */
-export function runScript(
-  command: string[],
-  script: string,
-  files: Record<string, string> = {},
-  read = "",
-): string {
-  const folder = mkdtempSync(join(tmpdir(), "dstar-bench-"));
-  try {
-    for (const [name, text] of Object.entries({ ...files, script })) writeFileSync(join(folder, name), text);
-    const printed = execFileSync(command[0], [...command.slice(1), "script"], {
-      cwd: folder,
-      encoding: "utf8",
-      stdio: ["ignore", "pipe", "pipe"],
-    });
-    // Espruino exits with 0 after an error.
-    if (!printed.includes("finished") || printed.includes("Uncaught"))
-      throw new Error(`the script failed: ${printed}`);
-    return read ? readFileSync(join(folder, read), "utf8") : printed;
-  } finally {
-    rmSync(folder, { recursive: true });
-  }
+export interface Counting {
+  files?: Record<string, string>;
+  /** On Espruino: stops the clock but for sleeps, and leaves out the turns of the event loop that call nothing. */
+  sleeps?: boolean;
 }
 
 /** The instructions between each mark in `script` and the next. It must print "finished". */
 export function countBetweenMarks(
   { program, language }: Interpreter,
   script: string,
-  files?: Record<string, string>,
+  { files, sleeps }: Counting = {},
 ): number[] {
-  const options = [`--dump-before=${MARK[language].symbol}`, "--combine-dumps=yes", "--dump-line=no"];
-  const command = ["valgrind", "--tool=callgrind", "--callgrind-out-file=counts", ...options, program];
-  const counts = runScript(command, script, files, "counts");
-  return [...counts.matchAll(/^totals: (\d+)/gm)].map((match) => Number(match[1])).slice(1, -1);
+  const byTurn = sleeps && language === "js";
+  const mark = `--dump-before=${MARK[language].symbol}`;
+  const command = [
+    ...(byTurn ? withClock(0) : []),
+    ...[
+      "valgrind",
+      "--tool=callgrind",
+      "--callgrind-out-file=counts",
+      "--combine-dumps=yes",
+      "--dump-line=no",
+      mark,
+    ],
+    ...(byTurn ? ["--dump-before=jsiLoop", "--compress-strings=no"] : []),
+    program,
+  ];
+  const stretches = [0];
+  for (const part of runScript(command, script, files, "counts").split("\npart: ").slice(1)) {
+    if (!byTurn || part.includes("fn=jspeFunctionCall"))
+      stretches[stretches.length - 1] += Number(/^totals: (\d+)/m.exec(part)![1]);
+    if (part.includes(`Trigger: ${mark}\n`)) stretches.push(0);
+  }
+  return stretches.slice(1, -1);
 }

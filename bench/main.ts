@@ -1,12 +1,16 @@
 /** `make bench`: the figures of docs/performance.md. Name parts to run only those. */
 import { existsSync } from "node:fs";
+import { findProfile } from "../boards/profiles";
 import { espruinoBin, findOnPath } from "../sim/interpreters";
 import { packageFile } from "../sim/paths";
 import { textTable } from "../sim/report/text-table";
-import type { Interpreter } from "./callgrind";
+import { measureGrowth } from "./growth";
+import { measureJobCosts } from "./job-cost";
 import { espruinoMemory, luaMemory, type Memory } from "./memory";
+import { race, WAYS } from "./race";
+import { APPLICATIONS } from "./race/applications";
+import type { Interpreter } from "./script";
 import { measureSimulator } from "./simulator";
-import { measureWholeJob } from "./whole-job";
 
 const whole = (number: number): string => Math.round(number).toLocaleString("en-US");
 const ratio = (a: number, b: number): string => (a / b).toFixed(2);
@@ -33,13 +37,52 @@ function interpreters(): Interpreter[] {
   ];
 }
 
-const parts: Record<string, () => Promise<string[][]> | string[][]> = {
+const POLICIES = ["dstar", "triage"];
+
+const parts: Record<string, () => string[][]> = {
+  race() {
+    const { overhead, releaseOverhead, dropOverhead } = findProfile("espruino-pico");
+    const options = { overhead, releaseOverhead, dropOverhead };
+    const runs = Number(process.env.RUNS ?? 3);
+    const rows = need(findOnPath("cc") && espruinoBin(), "cc and ESPRUINO_BIN").flatMap((program) =>
+      Object.entries(APPLICATIONS).flatMap(([name, { loads, at }]) =>
+        loads.map((load) => [
+          name,
+          `${load}`,
+          ...WAYS.map((way) => whole(race(program, at(load), way, options, runs))),
+        ]),
+      ),
+    );
+    return [["Percent of the value", "Load", ...WAYS], ...rows];
+  },
+
   job: () => [
-    ["Instructions", "Whole job", "Bare callback", "Ratio"],
-    ...interpreters().map((interpreter) => {
-      const { job, bare } = measureWholeJob(interpreter);
-      return [interpreter.name, whole(job), whole(bare), ratio(job, bare)];
-    }),
+    ["Instructions", "Policy", "Callback", "Tick", "Release", "Step", "Period", "One of four"],
+    ...interpreters().flatMap((interpreter) =>
+      POLICIES.map((policy) => {
+        const { callback, tick, release, step, period, four } = measureJobCosts(interpreter, policy);
+        const beside = (cost: number, bare: number): string => `${whole(cost)} (${(cost / bare).toFixed(1)})`;
+        const costs = [
+          beside(release, callback),
+          beside(step, callback),
+          beside(period, tick),
+          beside(four, tick),
+        ];
+        return [interpreter.name, policy, whole(callback), whole(tick), ...costs];
+      }),
+    ),
+  ],
+
+  growth: () => [
+    ["Instructions a job", "Load", "Alive", "D*", "Triage", "Ratio"],
+    ...interpreters().flatMap((interpreter) =>
+      [1, 2].flatMap((load) =>
+        [8, 32, 256].map((alive) => {
+          const [dstar, triage] = POLICIES.map((policy) => measureGrowth(interpreter, policy, alive, load));
+          return [interpreter.name, ...[load, alive, dstar, triage].map(whole), ratio(triage, dstar)];
+        }),
+      ),
+    ),
   ],
 
   memory() {
@@ -50,13 +93,15 @@ const parts: Record<string, () => Promise<string[][]> | string[][]> = {
     const lua32 = packageFile(".cache/lua32/lua");
     return [
       ["RAM", "Module", "Scheduler", "Four tasks", "Total", "Block or slot, bytes"],
-      ...need(espruinoBin(), "ESPRUINO_BIN").map((program) =>
-        row("Espruino, blocks", espruinoMemory(program)),
+      ...need(espruinoBin(), "ESPRUINO_BIN").flatMap((program) =>
+        POLICIES.map((policy) => row(`Espruino, ${policy}, blocks`, espruinoMemory(program, policy))),
       ),
       ...need(process.env.LUA32 ?? (existsSync(lua32) && lua32), "`make tools`, or LUA32").flatMap(
         (program) =>
-          (["source", "bytecode", "in flash"] as const).map((form) =>
-            row(`32-bit Lua, ${form}, bytes`, luaMemory(program, form)),
+          (["source", "bytecode", "in flash"] as const).flatMap((form) =>
+            POLICIES.map((policy) =>
+              row(`32-bit Lua, ${policy}, ${form}, bytes`, luaMemory(program, policy, form)),
+            ),
           ),
       ),
     ];
@@ -78,5 +123,5 @@ const chosen = process.argv.slice(2);
 for (const name of chosen.length > 0 ? chosen : Object.keys(parts)) {
   if (!Object.hasOwn(parts, name))
     throw new Error(`no part is called ${name}: try ${Object.keys(parts).join(", ")}`);
-  console.log(`${textTable(await parts[name]())}\n`);
+  console.log(`${textTable(parts[name]())}\n`);
 }

@@ -1,0 +1,43 @@
+/** The scheduler beside hand-written code, on a slow processor. */
+import { readFileSync } from "node:fs";
+import type { Options } from "../../firmware/api";
+import { packageFile } from "../../sim/paths";
+import { offered, SPAN, WARM_UP, type Application } from "./applications";
+import { runOnSlowBoard } from "./slow-board";
+
+export const WAYS = ["timers", "by value", "by deadline", "dstar", "triage"];
+
+export function raceScript({ tasks, releases }: Application, way: string, options: Options): string {
+  const maxStep = Math.max(...tasks.map(({ step }) => step)) + 1;
+  const given = {
+    TASKS: tasks,
+    RELEASES: releases.flat(),
+    WAY: way,
+    OPTIONS: { ...options, maxStep },
+    WARM_UP,
+    SPAN,
+  };
+  const declarations = Object.entries(given).map(
+    ([name, value]) => `var ${name} = ${JSON.stringify(value)};\n`,
+  );
+  return declarations.join("") + readFileSync(packageFile("bench/race/ways.espruino.js"), "utf8");
+}
+
+/** In percent of the value offered, from each task's count of jobs in time. */
+export function earned(application: Application, won: number[]): number {
+  const value = application.tasks.reduce((sum, task, index) => sum + task.value * won[index], 0);
+  return (100 * value) / offered(application);
+}
+
+/** The median of several runs. */
+export function race(
+  program: string,
+  application: Application,
+  way: string,
+  options: Options,
+  runs: number,
+): number {
+  const script = raceScript(application, way, options);
+  const shares = Array.from({ length: runs }, () => earned(application, runOnSlowBoard(program, script)));
+  return shares.sort((a, b) => a - b)[runs >> 1];
+}

@@ -1,0 +1,19 @@
+/** Espruino's Linux interpreter, with a clock that makes it as slow as a Pico. */
+import { espruinoModules, figuresIn, runScript, withClock } from "../script";
+
+const YARDSTICK = `
+  var list = [], total = 0, laps = [];
+  for (var i = 0; i < 12; i++) list.push({ key: (i * 5) % 12, weight: i });
+  function weigh(item, limit) { return item.key < limit ? item.weight + 1 : 0; }
+  function lap() { for (var i = 0; i < 24; i++) total = (total + weigh(list[i % 12], 7)) % 100; }
+  while (laps.length < 51) { var began = getTime(); lap(); laps.push(getTime() - began); }
+  print("finished", 1000 * laps.sort(function (a, b) { return a - b; })[25]);`;
+/** What a lap would take on a Pico, estimated at one instruction for each of its 84 million cycles a second. */
+const LAP_MS = 9.7;
+
+/** Runs a script there, with the built modules, and returns the figures that it printed. */
+export function runOnSlowBoard(program: string, script: string): number[] {
+  // The host's speed drifts, so each run measures it again.
+  const [lap] = figuresIn(runScript([...withClock(1), program], YARDSTICK));
+  return figuresIn(runScript([...withClock(LAP_MS / lap), program], espruinoModules() + script));
+}
