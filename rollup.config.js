@@ -11,7 +11,8 @@ const forEspruino = {
     passes: 3,
     pure_getters: true,
     unsafe: true,
-    unsafe_arrows: true,
+    // On Espruino an arrow function takes a block more, for its `this`.
+    arrows: false,
     unsafe_comps: true,
     // Espruino scans the code that it skips, so cold functions must stay out of hot ones.
     reduce_funcs: false,

@@ -12,6 +12,7 @@ import {
   type Statement,
 } from "luaparse";
 import { childrenOf, resolveScopes, type Local } from "../sim/compile/lua-scopes";
+import { heatOf } from "./heat";
 import { nodesOf, parse, replace } from "./lua-tree";
 import { assignNames } from "./names";
 import { printExpression, printLua } from "./print-lua";
@@ -48,7 +49,7 @@ function guardCalls(chunk: Chunk): void {
   }
 }
 
-/** Keeps long constants and library functions in locals, which also spares their look-ups. */
+/** Keeps long strings and library functions in locals, which also spares their look-ups. */
 function shareConstants(chunk: Chunk): void {
   const uses = new Map<string, Expression[]>();
   const builtIns = new Set<Node>(
@@ -57,7 +58,7 @@ function shareConstants(chunk: Chunk): void {
   for (const node of nodesOf(chunk)) {
     const isLibrary =
       builtIns.has(node) || (node.type === "MemberExpression" && printExpression(node.base) === "math");
-    if (isLibrary || /^(Numeric|String|Boolean|Nil)Literal$/.test(node.type)) {
+    if (isLibrary || node.type === "StringLiteral") {
       const text = printExpression(node as Expression);
       uses.set(text, [...(uses.get(text) ?? []), node as Expression]);
     }
@@ -174,10 +175,24 @@ function renameLocals(locals: Local[]): void {
     rename(local, name);
 }
 
+/** The declarations of the variables that the busiest functions use. */
+function findHot(chunk: Chunk): Set<Identifier> {
+  const names = new Set<string>();
+  for (const node of nodesOf(chunk)) {
+    const name = node.type === "FunctionDeclaration" ? node.identifier : "init" in node && node.variables[0];
+    if (!name || name.type !== "Identifier" || heatOf(name.name) < 4) continue;
+    for (const part of nodesOf(node)) if (part.type === "Identifier") names.add(part.name);
+  }
+  return new Set(
+    resolveScopes(chunk).locals.flatMap(({ mentions }) => (names.has(mentions[0].name) ? mentions[0] : [])),
+  );
+}
+
 export function minifyLua(code: string): string {
   const chunk = parse(code);
+  const hot = findHot(chunk);
   makeNamesUnique(chunk);
-  spillLocals(chunk);
+  spillLocals(chunk, hot);
   guardCalls(chunk);
   hoistLocals(chunk);
   shareConstants(chunk);

@@ -14,12 +14,13 @@ const declaredBy = (statement: Statement): Identifier[] =>
       ? [statement.identifier as Identifier]
       : [];
 
-/** Where a function has too many locals, the least used become members of one table. Names must be unique. */
-export function spillLocals(chunk: Chunk): void {
+/** Where a function has too many locals, the least used, of those that are not `hot`, become members of one table. Names must be unique. */
+export function spillLocals(chunk: Chunk, hot: Set<Identifier>): void {
   const locals = new Map(resolveScopes(chunk).locals.map(({ mentions }) => [mentions[0], mentions]));
+  const weight = (name: Identifier): number => locals.get(name)!.length + (hot.has(name) ? 1000 : 0);
   for (const node of nodesOf(chunk)) {
     if (node.type !== "FunctionDeclaration") continue;
-    const byUse = node.body.flatMap(declaredBy).sort((a, b) => locals.get(b)!.length - locals.get(a)!.length);
+    const byUse = node.body.flatMap(declaredBy).sort((a, b) => weight(b) - weight(a));
     const spilled = byUse.slice(MOST_OUTERMOST - node.parameters.length);
     if (spilled.length === 0) continue;
 

@@ -38,8 +38,8 @@ export function createCritical(kernel: Kernel): Adopt {
       kernel.admitArrivals();
     } else {
       // One job that was lost to a stall must not cost the task its next periods.
-      source.task.backOff = 0;
-      const job = kernel.submit(source, source.task);
+      source.task.restsUntil = 0;
+      const job = kernel.releasePeriod(source);
       if (job) enlist(band, job);
     }
   }

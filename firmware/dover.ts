@@ -54,6 +54,7 @@ export function createDover(
 
   function resume(): void {
     pool.current = at(top);
+    privileged[top] = false;
     top--;
   }
 
@@ -92,7 +93,10 @@ export function createDover(
       for (let i = top; i > 0 && stake <= job.worth; i--) stake += at(i).worth;
       if (exceeds(job.worth, stake, threshold.numerator, threshold.denominator)) {
         pool.insert(pool.current!);
-        for (; top > 0; top--) pool.insert(at(top));
+        for (; top > 0; top--) {
+          pool.insert(at(top));
+          privileged[top] = false;
+        }
         pool.current = job;
       } else {
         abandon(job, Code.Rejected, stake);
@@ -111,7 +115,11 @@ export function createDover(
       pool.remove(job);
       const count = top;
       top = 0;
-      for (let i = 1; i <= count; i++) if (at(i) !== job) push(at(i));
+      for (let i = 1; i <= count; i++) {
+        const kept = at(i);
+        privileged[i] = false;
+        if (kept !== job) push(kept);
+      }
     },
   };
 }

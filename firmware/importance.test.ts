@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
 import { createBoardDover, hundredthsOfRoot } from "./importance";
-import { createPool } from "./pool";
+import { emptyJob } from "./job";
+import { createListPool } from "./pool";
 
 test.each([
   [1, 1, 100],
@@ -15,15 +16,18 @@ test.each([
 /** Whether a waiter of this value displaces a running job that is worth 1000. */
 function displaces(value, tasks, k?) {
   const allocate = (last) => new Int32Array(last + 1);
-  const pool = createPool(2, allocate, 2e9);
-  const policy = createBoardDover(pool, () => {}, 2, allocate, { k });
+  const pool = createListPool(2e9);
+  const policy = createBoardDover({ k }, { pool, end: () => {}, size: 2, allocate } as any);
   for (const [cost, worth] of tasks) policy.declare?.(cost, worth);
-  [1000, value].forEach((worth, index) => {
-    [pool.deadline[index + 1], pool.worth[index + 1], pool.arrival[index + 1]] = [10, worth, index + 1];
-    policy.taskRelease(index + 1, 0);
-  });
-  policy.timerInterrupt!(0);
-  return pool.current === 2;
+  const jobs = [1000, value].map((worth, index) => ({
+    ...emptyJob(index + 1),
+    deadline: 10,
+    worth,
+    arrival: index + 1,
+  }));
+  for (const job of jobs) policy.taskRelease(job, 0);
+  policy.timerInterrupt!(jobs[1], 0);
+  return pool.current === jobs[1];
 }
 
 test.each([

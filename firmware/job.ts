@@ -75,11 +75,15 @@ export function isMoreUrgent(job: JobRecord, other: JobRecord): boolean {
   );
 }
 
-/** Puts a job into a list that is in order of deadline. */
+/**
+ * Puts a job into a list that is in order of deadline.
+ * @inline
+ */
 export function enlist(link: Link, job: JobRecord): void {
-  while (link.next && isDueBefore(link.next, job)) link = link.next;
-  job.next = link.next;
-  link.next = job;
+  let before: Link = link;
+  while (before.next && isDueBefore(before.next, job)) before = before.next;
+  job.next = before.next;
+  before.next = job;
 }
 
 /** Takes a job or a source out of a list. Returns the link that stood before it, or nothing if it was not there. */

@@ -30,9 +30,9 @@ export interface Kernel {
   now: () => Ticks;
   tick: () => Ticks;
   rouse: () => Ticks;
-  running: () => JobRecord | undefined;
+  running: () => JobRecord | false | undefined;
   setTerms: (terms: Terms, task: TaskRecord, cost: Ticks, window: Ticks) => void;
-  submit: (source: SourceRecord, terms: Terms) => JobRecord | undefined;
+  releasePeriod: (source: SourceRecord) => JobRecord | undefined;
   post: (task: TaskRecord, argument: unknown, terms: Terms, at: Ticks) => Job | undefined;
   enqueue: (job: JobRecord | undefined) => Job | undefined;
   withdraw: (job: JobRecord) => void;

@@ -1,5 +1,5 @@
 /** The jobs that a policy holds: the one that runs, and those that wait, in the paper's two orders. */
-import { delist, enlist, isMoreUrgent, type JobRecord, type Link, type Time } from "./job";
+import { delist, enlist, isDueBefore, isMoreUrgent, type JobRecord, type Link, type Time } from "./job";
 
 export const enum Few {
   /** A pool of more slots than this needs trees. Up to it, a sorted list is the faster on both interpreters. */
@@ -29,17 +29,21 @@ export interface Pool extends Link {
  * @inline
  */
 export function createListPool(never: Time): Pool {
+  /** The job that was put in last. Equal windows follow one another, so a search starts here if it can. */
+  let newest: JobRecord | undefined;
   const list: Pool = {
     next: undefined,
     current: undefined,
     soonest: never,
 
     insert: (job) => {
-      enlist(list, job);
+      enlist(newest && isDueBefore(newest, job) ? newest : list, job);
+      newest = job;
       if (job.latestStart < list.soonest) list.soonest = job.latestStart;
     },
 
     remove: (job) => {
+      if (job === newest) newest = undefined;
       if (job === list.next) list.next = job.next;
       else delist(list, job);
       if (!list.next) list.soonest = never;

@@ -11,7 +11,7 @@ import type { Switch } from "./port";
  *
  * | Event      | `detail`           | A truthy result                            |
  * | ---------- | ------------------ | ------------------------------------------ |
- * | Released   | The job's source   | Is ignored. No policy has seen the job yet |
+ * | Released   | A periodic source  | Is ignored. No policy has seen the job yet |
  * | Start      |                    | Is ignored                                 |
  * | End        | What `run` gave    | Says that the job has been dealt with      |
  * | An outcome | The value at stake | Keeps the job alive, wherever it is        |
@@ -48,8 +48,8 @@ export interface TaskRecord extends Terms {
   /** Jobs completed, and their value. Every other count is in `counts`. */
   done: number;
   earned: number;
-  /** In overload: for how long the task's next periods are turned away. */
-  backOff: Ticks;
+  /** In overload: the task's periods are turned away until this time. */
+  restsUntil: Ticks;
   owner: unknown;
   /** Indexed by Code. */
   counts: Ints;

@@ -41,7 +41,7 @@ export function createTimers(kernel: Kernel): Timers {
     startLate: (source: LateSource, options) => {
       demandType(options, "options", source);
       if (toTenths(options.first, "first", 0, 0) === 0) {
-        kernel.enqueue(kernel.submit(source, source.task));
+        kernel.enqueue(kernel.releasePeriod(source));
       } else {
         source.comingPeriod = source.period;
         source.period = 0;

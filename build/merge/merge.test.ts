@@ -4,7 +4,11 @@ import { bundleForEspruino } from "../espruino";
 import { merge } from ".";
 
 const merged = (code, target: "js" | "lua" = "js") =>
-  merge("/entry.ts", new Map([["/entry.ts", code.replace(/function (gone|kept)/g, "\n/** @inline */\n$&")]]), target);
+  merge(
+    "/entry.ts",
+    new Map([["/entry.ts", code.replace(/function (gone|kept)/g, "\n/** @inline */\n$&")]]),
+    target,
+  );
 
 function run(code) {
   const exports: any = {};

@@ -5,24 +5,25 @@
 import type { Job } from "../api";
 import type { JobRecord, Link } from "../job";
 import { Limit, type Ticks } from "../limits";
-import { cancelTimer, leaveTimerOff, readClock, setTimer, yieldTo } from "../port";
+import { believe, cancelTimer, leaveTimerOff, readClock, setTimer, yieldTo } from "../port";
 import type { SourceRecord, TaskRecord } from "../task";
 import { advanceTo, now } from "./clock";
-import { alarm, isAsleep, rest, rouse, setAlarm, setAwake, wake } from "./dispatcher";
+import { alarm, endTurn, isAsleep, rest, rouse, setAlarm, wake } from "./dispatcher";
 import { policy } from "./extensions";
 import { isOverloaded } from "./overload";
-import { lastHandle, submit, useHandle } from "./releases";
+import { releasePeriod, returnHandle, submit, takeHandle } from "./releases";
 import { margin } from "./settings";
 import { free, pool } from "./slots";
 import { queue, schedule } from "./sources";
-import { countCompleted } from "./stats";
-import { choose, fail, reviewStep } from "./steps";
+import { countAlone } from "./stats";
+import { choose, fail } from "./steps";
 
-/** Stands for the latest call of `release`. */
-export const request = { due: 0, period: Limit.Never } as SourceRecord;
-/** The lone job's source: `request`, or the first in the queue. */
-export let lone: SourceRecord | undefined;
-/** Absent while the job of `request` has yet to start. */
+/** The lone job's task. Unless the application has released it, its source is the first in the queue. */
+export let lone: TaskRecord | undefined;
+/** When the application released it, and with what. */
+let releasedAt: Ticks | undefined;
+let releasedWith: unknown;
+/** Absent until its step begins. */
 let started: Ticks | undefined;
 
 /**
@@ -30,14 +31,13 @@ let started: Ticks | undefined;
  * @inline
  */
 export function releaseAlone(task: TaskRecord, argument: unknown): Job {
-  lone = request;
-  request.task = task;
-  request.argument = argument;
-  request.next = queue.next;
+  lone = task;
+  releasedAt = readClock();
+  releasedWith = argument;
   started = undefined;
   cancelTimer();
-  yieldTo(runAlone);
-  return lastHandle + 1;
+  yieldTo(runReleased);
+  return takeHandle();
 }
 
 /** @inline */
@@ -46,115 +46,128 @@ export function isInLoneStep(): unknown {
 }
 
 /**
- * Whether a period is due whose job is one step, and would preempt the current job without endangering any. Then it
- * may as well run alone.
+ * The lone job's time may not have been checked against a change of date yet.
  * @inline
  */
-export function mayPass(source: SourceRecord | undefined, current: JobRecord): unknown {
-  return (
-    source &&
-    source.due <= now &&
-    source.task.easySteps === 1 &&
-    source.due + source.task.window < current.deadline &&
-    now + source.task.reserve < Math.min(current.latestStart, pool.soonest) &&
-    free!.next &&
-    (policy.mayPass ? policy.mayPass(source.task) : !isOverloaded)
-  );
-}
-
-/** Does nothing if there is no lone job. */
-export function adoptLoneJob(): void {
-  if (lone) {
-    if (lone !== request) queue.next = lone.next;
+export function adoptLoneJob(task: TaskRecord): void {
+  let job: JobRecord | undefined;
+  if (releasedAt === undefined) {
+    const source = queue.next!;
+    queue.next = source.next;
     // As of when it was due, so that no period is skipped.
-    lone.task.backOff = 0;
-    advanceTo(lone.due);
-    const job = submit(lone, lone.task)!;
-    policy.taskRelease(job, now);
-    if (started !== undefined) {
-      job.step = 1;
-      choose(job);
-    }
-    lone = request.argument = undefined;
-  }
-}
-
-/**
- * Several periods are due. If none is near its latest start, every policy would run the earliest deadline first.
- * Then this puts that source first, and returns its task. Otherwise it takes the ordinary way.
- */
-function chooseAmongDue(): TaskRecord | undefined {
-  let isCalm = lone !== request && lone!.due <= started!;
-  let link: Link<SourceRecord> = queue;
-  for (let source = lone; isCalm && source && source.due <= started!; source = link.next) {
-    isCalm = started! - source.due < Math.min(source.task.leeway - margin, source.period);
-    if (source.due + source.task.window < lone!.due + lone!.task.window) {
-      link.next = source.next;
-      source.next = lone;
-      queue.next = lone = source;
-    } else {
-      link = source;
-    }
-  }
-  if (isCalm) {
-    started = readClock();
-    return lone!.task;
-  }
-  started = undefined;
-  if (lone === request) {
-    rouse();
+    task.restsUntil = -Limit.Never;
+    advanceTo(source.due);
+    job = releasePeriod(source);
   } else {
-    lone = undefined;
-    wake();
+    returnHandle();
+    advanceTo(believe(releasedAt, now, now, alarm));
+    job = submit(task, releasedWith, task, now);
   }
+  policy.taskRelease(job!, now);
+  if (started !== undefined) {
+    job!.step = 1;
+    choose(job);
+  }
+  lone = releasedAt = releasedWith = undefined;
 }
 
-export function runAlone(): void {
-  lone = lone || queue.next!;
-  let task: TaskRecord | undefined = lone.task;
-  started = readClock();
-  const late = started - lone.due;
-  if (late > task.leeway || late < 0 || late >= lone.period || (lone.next && lone.next.due <= started)) {
-    task = chooseAmongDue();
-    if (!task) return;
-  }
+function runReleased(): void {
+  const task = lone!;
+  const reading = readClock();
+  // Asleep, the alarm is when the next source is due.
+  if (reading >= alarm || reading - releasedAt! > task.leeway) return void rouse();
+  started = reading;
   let result: unknown;
   try {
-    result = task.body(0, lone.argument, free!.slot);
+    result = task.body(0, releasedWith, free!.slot);
   } catch (error) {
     result = fail(error);
   }
-  advanceTo(readClock());
-  if (result || !lone || now - started > task.easyStep || now < started) return rejoin(task, result);
-  useHandle();
-  countCompleted(task, task.worth);
-  if (lone === request) {
-    lone = request.argument = undefined;
-    if (alarm === Limit.Idle) leaveTimerOff();
-    else rest();
-  } else {
-    lone.due += lone.period;
-    if (lone.next && lone.next.due <= lone.due) {
-      queue.next = lone.next;
-      schedule(lone);
-    }
-    lone = undefined;
-    setAlarm(queue.next!.due);
-    if (isAsleep && alarm < Limit.Wrap) {
-      setTimer(alarm - now, runAlone);
-    } else {
-      if (pool.soonest - margin < alarm) setAlarm(0);
-      rest();
-    }
-  }
+  const ended = readClock();
+  if (result || !lone || ended - reading > task.easyStep || ended < now)
+    return endTurn(task, reading, ended - reading, result);
+  advanceTo(ended);
+  countAlone(task);
+  lone = releasedAt = releasedWith = undefined;
+  if (alarm === Limit.Idle) leaveTimerOff();
+  else rest();
 }
 
-/** The step was not simply its job's last, or something else happened during it. */
-function rejoin(task: TaskRecord, result: unknown): void {
-  const ended = now;
-  adoptLoneJob();
-  setAwake();
+/**
+ * Several periods may be due. If none is near its latest start, every policy would run the earliest deadline first.
+ * Then this puts that source first, and returns it. Otherwise it takes the ordinary way.
+ */
+function chooseAmongDue(first: SourceRecord): SourceRecord | undefined {
+  let link: Link<SourceRecord> = queue;
+  let source: SourceRecord | undefined = first;
+  while (source && source.due <= started!) {
+    if (started! - source.due + margin > source.task.leeway || started! - source.due >= source.period)
+      return void wake();
+    if (source.due + source.task.window < first.due + first.task.window) {
+      link.next = source.next;
+      source.next = first;
+      queue.next = first = source;
+    } else {
+      link = source;
+    }
+    source = link.next;
+  }
+  if (first.due > started!) return void wake();
+  started = readClock();
+  return first;
+}
+
+/** The first source in the queue should be due. */
+export function runDue(): void {
+  let source = queue.next;
+  started = readClock();
+  const late = started - source!.due;
+  if (
+    late > source!.task.leeway ||
+    late < 0 ||
+    late >= source!.period ||
+    (source!.next && source!.next.due <= started)
+  ) {
+    source = chooseAmongDue(source!);
+    if (!source) return;
+  }
+  const task = source!.task;
+  lone = task;
+  let result: unknown;
+  try {
+    result = task.body(0, source!.argument, free!.slot);
+  } catch (error) {
+    result = fail(error);
+  }
+  const ended = readClock();
+  if (result || !lone || ended - started > task.easyStep || ended < started)
+    return endTurn(task, started, ended - started, result);
+  lone = undefined;
   advanceTo(ended);
-  reviewStep(task, started!, 0, result);
-  rest();
+  takeHandle();
+  countAlone(task);
+  source!.due += source!.period;
+  if (source!.next && source!.next.due <= source!.due) {
+    queue.next = source!.next;
+    schedule(source!);
+  }
+  setAlarm(queue.next!.due);
+  if (isAsleep && alarm < Limit.Wrap) setTimer(alarm - ended, runDue);
+  else rest();
+}
+
+/**
+ * Whether a source's job is one step that would preempt the current job, and endanger none. Then it may as well
+ * run alone.
+ * @inline
+ */
+export function mayPass(source: SourceRecord, current: JobRecord | undefined): unknown {
+  return (
+    current &&
+    source.due + source.task.window < current.deadline &&
+    now + source.task.reserve < current.latestStart &&
+    now + source.task.reserve < pool.soonest &&
+    free!.next &&
+    (policy.mayPass ? policy.mayPass(source.task) : !isOverloaded)
+  );
 }

@@ -49,6 +49,8 @@ export function windBack(): void {
       job.latestStart -= Limit.Wrap;
     }
   }
-  for (let source = queue.next; source && source.due < Limit.Never; source = source.next)
+  for (let source = queue.next; source && source.due < Limit.Never; source = source.next) {
     source.due -= Limit.Wrap;
+    source.task.restsUntil = -Limit.Never;
+  }
 }

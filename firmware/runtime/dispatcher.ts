@@ -3,14 +3,16 @@
  * attends to whatever has fallen due, runs one step, and asks for another turn or goes to sleep.
  */
 import { Code } from "../codes";
+import { IS_JS } from "../integers";
+import { remaining, type JobRecord } from "../job";
 import { Limit, type Ticks } from "../limits";
 import { believe, cancelTimer, closePort, leaveTimerOff, readClock, setTimer, yieldTo } from "../port";
 import type { TaskRecord } from "../task";
-import { adoptLoneJob, isInLoneStep, mayPass, runAlone } from "./alone";
+import { adoptLoneJob, isInLoneStep, lone, mayPass, runDue } from "./alone";
 import { advanceTo, now, tick, Trusted, windBack } from "./clock";
-import { end } from "./endings";
+import { completeCurrent } from "./endings";
 import { policy } from "./extensions";
-import { isOverloaded, reviewPool, setOverloaded } from "./overload";
+import { allowance, isOverloaded, reviewPool, setOverloaded } from "./overload";
 import { admitArrivals } from "./releases";
 import { margin, options, overhead } from "./settings";
 import { arrivals, free, overrunning, pool } from "./slots";
@@ -22,7 +24,7 @@ const enum Timeout {
   Earliest = 500,
 }
 
-/** Before this time the current job just runs. At 0 or less, a turn is wanted in any case. Asleep, it is when to wake. */
+/** Before this time the current job just runs. At 0, a turn is wanted in any case. Asleep, it is when to wake. */
 export let alarm: Ticks = Limit.Idle;
 /** No turn is in progress, and none has been asked for but a lone job's. */
 export let isAsleep = true;
@@ -30,7 +32,7 @@ export let isAsleep = true;
 export let isIdle = true;
 export let isStopped: boolean | undefined;
 /** The overhead that the step in progress has really cost. */
-let gap: Ticks;
+let gap: Ticks = 0;
 
 /** @inline */
 export function setAlarm(time: Ticks): void {
@@ -38,14 +40,35 @@ export function setAlarm(time: Ticks): void {
 }
 
 /** @inline */
-export function setAwake(): void {
-  isAsleep = isIdle = false;
-  alarm = 0;
+export function mustYield(): JobRecord | undefined {
+  return policy.urgentJob && policy.urgentJob();
 }
 
 /** @inline */
-export function mustYield(): unknown {
-  return policy.urgentJob && policy.urgentJob();
+function current(): JobRecord {
+  return running as JobRecord;
+}
+
+/** No latest start is pressing while it is two steps away, or after the current job's end. */
+function watchLatestStarts(job: JobRecord): void {
+  const lead = allowance + remaining(job);
+  const time = pool.soonest - (lead < margin ? lead : margin);
+  if (time < alarm) alarm = time > 0 ? time : 1;
+}
+
+/** For when more than the current job's deadline is to be thought of. Returns whether there is a job to run. */
+function review(): unknown {
+  forgetStep();
+  reviewPool();
+  choose(mustYield() || pool.current || overrunning.next);
+  if (running !== pool.current || overrunning.next) alarm = 0;
+  if (!running) return void rest();
+  watchLatestStarts(running);
+  if (options.trace as unknown) {
+    alarm = 0;
+    running.task!.observe!(Code.Start, running, now);
+  }
+  return true;
 }
 
 /**
@@ -53,6 +76,7 @@ export function mustYield(): unknown {
  * which its step starts, or nothing if the turn is over.
  */
 function attend(): Ticks | undefined {
+  forgetStep();
   if (gap < 0 || gap > Trusted.Span) {
     gap = overhead;
     tick();
@@ -60,34 +84,30 @@ function attend(): Ticks | undefined {
     advanceTo(now + gap);
   }
   const source = queue.next;
-  if (alarm > 0 && running && mayPass(source, running)) {
-    forgetStep();
-    return void runAlone();
+  const job = pool.current;
+  if (source && source.task.easySteps === 1 && source.due <= now && alarm > 0 && mayPass(source, job)) {
+    return void runDue();
   }
   while (now >= Limit.Wrap) windBack();
   alarm = now + Trusted.Span;
   if (arrivals.next) admitArrivals();
   serveSources();
   choose(pool.current);
+  if (running && pool.soonest - margin < alarm) watchLatestStarts(running);
   if (
-    !running ||
-    running.latestStart < now ||
-    pool.soonest < now + margin ||
-    overrunning.next ||
-    policy.urgentJob
+    (!running ||
+      alarm <= now ||
+      running.latestStart < now ||
+      overrunning.next ||
+      policy.urgentJob ||
+      options.trace) &&
+    !review()
   ) {
-    reviewPool();
-    choose((mustYield() as typeof running) || pool.current || overrunning.next);
-    if (running !== pool.current || overrunning.next) alarm = 0;
-    if (!running) return void rest();
+    return;
   }
-  if (pool.soonest - margin < alarm) alarm = pool.soonest - margin;
   if (queue.next && queue.next.due < alarm) alarm = queue.next.due;
-  if (options.trace as unknown) {
-    alarm = 0;
-    running.task!.observe!(Code.Start, running, now);
-  }
-  return tick();
+  const reading = readClock();
+  return reading < now || reading - now > Trusted.Span ? tick() : reading;
 }
 
 export function dispatch(): void {
@@ -103,65 +123,76 @@ export function dispatch(): void {
     started = attend();
     if (started === undefined) return;
   }
-  const task = running!.task!;
+  const task = current().task!;
   let result: unknown;
+  // Lua has no such operator.
+  if (!IS_JS) current().step++;
   try {
-    result = task.body(running!.step++, running!.argument, running!.slot);
+    result = task.body(IS_JS ? current().step++ : current().step - 1, current().argument, current().slot);
   } catch (error) {
     result = fail(error);
   }
-  advanceTo(readClock());
-  const ran = now - started;
+  const ran = readClock() - started;
   // The usual case: a step that breaks no record, of a job that goes on.
   if (
-    result === true &&
-    running &&
-    ran <= task.longestStep &&
-    ran >= 0 &&
-    running.step < task.easySteps &&
-    running.used + ran < running.cost
+    result !== true ||
+    !running ||
+    ran > task.longestStep ||
+    ran < 0 ||
+    running.step >= task.easySteps ||
+    running.used + ran >= running.cost
   ) {
-    noteLength(task, ran);
-    running.used += ran;
-    running.latestStart += ran + (gap < overhead ? gap : overhead);
-    forgetStep();
-    yieldTo(dispatch);
-  } else {
-    endTurn(task, started, result);
+    return endTurn(task, started, ran, result);
   }
+  advanceTo(started + ran);
+  noteLength(task, ran);
+  running.used += ran;
+  running.latestStart += ran + (gap < overhead ? gap : overhead);
+  forgetStep();
+  yieldTo(dispatch);
 }
 
-function endTurn(task: TaskRecord, started: Ticks, result: unknown): void {
-  const ran = now - started;
+/** After any step but the usual one. */
+export function endTurn(task: TaskRecord, started: Ticks, ran: Ticks, result: unknown): void {
+  const job = running;
+  // The next most usual: the last step of the current job, in time.
   if (
-    result ||
-    !running ||
-    ran > task.easyStep ||
-    ran < 0 ||
-    running.step > task.easySteps ||
-    now > running.deadline
+    !result &&
+    job === pool.current &&
+    job &&
+    ran <= task.easyStep &&
+    ran >= 0 &&
+    job.step <= task.easySteps &&
+    started + ran <= job.deadline
   ) {
-    reviewStep(task, started, gap < overhead ? gap : overhead, result);
+    advanceTo(started + ran);
+    forgetStep();
+    completeCurrent(task, job, job.used + ran);
   } else {
-    running.used += ran;
-    end(running, Code.Completed);
+    reviewStep(task, ran, gap < overhead ? gap : overhead, result);
   }
-  if (pool.current) yieldTo(dispatch);
-  else rest();
+  rest();
 }
 
 /** The timer has ended a sleep. Timers keep their delay when the date changes, so it is believed over the clock. */
 export function wake(): void {
-  alarm = Math.max(now, alarm);
-  advanceTo(believe(readClock(), Math.max(now, alarm - Timeout.Earliest), alarm, alarm));
-  setAwake();
+  if (alarm < now || !isAsleep) alarm = now;
+  advanceTo(
+    believe(readClock(), alarm - now > Timeout.Earliest ? alarm - Timeout.Earliest : now, alarm, alarm),
+  );
+  isAsleep = isIdle = false;
+  alarm = 0;
   dispatch();
 }
 
-/** Ends a turn after which the policy may have nothing to run. */
+/** Ends a turn after which another job, or none, may be the current one. */
 export function rest(): void {
+  if (pool.current) {
+    if (pool.soonest - margin < alarm) watchLatestStarts(pool.current);
+    return yieldTo(dispatch);
+  }
   if (isStopped) return;
-  if (pool.current || overrunning.next || arrivals.next || alarm <= 0) return yieldTo(dispatch);
+  if (overrunning.next || arrivals.next || (alarm === 0 && policy.urgentJob)) return yieldTo(dispatch);
   if (isOverloaded) {
     setOverloaded(false);
     return rest();
@@ -170,7 +201,7 @@ export function rest(): void {
   isIdle = free!.next !== undefined;
   if (queue.next && queue.next.due < Limit.Never) {
     alarm = queue.next.due - now < Limit.Sleep ? queue.next.due : now + Limit.Sleep;
-    setTimer(alarm - now, isIdle ? runAlone : wake);
+    setTimer(alarm - now, isIdle ? runDue : wake);
   } else {
     alarm = Limit.Idle;
     leaveTimerOff();
@@ -184,9 +215,10 @@ export function rouse(): Ticks {
     cancelTimer();
     yieldTo(dispatch);
   }
-  adoptLoneJob();
+  if (lone) adoptLoneJob(lone);
   tick();
-  setAwake();
+  isAsleep = isIdle = false;
+  alarm = 0;
   return now;
 }
 

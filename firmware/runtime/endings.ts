@@ -3,6 +3,7 @@ import type { DropReason } from "../api";
 import { Code, listNames, NAMES } from "../codes";
 import { IS_JS } from "../integers";
 import { delist, type JobRecord } from "../job";
+import type { Ticks } from "../limits";
 import type { TaskRecord } from "../task";
 import { call, depth } from "./callbacks";
 import { now } from "./clock";
@@ -12,7 +13,7 @@ import { stopAwaiting } from "./promises";
 import { dequeue } from "./releases";
 import { freeSlot, overrunning, pool } from "./slots";
 import { count, countCompleted } from "./stats";
-import { forgetStep, running } from "./steps";
+import { forgetJob, running } from "./steps";
 
 const enum Hooks {
   /** How deep hooks may nest before a refusal stops calling onDrop, which might release again. */
@@ -31,7 +32,10 @@ export function withdraw(job: JobRecord): void {
   }
 }
 
-/** Counts a job that did not complete, and tells the application. */
+/**
+ * Counts a job that did not complete, and tells the application.
+ * @inline
+ */
 function noteDrop(task: TaskRecord, reason: Code, worth: number, argument: unknown): void {
   count(task, reason, 1);
   if (reason <= Code.Full) noteLoss(task, worth);
@@ -45,11 +49,21 @@ export function end(job: JobRecord, outcome: Code, stake?: number): void {
   const task = job.task!;
   const { argument, worth } = job;
   if (task.observe && task.observe(outcome, job, now, stake)) return;
-  if (job === pool.current) policy.taskCompletion(now);
-  else if (stake === undefined) withdraw(job);
-  if (job === running) forgetStep();
+  if (stake === undefined) withdraw(job);
+  if (job === running) forgetJob();
   if (job.used > task.longestJob) task.longestJob = job.used;
   freeSlot(job);
   if (outcome === Code.Completed) countCompleted(task, worth);
   else noteDrop(task, outcome, worth, argument);
+}
+
+/**
+ * The same for the current job, done in time, of a task that nothing observes.
+ * @inline
+ */
+export function completeCurrent(task: TaskRecord, job: JobRecord, used: Ticks): void {
+  policy.taskCompletion(now);
+  if (used > task.longestJob) task.longestJob = used;
+  countCompleted(task, job.worth);
+  freeSlot(job);
 }

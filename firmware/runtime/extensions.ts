@@ -7,7 +7,7 @@ import { allocate, load, log, openPin } from "../port";
 import { now, tick } from "./clock";
 import { rouse } from "./dispatcher";
 import { end, withdraw } from "./endings";
-import { admitArrivals, enqueue, submit } from "./releases";
+import { admitArrivals, enqueue, releasePeriod } from "./releases";
 import { post } from "./requests";
 import { scheduler } from "./scheduler";
 import { margin, options, overhead, releaseOverhead, size } from "./settings";
@@ -41,7 +41,7 @@ export function extension<Made>(name: string, setting?: unknown): Made {
       rouse,
       running: () => running,
       setTerms,
-      submit,
+      releasePeriod,
       post,
       enqueue,
       withdraw,

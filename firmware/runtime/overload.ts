@@ -13,9 +13,11 @@ import { overrunning, pool } from "./slots";
 
 const enum Waste {
   /** Lost jobs may take one part in this many of the processor, */
-  Share = 5,
-  /** over half a second. */
+  Share = 16,
+  /** over half a second; */
   Credit = 5000,
+  /** but ten losses a second are never too many. */
+  Dearest = 1000,
 }
 
 /** From the first job that is lost to overload, until none is ready to run. */
@@ -46,8 +48,11 @@ export function windWasteBack(): void {
  * @inline
  */
 export function noteLoss(task: TaskRecord, worth: number): void {
-  paidAt = Math.min(Math.max(paidAt, now - Waste.Credit) + Waste.Share * waste, now + 20 * Waste.Credit);
-  if (paidAt > now && pool.current && worth <= pool.current.worth) task.backOff = paidAt - now;
+  paidAt = Math.min(
+    Math.max(paidAt, now - Waste.Credit) + Math.min(Waste.Share * waste, Waste.Dearest),
+    now + 20 * Waste.Credit,
+  );
+  if (paidAt > now && pool.current && worth <= pool.current.worth) task.restsUntil = paidAt;
   if (!isOverloaded) setOverloaded(true);
 }
 

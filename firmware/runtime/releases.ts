@@ -6,10 +6,9 @@ import type { Job } from "../api";
 import { Code } from "../codes";
 import { whole } from "../integers";
 import { delist, enlist, type JobRecord, type Link } from "../job";
-import { Limit } from "../limits";
+import { Limit, type Ticks } from "../limits";
 import { zero } from "../port";
-import type { SourceRecord, Terms } from "../task";
-import { request } from "./alone";
+import type { SourceRecord, TaskRecord, Terms } from "../task";
 import { now } from "./clock";
 import { end } from "./endings";
 import { policy } from "./extensions";
@@ -19,7 +18,7 @@ import { arrivals, free, jobs, overrunning, takeSlot } from "./slots";
 import { schedule } from "./sources";
 import { count } from "./stats";
 
-export let lastHandle: Job = zero;
+let lastHandle: Job = zero;
 let lastArrival: Link = arrivals;
 /** The jobs that have joined `arrivals` since it was last served. */
 let arrived = 0;
@@ -27,8 +26,13 @@ let arrived = 0;
 let leastWorth = 0;
 
 /** @inline */
-export function useHandle(): void {
-  lastHandle++;
+export function takeHandle(): Job {
+  return ++lastHandle;
+}
+
+/** @inline */
+export function returnHandle(): void {
+  lastHandle--;
 }
 
 /** @inline */
@@ -36,11 +40,33 @@ export function recycleHandles(): void {
   if (lastHandle > Limit.LastHandle) lastHandle = zero;
 }
 
-/** All that only some releases need. Returns the job if it is still alive. */
-function screen(job: JobRecord, source: SourceRecord, terms: Terms): JobRecord | undefined {
+/** @inline */
+export function fillSlot(task: TaskRecord, argument: unknown, terms: Terms, at: Ticks): JobRecord {
+  const job = free!;
+  takeSlot(job);
+  job.deadline = at + terms.window;
+  job.latestStart = job.deadline - terms.reserve;
+  job.task = task;
+  job.arrival = takeHandle();
+  job.step = job.used = 0;
+  job.cost = terms.cost;
+  job.worth = terms.worth;
+  job.argument = argument;
+  if (job.worth < leastWorth) leastWorth = job.worth;
+  return job;
+}
+
+/** Releases a job as of `at`, and puts it nowhere. Returns nothing if it was dropped at once. */
+export function submit(
+  task: TaskRecord,
+  argument: unknown,
+  terms: Terms,
+  at: Ticks,
+  source?: SourceRecord,
+): JobRecord | undefined {
+  const job = fillSlot(task, argument, terms, at);
   const handle = job.arrival;
-  const at = job.deadline - terms.window;
-  if (job.task!.observe) job.task!.observe(Code.Released, job, at, source);
+  if (task.observe) task.observe(Code.Released, job, at, source || task);
   if (at + job.cost > job.deadline) {
     end(job, Code.Infeasible, 0);
   } else if (!free) {
@@ -55,38 +81,21 @@ function screen(job: JobRecord, source: SourceRecord, terms: Terms): JobRecord |
     if (overrunning.next) end(overrunning.next, Code.Overrun);
     else end(least, Code.Full, least === job ? 0 : undefined);
   }
-  return job.arrival === handle ? job : undefined;
+  if (job.arrival === handle) return job;
 }
 
 /**
- * Releases a job as of when a source was due, and puts it nowhere. A periodic source, which must have left the
- * queue, goes back. Returns nothing if the job was turned away or dropped at once.
+ * For a periodic source that is due, and has left the queue: puts it back, and submits its job unless its period is
+ * turned away. Counting from the due time avoids drift. After a stall, only the latest period gets a job.
  */
-export function submit(source: SourceRecord, terms: Terms): JobRecord | undefined {
-  let at = source.due;
-  if (source !== request) {
-    // Counting from the due time avoids drift. After a stall, only the latest period gets a job.
-    const late = now - at + source.task.backOff;
-    if (late >= source.period) {
-      count(source.task, Code.Skipped, whole(late / source.period));
-      at += late - (late % source.period);
-    }
-    source.task.backOff = 0;
-    source.due = at > now ? at : at + source.period;
-    schedule(source);
-    if (source.due === at) return;
-  }
-  const job = free!;
-  takeSlot(job);
-  job.task = source.task;
-  job.argument = source.argument;
-  job.deadline = at + terms.window;
-  job.latestStart = job.deadline - terms.reserve;
-  job.cost = terms.cost;
-  job.worth = terms.worth;
-  job.arrival = ++lastHandle;
-  if (job.worth < leastWorth) leastWorth = job.worth;
-  return terms.leeway < 0 || !free ? screen(job, source, terms) : job;
+export function releasePeriod(source: SourceRecord): JobRecord | undefined {
+  const { task, period } = source;
+  const late = (task.restsUntil > now ? task.restsUntil : now) - source.due;
+  if (late >= period) count(task, Code.Skipped, whole(late / period));
+  const at = source.due + late - (late % period);
+  source.due = at > now ? at : at + period;
+  schedule(source);
+  if (at <= now) return submit(task, source.argument, task, at, source);
 }
 
 /** Queues a job that is nowhere, if there is one, after `rouse`. Returns its handle. */

@@ -12,7 +12,7 @@ import { tick } from "./clock";
 import { isStopped, rouse, stopDispatching } from "./dispatcher";
 import { end } from "./endings";
 import { extension, loadPolicy } from "./extensions";
-import { enqueue, submit } from "./releases";
+import { enqueue, releasePeriod } from "./releases";
 import { release } from "./requests";
 import { closeSource, queue } from "./sources";
 import { readStats } from "./stats";
@@ -51,7 +51,7 @@ export const scheduler: Scheduler = {
     queue.changes++;
     if (source.task.followPeriod) source.task.followPeriod(source);
     if (settings) extension<Timers>("timers").startLate(source, settings);
-    else enqueue(submit(source, source.task));
+    else enqueue(releasePeriod(source));
     return source as Source;
   },
 

@@ -1,4 +1,5 @@
 /** The job slots, and the places in which the runtime keeps a live job. */
+import { IS_JS } from "../integers";
 import { emptyJob, type BySlot, type JobRecord, type Link } from "../job";
 import { Limit } from "../limits";
 import { createListPool, Few, type Pool } from "../pool";
@@ -10,14 +11,14 @@ import { size } from "./settings";
 export let free: JobRecord | undefined;
 export const jobs: BySlot<JobRecord> = [];
 for (let slot = 1; slot <= size; slot++) {
-  free = emptyJob(slot, free);
+  free = IS_JS ? ({ next: free, slot } as JobRecord) : emptyJob(slot, free);
   jobs[slot] = free;
 }
 
 /** Released or woken, and not yet shown to the policy. In order of arrival. */
-export const arrivals: Link = {};
+export const arrivals: Link = { next: undefined };
 /** Those that have used up their cost, by deadline. They run when the policy has nothing to run. */
-export const overrunning: Link = {};
+export const overrunning: Link = { next: undefined };
 
 const few = createListPool(Limit.Never);
 /** The jobs that the policy holds. */
@@ -38,12 +39,18 @@ export function takeSlot(job: JobRecord): void {
 }
 
 /**
- * Espruino keeps a small number in less memory, so a free slot is all zeros.
+ * On Espruino every member takes a block, and all blocks are alike. So there a free slot gives its members back,
+ * by starting a new record.
  * @inline
  */
 export function freeSlot(job: JobRecord): void {
-  job.task = job.argument = undefined;
-  job.deadline = job.latestStart = job.arrival = job.step = job.used = job.cost = job.worth = 0;
-  job.next = free;
-  free = job;
+  job.arrival = 0;
+  if (IS_JS) {
+    job.task = job.argument = job.next = undefined;
+    jobs[job.slot] = free = { next: free, slot: job.slot } as JobRecord;
+  } else {
+    job.task = job.argument = undefined;
+    job.next = free;
+    free = job;
+  }
 }

@@ -7,7 +7,8 @@ import { now } from "./clock";
 import { mustYield, rouse } from "./dispatcher";
 import { policy } from "./extensions";
 import { allowance } from "./overload";
-import { admitArrivals, submit } from "./releases";
+import { admitArrivals, fillSlot, releasePeriod } from "./releases";
+import { free } from "./slots";
 import { count } from "./stats";
 
 export const queue: Queue = { next: undefined, newest: undefined, changes: 0 };
@@ -21,19 +22,26 @@ export function schedule(source: SourceRecord): void {
   link.next = queue.newest = source;
 }
 
-export function skippedAhead(source: SourceRecord): number {
-  return periodsAhead(source, now);
-}
-
 /** Returns false if the source had ended, or is none of this scheduler's. */
 export function closeSource(source: SourceRecord): boolean {
   rouse();
   if (!delist(queue, source)) return false;
   queue.newest = undefined;
   if (source.period !== 0) queue.changes++;
-  count(source.task, Code.Skipped, -skippedAhead(source));
+  count(source.task, Code.Skipped, -periodsAhead(source, now));
   if (source.listen) source.listen(false);
   return true;
+}
+
+function serve(source: SourceRecord): void {
+  if (source.period === 0) {
+    queue.newest = undefined;
+    source.fire!();
+    admitArrivals();
+  } else {
+    const job = releasePeriod(source);
+    if (job) policy.taskRelease(job, now + allowance);
+  }
 }
 
 /**
@@ -42,16 +50,19 @@ export function closeSource(source: SourceRecord): boolean {
  */
 export function serveSources(): void {
   const until = now;
-  while (queue.next && queue.next.due <= until && !mustYield()) {
+  // Looking for an urgent job may itself serve sources.
+  while (!mustYield() && queue.next && queue.next.due <= until) {
     const source = queue.next;
     queue.next = source.next;
-    if (source.period === 0) {
-      queue.newest = undefined;
-      source.fire!();
-      admitArrivals();
+    const { task, due } = source;
+    // The usual case: a period on time, of a task that needs no closer look, with a slot to spare.
+    if (until - due < source.period && task.leeway >= 0 && task.restsUntil <= due && free!.next) {
+      const job = fillSlot(task, source.argument, task, due);
+      source.due += source.period;
+      schedule(source);
+      policy.taskRelease(job, until + allowance);
     } else {
-      const job = submit(source, source.task);
-      if (job) policy.taskRelease(job, now + allowance);
+      serve(source);
     }
   }
 }

@@ -3,10 +3,11 @@ import { Code } from "../codes";
 import { IS_JS } from "../integers";
 import type { JobRecord } from "../job";
 import { Limit, type Ticks } from "../limits";
-import { believe } from "../port";
+import { longestStall } from "../port";
 import type { TaskRecord } from "../task";
+import { lone } from "./alone";
 import { report } from "./callbacks";
-import { advanceTo, now } from "./clock";
+import { now, tick } from "./clock";
 import { rouse } from "./dispatcher";
 import { end, withdraw } from "./endings";
 import { awaitPromise } from "./promises";
@@ -19,10 +20,10 @@ interface Failure {
   thrown?: unknown;
 }
 
-/** The job that is in its step. It is absent afterwards if the job was cancelled or evicted meanwhile. */
-export let running: JobRecord | undefined;
+/** The job that is in its step: false once it has ended in that step, and absent between steps. */
+export let running: JobRecord | false | undefined;
 /** Stands for the result of a `run` that threw. */
-const failure: Failure = {};
+const failure: Failure = { thrown: undefined };
 
 export function fail(error: unknown): unknown {
   failure.thrown = error;
@@ -32,6 +33,11 @@ export function fail(error: unknown): unknown {
 /** @inline */
 export function choose(job: JobRecord | undefined): void {
   running = job;
+}
+
+/** @inline */
+export function forgetJob(): void {
+  running = false;
 }
 
 /** @inline */
@@ -49,12 +55,14 @@ export function noteLength(task: TaskRecord, ran: Ticks): void {
 }
 
 /**
- * Settles any step, which has ended `now` if the date has not changed. `gap` is the overhead that was really spent on it: charging all that was reserved would give
+ * Settles any step. `gap` is the overhead that was really spent on it: charging all that was reserved would give
  * a rescued job slack, and let the very jobs that it had beaten preempt it.
  */
-export function reviewStep(task: TaskRecord, started: Ticks, gap: Ticks, result: unknown): void {
-  advanceTo(believe(now, started, started, started));
-  const ran = now - started;
+export function reviewStep(task: TaskRecord, ran: Ticks, gap: Ticks, result: unknown): void {
+  if (lone) rouse();
+  else tick();
+  // The date has changed during the step.
+  if (ran < 0 || ran > longestStall) ran = 0;
   if (ran > task.longestStep) task.longestStep = ran;
   noteLength(task, ran);
   task.easyStep = Math.min(task.longestStep, task.cost, maxStep + 1);
@@ -70,7 +78,7 @@ export function reviewStep(task: TaskRecord, started: Ticks, gap: Ticks, result:
       running.deadline - running.cost + running.used - overhead,
     );
   }
-  if (!(task.observe && task.observe(Code.End, running, now, result !== failure && result))) {
+  if (!(task.observe && task.observe(Code.End, running || undefined, now, result !== failure && result))) {
     if (result === failure) report(failure.thrown, task.name);
     const job = running;
     if (job) {

@@ -34,7 +34,9 @@ export function setTerms(terms: Terms, task: TaskRecord, cost: Ticks, window: Ti
   task.easySteps = task.observe ? 0 : Math.min(steps, task.easySteps);
   terms.window = window;
   terms.cost = cost;
-  terms.worth = task.givenWorth ?? cost;
+  const worth = task.givenWorth ?? cost;
+  if (IS_JS && terms === task) task.earned += task.done * (task.worth - worth);
+  terms.worth = worth;
 }
 
 /** @inline */
@@ -51,7 +53,7 @@ export function declareTask(definition: TaskDefinition): TaskRecord {
     owner: tasks,
     longestStep: 0,
     longestJob: 0,
-    backOff: 0,
+    restsUntil: 0,
     counts: allocate(Code.Carries),
     name: definition.name || "task",
   } as TaskRecord;

@@ -4,7 +4,6 @@
  */
 import type { Edge, WatchOptions } from "../api";
 import { Code } from "../codes";
-import { IS_JS } from "../integers";
 import { delist } from "../job";
 import type { OpenFilteredPin } from "../kernel";
 import { Limit, type Ticks } from "../limits";
@@ -65,8 +64,7 @@ export function addWatch(
     }
   };
 
-  const isFiltered = settings && (settings.debounce !== undefined || (!IS_JS && settings.shared));
-  const turn = isFiltered
+  const turn = settings
     ? extension<OpenFilteredPin>("pins")(task, pin, edge, hear, settings)
     : openPin(pin, edge, hear);
   const watch: SourceRecord = {

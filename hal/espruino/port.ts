@@ -23,6 +23,7 @@ let timeout: number | undefined;
 
 export const dispatchTime = 30;
 export const pause = 0;
+export const longestStall = library.longestStall;
 // A float. A whole number would move into a block of its own on passing 8,191.
 export const zero = clock.origin - clock.origin;
 
@@ -36,7 +37,7 @@ export function readClock(): Ticks {
 }
 
 export function believe(reading: Ticks, earliest: Ticks, likeliest: Ticks, latest: Ticks): Ticks {
-  if (reading >= earliest && reading <= latest + library.longestStall) return reading;
+  if (reading >= earliest && reading <= latest + longestStall) return reading;
   clock.origin += reading - likeliest;
   return likeliest;
 }
@@ -79,7 +80,7 @@ export function openPin(pin: unknown, edge: Edge, listener: EdgeListener, isRaw?
   const isButton = !isRaw && [1, 2, 3, 4, 5].some((number) => globals["BTN" + number] == pin);
   const hear = (event?: { time: number; state: boolean }): void => {
     const age = event && (((readDate() - event.time) * 1e4) | 0) - (isButton ? Debounce.Button : 0);
-    listener(age! > 0 && age! < library.longestStall ? age! : 0, event! && event.state);
+    listener(age! > 0 && age! < longestStall ? age! : 0, event! && event.state);
   };
   let watch: unknown;
   return (isOn) => {

@@ -15,43 +15,66 @@ export function microsSince(earlier: Microseconds, later: Microseconds): Microse
   return later < earlier ? later - earlier + 2147483647 + 1 : later - earlier;
 }
 
+/** How long the timer was set for, if it has fired since the last reading. */
+let slept: Microseconds = 0;
+/** Since the watchdog was last known to be fed. */
+let unfed: Microseconds = 0;
+
+/** @inline */
+export function noteSleep(length: Microseconds): void {
+  slept = length;
+}
+
 /**
- * Returns a function that gives the time since its last call, up to about 33 minutes. `slept` is how long
- * the timer was set for, if it has just fired, and else 0.
+ * The ESP32's task queue never rests while work is posted, and its watchdog allows five seconds.
  * @inline
  */
-export function openClock(): (slept: Microseconds) => Microseconds {
-  const read = tmr.now || node.uptime;
+export function feedWatchdog(): void {
+  if (unfed > 100 * Limit.Feed) {
+    unfed = 0;
+    tmr.wdclr();
+  }
+}
+
+/** For the ESP32: returns a function like tmr.now. `isResting` says that no callback has been asked for. */
+export function openCounter(isResting: () => boolean): () => Microseconds {
   // The time module is optional, and without it the application may have a global of that name.
   const [hasTime] = pcall(() => {
     time!.get();
   });
-  let uptime = read();
+  let uptime = node.uptime();
   let lastStamp = 0;
+  let count = 0;
   /** How far the sleeps that were counted have run ahead of a coarse uptime. */
   let ahead = 0;
 
-  return (slept) => {
-    let coarse = uptime;
-    uptime = read();
-    coarse = microsSince(coarse, uptime);
-    if (coarse > Limit.Never) coarse = Limit.Never;
-    if (tmr.now) return coarse;
-    coarse = Math.floor(coarse);
+  return () => {
+    let passed = uptime;
+    uptime = node.uptime();
+    passed = Math.floor(Math.min(microsSince(passed, uptime), Limit.Never));
     // At least one step of the float, and less than two.
     const grain = Math.floor(uptime / 8388608);
+    let fine = -1;
     if (hasTime) {
       const [seconds, micros] = time!.get();
       // This wraps in 32 bits, and the difference comes out right all the same.
-      const fine = seconds * 1000000 + micros - lastStamp;
+      fine = seconds * 1000000 + micros - lastStamp;
       lastStamp += fine;
       ahead = 0;
-      // If the date was set, they disagree.
-      if (fine >= 0 && Math.abs(fine - coarse) <= grain + 1000) return fine;
     }
-    // The timer is the better clock once the float's step exceeds its tick.
-    const counted = ahead;
-    ahead = uptime % 16384 === 0 ? Math.min(Math.max(ahead - coarse + slept, 0), grain) : 0;
-    return coarse + ahead - counted;
+    // If the date was set, they disagree.
+    if (fine >= 0 && Math.abs(fine - passed) <= grain + 1000) {
+      passed = fine;
+    } else {
+      // The timer is the better clock once the float's step exceeds its tick.
+      const counted = ahead;
+      ahead = uptime % 16384 === 0 ? Math.min(Math.max(ahead - passed + slept, 0), grain) : 0;
+      passed += ahead - counted;
+    }
+    slept = 0;
+    // Being idle is no rest if the next edge was already queued, so only a real gap counts as one.
+    unfed = isResting() && passed > 20000 ? 0 : Math.min(unfed + passed, 100000000);
+    count = passed > 2147483647 - count ? count - 2147483647 - 1 + passed : count + passed;
+    return count;
   };
 }

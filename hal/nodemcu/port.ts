@@ -3,7 +3,7 @@ import type { Edge, Scheduler } from "../../firmware/api";
 import type { Ints } from "../../firmware/integers";
 import { Limit, type Ticks } from "../../firmware/limits";
 import type { EdgeListener, Switch } from "../../firmware/port";
-import { microsSince, openClock, type Microseconds } from "./clock";
+import { feedWatchdog, microsSince, noteSleep, openCounter, type Microseconds } from "./clock";
 import type { Library } from "./library";
 
 declare const library: Library;
@@ -13,45 +13,41 @@ const enum Priority {
   Low = 0,
 }
 
+const enum Counter {
+  /** Microseconds that a single float divides exactly. */
+  Exact = 8000000,
+}
+
 const isEsp32 = !tmr.now;
 export const dispatchTime = 10;
 // There, tmr.wdclr() sleeps for a tick.
 export const pause = isEsp32 ? 100 : 0;
 export const zero = 0;
+export const longestStall = Limit.Never;
 
-/** @internal */
-interface Board {
-  time: Ticks;
-  fraction: Microseconds;
-  /** What the timer was set to, if it has fired since the last reading. */
-  slept: Microseconds;
-  /** When the watchdog was last known to be fed. */
-  fedAt: Ticks;
-  /** What the timer is set to, in milliseconds, or 0 while it is stopped. */
-  armed: number;
-  isPosted: boolean;
-  onWake: (() => void) | false;
-}
+let onWake: (() => void) | false = false;
 
-// One table, because a function has only 50 locals.
-const board: Board = { time: 0, fraction: 0, slept: 0, fedAt: 0, armed: 0, isPosted: false, onWake: false };
-const elapsed = openClock();
+const readCounter = tmr.now || openCounter(() => !onWake);
+/** The clock read `baseTime` when the counter read `baseCount`. */
+let baseCount: Microseconds = readCounter();
+let baseTime: Ticks = 0;
+
 const timer = tmr.create();
+const postTask = node.task.post;
+/** What the timer is set to, in milliseconds, or 0 while it is stopped. */
+let armed = 0;
+let isPosted = false;
 
 // A repeating timer, so that a lost expiry is not the last.
 timer.register(10, tmr.ALARM_AUTO, () => {
-  board.slept = board.armed * 1000;
-  if (board.onWake) board.onWake();
+  noteSleep(armed * 1000);
+  if (onWake) onWake();
 });
 
 function onPost(): void {
-  board.isPosted = false;
-  // The ESP32's task queue never rests while work is posted, and its watchdog allows five seconds.
-  if (board.time - board.fedAt > Limit.Feed) {
-    board.fedAt = board.time;
-    tmr.wdclr();
-  }
-  if (board.onWake) board.onWake();
+  isPosted = false;
+  if (isEsp32) feedWatchdog();
+  if (onWake) onWake();
 }
 
 export function allocate(last: number): Ints {
@@ -61,47 +57,50 @@ export function allocate(last: number): Ints {
 }
 
 export function readClock(): Ticks {
-  const micros = board.fraction + elapsed(board.slept);
-  // A single float may round this either way; what is left over, or owed, carries.
-  const ticks = micros > 0 ? Math.floor(micros / 100) : 0;
-  board.fraction = micros - ticks * 100;
-  board.slept = 0;
-  board.time += ticks;
-  // Being idle is no rest if the next edge was already queued, so only a real gap counts as one.
-  if (!board.onWake && ticks > 200) board.fedAt = board.time;
-  return board.time;
+  const count = readCounter();
+  if (count < baseCount || count - baseCount > Counter.Exact) {
+    // A single float may round this either way; what is left over, or owed, carries.
+    const micros = microsSince(baseCount, count);
+    const ticks = Math.floor(micros / 100);
+    baseTime += ticks;
+    baseCount = count - (micros - ticks * 100);
+  }
+  return baseTime + Math.floor((count - baseCount) / 100);
 }
 
-/** @inline */
-export function believe(reading: Ticks, _earliest: Ticks, _likeliest: Ticks, _latest: Ticks): Ticks {
-  return reading;
+/** The clock goes back only if the counter has gone all the way round, while nothing was due. */
+export function believe(reading: Ticks, earliest: Ticks, likeliest: Ticks, _latest: Ticks): Ticks {
+  if (reading >= earliest || armed > 0) return reading;
+  baseTime += likeliest - reading;
+  return likeliest;
 }
 
 /** @inline */
 export function windClockBack(): void {
-  board.time -= Limit.Wrap;
-  board.fedAt = Math.max(board.fedAt - Limit.Wrap, -Limit.Wrap);
+  baseTime -= Limit.Wrap;
 }
 
 export function setTimer(delay: Ticks, callback: (() => void) | false): void {
-  if (board.armed > 0) timer.stop();
-  board.armed = 0;
-  board.onWake = callback;
+  if (armed > 0) {
+    timer.stop();
+    armed = 0;
+  }
+  onWake = callback;
   if (!callback) return;
   // Posting throws when the queue is full; then the timer stands in.
-  if (delay <= 0 && !board.isPosted) {
-    const [isPosted] = pcall(node.task.post, Priority.Low, onPost);
-    board.isPosted = isPosted;
+  if (delay <= 0) {
+    if (!isPosted) {
+      const [hasPosted] = pcall(postTask, Priority.Low, onPost);
+      isPosted = hasPosted;
+    }
+    if (isPosted) return;
   }
-  if (delay > 0 || !board.isPosted) {
-    // The ESP32 counts ticks of 10 ms, and asserts on less than one. Its queue can lose an expiry, and
-    // the next comes an interval later: going half way at a time makes that one the wake-up itself.
-    board.armed = isEsp32
-      ? 10 * Math.max(Math.floor(delay / (delay > 2500 ? 200 : 100)), 1)
-      : Math.max(Math.floor((delay + 9) / 10), 1);
-    timer.interval(board.armed);
-    timer.start();
-  }
+  // The ESP32 counts ticks of 10 ms, and asserts on less than one. Its queue can lose an expiry, and
+  // the next comes an interval later: going half way at a time makes that one the wake-up itself.
+  armed = isEsp32 ? 10 * Math.floor(delay / (delay > 2500 ? 200 : 100)) : Math.floor((delay + 9) / 10);
+  if (armed < 1) armed = isEsp32 ? 10 : 1;
+  timer.interval(armed);
+  timer.start();
 }
 
 /** @inline */

@@ -1,0 +1,19 @@
+/** The runtime's functions that run for nearly every job, and how much more often than the rest. */
+const HEAT: Record<string, number> = {
+  runDue: 6,
+  dispatch: 4,
+  runReleased: 4,
+  release: 4,
+  // These three are functions only in Lua.
+  readClock: 4,
+  setTimer: 4,
+  onPost: 4,
+  tick: 2,
+  attend: 1,
+  endTurn: 1,
+  rest: 1,
+  schedule: 1,
+};
+
+/** By the name that merging has numbered. */
+export const heatOf = (name: string): number => HEAT[name.replace(/_\d+$/, "")] ?? 0;
