@@ -31,7 +31,7 @@ export declare function windClockBack(): void;
 
 /** Calls back as soon as other callbacks have had their turn. */
 export declare function yieldTo(callback: () => void): void;
-/** Calls back after about `delay`, which is at most Limit.Sleep, and may be below 0. */
+/** Calls back after about `delay`, which may be below 0. A port whose counter wraps calls back early. */
 export declare function setTimer(delay: Ticks, callback: () => void): void;
 /** From the callback: no other is wanted. */
 export declare function leaveTimerOff(): void;

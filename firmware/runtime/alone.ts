@@ -63,12 +63,12 @@ export function adoptLoneJob(task: TaskRecord): void {
     advanceTo(believe(releasedAt, now, now, alarm));
     job = submit(task, releasedWith, task, now);
   }
-  policy.taskRelease(job!, now);
   if (started !== undefined) {
     job!.step = 1;
     choose(job);
   }
   lone = releasedAt = releasedWith = undefined;
+  policy.taskRelease(job!, now);
 }
 
 function runReleased(): void {

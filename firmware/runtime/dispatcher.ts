@@ -24,13 +24,15 @@ const enum Timeout {
   Earliest = 500,
 }
 
-/** Before this time the current job just runs. At 0, a turn is wanted in any case. Asleep, it is when to wake. */
+/** Before this time the current job just runs. At 0, the next turn must attend. Asleep, it is when to wake. */
 export let alarm: Ticks = Limit.Idle;
 /** No turn is in progress, and none has been asked for but a lone job's. */
 export let isAsleep = true;
 /** Asleep, with a slot free for a lone job. */
 export let isIdle = true;
 export let isStopped: boolean | undefined;
+/** A job that goes ahead of the current one, until the next look. */
+let urgent: JobRecord | undefined;
 /** The overhead that the step in progress has really cost. */
 let gap: Ticks = 0;
 
@@ -53,17 +55,18 @@ function current(): JobRecord {
 function watchLatestStarts(job: JobRecord): void {
   const lead = allowance + remaining(job);
   const time = pool.soonest - (lead < margin ? lead : margin);
-  if (time < alarm) alarm = time > 0 ? time : 1;
+  if (time < alarm) alarm = time;
 }
 
 /** For when more than the current job's deadline is to be thought of. Returns whether there is a job to run. */
 function review(): unknown {
   forgetStep();
   reviewPool();
-  choose(mustYield() || pool.current || overrunning.next);
-  if (running !== pool.current || overrunning.next) alarm = 0;
+  urgent = mustYield();
+  choose(urgent || pool.current || overrunning.next);
   if (!running) return void rest();
-  watchLatestStarts(running);
+  if (overrunning.next) alarm = 0;
+  else if (!urgent) watchLatestStarts(running);
   if (options.trace as unknown) {
     alarm = 0;
     running.task!.observe!(Code.Start, running, now);
@@ -85,7 +88,7 @@ function attend(): Ticks | undefined {
   }
   const source = queue.next;
   const job = pool.current;
-  if (source && source.task.easySteps === 1 && source.due <= now && alarm > 0 && mayPass(source, job)) {
+  if (source && source.task.easySteps === 1 && source.due <= now && alarm > 0 && !urgent && mayPass(source, job)) {
     return void runDue();
   }
   while (now >= Limit.Wrap) windBack();
@@ -113,7 +116,7 @@ function attend(): Ticks | undefined {
 export function dispatch(): void {
   let started: Ticks | undefined = readClock();
   gap = started - now;
-  choose(pool.current);
+  choose(urgent || pool.current);
   if (
     started >= alarm ||
     gap < 0 ||
@@ -170,6 +173,8 @@ export function endTurn(task: TaskRecord, started: Ticks, ran: Ticks, result: un
     completeCurrent(task, job, job.used + ran);
   } else {
     reviewStep(task, ran, gap < overhead ? gap : overhead, result);
+    if (urgent) alarm = 0;
+    urgent = undefined;
   }
   rest();
 }
@@ -192,7 +197,7 @@ export function rest(): void {
     return yieldTo(dispatch);
   }
   if (isStopped) return;
-  if (overrunning.next || arrivals.next || (alarm === 0 && policy.urgentJob)) return yieldTo(dispatch);
+  if (overrunning.next || arrivals.next || (alarm <= 0 && policy.urgentJob)) return yieldTo(dispatch);
   if (isOverloaded) {
     setOverloaded(false);
     return rest();

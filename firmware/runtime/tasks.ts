@@ -31,7 +31,7 @@ export function setTerms(terms: Terms, task: TaskRecord, cost: Ticks, window: Ti
   const busy = cost + pause * whole(cost / Limit.Feed);
   terms.reserve = overhead < (window - busy) / steps ? busy + overhead * steps : window;
   terms.leeway = task.observe ? -1 : window - terms.reserve - 1;
-  task.easySteps = task.observe ? 0 : Math.min(steps, task.easySteps);
+  task.easySteps = task.observe ? 0 : steps;
   terms.window = window;
   terms.cost = cost;
   const worth = task.givenWorth ?? cost;
@@ -46,7 +46,7 @@ export function declareTask(definition: TaskDefinition): TaskRecord {
     body: definition.run,
     leeway: 0,
     easyStep: 0,
-    easySteps: Limit.Never,
+    easySteps: 0,
     done: zero,
     earned: zero,
     worth: 0,

@@ -59,9 +59,9 @@ export function allocate(last: number): Ints {
 export function readClock(): Ticks {
   const count = readCounter();
   if (count < baseCount || count - baseCount > Counter.Exact) {
-    // A single float may round this either way; what is left over, or owed, carries.
+    // A single float may round this up by a few ticks. What is left over carries.
     const micros = microsSince(baseCount, count);
-    const ticks = Math.floor(micros / 100);
+    const ticks = Math.floor(micros / 100) - 4;
     baseTime += ticks;
     baseCount = count - (micros - ticks * 100);
   }
@@ -95,6 +95,7 @@ export function setTimer(delay: Ticks, callback: (() => void) | false): void {
     }
     if (isPosted) return;
   }
+  if (delay > Limit.Sleep) delay = Limit.Sleep;
   // The ESP32 counts ticks of 10 ms, and asserts on less than one. Its queue can lose an expiry, and
   // the next comes an interval later: going half way at a time makes that one the wake-up itself.
   armed = isEsp32 ? 10 * Math.floor(delay / (delay > 2500 ? 200 : 100)) : Math.floor((delay + 9) / 10);
