@@ -13,8 +13,6 @@ import type { SourceRecord, TaskRecord } from "./task";
 
 const enum Load {
   Full = 10000,
-  /** What is admitted when not all fit. The rest of the processor pays for the shed tasks' releases and drops. */
-  Admitted = 9000,
   /** Ranking takes about one overhead for each task, and may have one part in this many of the processor. */
   RankingShare = 10,
 }
@@ -81,22 +79,24 @@ export function createAdmission(kernel: Kernel): Admission {
     );
   }
 
-  /** Sorts by insertion, since the order seldom changes, and gives out the places. */
-  function shed(): void {
+  /** By insertion, since the order seldom changes. */
+  function sort(): void {
     for (let count = 1; count < ranked.length; count++) {
       const task = ranked[count];
       let index = count;
       for (; index > 0 && outranks(task, ranked[index - 1]); index--) ranked[index] = ranked[index - 1];
       ranked[index] = task;
     }
-    let room: number = totalLoad > Load.Full ? Load.Admitted : Load.Full;
+  }
+
+  function shed(): void {
+    let room: number = Load.Full;
     let load = 0;
     let place = 0;
     for (let index = 0; index < ranked.length; index++) {
       const task = ranked[index];
       // The first is admitted whatever its load.
       const isShed = load > 0 && task.load! > 0 && load + task.load! > room && !task.isCritical;
-      if (task.place && !isShed) rests.recall(task);
       task.place = isShed ? ++place : undefined;
       load += task.load!;
       if (task === loser) room = 0;
@@ -116,7 +116,8 @@ export function createAdmission(kernel: Kernel): Admission {
   function blame(worth: number): void {
     for (let index = ranked.length - 1; index > 0; index--) {
       const task = ranked[index];
-      if (task.place && task.paidAt! <= now) return rests.chargeDamage(task, worth, hold);
+      if (task.place && task.paidAt! <= now)
+        return rests.chargeDamage(task, worth, totalLoad > Load.Full ? Hold.Longest : hold);
     }
   }
 
@@ -142,7 +143,7 @@ export function createAdmission(kernel: Kernel): Admission {
     const { dropped } = task;
     ranked.push(task);
     rests.forgive(task);
-    task.load = 0;
+    task.load = task.sources = 0;
     task.dropped = (reason, argument) => {
       if (reason === "missed" || reason === "rejected" || reason === "full") noteLoss(task);
       if (dropped) dropped(reason, argument);
@@ -151,12 +152,13 @@ export function createAdmission(kernel: Kernel): Admission {
 
   function weigh(): void {
     totalLoad = 0;
-    for (let index = 0; index < ranked.length; index++) ranked[index].load = 0;
+    for (let index = 0; index < ranked.length; index++) ranked[index].load = ranked[index].sources = 0;
     for (let source = queue.next; source; source = source.next) {
       if (source.period !== 0) {
         const task: Ranked = source.task;
         const load = loadOf(task, source.period);
         if (task.load === undefined) enrol(task);
+        task.sources!++;
         task.load! += load;
         totalLoad += load;
       }
@@ -172,11 +174,13 @@ export function createAdmission(kernel: Kernel): Admission {
       if (hasChanged) {
         admission.seenChanges = queue.changes;
         weigh();
+        sort();
         rankAgainAt = now + ranked.length * overhead * Load.RankingShare;
       }
       if (isHoldOver) loser = undefined;
-      if (hasChanged || isHoldOver) {
-        shed();
+      if (hasChanged || isHoldOver) shed();
+      for (let index = 0; hasChanged && index < ranked.length; index++) {
+        if (!ranked[index].place) rests.recall(ranked[index]);
       }
     },
   };

@@ -12,21 +12,23 @@ import type { SourceRecord, TaskRecord } from "./task";
 const enum Debt {
   /** A task may owe half a second without resting, */
   Credit = 5000,
-  /** and never rests for more than ten. */
-  Longest = 100000,
+  /** and never rests for more than thirty. */
+  Longest = 300000,
 }
 
 const enum Price {
-  /** Of a task's own loss, in overheads, times its place among the shed. It doubles until a job completes, */
+  /** Of a task's own loss, in overheads, times the square of its place among the shed. It doubles until a job completes, */
   Waste = 25,
   /** up to two seconds for each place. */
   MostWaste = 20000,
   /** Of another's loss: this many times as long as the task takes to earn that value. */
-  Damage = 4,
+  Damage = 8,
 }
 
 /** @internal */
 export interface Debtor extends TaskRecord {
+  /** How many periodic ones it has. */
+  sources?: number;
   paidAt?: Ticks;
   /** What its last loss cost it, and its count of completed jobs then. */
   price?: Ticks;
@@ -51,16 +53,19 @@ export function createRests(kernel: Kernel): Rests {
   function move(task: Debtor): void {
     let moved: SourceRecord | undefined;
     let link: Link<SourceRecord> = queue;
-    for (let source = link.next; source; source = link.next) {
+    for (let left = task.sources!; left > 0 && link.next;) {
+      const source = link.next;
       if (source.task === task && source.period !== 0) {
         link.next = source.next;
         source.next = moved;
         moved = source;
+        left--;
       } else {
         link = source;
       }
     }
-    queue.newest = undefined;
+    // The search for a later place goes on from here.
+    queue.newest = link === queue ? undefined : (link as SourceRecord);
     while (moved) {
       const source = moved;
       const periods =
@@ -89,7 +94,8 @@ export function createRests(kernel: Kernel): Rests {
     forgive,
 
     chargeWaste: (task, place) => {
-      const price = task.done === task.doneAtLoss ? 2 * task.price! : place * Price.Waste * kernel.overhead;
+      const price =
+        task.done === task.doneAtLoss ? 2 * task.price! : place * place * Price.Waste * kernel.overhead;
       task.price = Math.min(price, place * Price.MostWaste);
       task.doneAtLoss = task.done;
       charge(task, task.price);

@@ -13,6 +13,7 @@ export function createBoardTriage(kernel: Kernel): Policy {
   const { pool, queue, overhead, now } = kernel;
   /** About what a job that is released, weighed twice and dropped takes from the plan. */
   const waste = 3 * kernel.releaseOverhead + 1;
+  const cushion = whole(kernel.margin / 2);
   const plan = createListPlan();
   const triage = createTriage(
     pool,
@@ -50,6 +51,11 @@ export function createBoardTriage(kernel: Kernel): Policy {
     if (job.latestStart > time) job.latestStart = padded > time ? padded : time;
   }
 
+  /** In overload, an offer leaves a step to spare for the job and those behind it, if the job can afford that. */
+  function waryStart(job: JobRecord, time: Ticks): Ticks {
+    return Math.max(Math.min(time + cushion, job.latestStart), time - overhead);
+  }
+
   return {
     // The runtime's time looks ahead only in overload. A plan starts now, and its first dispatch is paid for.
     taskRelease: (job, ahead) => {
@@ -66,6 +72,7 @@ export function createBoardTriage(kernel: Kernel): Policy {
         }
         if (task.place) return host(job, task.place, time);
         pad(job, time);
+        return taskRelease(job, waryStart(job, time));
       }
       taskRelease(job, time - overhead);
     },
@@ -78,7 +85,7 @@ export function createBoardTriage(kernel: Kernel): Policy {
 
     timerInterrupt: (job) => {
       if (queue.changes !== admission.seenChanges) admission.review();
-      timerInterrupt!(job, now() - overhead);
+      timerInterrupt!(job, waryStart(job, now()));
     },
 
     withdraw: (job) => {
@@ -88,8 +95,11 @@ export function createBoardTriage(kernel: Kernel): Policy {
     mayPass: (task: Ranked) => !task.place && !plan.firstLate(now() + task.reserve),
 
     isRescuing: (value, time) => {
-      const late = plan.firstLate(time);
-      return late !== undefined && late.worth > value;
+      for (let job = plan.next; job; job = job.next) {
+        if (job.worth > value && job.latestStart < time) return true;
+        time += remaining(job);
+      }
+      return false;
     },
   };
 }

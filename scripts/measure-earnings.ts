@@ -1,52 +1,67 @@
-/** Prints the table in docs/guarantee.md: what the built bundles earn, beside the ideal machine. */
-import { execFileSync } from "node:child_process";
-import { earn, workload } from "../firmware/fixtures";
-import { espruinoSuite } from "../firmware/fixtures/espruino";
-import { idealValues, VARIANTS, type Variant } from "../firmware/fixtures/ideal";
-import { range } from "../firmware/fixtures/rig";
-import { WORKLOADS } from "../firmware/fixtures/workloads";
-import { findLua } from "../sim/interpreters";
-import { packageFile } from "../sim/paths";
-import "./compile-scenarios";
+/** Prints the table in docs/guarantee.md: what each built-in board earns, beside the ideal machine. */
+import { PROFILES } from "../boards/profiles";
+import { simulate } from "../sim/ideal/simulate";
+import { jobList } from "../sim/job-list";
+import type { Job, Workload } from "../sim/model";
+import { seededRandom } from "../sim/random";
+import { runOnBoard } from "../sim/virtual";
 
-const SEEDS = 10;
+const POLICIES = ["triage", "dstar", "dover"] as const;
+const LOADS = [1, 2, 4];
+const JOBS = 2000;
+const MEAN_COST = 110;
 
-/** For each seed, the value earned and the jobs that finished late. */
-function measure(platform: string, variant: Variant, name: string): number[][] {
-  if (platform === "espruino") {
-    const suite = espruinoSuite(variant, () => {});
-    return range(SEEDS)
-      .map((index) => earn(suite, workload(name, index + 1)))
-      .map(({ value, late }) => [value, late]);
-  }
-  const program = `
-    local rig = dofile("firmware/fixtures/nodemcu.lua")
-    local compiled, variant = rig.compiled("firmware"), { policy = "${variant.policy}" }
-    local suite = { open = function(options) return rig.open("${platform}", variant, options) end }
-    for seed = 1, ${SEEDS} do
-      local earned = compiled.earn(suite, compiled.workload("${name}", seed))
-      print(earned.value, earned.late)
-    end`;
-  const lines = execFileSync(findLua(), ["-e", program], { cwd: packageFile(), encoding: "utf8" });
-  return lines
-    .trim()
-    .split("\n")
-    .map((line) => line.split("\t").map(Number));
+/** Poisson arrivals. Costs are 20 to 200 ms, slack is up to 400, and value equals cost. */
+function stream(load: number): Workload {
+  const random = seededRandom(load);
+  const micros = (ms: number): number => Math.round(ms) * 1000;
+  let time = 0;
+  return jobList(
+    Array.from({ length: JOBS }, (_, index): Job => {
+      time -= (Math.log(1 - random()) * MEAN_COST) / load;
+      const release = micros(time);
+      const cost = micros(20 + 180 * random());
+      return {
+        id: `${index}`,
+        release,
+        cost,
+        deadline: release + cost + micros(400 * random()),
+        value: cost,
+      };
+    }),
+  );
 }
 
-console.log(`| Policy | Board | ${WORKLOADS.join(" | ")} | Late |`);
-for (const variant of VARIANTS.filter(({ k }) => k === undefined)) {
-  const ideal = idealValues(variant, SEEDS);
-  for (const platform of ["espruino", "esp8266", "esp32"]) {
-    let lateJobs = 0;
-    const cells = WORKLOADS.map((name) => {
-      const shares = measure(platform, variant, name).map(([value, late], index) => {
-        lateJobs += late;
-        return (100 * value) / ideal[name][index];
-      });
-      const mean = shares.reduce((sum, share) => sum + share) / SEEDS;
-      return `${mean.toFixed(1)} (${Math.min(...shares).toFixed(1)})`;
-    });
-    console.log(`| ${variant.policy} | ${platform} | ${cells.join(" | ")} | ${lateJobs} |`);
+const workloads = LOADS.map(stream);
+
+/** One row, with the percentage of the value offered at each load. */
+async function printRow(
+  name: string,
+  earn: (
+    workload: Workload,
+    policy: (typeof POLICIES)[number],
+  ) => Promise<{ value: number; offered: number }>,
+): Promise<void> {
+  const cells = [];
+  for (const policy of POLICIES) {
+    const shares = [];
+    for (const workload of workloads) {
+      const { value, offered } = await earn(workload, policy);
+      shares.push(Math.round((100 * value) / offered));
+    }
+    cells.push(shares.join(" / "));
   }
+  console.log(`| ${name} | ${cells.join(" | ")} |`);
 }
+
+console.log(`| Load ${LOADS.join(" / ")} | ${POLICIES.join(" | ")} |`);
+await printRow("Ideal machine", async (workload, policy) => simulate(workload, { policy }));
+let late = 0;
+for (const board of PROFILES) {
+  await printRow(board.name, async (workload, policy) => {
+    const run = await runOnBoard(workload, board, { policy });
+    late += run.endings.filter(({ outcome, at, job }) => outcome === "completed" && at > job.deadline).length;
+    return run;
+  });
+}
+console.log(`Jobs completed late: ${late}`);
