@@ -72,10 +72,13 @@ export function createCritical(kernel: Kernel): Adopt {
   return (task, definition) => {
     demandType(definition.critical, "critical", true);
     task.isCritical = true;
+    const { easySteps } = task;
     intercept(
       task,
       (inner) => (event, job, time, detail) =>
         (event === Code.Full && evictOrdinary()) || inner(event, job, time, detail),
     );
+    // The band need not hear of each step.
+    if (easySteps > 1) task.easySteps = easySteps;
   };
 }

@@ -131,10 +131,10 @@ rig.eachSuite(describe, it, function(suite)
       for _ = 1, 8 do collectgarbage() end
       return collectgarbage("count")
     end
-    local before = heapAfter(300)
+    local before = heapAfter(1200)
     -- Weak tables change size with the collector's timing. The least that a job could keep is 16 bytes.
     assert.truthy(heapAfter(3000) - before < 3)
-    assert.truthy(scheduler.stats().completed >= 1100 and scheduler.stats().missed >= 1099)
+    assert.truthy(scheduler.stats().completed >= 1400 and scheduler.stats().missed >= 1399)
   end)
 
   it("allocates nothing over 100,000 jobs", function()
