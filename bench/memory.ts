@@ -41,6 +41,7 @@ export function luaMemory(program: string, policy: string, form: "source" | "byt
     local function nothing() end
     local timer = { register = nothing }
     tmr = { now = function() return 0 end, create = function() return timer end }
+    node = { task = { post = nothing } }
     local function used() collectgarbage(); collectgarbage(); return collectgarbage("count") * 1024 // 1 end
     local function read(name)
       local source = io.open(name):read("a")

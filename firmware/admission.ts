@@ -3,7 +3,7 @@
  * while their load fits. The rest are shed: their jobs get only the time that the plan leaves free.
  *
  * Declared loads can be wrong, so losses count too. When an admitted task loses a job, those below it are shed for
- * a while. If it still loses, they rest.
+ * a while. Those that were shed already rest.
  */
 import { exceeds, IS_JS, quotient } from "./integers";
 import type { Kernel } from "./kernel";
@@ -22,6 +22,8 @@ const enum Hold {
   Growth = 8,
   /** up to a minute. */
   Longest = 600000,
+  /** How many shed tasks may be made to rest for one loss. */
+  Blamed = 3,
 }
 
 /**
@@ -43,7 +45,8 @@ export interface Admission {
   review: () => void;
 }
 
-export function createAdmission(kernel: Kernel): Admission {
+/** `busy` tells how long the plan will yet take. */
+export function createAdmission(kernel: Kernel, busy: () => Ticks): Admission {
   const { queue, overhead, releaseOverhead, scheduler } = kernel;
   const rests = createRests(kernel);
   /** Critical tasks first, and then the densest. */
@@ -51,6 +54,7 @@ export function createAdmission(kernel: Kernel): Admission {
   let totalLoad = 0;
   /** The admitted task whose loss has shed all below it, for `hold`. */
   let loser: Ranked | undefined;
+  let lastLoser: Ranked | undefined;
   let hold: Ticks = 0;
   let heldUntil: Ticks = 0;
   let rankAgainAt: Ticks = 0;
@@ -112,29 +116,31 @@ export function createAdmission(kernel: Kernel): Admission {
     now = kernel.now();
   }
 
-  /** The least dense of the shed tasks that are not resting pays for a job that was lost in spite of the hold. */
+  /** The least dense of the shed tasks that are not resting pay for an admitted task's job. */
   function blame(worth: number): void {
-    for (let index = ranked.length - 1; index > 0; index--) {
+    let left: number = Hold.Blamed;
+    for (let index = ranked.length - 1; index > 0 && left > 0; index--) {
       const task = ranked[index];
-      if (task.place && task.paidAt! <= now)
-        return rests.chargeDamage(task, worth, totalLoad > Load.Full ? Hold.Longest : hold);
+      if (task.place && task.paidAt! <= now) {
+        rests.chargeDamage(task, worth, totalLoad > Load.Full ? Hold.Longest : hold);
+        left--;
+      }
     }
   }
 
   function noteLoss(task: Ranked): void {
     readClock();
-    if (task.place) {
-      rests.chargeWaste(task, task.place);
-    } else if (task === loser && now < heldUntil) {
-      blame(task.worth);
-    } else {
-      if (now >= heldUntil) {
-        const least = 2 * Math.min(task.window, Hold.Longest);
-        const isRepeat = hold > 0 && now - heldUntil < hold + least;
-        hold = Math.min(isRepeat ? hold * Hold.Growth : least, Hold.Longest);
-        heldUntil = now + hold;
-      }
-      loser = task;
+    if (task.place) return rests.chargeWaste(task, task.place, busy());
+    if (now >= heldUntil) {
+      // A transient, such as a stall, must not keep a set that fits from running by deadline.
+      const least = 2 * Math.min(task.window, Hold.Longest);
+      const isRepeat = task === lastLoser && now - heldUntil < hold + least;
+      hold = Math.min(isRepeat ? hold * Hold.Growth : least, Hold.Longest);
+      heldUntil = now + hold;
+    }
+    blame(task.worth);
+    if (task !== loser) {
+      loser = lastLoser = task;
       shed();
     }
   }

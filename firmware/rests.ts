@@ -39,9 +39,10 @@ export interface Debtor extends TaskRecord {
 export interface Rests {
   /** Also makes a task a debtor. */
   forgive: (task: Debtor) => void;
-  chargeWaste: (task: Debtor, place: number) => void;
-  /** Counts no more than `span` as the time to earn `worth`. */
-  chargeDamage: (task: Debtor, worth: number, span: Ticks) => void;
+  /** For a job of its own. `busy` is how long the plan will yet take. */
+  chargeWaste: (task: Debtor, place: number, busy: Ticks) => void;
+  /** For another's job of that value. */
+  chargeDamage: (task: Debtor, worth: number, most: Ticks) => void;
   /** Ends its rest. */
   recall: (task: Debtor) => void;
 }
@@ -79,8 +80,10 @@ export function createRests(kernel: Kernel): Rests {
     }
   }
 
-  function charge(task: Debtor, price: Ticks): void {
-    const debt = Math.min(Math.max(task.paidAt! - now(), -Debt.Credit) + price, Debt.Longest);
+  /** The task's periods that would end within `busy` are turned away in any case. */
+  function charge(task: Debtor, price: Ticks, busy: Ticks): void {
+    const owed = Math.max(task.paidAt!, now() - Debt.Credit) - now() + price;
+    const debt = Math.min(busy > task.window ? Math.max(owed, busy) : owed, Debt.Longest);
     task.paidAt = now() + debt;
     if (debt > 0) move(task);
   }
@@ -93,17 +96,18 @@ export function createRests(kernel: Kernel): Rests {
   return {
     forgive,
 
-    chargeWaste: (task, place) => {
-      const price =
-        task.done === task.doneAtLoss ? 2 * task.price! : place * place * Price.Waste * kernel.overhead;
+    chargeWaste: (task, place, busy) => {
+      // Behind a long plan, the loss says nothing of what the task could do afterwards.
+      const isRepeat = task.done === task.doneAtLoss && busy < task.window;
+      const price = isRepeat ? 2 * task.price! : place * place * Price.Waste * kernel.overhead;
       task.price = Math.min(price, place * Price.MostWaste);
       task.doneAtLoss = task.done;
-      charge(task, task.price);
+      charge(task, task.price, busy);
     },
 
-    chargeDamage: (task, worth, span) => {
-      const jobs = Math.min(quotient(worth, task.worth + 1) + 1, quotient(span, task.window));
-      charge(task, Price.Damage * jobs * task.window);
+    chargeDamage: (task, worth, most) => {
+      const jobs = Math.min(quotient(worth, task.worth + 1) + 1, quotient(most, task.window));
+      charge(task, Math.min(Price.Damage * jobs * task.window, most), 0);
     },
 
     recall: (task) => {

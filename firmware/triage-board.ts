@@ -24,7 +24,7 @@ export function createBoardTriage(kernel: Kernel): Policy {
   const { taskRelease, taskCompletion, timerInterrupt, withdraw, repair } = triage;
   /** The jobs of shed tasks, by rank. The first is the current job while the plan is empty. */
   const guests: Link = { next: undefined };
-  const admission = createAdmission(kernel);
+  const admission = createAdmission(kernel, () => (plan.next ? remaining(plan.next) + plan.backlog : 0));
   /** The recent mean time between releases in overload. */
   let interval: Ticks = kernel.margin;
   let lastRelease: Ticks = 0;

@@ -1,0 +1,139 @@
+import { describe, expect, it } from "vitest";
+import { addsUp, worker } from "./fixtures/checks";
+import { espruinoSuite } from "./fixtures/espruino";
+import { HOUR } from "./fixtures/rig";
+
+const suite = espruinoSuite({ label: "triage", policy: "triage" }, it);
+
+/** Two periodic tasks that each want about two thirds of the processor, after an overload of `ms`. */
+function overload(ms: number, { before = 0 } = {}) {
+  const board = suite.open();
+  const s = board.create();
+  const log: string[] = [];
+  board.run(before);
+  board.mark();
+  const cheap = worker(board, s, log, { name: "cheap", cost: 60, deadline: 100, value: 1 });
+  const dear = worker(board, s, log, { name: "dear", cost: 60, deadline: 100, value: 50 });
+  const sources = { cheap: s.every(cheap, 100), dear: s.every(dear, 100) };
+  board.run(ms);
+  /** The jobs of a task that complete in the next `span`. */
+  function completedIn(span: number, task = cheap) {
+    const { completed } = s.stats(task);
+    board.run(span);
+    return s.stats(task).completed - completed;
+  }
+  const periodsOf = (task) => s.stats(task).released + s.stats(task).skipped;
+  return { board, s, log, cheap, dear, sources, completedIn, periodsOf };
+}
+
+describe("admission", () => {
+  it("keeps the denser task, and turns away nearly every period of one that cannot finish", () => {
+    const { s, cheap, dear } = overload(19_990);
+    expect(s.stats(dear).completed).toBeGreaterThanOrEqual(199);
+    expect(s.stats(cheap).released).toBeLessThan(25);
+  });
+
+  it("counts each period once, whenever it is asked", () => {
+    const { board, cheap, periodsOf } = overload(50);
+    for (let ask = 0; ask < 60; ask++) {
+      board.run(250 - (board.now() % 100) + 100 * (ask % 3));
+      expect(periodsOf(cheap)).toBe(Math.floor(board.now() / 100) + 1);
+    }
+  });
+
+  it("gives a shed task the time that is left", () => {
+    const board = suite.open();
+    const s = board.create();
+    const short = worker(board, s, [], { name: "short", cost: 50, deadline: 100, value: 1 });
+    const long = worker(board, s, [], { name: "long", cost: 1000, deadline: 2000, value: 1000 });
+    s.every(short, 100);
+    s.every(long, 2000);
+    board.run(40_000);
+    expect(s.stats(long).completed).toBe(20);
+    // The long task leaves eight of every twenty periods free.
+    expect(s.stats(short).completed).toBeGreaterThan(100);
+  });
+
+  it("sheds nothing while the jobs fit, however much they declare", () => {
+    const board = suite.open();
+    const s = board.create();
+    for (const value of [1, 2, 3])
+      s.every(worker(board, s, [], { name: "generous", cost: 60, takes: 5, deadline: 100, value }), 100);
+    board.run(9990);
+    expect(s.stats()).toMatchObject({ completed: 300, dropped: 0, skipped: 0 });
+  });
+
+  it("counts no period after a shed source is cancelled", () => {
+    const { board, s, cheap, sources, periodsOf } = overload(10_050);
+    expect(s.cancel(sources.cheap)).toBe(true);
+    board.run(60_000);
+    expect(periodsOf(cheap)).toBe(101);
+    addsUp(s.stats(cheap));
+  });
+
+  it.each([
+    ["is cancelled", ({ s, sources }) => s.cancel(sources.dear)],
+    ["slows down", ({ s, sources }) => s.setPeriod(sources.dear, 60_000)],
+  ])("brings a shed task back at once when the other %s", (_name, change) => {
+    const rig = overload(10_080);
+    change(rig);
+    expect(rig.completedIn(2000)).toBe(20);
+    expect(rig.periodsOf(rig.cheap)).toBe(121);
+  });
+
+  it("admits a shed source whose new period fits", () => {
+    const { board, s, cheap, dear, sources, completedIn } = overload(10_080);
+    s.cancel(sources.cheap);
+    const slow = worker(board, s, [], { name: "slow", cost: 60, deadline: 400, value: 1 });
+    const source = s.every(slow, 70);
+    board.run(10_000);
+    expect(s.stats(slow).skipped).toBeGreaterThan(0);
+    s.setPeriod(source, 400);
+    board.run(800);
+    expect([completedIn(4000, slow), completedIn(4000, dear), completedIn(400, cheap)]).toEqual([10, 40, 0]);
+  });
+
+  it("ends every job at a stop, and leaves no timer", () => {
+    for (const ms of [130, 10_030]) {
+      const { board, s, cheap, sources, periodsOf } = overload(ms);
+      s.cancel(sources.dear);
+      s.stop();
+      board.run(60_000);
+      addsUp(s.stats());
+      expect(periodsOf(cheap)).toBe(Math.floor(ms / 100) + 1);
+      expect(board.pending()).toBe(0);
+    }
+  });
+
+  it("carries on as the clock is wound back", () => {
+    const { s, cheap, dear, sources, completedIn, periodsOf } = overload(19_980, {
+      before: 6 * HOUR - 10_000,
+    });
+    expect(s.stats(dear).completed).toBeGreaterThanOrEqual(199);
+    expect(periodsOf(cheap)).toBe(200);
+    expect(s.stats(cheap).released).toBeLessThan(30);
+    s.cancel(sources.dear);
+    expect(completedIn(2000)).toBe(20);
+  });
+
+  it("loses nothing from a set that fits, soon after a stall", () => {
+    const board = suite.open();
+    const s = board.create();
+    s.every(worker(board, s, [], { name: "short", cost: 20, deadline: 100, value: 1 }), 100);
+    s.every(worker(board, s, [], { name: "long", cost: 300, deadline: 500, value: 1000 }), 500);
+    for (let stall = 0; stall < 3; stall++) {
+      board.run(5100);
+      board.stall(450);
+      board.run(2000);
+      const { dropped, skipped } = s.stats();
+      board.run(5000);
+      expect(s.stats()).toMatchObject({ dropped, skipped });
+    }
+    expect(s.stats().dropped).toBeGreaterThan(0);
+  });
+
+  it("still calls a shed task's onDrop", () => {
+    const { s, log, cheap } = overload(5000);
+    expect(log.filter((entry) => entry.startsWith("cheap:"))).toHaveLength(s.stats(cheap).dropped);
+  });
+});
