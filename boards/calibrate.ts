@@ -21,11 +21,6 @@ export interface Spread {
   worst: number;
 }
 
-export interface CalibrateOptions extends SchedulerOrigin {
-  /** Triage spends more on a release and on a drop. Default "dstar". */
-  policy?: "dstar" | "triage";
-}
-
 export interface Calibration extends Spreads {
   profile: BoardProfile;
 }
@@ -57,14 +52,12 @@ export function toSpreads(samples: number[]): Spreads {
 export function calibrate(
   target: Target,
   progress: Progress,
-  options: CalibrateOptions = {},
+  origin: SchedulerOrigin = {},
 ): Promise<Calibration> {
-  const { policy = "dstar", scheduler, lfs } = options;
-  const modules = policy === "dstar" ? [] : [`dstar_${policy}`];
-  return Rig.use(target, { script: "calibrate", modules, scheduler, lfs }, progress, async (rig) => {
+  return Rig.use(target, { ...origin, script: "calibrate", modules: [] }, progress, async (rig) => {
     const base = target.profile;
     progress.say(`Timing ${SAMPLES} each of steps, jobs, drops and timers`);
-    await rig.open({ ...OPTIONS, policy }, WARM_UP + SAMPLES);
+    await rig.open(OPTIONS, WARM_UP + SAMPLES);
     const spreads = toSpreads(await rig.run((WARM_UP + SAMPLES) * (100 + 25 * base.overhead)));
     const profile = withCalibration(
       { ...base, baudRate: target.baudRate },

@@ -1,13 +1,10 @@
-import { Option, type Command } from "commander";
-import type { CalibrateOptions } from "../boards/calibrate";
+import type { Command } from "commander";
 import { toProfileFile } from "../boards/profiles";
 import { overheadsOf } from "../sim/board-model";
 import { checkOutputs, printable, textTable, writeFileSafely, writeStdout } from "./output";
 import { addTargetOptions, profileOf, stderrProgress, withTarget, type TargetOptions } from "./target";
 
-async function run(
-  options: TargetOptions & CalibrateOptions & { out?: string; json?: boolean },
-): Promise<void> {
+async function run(options: TargetOptions & { out?: string; json?: boolean }): Promise<void> {
   const base = profileOf(options);
   // A profile's name is the user's text, and must not lead to another folder.
   const out = options.out ?? `${base.name.replace(/[^\w-]+/g, "-")}.profile.json`;
@@ -30,11 +27,6 @@ async function run(
 export function addCalibrate(program: Command): void {
   addTargetOptions(program.command("calibrate"))
     .description("measure a board's overheads and timer latency, and save them as a profile")
-    .addOption(
-      new Option("--policy <name>", "the policy that your application uses")
-        .choices(["dstar", "triage"])
-        .default("dstar"),
-    )
     .option("--out <file>", "where to save it (default: BOARD.profile.json)")
     .option("--json", "print the profile instead of the summary")
     .action(run);

@@ -14,6 +14,9 @@ export interface BoardModel {
   timerLatency: number;
 }
 
+/** Triage parks a job and searches for victims before it rejects it, which takes as long as this many drops. */
+export const TRIAGE_DROPS = 2.5;
+
 export type Overheads = Required<Pick<BoardModel, "overhead" | "releaseOverhead" | "dropOverhead">>;
 
 /** All three, which follow from a lone `overhead` as they do in `create`. */

@@ -6,10 +6,9 @@ export type Pace = BoardModel & Overheads;
 
 /**
  * What the script adds, as multiples of a step's overhead, which scales with the interpreter's speed. Each job
- * comes from the script's own timer, with its own terms, which the scheduler checks at its release and after each step.
- * Each drop goes on record.
+ * comes from the script's own timer, with terms that the scheduler must check. Steps and drops go on record.
  */
-const EXTRA = { step: 1.5, release: 6, drop: 2 };
+const EXTRA = { step: 0.5, release: 6, drop: 3 };
 
 export function paceOf(board: BoardModel): Pace {
   const { overhead, releaseOverhead, dropOverhead } = overheadsOf(board);
@@ -23,8 +22,9 @@ export function paceOf(board: BoardModel): Pace {
 }
 
 /** A job's cost, with the overhead of its steps. */
-export function reserveFor(cost: Microseconds, { overhead, maxStep }: Pace): Microseconds {
-  return cost + 1000 * overhead * Math.ceil(cost / (1000 * maxStep));
+export function reserveFor(cost: Microseconds, pace: Pace, isCritical = false): Microseconds {
+  const eachStep = pace.overhead + (isCritical ? pace.releaseOverhead : 0);
+  return cost + 1000 * eachStep * Math.ceil(cost / (1000 * pace.maxStep));
 }
 
 /** How long the board can take to notice that something is due. */

@@ -17,7 +17,7 @@ export interface Promised {
 function fit(jobs: Job[], releases: Job[], pace: Pace): boolean {
   const padded = jobs.map((job) => ({
     ...job,
-    cost: Math.ceil(reserveFor(job.cost, pace)),
+    cost: Math.ceil(reserveFor(job.cost, pace, job.critical)),
     deadline: Math.max(Math.floor(job.deadline - 2 * marginOf(pace)), job.release),
   }));
   const all = [...releases, ...padded].sort((a, b) => a.release - b.release);

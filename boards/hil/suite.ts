@@ -55,7 +55,7 @@ export function builtInSuite(profile: BoardProfile, policy: PolicyName): Scenari
   const bursts = times(3, (round) => {
     const start = round * (long + 4 * margin);
     return [
-      ...times(6, (index) => job("short", 6 * round + index, start, 4, ((index + 3) * long) / 9)),
+      ...times(3, (index) => job("short", 3 * round + index, start, 8, ((index + 2) * long) / 5)),
       job("long", round, start + step, 24, long),
     ];
   }).flat();
@@ -70,11 +70,17 @@ export function builtInSuite(profile: BoardProfile, policy: PolicyName): Scenari
   });
 
   // Each critical job leaves no time for a rival that is worth far more, and enough for a patient job.
-  const tight = reserve(12) + 2 * reserve(0) + 2 * margin + step;
+  const tight = reserveFor(8 * step, pace, true) + 3 * reserve(0) + 2 * margin + step;
   const patient = tight + reserve(4) + 4 * margin;
   const critical = times(4, (round) => [
-    job("rival", round, round * patient, 12, tight),
-    { ...job("critical", round, round * patient, 12, tight), value: step / 10, critical: true },
+    job(
+      "rival",
+      round,
+      round * patient,
+      Math.floor((tight - 2 * margin) / reserveFor(step, pace)) - 1,
+      tight,
+    ),
+    { ...job("critical", round, round * patient, 8, tight), value: step / 10, critical: true },
     job("patient", round, round * patient, 4, patient),
   ]).flat();
 

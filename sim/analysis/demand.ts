@@ -2,7 +2,7 @@
  * Whether periodic critical tasks fit, by processor demand: EDF meets every deadline if no interval has more
  * work both released and due in it than it has time. The worst case is all tasks released together.
  */
-import type { BoardModel } from "../board-model";
+import { overheadsOf, TRIAGE_DROPS, type BoardModel } from "../board-model";
 import type { Microseconds } from "../model";
 import type { Task } from "../workload/periodic";
 import { ms, percent, plural } from "../workload/wording";
@@ -60,7 +60,9 @@ const sum = <Item>(items: readonly Item[], of: (item: Item) => number): number =
 const fromMs = (time: number): Microseconds => Math.round(time * 1000);
 
 function onBoard(tasks: readonly CriticalTask[], board: BoardModel): Demands {
-  const { overhead, releaseOverhead = overhead, dropOverhead = overhead } = board;
+  const { overhead, releaseOverhead, dropOverhead } = overheadsOf(board);
+  // The band looks at each step of a critical job, which costs about as much as a release.
+  const eachStep = overhead + releaseOverhead;
   const isEsp32 = board.platform === "nodemcu-esp32";
   const timerStep = isEsp32 ? 10 : 1;
   // In a full pool, each critical release also drops an ordinary job.
@@ -71,14 +73,19 @@ function onBoard(tasks: readonly CriticalTask[], board: BoardModel): Demands {
   }));
   return {
     jobs: tasks.map(({ cost, deadline, period, steps = 1 }) => ({
-      time: cost + fromMs(overhead) * Math.max(steps, Math.ceil(cost / fromMs(board.maxStep))),
+      time: cost + fromMs(eachStep) * Math.max(steps, Math.ceil(cost / fromMs(board.maxStep))),
       deadline,
       period,
     })),
     interruptions: isEsp32 ? [...releases, WATCHDOG] : releases,
-    // An ordinary step that has just begun, an ordinary release and a drop, and a late timer.
+    // An ordinary step that has just begun, an ordinary release and the dearest drop, and a late timer.
     margin: fromMs(
-      board.maxStep + overhead + releaseOverhead + dropOverhead + board.timerLatency + timerStep,
+      board.maxStep +
+        eachStep +
+        releaseOverhead +
+        TRIAGE_DROPS * dropOverhead +
+        board.timerLatency +
+        timerStep,
     ),
   };
 }

@@ -3,7 +3,6 @@ import type { Ending, Job, Microseconds } from "../model";
 import { figure, formatNumber, ms, percent, plural, quote } from "../workload/wording";
 import { Evidence, nameOf, overlap } from "./evidence";
 import type { BoardRun } from "./facts";
-import { needsOf } from "./needs";
 
 export interface Cause {
   /** A task's name, or the id of a job that has none. */
@@ -51,14 +50,14 @@ const unfit: Explanation = ([{ job }], all, evidence) => {
   const period = spacingOf(all, all);
   const longer = `deadline${period < busy ? " and a period" : ""} of ${atLeast(alone + TIMER_STEP)}`;
   let fewer = Math.min(steps - 1, 1000);
-  while (fewer > 0 && needsOf(work, fewer, evidence.setting).alone > window) fewer--;
+  while (fewer > 0 && evidence.needsOf(job, work, fewer).alone > window) fewer--;
   if (fewer > 0) {
     return [
       cause,
       `${plural(fewer, "step")} would fit, with a maxStep of ${atLeast(work / fewer)}. So would a ${longer}.`,
     ];
   }
-  const room = Math.floor((window - needsOf(0, 1, evidence.setting).alone) / 1000);
+  const room = Math.floor((window - evidence.needsOf(job, 0, 1).alone) / 1000);
   return [
     cause,
     `Give it a ${longer}${room > 0 ? `, or cut its work to one step of ${formatNumber(room)} ms` : ""}.`,
@@ -98,7 +97,7 @@ const overrun: Explanation = (losses, _, evidence) => {
     ];
   }
   const ran = Math.max(evidence.ran.get(job) ?? 0, longest?.ran ?? 0);
-  const { alone } = needsOf(ran, Math.max(mostSteps, 1), evidence.setting);
+  const { alone } = evidence.needsOf(job, ran, Math.max(mostSteps, 1));
   return [
     `A job ran for ${ms(ran)}, with a cost of ${ms(job.cost)}. Past its cost it gets only idle time.`,
     `Give it a cost of at least ${atLeast(ran)}${alone > windowOf(job) ? `, and a deadline of ${atLeast(alone + TIMER_STEP)}` : ""}.`,
@@ -139,7 +138,7 @@ const storm: Explanation = (losses, all, evidence) => {
   const { job } = losses[0];
   const spacing = spacingOf(losses, all);
   const { work, steps, busy } = evidence.demandOf(job);
-  const reserved = Math.max(needsOf(job.cost, steps, evidence.setting).busy, busy);
+  const reserved = Math.max(evidence.needsOf(job, job.cost, steps).busy, busy);
   const cause = `Its edges came ${ms(spacing)} apart, and each job is allowed ${ms(reserved)}, by its cost of ${ms(job.cost)}.`;
   if (busy <= spacing)
     return [`${cause} Its jobs took only ${ms(work)}.`, `Give it a cost of ${atLeast(work)}.`];
@@ -243,7 +242,7 @@ function kindOf(loss: Ending, gap: Microseconds, evidence: Evidence): Cause["kin
     return "blocked";
   if (alone > window || job.cost > window) return "unfit";
   if (outcome === "masked") {
-    if (gap < Math.max(needsOf(job.cost, steps, evidence.setting).busy, busy)) return "storm";
+    if (gap < Math.max(evidence.needsOf(job, job.cost, steps).busy, busy)) return "storm";
     if (evidence.rivals(job).length === 0) return "unheard";
   }
   const pause = evidence.pause(loss);

@@ -53,11 +53,16 @@ export class Evidence {
   readonly waited: Map<Job, Microseconds>;
   /** The processor's time that the jobs before each index asked for. */
   private readonly asked: Float64Array;
+  /** The names of the tasks that learn their cost, or wait. */
+  private readonly watched = new Set<string>();
 
   constructor(readonly run: BoardRun) {
     this.setting = run.facts.setting;
     this.ran = totals(run.slices);
     this.waited = totals(run.waits);
+    for (const job of this.waited.keys()) this.watched.add(nameOf(job));
+    for (const { name, cost, wait } of run.facts.tasks)
+      if (cost === undefined || wait !== undefined) this.watched.add(name);
     this.asked = new Float64Array(run.endings.length + 1);
     run.endings.forEach(
       ({ job }, index) => (this.asked[index + 1] = this.asked[index] + this.demandOf(job).busy),
@@ -72,7 +77,12 @@ export class Evidence {
     const work = like?.ran ?? job.cost;
     const steps =
       like?.steps ?? Math.max(Math.ceil(work / (1000 * this.setting.maxStep)), seen?.declaredSteps ?? 1);
-    return { work, steps, ...needsOf(work, steps, this.setting) };
+    return { work, steps, ...this.needsOf(job, work, steps) };
+  }
+
+  /** What a job of the same task would need, with this work in these steps. */
+  needsOf(job: Job, work: Microseconds, steps: number): Needs {
+    return needsOf(work, steps, this.setting, job.critical || this.watched.has(nameOf(job)));
   }
 
   /** The processor's time that was asked for in a stretch, over its length. */

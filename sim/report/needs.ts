@@ -12,10 +12,12 @@ export interface Needs {
   behind: Microseconds;
 }
 
-export function needsOf(work: Microseconds, steps: number, setting: Setting): Needs {
+/** `isWatched` is for a task whose every step an optional module looks at, as in virtual/espruino/overhead.ts. */
+export function needsOf(work: Microseconds, steps: number, setting: Setting, isWatched = false): Needs {
   const { maxStep, timerLatency } = setting;
   const { overhead, releaseOverhead } = overheadsOf(setting);
-  const busy = work + Math.round(1000 * (releaseOverhead + steps * overhead));
+  const busy =
+    work + Math.round(1000 * (releaseOverhead + steps * (overhead + (isWatched ? releaseOverhead : 0))));
   const alone = busy + Math.round(1000 * timerLatency);
   return { busy, alone, behind: alone + Math.round(1000 * (maxStep + overhead)) };
 }

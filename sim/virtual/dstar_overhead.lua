@@ -1,12 +1,14 @@
 -- Charges a virtual board for the scheduler's own time. espruino/overhead.ts is its twin, and says what is
 -- charged when.
 
+-- As in sim/board-model.ts.
+local TRIAGE_DROPS = 5 / 2
 local FREE = { completed = true, wait = true, wake = true }
 
 -- Called before each `create`, with options that it may amend. The function that it returns hears every trace
 -- event of that scheduler: "start" and "end" from outside the step that the reports show, and the others
--- once reported.
-return function(board, plan, options)
+-- once reported. `stepping` gives the task whose step began last.
+return function(board, plan, options, stepping)
   -- An application's own `overhead` stands for all three.
   if not options.overhead then
     options.overhead = plan.board.overhead
@@ -19,13 +21,21 @@ return function(board, plan, options)
   -- `create` refuses a bad figure.
   if type(overhead) == "number" and overhead >= 0 then board.setCallbackCost(overhead) end
 
+  local waiters = {}
+  local function isWatched(task)
+    return task and (task.critical or not task.cost or task.wait or waiters[task])
+  end
   local isInStep, owed = false, 0
   return function(event)
     if event == "start" or event == "end" then
       isInStep = event == "start"
+    elseif event == "rejected" and options.policy == "triage" then
+      owed = owed + TRIAGE_DROPS * dropOverhead
     elseif not FREE[event] then
       owed = owed + (event == "released" and releaseOverhead or dropOverhead)
     end
+    if event == "wait" and stepping() then waiters[stepping()] = true end
+    if event == "end" and isWatched(stepping()) then owed = owed + releaseOverhead end
     -- What a step causes is paid after it, so that it is neither billed to the job nor hidden in its cost.
     if isInStep or owed == 0 then return end
     local due = owed

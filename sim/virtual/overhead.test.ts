@@ -1,4 +1,5 @@
 import { describe, expect, it } from "vitest";
+import { Evidence } from "../report/evidence";
 import { needsOf } from "../report/needs";
 import { twins } from "./fixtures/twins";
 
@@ -24,6 +25,18 @@ describe.each(["espruino", "nodemcu-esp8266"] as const)("the scheduler's time on
     expect(endOf(result)).toBe(20 + overhead);
   });
 
+  it.each([
+    ["is critical", "cost: 2, critical: true"],
+    ["learns its cost", "value: 1"],
+    ["waits", "cost: 2, wait: 1"],
+  ])("is more for each step of a task that %s", async (_, fields) => {
+    const watched = task("job", `${fields}, steps: 2, deadline: 500`, "return step < 1;");
+    const result = await run([watched, "s.release(job);"], { board, script: { steps: { job: 1 } } });
+    const [first, second] = result.slices;
+    expect(Math.round((second.from - first.to) / 1000)).toBe(2 + 5);
+    expect(new Evidence(result).demandOf(first.job).busy).toBe(1000 * (2 + 5 + 2 * (2 + 5)));
+  });
+
   it("is what the causes reckon with", async () => {
     const result = await run([TWO_STEPS, "s.release(job);"], { board });
     expect(needsOf(20_000, 2, result.facts.setting).busy).toBe(1000 * endOf(result));
@@ -32,6 +45,23 @@ describe.each(["espruino", "nodemcu-esp8266"] as const)("the scheduler's time on
   it("includes a release and a drop for a job that is lost", async () => {
     const lines = [TWO_STEPS, task("unfit", "cost: 9, deadline: 5"), "s.release(job); s.release(unfit);"];
     expect(endOf(await run(lines, { board }))).toBe(29 + 5 + 11);
+  });
+
+  it("is two and a half drops for a job that triage rejects", async () => {
+    const tasks = [
+      task("rich", "cost: 200, deadline: 290, value: 999", "return step < 19;"),
+      task("poor", "cost: 200, deadline: 330, value: 1"),
+    ];
+    const endWith = async (dropOverhead) => {
+      const result = await run(
+        [...tasks, "s.release(rich); s.release(poor);"],
+        { board: { ...board, dropOverhead }, policy: "triage" },
+        "maxStep: 10, overhead: 2",
+      );
+      expect(result.stats.poor.rejected).toBe(1);
+      return endOf(result, "rich");
+    };
+    expect((await endWith(4)) - (await endWith(0))).toBe(10);
   });
 
   it("is not billed to a step that releases, nor hidden in its cost", async () => {

@@ -1,26 +1,33 @@
 /**
  * Charges a virtual board for the scheduler's own time. dstar_overhead.lua is its twin.
  *
- * | Figure            | Is charged                                                         |
- * | ----------------- | ------------------------------------------------------------------ |
- * | `overhead`        | Before each callback, and so before each step                      |
- * | `releaseOverhead` | When a job is released. It pays for the job's completion too       |
- * | `dropOverhead`    | When a job ends in any other way                                   |
+ * - `overhead` before each callback, and so before each step.
+ * - `releaseOverhead` when a job is released, which pays for its completion too. And again after each step of a
+ *   task that is critical, learns its cost or waits, since an optional module then looks at every step.
+ * - `dropOverhead` when a job ends in any other way, and more where triage rejects it.
  *
  * The figures are those of an untraced board on which jobs contend. A job that meets no other costs a real board
  * less, and is charged in full.
  */
-import type { Options, TraceListener } from "../../../firmware/api";
-import { overheadsOf } from "../../board-model";
+import type { Options, TaskDefinition, TraceListener } from "../../../firmware/api";
+import { overheadsOf, TRIAGE_DROPS } from "../../board-model";
 import type { Plan } from "../plan";
 import type { VirtualEspruino } from "./board";
 import { SHORTEST_DELAY } from "./timers";
 
+type Definition = Pick<TaskDefinition, "cost" | "critical" | "wait">;
+
 /**
  * Called before each `create`, with options that it may amend. What it returns hears every trace event of that
  * scheduler: "start" and "end" from outside the step that the reports show, and the others once reported.
+ * `stepping` gives the task whose step began last.
  */
-export function chargeOverhead(board: VirtualEspruino, plan: Plan, options: Options): TraceListener {
+export function chargeOverhead(
+  board: VirtualEspruino,
+  plan: Plan,
+  options: Options,
+  stepping: () => Definition | undefined,
+): TraceListener {
   // An application's own `overhead` stands for all three.
   if (options.overhead == null) {
     options.overhead = plan.board.overhead;
@@ -31,12 +38,18 @@ export function chargeOverhead(board: VirtualEspruino, plan: Plan, options: Opti
   // The shortest timeout, which separates two steps, is part of the overhead. `create` refuses a bad figure.
   board.callbackCost = Math.max(charged.overhead - SHORTEST_DELAY / 1000, 0) || 0;
 
+  const waiters = new Set<Definition | undefined>();
+  const isWatched = (task?: Definition) =>
+    task && (task.critical || task.cost == null || task.wait != null || waiters.has(task));
   let isInStep = false;
   let owed = 0;
   return (event) => {
     if (event === "start" || event === "end") isInStep = event === "start";
     else if (event === "released") owed += charged.releaseOverhead;
+    else if (event === "rejected" && options.policy === "triage") owed += TRIAGE_DROPS * charged.dropOverhead;
     else if (event !== "completed" && event !== "wait" && event !== "wake") owed += charged.dropOverhead;
+    if (event === "wait") waiters.add(stepping());
+    if (event === "end" && isWatched(stepping())) owed += charged.releaseOverhead;
     // What a step causes is paid after it, so that it is neither billed to the job nor hidden in its cost.
     if (isInStep || owed === 0) return;
     const due = owed;

@@ -148,8 +148,10 @@ export class Probe {
       k: plan.k ?? given?.k,
     };
     const isPlain = plan.policy === "timers";
-    const charge = isPlain ? undefined : chargeOverhead(board, plan, options);
     const owner = new Follower(this.followed.length, options.maxStep, board, this.ledger, monitor);
+    const charge = isPlain
+      ? undefined
+      : chargeOverhead(board, plan, options, () => owner.running?.task?.definition);
     options.trace = (...event) => {
       if (charge && event[0] === "start") charge(...event);
       owner.follow(...event);
