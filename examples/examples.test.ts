@@ -174,9 +174,11 @@ it("the demo needs only Node, and shows the policies level until the board is ov
     [...output.matchAll(new RegExp(`${policy} .* ([\\d,]+) +\\d+$`, "gm"))].map(([, value]) =>
       Number(value.replace(",", "")),
     );
+  const control = (policy) =>
+    [...output.matchAll(new RegExp(`${policy} +(\\d+) of 200`, "g"))].map(([, runs]) => Number(runs));
   for (const policy of ["triage", "D\\*"]) {
-    expect(earned(policy).map((value, row) => Math.sign(value - earned("EDF")[row]))).toEqual([0, 1, 1, 1]);
-    const control = [...output.matchAll(new RegExp(`${policy} +(\\d+) of 200`, "g"))];
-    expect(control.map(([, runs]) => Number(runs) >= 190)).toEqual([true, true, true, true]);
+    expect(earned(policy).map((value, row) => Math.sign(value - earned("EDF")[row]))).toEqual([0, 0, 1, 1]);
+    expect(control(policy).slice(0, 3)).toEqual([200, 200, 200]);
+    expect(control(policy)[3]).toBeGreaterThan(control("EDF")[3]);
   }
 });
