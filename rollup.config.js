@@ -5,7 +5,7 @@ import { minify } from "terser";
 const forEspruino = {
   ecma: 2015,
   toplevel: true,
-  // build/rename-js.ts does that, by frequency.
+  // That comes last, since build/hot-first.ts goes by name.
   mangle: false,
   compress: {
     passes: 3,

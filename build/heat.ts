@@ -4,10 +4,11 @@ const HEAT: Record<string, number> = {
   dispatch: 4,
   runReleased: 4,
   release: 4,
-  // These three are functions only in Lua.
-  readClock: 4,
-  setTimer: 4,
-  onPost: 4,
+  // These are functions only in Lua.
+  readClock: 12,
+  yieldTo: 8,
+  onPost: 8,
+  setTimer: 3,
   tick: 2,
   attend: 1,
   endTurn: 1,

@@ -9,7 +9,6 @@ export function assignNames<Variable>(
   variables: Variable[],
   uses: (variable: Variable) => number,
   clashes: [Variable, Variable][],
-  name = shortName,
 ): Map<Variable, string> {
   const rivals = new Map(variables.map((variable) => [variable, [] as Variable[]]));
   for (const [a, b] of clashes) {
@@ -20,8 +19,8 @@ export function assignNames<Variable>(
   for (const variable of variables.toSorted((a, b) => uses(b) - uses(a))) {
     const taken = new Set(rivals.get(variable)!.map((rival) => names.get(rival)));
     let index = 0;
-    while (taken.has(name(index))) index++;
-    names.set(variable, name(index));
+    while (taken.has(shortName(index))) index++;
+    names.set(variable, shortName(index));
   }
   return names;
 }

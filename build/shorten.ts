@@ -39,17 +39,6 @@ export function shorten(files: string[]): Sources {
         })!;
         uses.set(node.name.getText(), [...(uses.get(node.name.getText()) ?? []), ...found]);
       }
-      if (ts.isBinaryExpression(node) && /^[=!]==$/.test(node.operatorToken.getText())) {
-        // Between two numbers, or two strings, == means the same.
-        const alike = [ts.TypeFlags.NumberLike, ts.TypeFlags.StringLike].some((kind) =>
-          [node.left, node.right].every((side) => {
-            const type = checker.getTypeAtLocation(side);
-            return (type.isUnion() ? type.types : [type]).every(({ flags }) => flags & kind);
-          }),
-        );
-        if (alike)
-          edits.get(file)!.push(replacing(node.operatorToken, node.operatorToken.getText().slice(0, 2)));
-      }
       const constant = ts.isPropertyAccessExpression(node) ? checker.getConstantValue(node) : undefined;
       if (constant !== undefined) edits.get(file)!.push(replacing(node, `(${constant} as number)`));
     }

@@ -5,7 +5,7 @@ import { shortName } from "./names";
 import { printExpression, printLua } from "./print-lua";
 
 /** NodeMCU allows a function 50 locals. The rest are for its loops and blocks. */
-const MOST_OUTERMOST = 38;
+const MOST_OUTERMOST = 42;
 
 const declaredBy = (statement: Statement): Identifier[] =>
   statement.type === "LocalStatement"
@@ -14,10 +14,10 @@ const declaredBy = (statement: Statement): Identifier[] =>
       ? [statement.identifier as Identifier]
       : [];
 
-/** Where a function has too many locals, the least used, of those that are not `hot`, become members of one table. Names must be unique. */
-export function spillLocals(chunk: Chunk, hot: Set<Identifier>): void {
+/** Where a function has too many locals, those with the least `heat` become members of one table. Names must be unique. */
+export function spillLocals(chunk: Chunk, heat: Map<Identifier, number>): void {
   const locals = new Map(resolveScopes(chunk).locals.map(({ mentions }) => [mentions[0], mentions]));
-  const weight = (name: Identifier): number => locals.get(name)!.length + (hot.has(name) ? 1000 : 0);
+  const weight = (name: Identifier): number => locals.get(name)!.length + 100 * heat.get(name)!;
   for (const node of nodesOf(chunk)) {
     if (node.type !== "FunctionDeclaration") continue;
     const byUse = node.body.flatMap(declaredBy).sort((a, b) => weight(b) - weight(a));

@@ -85,6 +85,7 @@ export function intercept(task: TaskRecord, make: (inner: Observe) => Observe): 
   task.observe = make(task.observe || (() => false));
   task.leeway = -1;
   task.easySteps = 0;
+  task.plainOwner = undefined;
 }
 
 /** Puts a source that is not periodic, or has only just become so, into the queue. */

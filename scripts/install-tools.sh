@@ -16,7 +16,6 @@ missing() {
   has luacheck || echo lua-check
   has socat || echo socat
   has chromium || has chromium-browser || has google-chrome || [ -d /Applications/Chromium.app ] || echo chromium
-  lua5.3 -e 'require "binaryheap"' 2>/dev/null || echo lua-binaryheap
   has cc || echo gcc libc6-dev
 }
 
@@ -51,7 +50,6 @@ build_luas() {
   for version in 5.1 5.3; do
     pipx run hererocks "$OWN_LUAS/$version" --lua "$version" --luarocks latest
     "$OWN_LUAS/$version/bin/luarocks" install busted
-    "$OWN_LUAS/$version/bin/luarocks" install binaryheap
     ln -sf lua "$OWN_LUAS/$version/bin/lua$version"
   done
 }

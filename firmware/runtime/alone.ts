@@ -3,6 +3,7 @@
  * sees no policy. As soon as anything else happens it is adopted: released after the fact, in the ordinary way.
  */
 import type { Job } from "../api";
+import { IS_JS } from "../integers";
 import type { JobRecord, Link } from "../job";
 import { Limit, type Ticks } from "../limits";
 import { believe, cancelTimer, leaveTimerOff, readClock, setTimer, yieldTo } from "../port";
@@ -101,8 +102,8 @@ function chooseAmongDue(first: SourceRecord): SourceRecord | undefined {
   let link: Link<SourceRecord> = queue;
   let source: SourceRecord | undefined = first;
   while (source && source.due <= started!) {
-    if (started! - source.due + margin > source.task.leeway || started! - source.due >= source.period)
-      return void wake();
+    const late: Ticks = started! - source.due;
+    if (late + margin > source.task.leeway || late >= source.period) return void wake();
     if (source.due + source.task.window < first.due + first.task.window) {
       link.next = source.next;
       source.next = first;
@@ -113,7 +114,8 @@ function chooseAmongDue(first: SourceRecord): SourceRecord | undefined {
     source = link.next;
   }
   if (first.due > started!) return void wake();
-  started = readClock();
+  // In Lua the search takes less than a tick.
+  if (IS_JS) started = readClock();
   return first;
 }
 
@@ -140,7 +142,7 @@ export function runDue(): void {
     result = fail(error);
   }
   const ended = readClock();
-  if (result || !lone || ended - started > task.easyStep || ended < started)
+  if (result || !lone || ended - started > task.easyStep || (IS_JS && ended < started))
     return endTurn(task, started, ended - started, result);
   lone = undefined;
   advanceTo(ended);

@@ -1,4 +1,5 @@
 /** The time, as of the last reading that was checked against a change of date. */
+import { IS_JS } from "../integers";
 import { Limit, type Ticks } from "../limits";
 import { believe, readClock, windClockBack } from "../port";
 import { alarm, isAsleep } from "./dispatcher";
@@ -7,6 +8,7 @@ import { recycleHandles } from "./releases";
 import { size } from "./settings";
 import { jobs, pool } from "./slots";
 import { queue } from "./sources";
+import { tasks } from "./tasks";
 
 export const enum Trusted {
   /** A minute. A reading that is less than this ahead needs no check, since a change of date leaps further. */
@@ -41,6 +43,10 @@ export function windBack(): void {
   now -= Limit.Wrap;
   windWasteBack();
   recycleHandles();
+  // Six hours add too few to pass 32 bits.
+  if (!IS_JS)
+    for (let index = 1; index <= tasks.length; index++)
+      tasks[index - 1].done = Math.min(tasks[index - 1].done, Limit.Never);
   pool.soonest = -Limit.Idle;
   for (let slot = 1; slot <= size; slot++) {
     const job = jobs[slot];

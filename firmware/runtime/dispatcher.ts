@@ -88,7 +88,14 @@ function attend(): Ticks | undefined {
   }
   const source = queue.next;
   const job = pool.current;
-  if (source && source.task.easySteps === 1 && source.due <= now && alarm > 0 && !urgent && mayPass(source, job)) {
+  if (
+    source &&
+    source.task.easySteps === 1 &&
+    source.due <= now &&
+    alarm > 0 &&
+    !urgent &&
+    mayPass(source, job)
+  ) {
     return void runDue();
   }
   while (now >= Limit.Wrap) windBack();
@@ -119,7 +126,7 @@ export function dispatch(): void {
   choose(urgent || pool.current);
   if (
     started >= alarm ||
-    gap < 0 ||
+    (IS_JS && gap < 0) ||
     !running ||
     (started > running.latestStart && running.deadline - started < running.cost - running.used)
   ) {
@@ -141,7 +148,7 @@ export function dispatch(): void {
     result !== true ||
     !running ||
     ran > task.longestStep ||
-    ran < 0 ||
+    (IS_JS && ran < 0) ||
     running.step >= task.easySteps ||
     running.used + ran >= running.cost
   ) {

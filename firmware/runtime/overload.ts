@@ -61,7 +61,10 @@ export function isHopeless(job: JobRecord): boolean {
   return now + job.cost - job.used > job.deadline;
 }
 
-/** Drops what can no longer finish, and raises the timer interrupts that cannot wait for another step. */
+/**
+ * Drops what can no longer finish, and raises the timer interrupts that cannot wait for another step.
+ * @inline
+ */
 export function reviewPool(): void {
   while (!mustYield()) {
     tick();
@@ -69,7 +72,7 @@ export function reviewPool(): void {
     if (overrunning.next && now >= overrunning.next.deadline) {
       end(overrunning.next, Code.Overrun);
     } else if (!current) {
-      return;
+      break;
     } else if (policy.timerInterrupt ? isHopeless(current) : now > current.deadline) {
       // EDF goes on with a hopeless job.
       end(current, Code.Missed);
@@ -77,10 +80,10 @@ export function reviewPool(): void {
       // There is no hurry for a job whose latest start comes after the current one's end.
       const lead = allowance + remaining(current);
       const limit = now + (lead < margin ? lead : margin);
-      const urgent = pool.soonest < limit && policy.timerInterrupt && pool.mostUrgent();
-      if (!urgent || urgent.latestStart >= limit) return;
-      if (isHopeless(urgent)) end(urgent, Code.Missed);
-      else policy.timerInterrupt!(urgent, now + margin);
+      const pressing = pool.soonest < limit && policy.timerInterrupt && pool.mostUrgent();
+      if (!pressing || pressing.latestStart >= limit) break;
+      if (isHopeless(pressing)) end(pressing, Code.Missed);
+      else policy.timerInterrupt!(pressing, now + margin);
     }
   }
 }

@@ -6,7 +6,7 @@ import type { TaskRecord, Terms } from "../task";
 import { lone, releaseAlone } from "./alone";
 import { isIdle, isStopped, rouse } from "./dispatcher";
 import { enqueue, submit } from "./releases";
-import { isOwn, own, setTerms } from "./tasks";
+import { isPlain, own, setTerms } from "./tasks";
 
 /** The terms of a release that brings its own. They are used before any callback can release again. */
 const special = {} as Terms;
@@ -41,9 +41,7 @@ export function release(
   if (
     !isIdle ||
     lone ||
-    !isOwn(task) ||
-    task.leeway < 0 ||
-    task.followPeriod ||
+    !isPlain(task) ||
     cost !== undefined ||
     deadline !== undefined ||
     value !== undefined

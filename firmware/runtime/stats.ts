@@ -28,7 +28,7 @@ export function countCompleted(task: TaskRecord, worth: number): void {
     if (worth !== task.worth) task.earned += worth - task.worth;
   } else {
     task.earned += worth;
-    if (task.done < Limit.Never) task.done++;
+    task.done++;
     if (task.earned >= Limit.Carry) {
       task.earned -= Limit.Carry;
       count(task, Code.Carries, 1);

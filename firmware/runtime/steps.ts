@@ -50,8 +50,7 @@ export function forgetStep(): void {
  * @inline
  */
 export function noteLength(task: TaskRecord, ran: Ticks): void {
-  if (ran > maxStep + 1 && (IS_JS ? true : task.counts[Code.LongSteps] < Limit.Never))
-    task.counts[Code.LongSteps]++;
+  if (ran > maxStep + 1 && task.counts[Code.LongSteps] < Limit.Never) task.counts[Code.LongSteps]++;
 }
 
 /**

@@ -13,13 +13,19 @@ import { maxStep, options, overhead } from "./settings";
 /** In order of declaration. */
 export const tasks: TaskRecord[] = [];
 
-/** @inline */
-export function isOwn(task: Task): unknown {
-  return (IS_JS ? task : typeof task === "object") && (task as TaskRecord).owner === tasks;
+/** In Lua, where a table can be a key. */
+const owned: Record<number, boolean> = {};
+
+/**
+ * Whether it is a task of this scheduler that needs no closer look when it is released.
+ * @inline
+ */
+export function isPlain(task: TaskRecord): unknown {
+  return (IS_JS ? task : owned[task as never]) && task.plainOwner === tasks;
 }
 
 export function own(task: Task, needsDeadline?: boolean): TaskRecord {
-  demand(isOwn(task), "task", "from task()");
+  demand(IS_JS ? task && (task as TaskRecord).owner === tasks : owned[task as never], "task", "from task()");
   demand(!(needsDeadline && (task as TaskRecord).followPeriod), "deadline", "given");
   return task as TaskRecord;
 }
@@ -50,6 +56,7 @@ export function declareTask(definition: TaskDefinition): TaskRecord {
     done: zero,
     earned: zero,
     worth: 0,
+    plainOwner: undefined,
     owner: tasks,
     longestStep: 0,
     longestJob: 0,
@@ -77,6 +84,8 @@ export function declareTask(definition: TaskDefinition): TaskRecord {
   if (definition.critical) extension<Adopt>("critical")(task, definition);
   if (!(definition.cost && definition.deadline)) extension<Adopt>("learn")(task, definition);
   if (policy.declare) policy.declare(task.cost, task.worth);
+  if (!IS_JS) owned[task as never] = true;
+  if (task.leeway >= 0 && !task.followPeriod) task.plainOwner = tasks;
   tasks.push(task);
   return task;
 }

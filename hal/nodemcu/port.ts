@@ -58,14 +58,16 @@ export function allocate(last: number): Ints {
 
 export function readClock(): Ticks {
   const count = readCounter();
-  if (count < baseCount || count - baseCount > Counter.Exact) {
+  let micros = count - baseCount;
+  if (micros < 0 || micros > Counter.Exact) {
+    micros = microsSince(baseCount, count);
     // A single float may round this up by a few ticks. What is left over carries.
-    const micros = microsSince(baseCount, count);
     const ticks = Math.floor(micros / 100) - 4;
+    micros -= ticks * 100;
     baseTime += ticks;
-    baseCount = count - (micros - ticks * 100);
+    baseCount = count - micros;
   }
-  return baseTime + Math.floor((count - baseCount) / 100);
+  return baseTime + Math.floor(micros / 100);
 }
 
 /** The clock goes back only if the counter has gone all the way round, while nothing was due. */
@@ -80,22 +82,12 @@ export function windClockBack(): void {
   baseTime -= Limit.Wrap;
 }
 
-export function setTimer(delay: Ticks, callback: (() => void) | false): void {
-  if (armed > 0) {
-    timer.stop();
-    armed = 0;
-  }
-  onWake = callback;
-  if (!callback) return;
-  // Posting throws when the queue is full; then the timer stands in.
-  if (delay <= 0) {
-    if (!isPosted) {
-      const [hasPosted] = pcall(postTask, Priority.Low, onPost);
-      isPosted = hasPosted;
-    }
-    if (isPosted) return;
-  }
-  if (delay > Limit.Sleep) delay = Limit.Sleep;
+function stopTimer(): void {
+  timer.stop();
+  armed = 0;
+}
+
+function startTimer(delay: Ticks): void {
   // The ESP32 counts ticks of 10 ms, and asserts on less than one. Its queue can lose an expiry, and
   // the next comes an interval later: going half way at a time makes that one the wake-up itself.
   armed = isEsp32 ? 10 * Math.floor(delay / (delay > 2500 ? 200 : 100)) : Math.floor((delay + 9) / 10);
@@ -104,14 +96,28 @@ export function setTimer(delay: Ticks, callback: (() => void) | false): void {
   timer.start();
 }
 
-/** @inline */
 export function yieldTo(callback: () => void): void {
-  setTimer(0, callback);
+  if (armed > 0) stopTimer();
+  onWake = callback;
+  if (!isPosted) {
+    // Posting throws when the queue is full; then the timer stands in.
+    const [hasPosted] = pcall(postTask, Priority.Low, onPost);
+    isPosted = hasPosted;
+    if (!hasPosted) startTimer(0);
+  }
+}
+
+export function setTimer(delay: Ticks, callback: () => void): void {
+  if (delay <= 0) return yieldTo(callback);
+  if (armed > 0) timer.stop();
+  onWake = callback;
+  startTimer(delay < Limit.Sleep ? delay : Limit.Sleep);
 }
 
 /** @inline */
 export function leaveTimerOff(): void {
-  setTimer(0, false);
+  if (armed > 0) stopTimer();
+  onWake = false;
 }
 
 /**
@@ -122,7 +128,7 @@ export function cancelTimer(): void {}
 
 /** @inline */
 export function closePort(): void {
-  setTimer(0, false);
+  leaveTimerOff();
   timer.unregister();
 }
 
