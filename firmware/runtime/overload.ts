@@ -1,7 +1,7 @@
 /** What the policy is told, and when, once the jobs may not all fit. */
 import { Code } from "../codes";
 import { remaining, type JobRecord } from "../job";
-import type { Ticks } from "../limits";
+import { Limit, type Ticks } from "../limits";
 import type { TaskRecord } from "../task";
 import { call } from "./callbacks";
 import { now, tick } from "./clock";
@@ -30,6 +30,8 @@ export let isOverloaded: boolean | undefined;
 export let allowance: Ticks = -overhead;
 /** When the jobs that were lost will have been paid for, out of their share. */
 let paidAt: Ticks = -Waste.Credit;
+/** The value of the last lost job that was not spared. */
+let cheapWorth: number = Limit.Never;
 
 export function setOverloaded(state: boolean): void {
   isOverloaded = state;
@@ -48,11 +50,14 @@ export function windWasteBack(): void {
  * @inline
  */
 export function noteLoss(task: TaskRecord, worth: number): void {
-  paidAt = Math.min(
-    Math.max(paidAt, now - Waste.Credit) + Math.min(Waste.Share * waste, Waste.Dearest),
-    now + 20 * Waste.Credit,
-  );
-  if (paidAt > now && pool.current && worth <= pool.current.worth) task.restsUntil = paidAt;
+  const { current } = pool;
+  // The job that runs may be the loser's next.
+  const isDear = current && worth > (task === current.task ? cheapWorth : current.worth);
+  if (!isDear) cheapWorth = worth;
+  // If such a task loses while the share is used up, the others must stay away for longer.
+  const price = isDear && paidAt > now ? 12 * Waste.Credit : Math.min(Waste.Share * waste, Waste.Dearest);
+  paidAt = Math.min(Math.max(paidAt, now - Waste.Credit) + price, now + 20 * Waste.Credit);
+  if (paidAt > now && current && !isDear) task.restsUntil = paidAt;
   if (!isOverloaded) setOverloaded(true);
 }
 

@@ -21,7 +21,7 @@ const clock: Clock = { origin: readDate() * 1e4 - 0.5 };
 library.clocks.push(clock);
 let timeout: number | undefined;
 
-export const dispatchTime = 30;
+export const dispatchTime = 20;
 export const pause = 0;
 export const longestStall = library.longestStall;
 // A float. A whole number would move into a block of its own on passing 8,191.

@@ -19,7 +19,7 @@ const enum Counter {
 }
 
 const isEsp32 = !tmr.now;
-export const dispatchTime = 10;
+export const dispatchTime = 5;
 // There, tmr.wdclr() sleeps for a tick.
 export const pause = isEsp32 ? 100 : 0;
 export const zero = 0;
