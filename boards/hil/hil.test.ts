@@ -5,7 +5,7 @@ import { describe, expect, test, vi } from "vitest";
 import { espruinoBin } from "../../sim/interpreters";
 import { Bench, dstar, ESP8266, folderWith, hasSocat, STAND_IN, until } from "../fixtures/bench";
 import { readScheduler } from "../modules";
-import { findProfile, PROFILES } from "../profiles";
+import { findProfile, PROFILES, toProfileFile } from "../profiles";
 import { QUIET } from "../serial/files";
 import { withVirtualBoard } from "../virtual";
 import { startNodemcuConsole } from "../virtual/nodemcu-console";
@@ -26,6 +26,8 @@ const job = (id, release, cost, deadline) => ({
   value: cost * 1000,
 });
 const scenarioOf = (profile, name) => builtInSuite(profile, "dstar").filter((one) => one.name === name);
+/** On a board this fast, a rescued job outlasts the drops of all its rivals. */
+const FAST = { ...findProfile("nodemcu-esp8266"), overhead: 0.1, releaseOverhead: 0.1, dropOverhead: 0.1 };
 const failures = ({ scenarios }) => scenarios.flatMap(({ checks }) => checks.filter(({ passed }) => !passed));
 const readXml = (path) => {
   const xml = readFileSync(path, "utf8");
@@ -91,9 +93,12 @@ describe.concurrent("dstar hil --virtual", () => {
   test("fails with status 1 for a scheduler that never rescues, and keeps names as text", async () => {
     const name = `<b>&"é.csv`;
     const rows = Array.from({ length: 6 }, (_, n) => `<j${n}>,${n * 10},40,${120 + n * 40}`);
-    const folder = folderWith({ [name]: `id,release,cost,deadline\n${rows.join("\n")}\nlong,5,400,500\n` });
+    const folder = folderWith({
+      "fast.json": JSON.stringify(toProfileFile(FAST)),
+      [name]: `id,release,cost,deadline\n${rows.join("\n")}\nlong,5,400,500\n`,
+    });
     const scheduler = broken("lua", { before: `o.policy = "edf"` });
-    const options = ["--board", "nodemcu-esp8266", "--virtual", "--timeout", "60", "--junit", "hil.xml"];
+    const options = ["--board", "fast.json", "--virtual", "--timeout", "60", "--junit", "hil.xml"];
     const { status, stdout } = await dstar(["hil", name, ...options, "--scheduler", scheduler], folder);
     expect([status, stdout]).toEqual([1, expect.stringContaining(`${name}: prediction: earned 240,`)]);
     expect(readXml(join(folder, "hil.xml"))).toMatchObject({ failures: "1", testsuite: { name } });
@@ -201,9 +206,9 @@ describe.concurrent("a broken scheduler", () => {
 test.concurrent(
   "a board that earns nothing fails in the heaviest overload, and every job is reported",
   async () => {
-    const jobs = Array.from({ length: 30 }, (_, n) => job(`j${n}`, 0, 100, 250));
+    const jobs = Array.from({ length: 12 }, (_, n) => job(`j${n}`, 0, 100, 180));
     const scheduler = broken("lua", { fault: "s.release = function() end" });
-    const result = await withVirtualBoard(findProfile("nodemcu-esp8266"), {}, (target) =>
+    const result = await withVirtualBoard(FAST, {}, (target) =>
       runHil(
         { ...target, patience: 60_000 },
         [{ name: "heavy", jobs, mustComplete: [], leftOut: ["row 3 has no cost"] }],
@@ -213,7 +218,7 @@ test.concurrent(
     );
     expect(failures(result).map(({ name }) => name)).toContain("prediction");
     const [{ jobs: reported, leftOut }] = JSON.parse(toJson(result)).workloads;
-    expect([reported.length, leftOut]).toEqual([30, ["row 3 has no cost"]]);
+    expect([reported.length, leftOut]).toEqual([12, ["row 3 has no cost"]]);
     expect(toSummary(result)).toContain("LEFT OUT  row 3 has no cost");
 
     const checks = result.scenarios[0].checks.map((check) => ({ ...check, passed: true }));

@@ -1,5 +1,5 @@
 /** How long things take on a board while it runs scripts/hil.*. */
-import { overheadsOf, type BoardModel, type Overheads } from "../../sim/board-model";
+import { CRITICAL_RELEASES, overheadsOf, type BoardModel, type Overheads } from "../../sim/board-model";
 import type { Job, Microseconds } from "../../sim/model";
 
 export type Pace = BoardModel & Overheads;
@@ -21,10 +21,10 @@ export function paceOf(board: BoardModel): Pace {
   };
 }
 
-/** A job's cost, with the overhead of its steps. */
+/** A job's cost, with the overhead of its steps, and of the critical band. */
 export function reserveFor(cost: Microseconds, pace: Pace, isCritical = false): Microseconds {
-  const eachStep = pace.overhead + (isCritical ? pace.releaseOverhead : 0);
-  return cost + 1000 * eachStep * Math.ceil(cost / (1000 * pace.maxStep));
+  const band = isCritical ? (CRITICAL_RELEASES - 1) * pace.releaseOverhead : 0;
+  return cost + 1000 * (band + pace.overhead * Math.ceil(cost / (1000 * pace.maxStep)));
 }
 
 /** How long the board can take to notice that something is due. */

@@ -105,27 +105,27 @@ describe("on a board", () => {
   const board = { name: "b", platform: "espruino", overhead: 3, maxStep: 10, timerLatency: 1 } as const;
 
   test("each job pays for its steps, its release and a drop, and each interval for the margin", () => {
-    // 25 + 3 × (3 + 3) + 3 + 3, and a margin of 10 + (3 + 3) + 3 + 2.5 × 3 + 1 + 1.
-    expect(criticalFit(tasksOf([25, 80, 100]), board)).toMatchObject({
-      demand: 77_500,
-      spare: 2500,
-      load: 0.49,
+    // 25 + 3 × 3 + 3.5 × 3 + 3, and a margin of 10 + 3 + 3 + 2.5 × 3 + 1 + 1.
+    expect(criticalFit(tasksOf([25, 75, 100]), board)).toMatchObject({
+      demand: 73_000,
+      spare: 2000,
+      load: expect.closeTo(0.475),
     });
-    expect(criticalFit(tasksOf([25, 80, 100, 4]), board)).toMatchObject({ fits: false, spare: -3500 });
-    expect(criticalFit(tasksOf([25, 80, 100]), { ...board, releaseOverhead: 1, dropOverhead: 0 }).spare).toBe(
-      25_000,
+    expect(criticalFit(tasksOf([25, 75, 100, 4]), board)).toMatchObject({ fits: false, spare: -1000 });
+    expect(criticalFit(tasksOf([25, 75, 100]), { ...board, releaseOverhead: 1, dropOverhead: 0 }).spare).toBe(
+      21_500,
     );
   });
 
   test("a release takes time even if its job is due later", () => {
-    expect(criticalFit(tasksOf([25, 80, 100], [1, 500, 25]), board)).toMatchObject({
-      interval: 80_000,
-      spare: -21_500,
+    expect(criticalFit(tasksOf([25, 75, 100], [1, 500, 25]), board)).toMatchObject({
+      interval: 75_000,
+      spare: -38_500,
     });
   });
 
   test("NodeMCU's ESP32 has a coarser timer, and sleeps for its watchdog", () => {
     const { spare } = criticalFit(tasksOf([25, 2500, 5000]), { ...board, platform: "nodemcu-esp32" });
-    expect(spare).toBe((2500 - 77.5 - 9 - 20) * 1000);
+    expect(spare).toBe((2500 - 73 - 9 - 20) * 1000);
   });
 });

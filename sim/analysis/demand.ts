@@ -2,7 +2,7 @@
  * Whether periodic critical tasks fit, by processor demand: EDF meets every deadline if no interval has more
  * work both released and due in it than it has time. The worst case is all tasks released together.
  */
-import { overheadsOf, TRIAGE_DROPS, type BoardModel } from "../board-model";
+import { CRITICAL_RELEASES, overheadsOf, TRIAGE_DROPS, type BoardModel } from "../board-model";
 import type { Microseconds } from "../model";
 import type { Task } from "../workload/periodic";
 import { ms, percent, plural } from "../workload/wording";
@@ -61,19 +61,17 @@ const fromMs = (time: number): Microseconds => Math.round(time * 1000);
 
 function onBoard(tasks: readonly CriticalTask[], board: BoardModel): Demands {
   const { overhead, releaseOverhead, dropOverhead } = overheadsOf(board);
-  // The band looks at each step of a critical job, which costs about as much as a release.
-  const eachStep = overhead + releaseOverhead;
   const isEsp32 = board.platform === "nodemcu-esp32";
   const timerStep = isEsp32 ? 10 : 1;
   // In a full pool, each critical release also drops an ordinary job.
   const releases = tasks.map(({ period }) => ({
-    time: fromMs(releaseOverhead + dropOverhead),
+    time: fromMs(CRITICAL_RELEASES * releaseOverhead + dropOverhead),
     deadline: 1,
     period,
   }));
   return {
     jobs: tasks.map(({ cost, deadline, period, steps = 1 }) => ({
-      time: cost + fromMs(eachStep) * Math.max(steps, Math.ceil(cost / fromMs(board.maxStep))),
+      time: cost + fromMs(overhead) * Math.max(steps, Math.ceil(cost / fromMs(board.maxStep))),
       deadline,
       period,
     })),
@@ -81,7 +79,7 @@ function onBoard(tasks: readonly CriticalTask[], board: BoardModel): Demands {
     // An ordinary step that has just begun, an ordinary release and the dearest drop, and a late timer.
     margin: fromMs(
       board.maxStep +
-        eachStep +
+        overhead +
         releaseOverhead +
         TRIAGE_DROPS * dropOverhead +
         board.timerLatency +

@@ -82,7 +82,10 @@ export class Evidence {
 
   /** What a job of the same task would need, with this work in these steps. */
   needsOf(job: Job, work: Microseconds, steps: number): Needs {
-    return needsOf(work, steps, this.setting, job.critical || this.watched.has(nameOf(job)));
+    return needsOf(work, steps, this.setting, {
+      isCritical: job.critical,
+      isWatched: this.watched.has(nameOf(job)),
+    });
   }
 
   /** The processor's time that was asked for in a stretch, over its length. */

@@ -1,5 +1,5 @@
 /** What a job needs on a board. Every cause and cure is worked out from this. */
-import { overheadsOf } from "../board-model";
+import { CRITICAL_RELEASES, overheadsOf } from "../board-model";
 import type { Microseconds } from "../model";
 import type { Setting } from "./facts";
 
@@ -12,12 +12,18 @@ export interface Needs {
   behind: Microseconds;
 }
 
-/** `isWatched` is for a task whose every step an optional module looks at, as in virtual/espruino/overhead.ts. */
-export function needsOf(work: Microseconds, steps: number, setting: Setting, isWatched = false): Needs {
+/** The kinds of task that virtual/espruino/overhead.ts charges more. */
+export interface Kind {
+  isCritical?: boolean;
+  /** It learns its cost, or waits. */
+  isWatched?: boolean;
+}
+
+export function needsOf(work: Microseconds, steps: number, setting: Setting, kind: Kind = {}): Needs {
   const { maxStep, timerLatency } = setting;
   const { overhead, releaseOverhead } = overheadsOf(setting);
-  const busy =
-    work + Math.round(1000 * (releaseOverhead + steps * (overhead + (isWatched ? releaseOverhead : 0))));
+  const releases = (kind.isCritical ? CRITICAL_RELEASES : 1) + (kind.isWatched ? steps : 0);
+  const busy = work + Math.round(1000 * (releases * releaseOverhead + steps * overhead));
   const alone = busy + Math.round(1000 * timerLatency);
   return { busy, alone, behind: alone + Math.round(1000 * (maxStep + overhead)) };
 }

@@ -2,13 +2,13 @@
 -- charged when.
 
 -- As in sim/board-model.ts.
-local TRIAGE_DROPS = 5 / 2
+local TRIAGE_DROPS, CRITICAL_RELEASES = 5 / 2, 7 / 2
 local FREE = { completed = true, wait = true, wake = true }
 
 -- Called before each `create`, with options that it may amend. The function that it returns hears every trace
 -- event of that scheduler: "start" and "end" from outside the step that the reports show, and the others
--- once reported. `stepping` gives the task whose step began last.
-return function(board, plan, options, stepping)
+-- once reported. `taskOf` gives a live job's task.
+return function(board, plan, options, taskOf)
   -- An application's own `overhead` stands for all three.
   if not options.overhead then
     options.overhead = plan.board.overhead
@@ -23,19 +23,22 @@ return function(board, plan, options, stepping)
 
   local waiters = {}
   local function isWatched(task)
-    return task and (task.critical or not task.cost or task.wait or waiters[task])
+    return task and (not task.cost or task.wait or waiters[task])
   end
   local isInStep, owed = false, 0
-  return function(event)
+  return function(event, _, job)
+    local task = taskOf(job)
     if event == "start" or event == "end" then
       isInStep = event == "start"
+    elseif event == "released" then
+      owed = owed + (task and task.critical and CRITICAL_RELEASES or 1) * releaseOverhead
     elseif event == "rejected" and options.policy == "triage" then
       owed = owed + TRIAGE_DROPS * dropOverhead
     elseif not FREE[event] then
-      owed = owed + (event == "released" and releaseOverhead or dropOverhead)
+      owed = owed + dropOverhead
     end
-    if event == "wait" and stepping() then waiters[stepping()] = true end
-    if event == "end" and isWatched(stepping()) then owed = owed + releaseOverhead end
+    if event == "wait" and task then waiters[task] = true end
+    if event == "end" and isWatched(task) then owed = owed + releaseOverhead end
     -- What a step causes is paid after it, so that it is neither billed to the job nor hidden in its cost.
     if isInStep or owed == 0 then return end
     local due = owed

@@ -311,8 +311,8 @@ return function(board, env, plan, monitor, file)
     options.maxStep = scaled(options.maxStep or plan.board.maxStep)
     options.policy, options.k = plan.policy or options.policy, plan.k or options.k
     local owner = { index = #followed, origin = micros(), maxStep = options.maxStep, live = {} }
-    local function stepping() return field(field(owner.running, "task"), "definition") end
-    local charge = not isPlain and chargeOverhead(board, plan, options, stepping)
+    local function taskOf(job) return field(field(owner.live[job], "task"), "definition") end
+    local charge = not isPlain and chargeOverhead(board, plan, options, taskOf)
     ownTrace = options.trace
     function options.trace(event, ...)
       if charge and event == "start" then charge(event, ...) end

@@ -26,7 +26,6 @@ describe.each(["espruino", "nodemcu-esp8266"] as const)("the scheduler's time on
   });
 
   it.each([
-    ["is critical", "cost: 2, critical: true"],
     ["learns its cost", "value: 1"],
     ["waits", "cost: 2, wait: 1"],
   ])("is more for each step of a task that %s", async (_, fields) => {
@@ -35,6 +34,13 @@ describe.each(["espruino", "nodemcu-esp8266"] as const)("the scheduler's time on
     const [first, second] = result.slices;
     expect(Math.round((second.from - first.to) / 1000)).toBe(2 + 5);
     expect(new Evidence(result).demandOf(first.job).busy).toBe(1000 * (2 + 5 + 2 * (2 + 5)));
+  });
+
+  it("is three and a half releases for a critical job", async () => {
+    const vital = task("job", "cost: 20, deadline: 500, critical: true", "return step < 1;");
+    const result = await run([vital, "s.release(job);"], { board: { ...board, releaseOverhead: 4 } });
+    expect(endOf(result)).toBe(20 + 14 + 2 * 2);
+    expect(new Evidence(result).demandOf(result.endings[0].job).busy).toBe(1000 * endOf(result));
   });
 
   it("is what the causes reckon with", async () => {

@@ -2,15 +2,15 @@
  * Charges a virtual board for the scheduler's own time. dstar_overhead.lua is its twin.
  *
  * - `overhead` before each callback, and so before each step.
- * - `releaseOverhead` when a job is released, which pays for its completion too. And again after each step of a
- *   task that is critical, learns its cost or waits, since an optional module then looks at every step.
+ * - `releaseOverhead` when a job is released, which pays for its completion too, and more for a critical one. And
+ *   again after each step of a task that learns its cost or waits, since an optional module looks at every step.
  * - `dropOverhead` when a job ends in any other way, and more where triage rejects it.
  *
  * The figures are those of an untraced board on which jobs contend. A job that meets no other costs a real board
  * less, and is charged in full.
  */
 import type { Options, TaskDefinition, TraceListener } from "../../../firmware/api";
-import { overheadsOf, TRIAGE_DROPS } from "../../board-model";
+import { CRITICAL_RELEASES, overheadsOf, TRIAGE_DROPS } from "../../board-model";
 import type { Plan } from "../plan";
 import type { VirtualEspruino } from "./board";
 import { SHORTEST_DELAY } from "./timers";
@@ -20,13 +20,13 @@ type Definition = Pick<TaskDefinition, "cost" | "critical" | "wait">;
 /**
  * Called before each `create`, with options that it may amend. What it returns hears every trace event of that
  * scheduler: "start" and "end" from outside the step that the reports show, and the others once reported.
- * `stepping` gives the task whose step began last.
+ * `taskOf` gives a live job's task.
  */
 export function chargeOverhead(
   board: VirtualEspruino,
   plan: Plan,
   options: Options,
-  stepping: () => Definition | undefined,
+  taskOf: (job: number) => Definition | undefined,
 ): TraceListener {
   // An application's own `overhead` stands for all three.
   if (options.overhead == null) {
@@ -40,16 +40,17 @@ export function chargeOverhead(
 
   const waiters = new Set<Definition | undefined>();
   const isWatched = (task?: Definition) =>
-    task && (task.critical || task.cost == null || task.wait != null || waiters.has(task));
+    task && (task.cost == null || task.wait != null || waiters.has(task));
   let isInStep = false;
   let owed = 0;
-  return (event) => {
+  return (event, _time, job) => {
+    const task = taskOf(job);
     if (event === "start" || event === "end") isInStep = event === "start";
-    else if (event === "released") owed += charged.releaseOverhead;
+    else if (event === "released") owed += (task?.critical ? CRITICAL_RELEASES : 1) * charged.releaseOverhead;
     else if (event === "rejected" && options.policy === "triage") owed += TRIAGE_DROPS * charged.dropOverhead;
     else if (event !== "completed" && event !== "wait" && event !== "wake") owed += charged.dropOverhead;
-    if (event === "wait") waiters.add(stepping());
-    if (event === "end" && isWatched(stepping())) owed += charged.releaseOverhead;
+    if (event === "wait") waiters.add(task);
+    if (event === "end" && isWatched(task)) owed += charged.releaseOverhead;
     // What a step causes is paid after it, so that it is neither billed to the job nor hidden in its cost.
     if (isInStep || owed === 0) return;
     const due = owed;

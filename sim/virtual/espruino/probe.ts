@@ -151,7 +151,7 @@ export class Probe {
     const owner = new Follower(this.followed.length, options.maxStep, board, this.ledger, monitor);
     const charge = isPlain
       ? undefined
-      : chargeOverhead(board, plan, options, () => owner.running?.task?.definition);
+      : chargeOverhead(board, plan, options, (job) => owner.live.get(job)?.task?.definition);
     options.trace = (...event) => {
       if (charge && event[0] === "start") charge(...event);
       owner.follow(...event);
