@@ -9,7 +9,7 @@ export const MARK = {
 
 export interface Counting {
   files?: Record<string, string>;
-  /** On Espruino: stops the clock but for sleeps, and leaves out the turns of the event loop that call nothing. */
+  /** On Espruino: slows the clock, skips sleeps, and leaves out the turns of the event loop that call nothing. */
   sleeps?: boolean;
 }
 
@@ -22,7 +22,7 @@ export function countBetweenMarks(
   const byTurn = sleeps && language === "js";
   const mark = `--dump-before=${MARK[language].symbol}`;
   const command = [
-    ...(byTurn ? withClock(0) : []),
+    ...(byTurn ? withClock(0.05) : []),
     ...[
       "valgrind",
       "--tool=callgrind",

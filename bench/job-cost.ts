@@ -15,8 +15,8 @@ export interface JobCosts {
   four: number;
 }
 
-const WARM_UP = 12;
-const CALLS = 40;
+const WARM_UP = 8;
+const CALLS = 24;
 
 /**
  * Each body is the least that can count its calls: one comparison. `pass` marks the end of the warm-up, and then of

@@ -7,7 +7,7 @@
  */
 import { exceeds, IS_JS, quotient } from "./integers";
 import type { Kernel } from "./kernel";
-import type { Ticks } from "./limits";
+import { Limit, type Ticks } from "./limits";
 import { createRests, type Debtor } from "./rests";
 import type { SourceRecord, TaskRecord } from "./task";
 
@@ -107,11 +107,18 @@ export function createAdmission(kernel: Kernel, busy: () => Ticks): Admission {
     }
   }
 
-  /** When the clock is wound back, the past is forgotten. */
+  /** @inline */
+  function woundBack(time: Ticks): Ticks {
+    return Math.max(time, 0) - Limit.Wrap;
+  }
+
+  /** Only the six-hour wind-back takes the clock far back. */
   function readClock(): void {
     if (kernel.now() < now - Hold.Longest) {
-      heldUntil = rankAgainAt = 0;
-      for (let index = 0; index < ranked.length; index++) rests.forgive(ranked[index]);
+      heldUntil = woundBack(heldUntil);
+      rankAgainAt = woundBack(rankAgainAt);
+      for (let index = 0; index < ranked.length; index++)
+        ranked[index].paidAt = woundBack(ranked[index].paidAt!);
     }
     now = kernel.now();
   }
@@ -122,7 +129,7 @@ export function createAdmission(kernel: Kernel, busy: () => Ticks): Admission {
     for (let index = ranked.length - 1; index > 0 && left > 0; index--) {
       const task = ranked[index];
       if (task.place && task.paidAt! <= now) {
-        rests.chargeDamage(task, worth, totalLoad > Load.Full ? Hold.Longest : hold);
+        rests.chargeDamage(task, worth, hold);
         left--;
       }
     }
@@ -133,9 +140,9 @@ export function createAdmission(kernel: Kernel, busy: () => Ticks): Admission {
     if (task.place) return rests.chargeWaste(task, task.place, busy());
     if (now >= heldUntil) {
       // A transient, such as a stall, must not keep a set that fits from running by deadline.
-      const least = 2 * Math.min(task.window, Hold.Longest);
+      const least = totalLoad > Load.Full ? Hold.Longest : 2 * Math.min(task.window, Hold.Longest);
       const isRepeat = task === lastLoser && now - heldUntil < hold + least;
-      hold = Math.min(isRepeat ? hold * Hold.Growth : least, Hold.Longest);
+      hold = Math.min(Math.max(isRepeat ? hold * Hold.Growth : 0, least), Hold.Longest);
       heldUntil = now + hold;
     }
     blame(task.worth);
@@ -176,13 +183,15 @@ export function createAdmission(kernel: Kernel, busy: () => Ticks): Admission {
     review: () => {
       readClock();
       const hasChanged = queue.changes !== admission.seenChanges && now >= rankAgainAt;
-      const isHoldOver = loser && now >= heldUntil;
       if (hasChanged) {
         admission.seenChanges = queue.changes;
+        const before = totalLoad;
         weigh();
+        if (before > Load.Full && totalLoad <= Load.Full) heldUntil = hold = 0;
         sort();
         rankAgainAt = now + ranked.length * overhead * Load.RankingShare;
       }
+      const isHoldOver = loser && now >= heldUntil;
       if (isHoldOver) loser = undefined;
       if (hasChanged || isHoldOver) shed();
       for (let index = 0; hasChanged && index < ranked.length; index++) {

@@ -4,15 +4,13 @@ import { Code } from "./codes";
 import { delist, remaining, type JobRecord, type Link } from "./job";
 import { whole } from "./integers";
 import type { Kernel } from "./kernel";
-import { Limit, type Ticks } from "./limits";
+import type { Ticks } from "./limits";
 import type { Policy } from "./policy";
 import { createTriage } from "./triage";
 import { createListPlan, createParking } from "./triage-plan";
 
 export function createBoardTriage(kernel: Kernel): Policy {
   const { pool, queue, overhead, now } = kernel;
-  /** About what a job that is released, weighed twice and dropped takes from the plan. */
-  const waste = 3 * kernel.releaseOverhead + 1;
   const cushion = whole(kernel.margin / 2);
   const plan = createListPlan();
   const triage = createTriage(
@@ -25,9 +23,6 @@ export function createBoardTriage(kernel: Kernel): Policy {
   /** The jobs of shed tasks, by rank. The first is the current job while the plan is empty. */
   const guests: Link = { next: undefined };
   const admission = createAdmission(kernel, () => (plan.next ? remaining(plan.next) + plan.backlog : 0));
-  /** The recent mean time between releases in overload. */
-  let interval: Ticks = kernel.margin;
-  let lastRelease: Ticks = 0;
 
   /** No timer watches a guest, so each one that comes clears away one that has run out of time. */
   function host(job: JobRecord, place: number, time: Ticks): void {
@@ -41,27 +36,18 @@ export function createBoardTriage(kernel: Kernel): Policy {
     if (stale) kernel.end(stale, Code.Missed);
   }
 
-  /** In overload, a job also reserves the time of the releases that will come while it runs. */
-  function pad(job: JobRecord, time: Ticks): void {
-    const since = time - lastRelease;
-    lastRelease = time;
-    if (since >= 0)
-      interval = whole((3 * interval + Math.min(since, 2 * interval + kernel.margin, Limit.Sleep)) / 4);
-    const padded = job.latestStart - (whole(remaining(job) / (interval + waste)) + 1) * waste;
-    if (job.latestStart > time) job.latestStart = padded > time ? padded : time;
-  }
-
   /** In overload, an offer leaves a step to spare for the job and those behind it, if the job can afford that. */
   function waryStart(job: JobRecord, time: Ticks): Ticks {
     return Math.max(Math.min(time + cushion, job.latestStart), time - overhead);
   }
 
   return {
-    // The runtime's time looks ahead only in overload. A plan starts now, and its first dispatch is paid for.
+    // It is an overload once a job is parked, or lost: then the runtime's time looks ahead.
+    // A plan starts now, and its first dispatch is paid for.
     taskRelease: (job, ahead) => {
       const time = now();
       const task: Ranked = job.task!;
-      if (ahead > time || task.place) {
+      if (ahead > time || pool.next || task.place) {
         if (task.place || queue.changes !== admission.seenChanges) admission.review();
         const first = plan.next;
         if (first && first.next) {
@@ -71,7 +57,6 @@ export function createBoardTriage(kernel: Kernel): Policy {
           repair(time - overhead);
         }
         if (task.place) return host(job, task.place, time);
-        pad(job, time);
         return taskRelease(job, waryStart(job, time));
       }
       taskRelease(job, time - overhead);

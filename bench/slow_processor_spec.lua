@@ -1,0 +1,89 @@
+-- Elsewhere in virtual time the scheduler's work costs what it is told to. Here every instruction of Lua's VM
+-- advances the clock, so a runtime that is too slow, or whose overload feeds itself, loses jobs.
+-- DSTAR_BUILD names another folder of built modules to try.
+local BUILD = os.getenv("DSTAR_BUILD") or "dist/nodemcu"
+-- At this rate a step's overhead is about what Espruino's is on a Pico.
+local MICROS_AN_INSTRUCTION, OVERHEAD = 13, 2
+local WARM_UP, SPAN = 2000, 20000
+
+-- Each row is a period, the steps of a job, their length and its value.
+-- Returns the percentage of each task's jobs that completed.
+local function completed(policy, rows)
+  local savedTmr, savedNode, savedPath = _G.tmr, _G.node, package.path
+  local board = dofile("bench/board.lua")
+  package.path = BUILD .. "/?.lua"
+  local maxStep, tasks, before, shares = 1, {}, {}, {}
+  for _, row in ipairs(rows) do maxStep = math.max(maxStep, row[3] + 1) end
+  local ok, problem = pcall(function()
+    local create = dofile(BUILD .. "/dstar.lua").create
+    local s = create({ policy = policy, overhead = OVERHEAD, maxStep = maxStep })
+    for index, row in ipairs(rows) do
+      local period, steps, length = row[1], row[2], row[3]
+      tasks[index] = s.task({
+        cost = steps * (length + 1), steps = steps, deadline = period, value = row[4],
+        run = function(step)
+          board.now = board.now + length * 1000
+          return step < steps - 1
+        end,
+      })
+    end
+    local function charged(action, argument)
+      -- Four of each 24 are the hook's own.
+      debug.sethook(function() board.now = board.now + 20 * MICROS_AN_INSTRUCTION end, "", 24)
+      action(argument)
+      debug.sethook()
+    end
+    charged(function()
+      for index, row in ipairs(rows) do s.every(tasks[index], row[1]) end
+    end)
+    charged(board.run, board.now + WARM_UP * 1000)
+    for index, task in ipairs(tasks) do before[index] = s.stats(task).completed end
+    charged(board.run, board.now + SPAN * 1000)
+    for index, task in ipairs(tasks) do
+      -- The span may cut one job short.
+      shares[index] = 100 * (s.stats(task).completed - before[index]) / (SPAN / rows[index][1] - 1)
+    end
+  end)
+  debug.sethook()
+  _G.tmr, _G.node, package.path, package.loaded.dstar_triage = savedTmr, savedNode, savedPath, nil
+  assert(ok, problem)
+  return shares
+end
+
+local function atLeast(least, share, whose)
+  assert(share >= least, ("task %s completed %.1f%% of its jobs, not %d%%"):format(whose, share, least))
+end
+
+for _, policy in ipairs({ "dstar", "triage" }) do
+  describe("on a slow processor, " .. policy, function()
+    it("completes nine empty tasks at 100 ms", function()
+      local rows = {}
+      for index = 1, 9 do rows[index] = { 100, 1, 0, 1 } end
+      for index, share in ipairs(completed(policy, rows)) do atLeast(98, share, index) end
+    end)
+
+    it("completes every task at load 0.7", function()
+      local rows = { { 80, 1, 10, 60 }, { 200, 2, 13, 40 }, { 400, 8, 13, 25 }, { 1000, 12, 16, 10 } }
+      for index, share in ipairs(completed(policy, rows)) do atLeast(98, share, index) end
+    end)
+
+    for _, periods in ipairs({ { 100 }, { 50 }, { 20 }, { 30, 70, 100, 130 } }) do
+      for _, place in ipairs({ 1, 46 }) do
+        local name = "keeps a precious task, declared as number %d, beside 45 cheap ones every %s ms"
+        it(name:format(place, table.concat(periods, ", ")), function()
+          local rows = {}
+          for index = 1, 45 do rows[index] = { periods[index % #periods + 1], 1, 1, 1 } end
+          table.insert(rows, place, { 100, 1, 5, 1000 })
+          atLeast(95, completed(policy, rows)[place], place)
+        end)
+      end
+    end
+  end)
+end
+
+describe("on a slow processor, triage", function()
+  it("keeps a long, valuable task beside short, cheap ones at load 1.5", function()
+    local rows = { { 125, 1, 31, 3 }, { 400, 4, 37, 10 }, { 800, 12, 33, 100 }, { 2500, 25, 37, 150 } }
+    atLeast(95, completed("triage", rows)[3], 3)
+  end)
+end)
