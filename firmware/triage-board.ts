@@ -11,6 +11,7 @@ import { createListPlan, createParking } from "./triage-plan";
 
 export function createBoardTriage(kernel: Kernel): Policy {
   const { pool, queue, overhead, now } = kernel;
+  /** A step and its overhead. */
   const cushion = whole(kernel.margin / 2);
   const plan = createListPlan();
   const triage = createTriage(
@@ -43,11 +44,12 @@ export function createBoardTriage(kernel: Kernel): Policy {
 
   return {
     // It is an overload once a job is parked, or lost: then the runtime's time looks ahead.
+    // It is the present only for a job whose step has begun, which must not be parked for want of a cushion.
     // A plan starts now, and its first dispatch is paid for.
     taskRelease: (job, ahead) => {
       const time = now();
       const task: Ranked = job.task!;
-      if (ahead > time || pool.next || task.place) {
+      if (ahead > time || (pool.next && ahead < time) || task.place) {
         if (task.place || queue.changes !== admission.seenChanges) admission.review();
         const first = plan.next;
         if (first && first.next) {
