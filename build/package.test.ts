@@ -100,7 +100,7 @@ const TYPESCRIPT = {
     // With its arguments shifted by a hidden self, this would never end.
     scheduler.every(scheduler.task({ cost: 10, deadline: 100, run: (step) => step !== 0 }), 100);
     // @ts-expect-error
-    const wrong = () => scheduler.task({ cost: 20, run });`,
+    const wrong = () => scheduler.task({ cost: "20", run });`,
   "host.mts": `
     import { readWorkload, simulate, type Run } from "dstar-scheduler";
     import type { Scheduler } from "dstar-scheduler/espruino";

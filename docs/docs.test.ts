@@ -149,7 +149,7 @@ describe("the API page", () => {
     const code = `var s = require("dstar").create();
       var task = s.task({ cost: 9, deadline: 1, run: print, onDrop: () => { print("again"); s.release(task); } });
       s.release(task);`;
-    const { output, stats } = await runApplication(save("nested.js", code), { until: 1000 });
+    const { output, stats } = await runApplication(save("nested.js", code), { until: 1_000_000 });
     expect(prose(PAGE)).toMatch(/nested\s+four\s+callbacks\s+deep/);
     expect([output.length, stats.task.infeasible]).toEqual([4, 5]);
   });

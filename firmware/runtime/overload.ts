@@ -29,7 +29,7 @@ export let isOverloaded: boolean | undefined;
  */
 export let allowance: Ticks = -overhead;
 /** When the jobs that were lost will have been paid for, out of their share. */
-let paidAt: Ticks = -Waste.Credit;
+let paidAt: Ticks = -Limit.Never;
 /** The value of the last lost job that was not spared. */
 let cheapWorth: number = Limit.Never;
 
@@ -41,7 +41,7 @@ export function setOverloaded(state: boolean): void {
 
 /** @inline */
 export function windWasteBack(): void {
-  paidAt = -Waste.Credit;
+  paidAt = -Limit.Never;
 }
 
 /**

@@ -60,7 +60,7 @@ export function declareTask(definition: TaskDefinition): TaskRecord {
     owner: tasks,
     longestStep: 0,
     longestJob: 0,
-    restsUntil: 0,
+    restsUntil: -Limit.Never,
     counts: allocate(Code.Carries),
     name: definition.name || "task",
   } as TaskRecord;

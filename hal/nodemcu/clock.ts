@@ -20,6 +20,14 @@ let slept: Microseconds = 0;
 /** Since the watchdog was last known to be fed. */
 let unfed: Microseconds = 0;
 
+/** No callback was wanted, at some time since the last reading. */
+let hasRested = true;
+
+/** @inline */
+export function noteRest(): void {
+  hasRested = true;
+}
+
 /** @inline */
 export function noteSleep(length: Microseconds): void {
   slept = length;
@@ -36,8 +44,8 @@ export function feedWatchdog(): void {
   }
 }
 
-/** For the ESP32: returns a function like tmr.now. `isResting` says that no callback has been asked for. */
-export function openCounter(isResting: () => boolean): () => Microseconds {
+/** For the ESP32: returns a function like tmr.now. */
+export function openCounter(): () => Microseconds {
   // The time module is optional, and without it the application may have a global of that name.
   const [hasTime] = pcall(() => {
     time!.get();
@@ -73,7 +81,8 @@ export function openCounter(isResting: () => boolean): () => Microseconds {
     }
     slept = 0;
     // Being idle is no rest if the next edge was already queued, so only a real gap counts as one.
-    unfed = isResting() && passed > 20000 ? 0 : Math.min(unfed + passed, 100000000);
+    unfed = hasRested && passed > 20000 ? 0 : Math.min(unfed + passed, 100000000);
+    hasRested = false;
     count = passed > 2147483647 - count ? count - 2147483647 - 1 + passed : count + passed;
     return count;
   };

@@ -3,7 +3,7 @@ import type { Edge, Scheduler } from "../../firmware/api";
 import type { Ints } from "../../firmware/integers";
 import { Limit, type Ticks } from "../../firmware/limits";
 import type { EdgeListener, Switch } from "../../firmware/port";
-import { feedWatchdog, microsSince, noteSleep, openCounter, type Microseconds } from "./clock";
+import { feedWatchdog, microsSince, noteRest, noteSleep, openCounter, type Microseconds } from "./clock";
 import type { Library } from "./library";
 
 declare const library: Library;
@@ -27,7 +27,7 @@ export const longestStall = Limit.Never;
 
 let onWake: (() => void) | false = false;
 
-const readCounter = tmr.now || openCounter(() => !onWake);
+const readCounter = tmr.now || openCounter();
 /** The clock read `baseTime` when the counter read `baseCount`. */
 let baseCount: Microseconds = readCounter();
 let baseTime: Ticks = 0;
@@ -118,6 +118,7 @@ export function setTimer(delay: Ticks, callback: () => void): void {
 export function leaveTimerOff(): void {
   if (armed > 0) stopTimer();
   onWake = false;
+  noteRest();
 }
 
 /**
