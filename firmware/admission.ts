@@ -128,7 +128,7 @@ export function createAdmission(kernel: Kernel, busy: () => Ticks): Admission {
     let left: number = Hold.Blamed;
     for (let index = ranked.length - 1; index > 0 && left > 0; index--) {
       const task = ranked[index];
-      if (task.place && task.paidAt! <= now) {
+      if (task.place && task.paidAt! <= now && task.worth < worth) {
         rests.chargeDamage(task, worth, hold);
         left--;
       }
