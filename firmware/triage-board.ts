@@ -37,6 +37,15 @@ export function createBoardTriage(kernel: Kernel): Policy {
     if (stale) kernel.end(stale, Code.Missed);
   }
 
+  /** Time has gone to releases and drops. Whether the first job is past saving is left to the runtime. */
+  function catchUp(start: Ticks): void {
+    const first = plan.next;
+    if (first && first.next) {
+      if (first.latestStart < start) first.latestStart = Math.min(start, first.deadline);
+      repair(start);
+    }
+  }
+
   /** In overload, an offer leaves a step to spare for the job and those behind it, if the job can afford that. */
   function waryStart(job: JobRecord, time: Ticks): Ticks {
     return Math.max(Math.min(time + cushion, job.latestStart), time - overhead);
@@ -51,17 +60,12 @@ export function createBoardTriage(kernel: Kernel): Policy {
       const task: Ranked = job.task!;
       if (ahead > time || (pool.next && ahead < time) || task.place) {
         if (task.place || queue.changes !== admission.seenChanges) admission.review();
-        const first = plan.next;
-        if (first && first.next) {
-          // Its reserve may be more than it needs, so whether it is past saving is left to the runtime.
-          if (first.latestStart < time - overhead)
-            first.latestStart = Math.min(time - overhead, first.deadline);
-          repair(time - overhead);
-        }
+        catchUp(time - overhead);
         if (task.place) return host(job, task.place, time);
         return taskRelease(job, waryStart(job, time));
       }
       taskRelease(job, time - overhead);
+      if (pool.next && ahead < time) catchUp(time);
     },
 
     taskCompletion: (time) => {
