@@ -1,6 +1,7 @@
 /** Lets a Lua task be one function that yields between its steps. */
 import { demand } from "../../firmware/checks";
 import type { TaskDefinition } from "../../firmware/api";
+import { Few } from "../../firmware/pool";
 import type { Library, Marks } from "./library";
 
 const library = require("dstar") as Library;
@@ -13,6 +14,8 @@ library.awaits = awaits;
 export default function steps<Arg>(body: (arg: Arg) => void): TaskDefinition<Arg>["run"] {
   demand(typeof body === "function", "a coroutine's body", "a function");
   const bySlot: { [slot: number]: Coroutine | false } = {};
+  // Room for the default capacity, so that a slot which is first used late allocates nothing.
+  for (let slot = 1; slot <= Few.Slots; slot++) bySlot[slot] = false;
   // A coroutine costs about a kilobyte to make, so those that finish their job wait here for another.
   const idle: { [index: number]: Coroutine | false } = {};
   let idleCount = 0;
