@@ -10,10 +10,11 @@ const HEAT: Record<string, number> = {
   onPost: 8,
   setTimer: 3,
   tick: 2,
+  answerAlarm: 2,
   attend: 1,
-  endTurn: 1,
   rest: 1,
   schedule: 1,
+  watchLatestStarts: 1,
 };
 
 /** By the name that merging has numbered. */

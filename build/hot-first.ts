@@ -19,9 +19,9 @@ export function declareHotFirst(code: string): string {
       name,
       heat: references.reduce((sum, { from }) => sum + (weights.get(from.variableScope.block) ?? 0), 0),
     }))
-    .filter(({ heat }) => heat > 1)
+    .filter(({ heat }) => heat > 0)
     .sort((a, b) => b.heat - a.heat)
-    .slice(0, 36);
+    .slice(0, 48);
   const start = (home.block as { body: { range: number[] } }).body.range[0] + 1;
   return `${code.slice(0, start)}var ${hot.map(({ name }) => name).join()};${code.slice(start)}`;
 }

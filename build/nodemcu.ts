@@ -20,7 +20,7 @@ function spellOut(node: ts.Node): string | undefined {
       throw new Error(`a try may hold only one call: ${node.getText()}`);
     }
     const parts = [call.expression, ...call.arguments].map((part) => part.getText());
-    const error = node.catchClause!.variableDeclaration!.getText();
+    const error = node.catchClause!.variableDeclaration?.getText() ?? "result";
     const otherwise = target ? `if (returned) ${target} = ${error}; else` : "if (!returned)";
     return `{ const [returned, ${error}] = pcall(${parts.join()}); ${otherwise} ${node.catchClause!.block.getText()} }`;
   }

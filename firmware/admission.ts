@@ -166,7 +166,7 @@ export function createAdmission(kernel: Kernel, busy: () => Ticks): Admission {
   function weigh(): void {
     totalLoad = 0;
     for (let index = 0; index < ranked.length; index++) ranked[index].load = ranked[index].sources = 0;
-    for (let source = queue.next; source; source = source.next) {
+    for (let source = queue.next; source.next; source = source.next) {
       if (source.period !== 0) {
         const task: Ranked = source.task;
         const load = loadOf(task, source.period);

@@ -6,7 +6,7 @@ import { demandType } from "./checks";
 import { Code } from "./codes";
 import { delist, enlist, type JobRecord, type Link } from "./job";
 import { intercept, type Adopt, type Kernel } from "./kernel";
-import { Limit, type Ticks } from "./limits";
+import type { Ticks } from "./limits";
 import type { SourceRecord } from "./task";
 
 export function createCritical(kernel: Kernel): Adopt {
@@ -23,10 +23,10 @@ export function createCritical(kernel: Kernel): Adopt {
     quietFrom = now;
     if (isQuiet && queue.changes === seenChanges && !queue.hasNewCritical) return;
     let first = queue.next;
-    while (first && !first.task.isCritical) first = first.next;
+    while (first.next && !first.task.isCritical) first = first.next;
     seenChanges = queue.changes;
     queue.hasNewCritical = false;
-    quietUntil = first ? first.due : Limit.Never;
+    quietUntil = first.due;
     return quietUntil <= now ? first : undefined;
   }
 

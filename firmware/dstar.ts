@@ -11,8 +11,7 @@ export function createDstar(pool: Pool, abandon: Abandon): Policy {
   return {
     taskCompletion: () => {
       preemptedValue = 0;
-      pool.current = pool.next;
-      if (pool.next) pool.remove(pool.next);
+      pool.advance();
     },
 
     taskRelease: (job) => {

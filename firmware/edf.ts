@@ -4,10 +4,7 @@ import type { Pool } from "./pool";
 
 export function createEdf(pool: Pool): Policy {
   return {
-    taskCompletion: () => {
-      pool.current = pool.next;
-      if (pool.next) pool.remove(pool.next);
-    },
+    taskCompletion: pool.advance,
 
     taskRelease: (job) => {
       const current = pool.current;

@@ -7,7 +7,7 @@ import type { Ticks } from "./limits";
 import type { Policy } from "./policy";
 import type { Pool } from "./pool";
 import type { EdgeListener, Switch } from "./port";
-import type { Observe, Queue, SourceRecord, TaskRecord, Terms } from "./task";
+import { forgoShortCuts, type Observe, type Queue, type SourceRecord, type TaskRecord, type Terms } from "./task";
 
 /**
  * Each member is described where the runtime defines it.
@@ -83,9 +83,8 @@ export type OpenFilteredPin = (
 /** Puts `observe` ahead of the task's observer, which it gets to call. The task then takes no short cut. */
 export function intercept(task: TaskRecord, make: (inner: Observe) => Observe): void {
   task.observe = make(task.observe || (() => false));
-  task.leeway = -1;
   task.easySteps = 0;
-  task.plainOwner = undefined;
+  forgoShortCuts(task);
 }
 
 /** Puts a source that is not periodic, or has only just become so, into the queue. */

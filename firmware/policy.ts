@@ -20,10 +20,12 @@ export interface Policy {
   isRescuing?: (value: number, time: Time) => boolean;
   /** Tells of a task that may release jobs. */
   declare?: (cost: Time, value: number) => void;
+  /** On a board: a job was lost to overload after so many steps. `isStrained` if losses are taking much time. */
+  noteLoss?: (task: TaskRecord, steps: number, isStrained: boolean) => void;
   /** On a board, between any two releases or drops: a job that must run before anything more is done. */
   urgentJob?: () => JobRecord | undefined;
-  /** On a board: whether a short job of this task may run ahead unannounced. By default, any may until a loss. */
-  mayPass?: (task: TaskRecord) => unknown;
+  /** On a board: whether a short job of this task may run ahead unannounced. By default, any may. */
+  mayPass?: (task: TaskRecord, now: Time) => unknown;
 }
 
 /**

@@ -1,5 +1,5 @@
 /** The jobs that a policy holds: the one that runs, and those that wait, in the paper's two orders. */
-import { delist, enlist, isDueBefore, isMoreUrgent, type JobRecord, type Link, type Time } from "./job";
+import { delist, enlist, isMoreUrgent, type JobRecord, type Link, type Time } from "./job";
 
 export const enum Few {
   /** A pool of more slots than this needs trees. Up to it, a sorted list is the faster on both interpreters. */
@@ -19,6 +19,8 @@ export interface Pool extends Link {
   insert: (job: JobRecord) => void;
   /** A job that does not wait here is no error. */
   remove: (job: JobRecord) => void;
+  /** Makes the waiting job with the earliest deadline the current one. There may be none. */
+  advance: () => void;
   /** The waiting job with the earliest latest start. */
   mostUrgent: () => JobRecord | undefined;
 }
@@ -29,24 +31,27 @@ export interface Pool extends Link {
  * @inline
  */
 export function createListPool(never: Time): Pool {
-  /** The job that was put in last. Equal windows follow one another, so a search starts here if it can. */
-  let newest: JobRecord | undefined;
   const list: Pool = {
     next: undefined,
     current: undefined,
     soonest: never,
 
     insert: (job) => {
-      enlist(newest && isDueBefore(newest, job) ? newest : list, job);
-      newest = job;
+      enlist(list, job);
       if (job.latestStart < list.soonest) list.soonest = job.latestStart;
     },
 
     remove: (job) => {
-      if (job === newest) newest = undefined;
-      if (job === list.next) list.next = job.next;
-      else delist(list, job);
-      if (!list.next) list.soonest = never;
+      delist(list, job);
+    },
+
+    advance: () => {
+      const job = list.next;
+      list.current = job;
+      if (!job) return;
+      list.next = job.next;
+      if (!job.next) list.soonest = never;
+      else if (!job.next.next) list.soonest = job.next.latestStart;
     },
 
     mostUrgent: () => {
@@ -54,7 +59,7 @@ export function createListPool(never: Time): Pool {
       for (let job = best; job; job = job.next) {
         if (isMoreUrgent(job, best!)) best = job;
       }
-      if (best) list.soonest = best.latestStart;
+      list.soonest = best ? best.latestStart : never;
       return best;
     },
   };

@@ -25,10 +25,8 @@ export type Observe = (event: Code, job: JobRecord | undefined, time: Ticks, det
  * @internal
  */
 export interface Terms {
-  /** How late a job may start, and still take the short cuts. Below 0 for one that always needs a closer look. */
+  /** How late a job may start, and still run alone. Below 0 for one that never does. */
   leeway: Ticks;
-  /** How many of a job's steps need no closer look. */
-  easySteps: number;
   /** The relative deadline. */
   window: Ticks;
   /** The cost plus the overhead of its steps: what the policy plans with. */
@@ -41,6 +39,8 @@ export interface Terms {
 export interface TaskRecord extends Terms {
   body: TaskDefinition["run"];
   observe?: Observe;
+  /** How many of a job's steps need no closer look. At 0, its release and its end need one too. */
+  easySteps: number;
   /** A step up to this long breaks no record and no limit. Below 0 while each must be looked at. */
   easyStep: Ticks;
   longestStep: Ticks;
@@ -92,13 +92,23 @@ export interface SourceRecord extends Link<SourceRecord> {
 }
 
 /**
- * Every source that has not ended, in order of `due`.
+ * Every source that has not ended, in order of `due`. Behind them stands a stop, which has nothing but a later `due`.
  * @internal
  */
 export interface Queue extends Link<SourceRecord> {
+  next: SourceRecord;
   /** The source that was put in last. Equal periods follow one another, so a search starts here if it can. */
   newest?: SourceRecord;
   /** Counts up when a periodic source begins or ends, or a task's terms change. */
   changes: number;
   hasNewCritical?: boolean;
+}
+
+/**
+ * From now on, none of the task's jobs runs alone.
+ * @inline
+ */
+export function forgoShortCuts(task: TaskRecord): void {
+  task.leeway = -1;
+  task.plainOwner = undefined;
 }

@@ -63,6 +63,11 @@ export function addTrees(few: Pool, size: number, never: Time): Pool {
       many.next = first && !(few.next && isDueBefore(few.next, first)) ? first : few.next;
     },
 
+    advance: () => {
+      many.current = many.next;
+      if (many.next) many.remove(many.next);
+    },
+
     mostUrgent: () => {
       let best = few.mostUrgent();
       const first = byLatestStart[1];

@@ -4,17 +4,17 @@
  */
 import type { Job } from "../api";
 import { IS_JS } from "../integers";
-import type { JobRecord, Link } from "../job";
+import type { JobRecord } from "../job";
 import { Limit, type Ticks } from "../limits";
 import { believe, cancelTimer, leaveTimerOff, readClock, setTimer, yieldTo } from "../port";
 import type { SourceRecord, TaskRecord } from "../task";
 import { advanceTo, now } from "./clock";
-import { alarm, endTurn, isAsleep, rest, rouse, setAlarm, wake } from "./dispatcher";
+import { alarm, endTurn, isAsleep, rest, sleep, rouse, setAlarm, wake } from "./dispatcher";
 import { policy } from "./extensions";
-import { isOverloaded } from "./overload";
+import { allowance } from "./overload";
 import { releasePeriod, returnHandle, submit, takeHandle } from "./releases";
 import { margin } from "./settings";
-import { free, pool } from "./slots";
+import { free, hasRoom, pool } from "./slots";
 import { queue, schedule } from "./sources";
 import { countAlone } from "./stats";
 import { choose, fail } from "./steps";
@@ -53,8 +53,8 @@ export function isInLoneStep(): unknown {
 export function adoptLoneJob(task: TaskRecord): void {
   let job: JobRecord | undefined;
   if (releasedAt === undefined) {
-    const source = queue.next!;
-    queue.next = source.next;
+    const source = queue.next;
+    queue.next = source.next!;
     // As of when it was due, so that no period is skipped.
     task.restsUntil = -Limit.Never;
     advanceTo(source.due);
@@ -80,7 +80,7 @@ function runReleased(): void {
   started = reading;
   let result: unknown;
   try {
-    result = task.body(0, releasedWith, free!.slot);
+    result = task.body(0, releasedWith, free);
   } catch (error) {
     result = fail(error);
   }
@@ -91,29 +91,33 @@ function runReleased(): void {
   countAlone(task);
   lone = releasedAt = releasedWith = undefined;
   if (alarm === Limit.Idle) leaveTimerOff();
-  else rest();
+  else sleep();
 }
 
 /**
- * Several periods may be due. If none is near its latest start, every policy would run the earliest deadline first.
- * Then this puts that source first, and returns it. Otherwise it takes the ordinary way.
+ * Several periods may be due. Every policy would run the earliest deadline first, if the others are not near their
+ * latest starts. Then this puts that source first, and returns it. Otherwise it takes the ordinary way.
  */
 function chooseAmongDue(first: SourceRecord): SourceRecord | undefined {
-  let link: Link<SourceRecord> = queue;
-  let source: SourceRecord | undefined = first;
-  while (source && source.due <= started!) {
-    const late: Ticks = started! - source.due;
-    if (late + margin > source.task.leeway || late >= source.period) return void wake();
-    if (source.due + source.task.window < first.due + first.task.window) {
-      link.next = source.next;
-      source.next = first;
-      queue.next = first = source;
+  let link = first;
+  while (link.next!.due <= started!) {
+    let other = link.next!;
+    if (other.due + other.task.window < first.due + first.task.window) {
+      link.next = other.next;
+      other.next = first;
+      queue.next = other;
+      other = first;
+      first = queue.next;
     } else {
-      link = source;
+      link = other;
     }
-    source = link.next;
+    const { task } = other;
+    const late: Ticks = started! - other.due;
+    if (late >= other.period || (late + margin > task.leeway && (task.observe || late + margin + task.reserve >= task.window)))
+      return void wake();
   }
-  if (first.due > started!) return void wake();
+  const late: Ticks = started! - first.due;
+  if (late < 0 || late > first.task.leeway || late >= first.period) return void wake();
   // In Lua the search takes less than a tick.
   if (IS_JS) started = readClock();
   return first;
@@ -121,23 +125,18 @@ function chooseAmongDue(first: SourceRecord): SourceRecord | undefined {
 
 /** The first source in the queue should be due. */
 export function runDue(): void {
-  let source = queue.next;
+  let source: SourceRecord | undefined = queue.next;
   started = readClock();
-  const late = started - source!.due;
-  if (
-    late > source!.task.leeway ||
-    late < 0 ||
-    late >= source!.period ||
-    (source!.next && source!.next.due <= started)
-  ) {
-    source = chooseAmongDue(source!);
+  const late = started - source.due;
+  if (late < 0 || late > source.task.leeway || late >= source.period || source.next!.due <= started) {
+    source = chooseAmongDue(source);
     if (!source) return;
   }
-  const task = source!.task;
+  const task = source.task;
   lone = task;
   let result: unknown;
   try {
-    result = task.body(0, source!.argument, free!.slot);
+    result = task.body(0, source.argument, free);
   } catch (error) {
     result = fail(error);
   }
@@ -148,28 +147,28 @@ export function runDue(): void {
   advanceTo(ended);
   takeHandle();
   countAlone(task);
-  source!.due += source!.period;
-  if (source!.next && source!.next.due <= source!.due) {
-    queue.next = source!.next;
-    schedule(source!);
+  source.due += source.period;
+  if (source.next!.due <= source.due) {
+    queue.next = source.next!;
+    schedule(source);
   }
-  setAlarm(queue.next!.due);
+  setAlarm(queue.next.due);
   if (isAsleep && alarm < Limit.Wrap) setTimer(alarm - ended, runDue);
   else rest();
 }
 
 /**
- * Whether a source's job is one step that would preempt the current job, and endanger none. Then it may as well
- * run alone.
+ * Whether a source's job may run alone, though there is a current job: it would preempt that, and endanger none.
  * @inline
  */
-export function mayPass(source: SourceRecord, current: JobRecord | undefined): unknown {
+export function mayPass(source: SourceRecord): unknown {
   return (
-    current &&
-    source.due + source.task.window < current.deadline &&
-    now + source.task.reserve < current.latestStart &&
-    now + source.task.reserve < pool.soonest &&
-    free!.next &&
-    (policy.mayPass ? policy.mayPass(source.task) : !isOverloaded)
+    source.task.leeway >= 0 &&
+    pool.current &&
+    source.due + source.task.window < pool.current.deadline &&
+    now + allowance + source.task.reserve <
+      (pool.current.latestStart < pool.soonest ? pool.current.latestStart : pool.soonest) &&
+    hasRoom() &&
+    (!policy.mayPass || policy.mayPass(source.task, now))
   );
 }

@@ -6,13 +6,17 @@ import { alarm, isAsleep } from "./dispatcher";
 import { windWasteBack } from "./overload";
 import { recycleHandles } from "./releases";
 import { size } from "./settings";
-import { jobs, pool } from "./slots";
+import { jobIn, pool } from "./slots";
 import { queue } from "./sources";
 import { tasks } from "./tasks";
 
-export const enum Trusted {
-  /** A minute. A reading that is less than this ahead needs no check, since a change of date leaps further. */
-  Span = 600000,
+/**
+ * Whether so much time between two readings may be a change of date: less than none, or over 2^19 ticks, which
+ * is 52 s. Only Espruino's clock leaps forward.
+ * @inline
+ */
+export function isLeap(passed: Ticks): unknown {
+  return IS_JS ? passed >>> 19 : passed < 0;
 }
 
 export let now: Ticks = 0;
@@ -28,7 +32,7 @@ export function advanceTo(time: Ticks): void {
 /** Reads the clock. */
 export function tick(): Ticks {
   const reading = readClock();
-  if (reading < now || reading - now > Trusted.Span) {
+  if (isLeap(reading - now)) {
     // With nothing due, any time is right, so long as some has passed.
     now = believe(reading, now, alarm === Limit.Idle ? alarm : now, isAsleep ? alarm : now);
   } else {
@@ -49,13 +53,13 @@ export function windBack(): void {
       tasks[index - 1].done = Math.min(tasks[index - 1].done, Limit.Never);
   pool.soonest = -Limit.Idle;
   for (let slot = 1; slot <= size; slot++) {
-    const job = jobs[slot];
-    if (job.task) {
+    const job = jobIn(slot);
+    if (job) {
       job.deadline -= Limit.Wrap;
       job.latestStart -= Limit.Wrap;
     }
   }
-  for (let source = queue.next; source && source.due < Limit.Never; source = source.next) {
+  for (let source = queue.next; source.due < Limit.Never; source = source.next!) {
     source.due -= Limit.Wrap;
     source.task.restsUntil = -Limit.Never;
   }

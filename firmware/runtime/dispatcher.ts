@@ -9,15 +9,16 @@ import { Limit, type Ticks } from "../limits";
 import { believe, cancelTimer, closePort, leaveTimerOff, readClock, setTimer, yieldTo } from "../port";
 import type { TaskRecord } from "../task";
 import { adoptLoneJob, isInLoneStep, lone, mayPass, runDue } from "./alone";
-import { advanceTo, now, tick, Trusted, windBack } from "./clock";
+import { advanceTo, isLeap, now, tick, windBack } from "./clock";
 import { completeCurrent } from "./endings";
 import { policy } from "./extensions";
 import { allowance, isOverloaded, reviewPool, setOverloaded } from "./overload";
 import { admitArrivals } from "./releases";
 import { margin, options, overhead } from "./settings";
-import { arrivals, free, overrunning, pool } from "./slots";
+import { arrivals, hasRoom, overrunning, pool } from "./slots";
 import { queue, serveSources } from "./sources";
-import { choose, fail, forgetStep, noteLength, reviewStep, running } from "./steps";
+import { isAttentive } from "./tasks";
+import { choose, fail, forgetStep, inStep, noteLength, reviewStep, running } from "./steps";
 
 const enum Timeout {
   /** 50 ms: more than any timer is early. */
@@ -43,12 +44,7 @@ export function setAlarm(time: Ticks): void {
 
 /** @inline */
 export function mustYield(): JobRecord | undefined {
-  return policy.urgentJob && policy.urgentJob();
-}
-
-/** @inline */
-function current(): JobRecord {
-  return running as JobRecord;
+  return (isAttentive && policy.urgentJob && policy.urgentJob()) as JobRecord | undefined;
 }
 
 /** No latest start is pressing while it is two steps away, or after the current job's end. */
@@ -64,7 +60,7 @@ function review(): unknown {
   reviewPool();
   urgent = mustYield();
   choose(urgent || pool.current || overrunning.next);
-  if (!running) return void rest();
+  if (!running) return void sleep();
   if (overrunning.next) alarm = 0;
   else if (!urgent) watchLatestStarts(running);
   if (options.trace as unknown) {
@@ -79,45 +75,39 @@ function review(): unknown {
  * which its step starts, or nothing if the turn is over.
  */
 function attend(): Ticks | undefined {
+  while (now >= Limit.Wrap) windBack();
+  alarm = Limit.Never;
+  if (arrivals.next) admitArrivals();
+  serveSources();
+  if (queue.next.due < alarm) alarm = queue.next.due;
+  choose(pool.current);
+  if (pool.soonest - margin < alarm && running) watchLatestStarts(running);
+  if (
+    (!running ||
+      alarm <= now ||
+      running.latestStart < now ||
+      overrunning.next ||
+      isAttentive) &&
+    !review()
+  ) {
+    return;
+  }
+  const reading = readClock();
+  return IS_JS && isLeap(reading - now) ? tick() : reading;
+}
+
+/** As `attend`, unless all that is due is a period whose job may run alone. */
+function answerAlarm(): Ticks | undefined {
   forgetStep();
-  if (gap < 0 || gap > Trusted.Span) {
+  if (IS_JS && isLeap(gap)) {
     gap = overhead;
     tick();
   } else {
     advanceTo(now + gap);
   }
   const source = queue.next;
-  const job = pool.current;
-  if (
-    source &&
-    source.task.easySteps === 1 &&
-    source.due <= now &&
-    alarm > 0 &&
-    !urgent &&
-    mayPass(source, job)
-  ) {
-    return void runDue();
-  }
-  while (now >= Limit.Wrap) windBack();
-  alarm = now + Trusted.Span;
-  if (arrivals.next) admitArrivals();
-  serveSources();
-  choose(pool.current);
-  if (running && pool.soonest - margin < alarm) watchLatestStarts(running);
-  if (
-    (!running ||
-      alarm <= now ||
-      running.latestStart < now ||
-      overrunning.next ||
-      policy.urgentJob ||
-      options.trace) &&
-    !review()
-  ) {
-    return;
-  }
-  if (queue.next && queue.next.due < alarm) alarm = queue.next.due;
-  const reading = readClock();
-  return reading < now || reading - now > Trusted.Span ? tick() : reading;
+  if (source.due <= now && alarm > 0 && !urgent && mayPass(source)) return void runDue();
+  return attend();
 }
 
 export function dispatch(): void {
@@ -126,19 +116,18 @@ export function dispatch(): void {
   choose(urgent || pool.current);
   if (
     started >= alarm ||
-    (IS_JS && gap < 0) ||
-    !running ||
-    (started > running.latestStart && running.deadline - started < running.cost - running.used)
+    (IS_JS && isLeap(gap)) ||
+    (started > inStep().latestStart && inStep().deadline - started < inStep().cost - inStep().used)
   ) {
-    started = attend();
+    started = answerAlarm();
     if (started === undefined) return;
   }
-  const task = current().task!;
+  const task = inStep().task!;
   let result: unknown;
   // Lua has no such operator.
-  if (!IS_JS) current().step++;
+  if (!IS_JS) inStep().step++;
   try {
-    result = task.body(IS_JS ? current().step++ : current().step - 1, current().argument, current().slot);
+    result = task.body(IS_JS ? inStep().step++ : inStep().step - 1, inStep().argument, inStep().slot);
   } catch (error) {
     result = fail(error);
   }
@@ -164,20 +153,20 @@ export function dispatch(): void {
 
 /** After any step but the usual one. */
 export function endTurn(task: TaskRecord, started: Ticks, ran: Ticks, result: unknown): void {
-  const job = running;
   // The next most usual: the last step of the current job, in time.
   if (
     !result &&
-    job === pool.current &&
-    job &&
+    running &&
+    running === pool.current &&
     ran <= task.easyStep &&
-    ran >= 0 &&
-    job.step <= task.easySteps &&
-    started + ran <= job.deadline
+    !(IS_JS && ran < 0) &&
+    task.easySteps > 0 &&
+    started + ran <= running.deadline
   ) {
     advanceTo(started + ran);
+    running.used += ran;
+    completeCurrent(task);
     forgetStep();
-    completeCurrent(task, job, job.used + ran);
   } else {
     reviewStep(task, ran, gap < overhead ? gap : overhead, result);
     if (urgent) alarm = 0;
@@ -199,19 +188,25 @@ export function wake(): void {
 
 /** Ends a turn after which another job, or none, may be the current one. */
 export function rest(): void {
-  if (pool.current) {
-    if (pool.soonest - margin < alarm) watchLatestStarts(pool.current);
+  if (!pool.current) return sleep();
+  if (pool.soonest - margin < alarm) watchLatestStarts(pool.current);
+  yieldTo(dispatch);
+}
+
+/** The same, where there is none. */
+export function sleep(): void {
+  if (isStopped) return;
+  if (overrunning.next || arrivals.next || (isAttentive && alarm <= 0 && policy.urgentJob)) {
+    alarm = 0;
     return yieldTo(dispatch);
   }
-  if (isStopped) return;
-  if (overrunning.next || arrivals.next || (alarm <= 0 && policy.urgentJob)) return yieldTo(dispatch);
   if (isOverloaded) {
     setOverloaded(false);
     return rest();
   }
   isAsleep = true;
-  isIdle = free!.next !== undefined;
-  if (queue.next && queue.next.due < Limit.Never) {
+  isIdle = hasRoom();
+  if (queue.next.due < Limit.Never) {
     alarm = queue.next.due - now < Limit.Sleep ? queue.next.due : now + Limit.Sleep;
     setTimer(alarm - now, isIdle ? runDue : wake);
   } else {

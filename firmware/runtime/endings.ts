@@ -3,7 +3,6 @@ import type { DropReason } from "../api";
 import { Code, listNames, NAMES } from "../codes";
 import { IS_JS } from "../integers";
 import { delist, type JobRecord } from "../job";
-import type { Ticks } from "../limits";
 import type { TaskRecord } from "../task";
 import { call, depth } from "./callbacks";
 import { now } from "./clock";
@@ -13,7 +12,7 @@ import { stopAwaiting } from "./promises";
 import { dequeue } from "./releases";
 import { freeSlot, overrunning, pool } from "./slots";
 import { count, countCompleted } from "./stats";
-import { forgetJob, running } from "./steps";
+import { forgetJob, inStep, running } from "./steps";
 
 const enum Hooks {
   /** How deep hooks may nest before a refusal stops calling onDrop, which might release again. */
@@ -36,9 +35,9 @@ export function withdraw(job: JobRecord): void {
  * Counts a job that did not complete, and tells the application.
  * @inline
  */
-function noteDrop(task: TaskRecord, reason: Code, worth: number, argument: unknown): void {
+function noteDrop(task: TaskRecord, reason: Code, worth: number, argument: unknown, steps: number): void {
   count(task, reason, 1);
-  if (reason <= Code.Full) noteLoss(task, worth);
+  if (reason <= Code.Full) noteLoss(task, worth, steps);
   if (task.dropped && (depth < Hooks.Deepest || reason === Code.Cancelled)) {
     call(task.name, task.dropped, (IS_JS ? listNames() : NAMES)[reason - 1] as DropReason, argument);
   }
@@ -52,18 +51,19 @@ export function end(job: JobRecord, outcome: Code, stake?: number): void {
   if (stake === undefined) withdraw(job);
   if (job === running) forgetJob();
   if (job.used > task.longestJob) task.longestJob = job.used;
+  job.arrival = 0;
   freeSlot(job);
-  if (outcome === Code.Completed) countCompleted(task, worth);
-  else noteDrop(task, outcome, worth, argument);
+  if (outcome === Code.Completed) countCompleted(task, job);
+  else noteDrop(task, outcome, worth, argument, job.step);
 }
 
 /**
  * The same for the current job, done in time, of a task that nothing observes.
  * @inline
  */
-export function completeCurrent(task: TaskRecord, job: JobRecord, used: Ticks): void {
+export function completeCurrent(task: TaskRecord): void {
   policy.taskCompletion(now);
-  if (used > task.longestJob) task.longestJob = used;
-  countCompleted(task, job.worth);
-  freeSlot(job);
+  if (inStep().used > task.longestJob) task.longestJob = inStep().used;
+  countCompleted(task, running as JobRecord);
+  freeSlot(running as JobRecord);
 }

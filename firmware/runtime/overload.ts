@@ -18,7 +18,13 @@ const enum Waste {
   Credit = 5000,
   /** but ten losses a second are never too many. */
   Dearest = 1000,
+  /** What the loss of a job that is spared adds to the others' rest, */
+  Damage = 60000,
+  /** which is ten seconds at most. */
+  Longest = 100000,
 }
+
+const price = Math.min(Waste.Share * waste, Waste.Dearest);
 
 /** From the first job that is lost to overload, until none is ready to run. */
 export let isOverloaded: boolean | undefined;
@@ -49,15 +55,17 @@ export function windWasteBack(): void {
  * periods are turned away for a while, all at once. A task that is worth more than the one that runs is spared.
  * @inline
  */
-export function noteLoss(task: TaskRecord, worth: number): void {
+export function noteLoss(task: TaskRecord, worth: number, steps: number): void {
   const { current } = pool;
   // The job that runs may be the loser's next.
   const isDear = current && worth > (task === current.task ? cheapWorth : current.worth);
   if (!isDear) cheapWorth = worth;
   // If such a task loses while the share is used up, the others must stay away for longer.
-  const price = isDear && paidAt > now ? 12 * Waste.Credit : Math.min(Waste.Share * waste, Waste.Dearest);
-  paidAt = Math.min(Math.max(paidAt, now - Waste.Credit) + price, now + 20 * Waste.Credit);
+  if (paidAt < now - Waste.Credit) paidAt = now - Waste.Credit;
+  paidAt += isDear && paidAt > now ? Waste.Damage : price;
+  if (paidAt > now + Waste.Longest) paidAt = now + Waste.Longest;
   if (paidAt > now && current && !isDear) task.restsUntil = paidAt;
+  if (policy.noteLoss) policy.noteLoss(task, steps, paidAt > now);
   if (!isOverloaded) setOverloaded(true);
 }
 
@@ -87,6 +95,8 @@ export function reviewPool(): void {
       const limit = now + (lead < margin ? lead : margin);
       const pressing = pool.soonest < limit && policy.timerInterrupt && pool.mostUrgent();
       if (!pressing || pressing.latestStart >= limit) break;
+      // A drop takes time, which a job that is worth more and nearly done may not have.
+      if (current.latestStart < now + waste && remaining(current) < margin && pressing.worth < current.worth) break;
       if (isHopeless(pressing)) end(pressing, Code.Missed);
       else policy.timerInterrupt!(pressing, now + margin);
     }

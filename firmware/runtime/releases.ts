@@ -4,7 +4,7 @@
  */
 import type { Job } from "../api";
 import { Code } from "../codes";
-import { whole } from "../integers";
+import { IS_JS, whole } from "../integers";
 import { delist, enlist, type JobRecord, type Link } from "../job";
 import { Limit, type Ticks } from "../limits";
 import { zero } from "../port";
@@ -40,19 +40,40 @@ export function recycleHandles(): void {
   if (lastHandle > Limit.LastHandle) lastHandle = zero;
 }
 
-/** @inline */
-export function fillSlot(task: TaskRecord, argument: unknown, terms: Terms, at: Ticks): JobRecord {
-  const job = free!;
-  takeSlot(job);
+function refill(job: JobRecord, task: TaskRecord, argument: unknown, terms: Terms, at: Ticks): JobRecord {
   job.deadline = at + terms.window;
   job.latestStart = job.deadline - terms.reserve;
   job.task = task;
-  job.arrival = takeHandle();
   job.step = job.used = 0;
   job.cost = terms.cost;
   job.worth = terms.worth;
+  job.arrival = takeHandle();
   job.argument = argument;
-  if (job.worth < leastWorth) leastWorth = job.worth;
+  return job;
+}
+
+/**
+ * Puts a job that is released at `at` into the first free slot.
+ * @inline
+ */
+export function openJob(task: TaskRecord, argument: unknown, terms: Terms, at: Ticks): JobRecord {
+  const job = IS_JS
+    ? (jobs[free] = {
+        next: undefined,
+        deadline: at + terms.window,
+        latestStart: at + terms.window - terms.reserve,
+        task,
+        step: 0,
+        used: 0,
+        cost: terms.cost,
+        worth: terms.worth,
+        arrival: takeHandle(),
+        argument,
+        slot: free,
+      })
+    : refill(jobs[free], task, argument, terms, at);
+  takeSlot();
+  if (terms.worth < leastWorth) leastWorth = terms.worth;
   return job;
 }
 
@@ -64,12 +85,12 @@ export function submit(
   at: Ticks,
   source?: SourceRecord,
 ): JobRecord | undefined {
-  const job = fillSlot(task, argument, terms, at);
-  const handle = job.arrival;
+  const job = openJob(task, argument, terms, at);
+  const handle = lastHandle;
   if (task.observe) task.observe(Code.Released, job, at, source || task);
   if (at + job.cost > job.deadline) {
     end(job, Code.Infeasible, 0);
-  } else if (!free) {
+  } else if (free === 0) {
     // The newcomer has taken the spare slot, so the least valuable job goes.
     let least = job;
     if (job.worth > leastWorth) {

@@ -1,6 +1,6 @@
 /** The API: checks the application's arguments, and passes them on in ticks. */
 import { options, size } from "./settings";
-import { jobs } from "./slots";
+import { jobIn, jobs } from "./slots";
 import type { Scheduler, Source, TaskDefinition } from "../api";
 import { demand, toTenths } from "../checks";
 import { Code } from "../codes";
@@ -23,7 +23,7 @@ import { addWatch } from "./watches";
 function revoke(handle?: unknown): boolean {
   let isFound = false;
   for (let slot = 1; slot <= size; slot++) {
-    if (jobs[slot].task && (!handle || jobs[slot].arrival === handle)) {
+    if (jobIn(slot) && (!handle || jobs[slot].arrival === handle)) {
       isFound = true;
       end(jobs[slot], Code.Cancelled);
     }
@@ -79,7 +79,7 @@ export const scheduler: Scheduler = {
 
   stop: () => {
     rouse();
-    while (queue.next) closeSource(queue.next);
+    while (queue.next.next) closeSource(queue.next);
     stopDispatching();
     revoke();
   },

@@ -3,16 +3,22 @@ import { IS_JS } from "../integers";
 import { emptyJob, type BySlot, type JobRecord, type Link } from "../job";
 import { Limit } from "../limits";
 import { createListPool, Few, type Pool } from "../pool";
-import { load } from "../port";
+import { allocate, load } from "../port";
 import type { TreesModule } from "../trees";
 import { size } from "./settings";
 
-/** The first of the free slots. One is always free, except while a newcomer is being weighed. */
-export let free: JobRecord | undefined;
+/**
+ * Lua has a record for every slot, from the start. On Espruino every member takes a block and all blocks are alike,
+ * so there a record exists only while its job is alive.
+ */
 export const jobs: BySlot<JobRecord> = [];
-for (let slot = 1; slot <= size; slot++) {
-  free = IS_JS ? ({ next: free, slot } as JobRecord) : emptyJob(slot, free);
-  jobs[slot] = free;
+/** The first free slot, or 0. One is always free, except while a newcomer is being weighed. */
+export let free = 0;
+const nextFree = allocate(size, true);
+while (free < size) {
+  nextFree[free + 1] = free;
+  free++;
+  if (!IS_JS) jobs[free] = emptyJob(free);
 }
 
 /** Released or woken, and not yet shown to the policy. In order of arrival. */
@@ -21,36 +27,39 @@ export const arrivals: Link = { next: undefined };
 export const overrunning: Link = { next: undefined };
 
 const few = createListPool(Limit.Never);
-/** The jobs that the policy holds. */
-export let pool: Pool = few;
+let trees: unknown;
 if (size > Few.Slots) {
-  let trees: unknown;
   try {
     trees = load("trees");
-  } catch (_missing) {
+  } catch {
     // The list makes the same decisions, in more time.
   }
-  if (trees) pool = (trees as TreesModule).create(few, size, Limit.Never);
 }
+/** The jobs that the policy holds. */
+export const pool: Pool = trees ? (trees as TreesModule).create(few, size, Limit.Never) : few;
 
 /** @inline */
-export function takeSlot(job: JobRecord): void {
-  free = job.next;
+export function jobIn(slot: number): JobRecord | undefined {
+  return IS_JS ? jobs[slot] : jobs[slot].task && jobs[slot];
 }
 
 /**
- * On Espruino every member takes a block, and all blocks are alike. So there a free slot gives its members back,
- * by starting a new record.
+ * Whether a job can be released without filling the pool.
  * @inline
  */
+export function hasRoom(): boolean {
+  return IS_JS ? !!nextFree[free] : nextFree[free] !== 0;
+}
+
+/** @inline */
+export function takeSlot(): void {
+  free = nextFree[free];
+}
+
+/** @inline */
 export function freeSlot(job: JobRecord): void {
-  job.arrival = 0;
-  if (IS_JS) {
-    job.task = job.argument = job.next = undefined;
-    jobs[job.slot] = free = { next: free, slot: job.slot } as JobRecord;
-  } else {
-    job.task = job.argument = undefined;
-    job.next = free;
-    free = job;
-  }
+  nextFree[job.slot] = free;
+  free = job.slot;
+  if (IS_JS) delete jobs[free];
+  else job.task = job.argument = undefined;
 }

@@ -4,10 +4,10 @@ import { Code, listNames, NAMES } from "../codes";
 import { IS_JS } from "../integers";
 import { periodsAhead } from "../kernel";
 import { Limit } from "../limits";
-import type { TaskRecord } from "../task";
+import type { TaskRecord, Terms } from "../task";
 import { now } from "./clock";
 import { maxStep, size } from "./settings";
-import { jobs } from "./slots";
+import { jobIn, jobs } from "./slots";
 import { queue } from "./sources";
 import { tasks } from "./tasks";
 
@@ -21,13 +21,13 @@ export function count(task: TaskRecord, code: Code, by: number): void {
 }
 
 /** @inline */
-export function countCompleted(task: TaskRecord, worth: number): void {
+export function countCompleted(task: TaskRecord, terms: Pick<Terms, "worth">): void {
   // JavaScript's numbers are wide enough for ever. There, `earned` is only what the jobs were worth beyond the task.
   if (IS_JS) {
     task.done++;
-    if (worth !== task.worth) task.earned += worth - task.worth;
+    if (terms.worth !== task.worth) task.earned += terms.worth - task.worth;
   } else {
-    task.earned += worth;
+    task.earned += terms.worth;
     task.done++;
     if (task.earned >= Limit.Carry) {
       task.earned -= Limit.Carry;
@@ -39,7 +39,7 @@ export function countCompleted(task: TaskRecord, worth: number): void {
 /** @inline */
 export function countAlone(task: TaskRecord): void {
   if (IS_JS) task.done++;
-  else countCompleted(task, task.worth);
+  else countCompleted(task, task);
 }
 
 /** @inline */
@@ -77,10 +77,10 @@ export function readStats(only?: TaskRecord): Stats {
   }
   let live = 0;
   for (let slot = 1; slot <= size; slot++) {
-    if (jobs[slot].task && (!only || jobs[slot].task === only)) live++;
+    if (jobIn(slot) && (!only || jobs[slot].task === only)) live++;
   }
   stats.released = sum(stats.dropped + live, stats.completed);
-  for (let source = queue.next; source; source = source.next) {
+  for (let source = queue.next; source.next; source = source.next) {
     if (!only || source.task === only) stats.skipped = stats.skipped - periodsAhead(source, now);
   }
   if (only) stats.cost = only.cost / 10;

@@ -4,7 +4,7 @@ import { IS_JS } from "../integers";
 import type { JobRecord } from "../job";
 import { Limit, type Ticks } from "../limits";
 import { longestStall } from "../port";
-import type { TaskRecord } from "../task";
+import { forgoShortCuts, type TaskRecord } from "../task";
 import { lone } from "./alone";
 import { report } from "./callbacks";
 import { now, tick } from "./clock";
@@ -22,12 +22,22 @@ interface Failure {
 
 /** The job that is in its step: false once it has ended in that step, and absent between steps. */
 export let running: JobRecord | false | undefined;
+/** One tick is within the error of two readings. */
+const longStep = maxStep + 1;
 /** Stands for the result of a `run` that threw. */
 const failure: Failure = { thrown: undefined };
 
 export function fail(error: unknown): unknown {
   failure.thrown = error;
   return failure;
+}
+
+/**
+ * Where it is known that there is one.
+ * @inline
+ */
+export function inStep(): JobRecord {
+  return running as JobRecord;
 }
 
 /** @inline */
@@ -45,12 +55,9 @@ export function forgetStep(): void {
   running = undefined;
 }
 
-/**
- * One tick is within the error of two readings.
- * @inline
- */
+/** @inline */
 export function noteLength(task: TaskRecord, ran: Ticks): void {
-  if (ran > maxStep + 1 && task.counts[Code.LongSteps] < Limit.Never) task.counts[Code.LongSteps]++;
+  if (ran > longStep && task.counts[Code.LongSteps] < Limit.Never) task.counts[Code.LongSteps]++;
 }
 
 /**
@@ -58,13 +65,18 @@ export function noteLength(task: TaskRecord, ran: Ticks): void {
  * a rescued job slack, and let the very jobs that it had beaten preempt it.
  */
 export function reviewStep(task: TaskRecord, ran: Ticks, gap: Ticks, result: unknown): void {
-  if (lone) rouse();
-  else tick();
+  if (lone) {
+    rouse();
+    // Being adopted costs more than the short cut saves.
+    if (result === true) forgoShortCuts(task);
+  } else {
+    tick();
+  }
   // The date has changed during the step.
   if (ran < 0 || ran > longestStall) ran = 0;
   if (ran > task.longestStep) task.longestStep = ran;
   noteLength(task, ran);
-  task.easyStep = Math.min(task.longestStep, task.cost, maxStep + 1);
+  task.easyStep = Math.min(task.longestStep, task.cost, longStep);
   if (running) {
     running.used += ran;
     // A job that polls would never use up its cost. So once it has had its steps, each costs at least a gap.

@@ -13,6 +13,9 @@ import { maxStep, options, overhead } from "./settings";
 /** In order of declaration. */
 export const tasks: TaskRecord[] = [];
 
+/** Every turn that attends must take the long way, for a trace or for critical jobs. */
+export let isAttentive: unknown = options.trace;
+
 /** In Lua, where a table can be a key. */
 const owned: Record<number, boolean> = {};
 
@@ -37,9 +40,9 @@ export function setTerms(terms: Terms, task: TaskRecord, cost: Ticks, window: Ti
   const busy = cost + pause * whole(cost / Limit.Feed);
   terms.reserve = overhead < (window - busy) / steps ? busy + overhead * steps : window;
   terms.leeway = task.observe ? -1 : window - terms.reserve - 1;
-  task.easySteps = task.observe ? 0 : steps;
   terms.window = window;
   terms.cost = cost;
+  task.easySteps = task.observe || task.cost > task.window ? 0 : steps;
   const worth = task.givenWorth ?? cost;
   if (IS_JS && terms === task) task.earned += task.done * (task.worth - worth);
   terms.worth = worth;
@@ -81,7 +84,10 @@ export function declareTask(definition: TaskDefinition): TaskRecord {
     toTenths(definition.deadline, "deadline", 1, Limit.Wrap),
   );
   if (definition.wait !== undefined) extension<Waiting>("wait").expect(task, definition);
-  if (definition.critical) extension<Adopt>("critical")(task, definition);
+  if (definition.critical) {
+    extension<Adopt>("critical")(task, definition);
+    isAttentive = true;
+  }
   if (!(definition.cost && definition.deadline)) extension<Adopt>("learn")(task, definition);
   if (policy.declare) policy.declare(task.cost, task.worth);
   if (!IS_JS) owned[task as never] = true;

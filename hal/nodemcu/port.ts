@@ -50,7 +50,7 @@ function onPost(): void {
   if (onWake) onWake();
 }
 
-export function allocate(last: number): Ints {
+export function allocate(last: number, _small?: boolean): Ints {
   const zeros: Ints = {};
   for (let i = 0; i <= last; i++) zeros[i] = 0;
   return zeros;
