@@ -4,6 +4,7 @@ import { checkEspruino } from "../sim/compile/check-espruino";
 import { checkLua } from "../sim/compile/check-lua";
 import { packageFile } from "../sim/paths";
 import type { Sources } from "./edits";
+import { enclose } from "./enclose";
 import { bundleForEspruino } from "./espruino";
 import { merge } from "./merge";
 import { minifyLua } from "./minify-lua";
@@ -52,7 +53,7 @@ export function boardSources(...extra: string[]): Sources {
 /** Bundles, minifies and checks one entry, for the target that `name`'s extension says. */
 export async function buildFile(name: string, entry: string, sources: Sources): Promise<string> {
   if (name.endsWith(".js")) {
-    const code = await bundleForEspruino(merge(packageFile(entry), sources, "js"));
+    const code = await bundleForEspruino(enclose(merge(packageFile(entry), sources, "js")));
     checkEspruino(code, name, { strict: true });
     return code;
   }

@@ -15,6 +15,10 @@ const HEAT: Record<string, number> = {
   rest: 1,
   schedule: 1,
   watchLatestStarts: 1,
+  // The priority loop.
+  takeTurn: 2,
+  choose: 1,
+  endStep: 1,
 };
 
 /** By the name that merging has numbered. */

@@ -22,6 +22,7 @@ export function declareHotFirst(code: string): string {
     .filter(({ heat }) => heat > 0)
     .sort((a, b) => b.heat - a.heat)
     .slice(0, 48);
+  if (hot.length === 0) return code;
   const start = (home.block as { body: { range: number[] } }).body.range[0] + 1;
   return `${code.slice(0, start)}var ${hot.map(({ name }) => name).join()};${code.slice(start)}`;
 }

@@ -1,8 +1,8 @@
 /** What the runtime lends to its optional modules, and what they give back. A board holds only those in use. */
 import type { Edge, EveryOptions, Job, Options, Scheduler, Task, TaskDefinition, WatchOptions } from "./api";
 import type { Code } from "./codes";
-import { whole, type Allocate } from "./integers";
-import type { BySlot, JobRecord } from "./job";
+import { whole, type Allocate, type Ints } from "./integers";
+import type { BySlot, JobRecord, Link } from "./job";
 import type { Ticks } from "./limits";
 import type { Policy } from "./policy";
 import type { Pool } from "./pool";
@@ -18,6 +18,7 @@ export interface Kernel {
   margin: Ticks;
   overhead: Ticks;
   releaseOverhead: Ticks;
+  waste: Ticks;
   jobs: BySlot<JobRecord>;
   pool: Pool;
   queue: Queue;
@@ -41,6 +42,23 @@ export interface Kernel {
   admitArrivals: () => void;
   schedule: (source: SourceRecord) => void;
   scheduler: Scheduler;
+
+  // For a policy that takes turns of its own.
+  overrunning: Link;
+  setTimer: (delay: Ticks, callback: () => void) => void;
+  wake: () => void;
+  sleep: () => void;
+  readClock: () => Ticks;
+  firstFree: () => number;
+  nextFree: Ints;
+  /** Whether it is a task of this scheduler, with a deadline of its own. */
+  isReleasable: (task: TaskRecord) => unknown;
+  submit: (task: TaskRecord, argument: unknown, terms: Terms, at: Ticks, source?: SourceRecord) => JobRecord | undefined;
+  fail: (error: unknown) => unknown;
+  /** Counts a job that has completed with no record, after running for `used`. */
+  countDone: (task: TaskRecord, used: Ticks) => void;
+  /** Settles a step that has been adopted, and ends the turn. */
+  endStep: (task: TaskRecord, ran: Ticks, result: unknown) => void;
 }
 
 /** What an optional module exports. `setting` is the option that asks for it, if one does. */

@@ -1,6 +1,6 @@
 import type { Code } from "./codes";
 import type { JobRecord, Time } from "./job";
-import type { TaskRecord } from "./task";
+import type { SourceRecord, TaskRecord } from "./task";
 
 /**
  * Decides which job is `pool.current`. It reads no clock and runs no job. Before each call, the caller
@@ -20,12 +20,21 @@ export interface Policy {
   isRescuing?: (value: number, time: Time) => boolean;
   /** Tells of a task that may release jobs. */
   declare?: (cost: Time, value: number) => void;
-  /** On a board: a job was lost to overload after so many steps. `isStrained` if losses are taking much time. */
-  noteLoss?: (task: TaskRecord, steps: number, isStrained: boolean) => void;
+  /** On a board: a job was lost to overload after so many steps. */
+  noteLoss?: (task: TaskRecord, steps: number) => void;
   /** On a board, between any two releases or drops: a job that must run before anything more is done. */
   urgentJob?: () => JobRecord | undefined;
-  /** On a board: whether a short job of this task may run ahead unannounced. By default, any may. */
-  mayPass?: (task: TaskRecord, now: Time) => unknown;
+  /** On a board: whether a period's job of one step may run ahead of the current job, unannounced. */
+  mayPass?: (source: SourceRecord, now: Time) => unknown;
+
+  // On a board, a policy may keep jobs and sources to itself, and run them while the dispatcher sleeps.
+  /** When it next wants a turn: at 0, now; at Limit.Never, it keeps nothing. */
+  nextTurn?: () => Time;
+  takeTurn?: () => void;
+  /** The application has called. Returns the job whose step the policy has begun, which the dispatcher is to end. */
+  adopt?: () => JobRecord | undefined;
+  /** Limit.Wrap has been taken off the clock. */
+  windBack?: () => void;
 }
 
 /**

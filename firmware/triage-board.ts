@@ -1,92 +1,170 @@
-/** Triage on a board, where time slips and periods are known to come again. */
-import { createAdmission, type Ranked } from "./admission";
-import { Code } from "./codes";
-import { delist, remaining, type JobRecord, type Link } from "./job";
+/**
+ * Triage on a board, where time slips and an offer takes time. It gives way to the priority loop when the periodic
+ * tasks ask for more than the whole processor, or when losses take too much of it.
+ */
 import { whole } from "./integers";
+import { remaining, type JobRecord } from "./job";
 import type { Kernel } from "./kernel";
-import type { Ticks } from "./limits";
+import { Limit, type Ticks } from "./limits";
 import type { Policy } from "./policy";
+import { createPriorityLoop } from "./priority-loop";
+import { isOverbooked, type RankedTask } from "./ranking";
 import { createTriage } from "./triage";
 import { createListPlan, createParking } from "./triage-plan";
 
+const enum Waste {
+  /** Lost jobs may take one part in this many of the processor, */
+  Share = 32,
+  /** over a second. */
+  Credit = 10000,
+}
+
+const enum Hold {
+  /** The loop keeps periodic tasks for a second. If it is soon needed again, for this many times longer, */
+  Growth = 8,
+  Shortest = 10000,
+  Soon = 50000,
+  /** up to a minute. */
+  Longest = 600000,
+}
+
+/** @inline */
 export function createBoardTriage(kernel: Kernel): Policy {
   const { pool, queue, overhead, now } = kernel;
   /** A step and its overhead. */
   const cushion = whole(kernel.margin / 2);
   const plan = createListPlan();
-  const triage = createTriage(
-    pool,
-    kernel.end,
-    plan,
-    createParking(pool, kernel.jobs, kernel.size, kernel.allocate),
-  );
+  const parking = createParking(pool, kernel.jobs, kernel.size, kernel.allocate);
+  const triage = createTriage(pool, kernel.end, plan, parking);
   const { taskRelease, taskCompletion, timerInterrupt, withdraw, repair } = triage;
-  /** The jobs of shed tasks, by rank. The first is the current job while the plan is empty. */
-  const guests: Link = { next: undefined };
-  const admission = createAdmission(kernel, () => (plan.next ? remaining(plan.next) + plan.backlog : 0));
+  /** From a job's being parked or lost, until no job is left. */
+  let isWary = false;
+  let isLooping = false;
+  /** When the jobs that were lost will have been paid for, out of their share. */
+  let paidAt: Ticks = -Limit.Wrap;
+  /** What the periodic tasks ask for, as of the queue's count of changes. */
+  let isTooMuch = false;
+  let seenChanges = 0;
+  let hold: Ticks = 0;
+  let heldUntil: Ticks = -Limit.Wrap;
 
-  /** No timer watches a guest, so each one that comes clears away one that has run out of time. */
-  function host(job: JobRecord, place: number, time: Ticks): void {
-    let link = guests;
-    while (link.next && ((link.next.task as Ranked).place || 0) <= place) link = link.next;
-    job.next = link.next;
-    link.next = job;
-    pool.current = plan.next || guests.next;
-    let stale = guests.next;
-    while (stale && (stale === job || time + stale.cost - stale.used <= stale.deadline)) stale = stale.next;
-    if (stale) kernel.end(stale, Code.Missed);
+  const loop = createPriorityLoop(kernel, (time, hasSources) => {
+    if (time >= paidAt && !(hasSources && (isTooMuch || time < heldUntil))) {
+      loop.disperse();
+      isLooping = isWary = false;
+      heldUntil = time;
+    }
+  });
+
+  function weigh(): void {
+    seenChanges = queue.changes;
+    isTooMuch = isOverbooked(kernel);
   }
 
-  /** Time has gone to releases and drops. Whether the first job is past saving is left to the runtime. */
-  function catchUp(start: Ticks): void {
-    const first = plan.next;
-    if (first && first.next) {
-      if (first.latestStart < start) first.latestStart = Math.min(start, first.deadline);
-      repair(start);
+  function startLoop(time: Ticks): void {
+    isLooping = true;
+    hold = time - heldUntil < Hold.Soon ? Math.min(hold * Hold.Growth, Hold.Longest) : Hold.Shortest;
+    heldUntil = time + hold;
+    loop.gather();
+    for (let job = plan.next || pool.next; job; job = plan.next || pool.next) {
+      withdraw(job);
+      loop.seat(job);
     }
+    pool.current = undefined;
   }
 
   /** In overload, an offer leaves a step to spare for the job and those behind it, if the job can afford that. */
   function waryStart(job: JobRecord, time: Ticks): Ticks {
-    return Math.max(Math.min(time + cushion, job.latestStart), time - overhead);
+    const start = time + cushion < job.latestStart ? time + cushion : job.latestStart;
+    return start > time - overhead ? start : time - overhead;
+  }
+
+  /** Time has gone to releases and drops. Whether the first job is past saving is left to the runtime. */
+  function catchUp(start: Ticks): void {
+    const first = plan.next!;
+    if (first.latestStart < start) first.latestStart = Math.min(start, first.deadline);
+    repair(start);
+  }
+
+  function review(time: Ticks): void {
+    if (queue.changes !== seenChanges) weigh();
+    if (time < paidAt || (isTooMuch && pool.next)) startLoop(time);
+  }
+
+  function releaseWarily(job: JobRecord): void {
+    if (isLooping) {
+      loop.seat(job);
+      return loop.sweep();
+    }
+    const time = now();
+    if (plan.next && plan.next.next) catchUp(time - overhead);
+    // A job whose step has begun must not be parked for want of a cushion.
+    taskRelease(job, job.step > 0 ? time - overhead : waryStart(job, time));
+    if (time < paidAt || isTooMuch || queue.changes !== seenChanges) review(time);
   }
 
   return {
-    // It is an overload once a job is parked, or lost: then the runtime's time looks ahead.
-    // It is the present only for a job whose step has begun, which must not be parked for want of a cushion.
-    // A plan starts now, and its first dispatch is paid for.
     taskRelease: (job, ahead) => {
-      const time = now();
-      const task: Ranked = job.task!;
-      if (ahead > time || (pool.next && ahead < time) || task.place) {
-        if (task.place || queue.changes !== admission.seenChanges) admission.review();
-        catchUp(time - overhead);
-        if (task.place) return host(job, task.place, time);
-        return taskRelease(job, waryStart(job, time));
+      if (isWary) return releaseWarily(job);
+      taskRelease(job, ahead);
+      if (pool.next) {
+        isWary = true;
+        if (plan.next!.next) catchUp(now());
+        review(now());
       }
-      taskRelease(job, time - overhead);
-      if (pool.next && ahead < time) catchUp(time);
     },
 
     taskCompletion: (time) => {
-      if (plan.next) taskCompletion(time);
-      else guests.next = guests.next!.next;
-      if (!plan.next) pool.current = guests.next;
+      taskCompletion(time);
+      if (isWary && !pool.current) isWary = time < paidAt;
     },
 
-    timerInterrupt: (job) => {
-      if (queue.changes !== admission.seenChanges) admission.review();
-      timerInterrupt!(job, waryStart(job, now()));
-    },
+    timerInterrupt: (job) => timerInterrupt!(job, waryStart(job, now())),
 
     withdraw: (job) => {
-      if (!delist(guests, job)) withdraw(job);
+      if (isLooping) loop.withdraw(job);
+      else withdraw(job);
     },
 
-    mayPass: (task: Ranked) => !task.place && !plan.firstLate(now() + task.reserve),
+    noteLoss: (task: RankedTask, steps) => {
+      const time = now();
+      // The steps of a periodic job would be wasted again and again.
+      const price = Waste.Share * kernel.waste * (isLooping || task.priority === undefined ? 1 : Math.min(steps + 1, 8));
+      if (paidAt < time - Waste.Credit) paidAt = time - Waste.Credit;
+      paidAt = price < time + Waste.Credit - paidAt ? paidAt + price : time + Waste.Credit;
+      isWary = true;
+      if (isLooping && task.priority !== undefined) loop.noteLoss(task, steps);
+    },
+
+    nextTurn: () => {
+      if (!isLooping) return Limit.Never;
+      if (queue.changes !== seenChanges) {
+        loop.disperse();
+        weigh();
+        loop.gather();
+      }
+      return loop.nextTurn();
+    },
+
+    takeTurn: loop.takeTurn,
+    adopt: loop.adopt,
+
+    windBack: () => {
+      paidAt = heldUntil = 0;
+      loop.windBack();
+    },
+
+    mayPass: (source, time) => {
+      time += source.task.reserve;
+      return (
+        source.due + source.task.window < pool.current!.deadline &&
+        time + cushion < pool.soonest &&
+        !plan.firstLate(time)
+      );
+    },
 
     isRescuing: (value, time) => {
-      for (let job = plan.next; job; job = job.next) {
+      for (let job = plan.next || loop.next; job; job = job.next) {
         if (job.worth > value && job.latestStart < time) return true;
         time += remaining(job);
       }

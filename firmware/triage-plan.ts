@@ -8,6 +8,7 @@ import { isLessDense } from "./triage-worth";
 /**
  * A sorted list. The backlog is the remaining time of all but the first job.
  * No job that is due after it can be late, so a walk stops there.
+ * @inline
  */
 export function createListPlan(): Plan {
   const plan: Plan = {

@@ -50,6 +50,7 @@ export interface Triage extends Policy {
 /**
  * No job's remaining time may be below 0. A job that enters an empty plan is not tested, so the caller must
  * drop a current job that cannot finish. Only `timerInterrupt` abandons a job.
+ * @inline
  */
 export function createTriage(pool: Pool, abandon: Abandon, plan: Plan, parking: Parking): Triage {
   /** The claims that the last offer had to exceed, summed until it failed. */

@@ -165,10 +165,11 @@ export function mayPass(source: SourceRecord): unknown {
   return (
     source.task.leeway >= 0 &&
     pool.current &&
-    source.due + source.task.window < pool.current.deadline &&
-    now + allowance + source.task.reserve <
-      (pool.current.latestStart < pool.soonest ? pool.current.latestStart : pool.soonest) &&
     hasRoom() &&
-    (!policy.mayPass || policy.mayPass(source.task, now))
+    (policy.mayPass
+      ? policy.mayPass(source, now)
+      : source.due + source.task.window < pool.current.deadline &&
+        now + allowance + source.task.reserve <
+          (pool.current.latestStart < pool.soonest ? pool.current.latestStart : pool.soonest))
   );
 }

@@ -3,6 +3,7 @@ import { IS_JS } from "../integers";
 import { Limit, type Ticks } from "../limits";
 import { believe, readClock, windClockBack } from "../port";
 import { alarm, isAsleep } from "./dispatcher";
+import { policy } from "./extensions";
 import { windWasteBack } from "./overload";
 import { recycleHandles } from "./releases";
 import { size } from "./settings";
@@ -47,6 +48,7 @@ export function windBack(): void {
   now -= Limit.Wrap;
   windWasteBack();
   recycleHandles();
+  if (policy.windBack) policy.windBack();
   // Six hours add too few to pass 32 bits.
   if (!IS_JS)
     for (let index = 1; index <= tasks.length; index++)

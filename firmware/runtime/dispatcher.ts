@@ -47,6 +47,11 @@ export function mustYield(): JobRecord | undefined {
   return (isAttentive && policy.urgentJob && policy.urgentJob()) as JobRecord | undefined;
 }
 
+/** @inline */
+function ownTurnAt(): Ticks {
+  return policy.nextTurn ? policy.nextTurn() : Limit.Never;
+}
+
 /** No latest start is pressing while it is two steps away, or after the current job's end. */
 function watchLatestStarts(job: JobRecord): void {
   const lead = allowance + remaining(job);
@@ -59,7 +64,7 @@ function review(): unknown {
   forgetStep();
   reviewPool();
   urgent = mustYield();
-  choose(urgent || pool.current || overrunning.next);
+  choose(urgent || pool.current || (overrunning.next && ownTurnAt() > now ? overrunning.next : undefined));
   if (!running) return void sleep();
   if (overrunning.next) alarm = 0;
   else if (!urgent) watchLatestStarts(running);
@@ -196,19 +201,21 @@ export function rest(): void {
 /** The same, where there is none. */
 export function sleep(): void {
   if (isStopped) return;
-  if (overrunning.next || arrivals.next || (isAttentive && alarm <= 0 && policy.urgentJob)) {
+  const turnAt = ownTurnAt();
+  if ((overrunning.next && turnAt > now) || arrivals.next || (isAttentive && alarm <= 0 && policy.urgentJob)) {
     alarm = 0;
     return yieldTo(dispatch);
   }
-  if (isOverloaded) {
+  if (isOverloaded && turnAt > now) {
     setOverloaded(false);
-    return rest();
+    return sleep();
   }
   isAsleep = true;
-  isIdle = hasRoom();
-  if (queue.next.due < Limit.Never) {
-    alarm = queue.next.due - now < Limit.Sleep ? queue.next.due : now + Limit.Sleep;
-    setTimer(alarm - now, isIdle ? runDue : wake);
+  isIdle = turnAt === Limit.Never && hasRoom();
+  alarm = turnAt < queue.next.due ? turnAt : queue.next.due;
+  if (alarm < Limit.Never) {
+    if (alarm - now > Limit.Sleep) alarm = now + Limit.Sleep;
+    setTimer(alarm - now, isIdle ? runDue : turnAt < Limit.Never ? policy.takeTurn! : wake);
   } else {
     alarm = Limit.Idle;
     leaveTimerOff();
@@ -217,10 +224,15 @@ export function sleep(): void {
 
 /** Comes before any change by the application: sees to it that a turn will attend, and returns the time. */
 export function rouse(): Ticks {
-  // A lone job that is in its step ends the turn itself.
-  if (isAsleep && !isInLoneStep()) {
-    cancelTimer();
-    yieldTo(dispatch);
+  if (isAsleep) {
+    // A job that is in its step ends the turn itself.
+    const job = policy.adopt && policy.adopt();
+    if (job) {
+      choose(job);
+    } else if (!isInLoneStep()) {
+      cancelTimer();
+      yieldTo(dispatch);
+    }
   }
   if (lone) adoptLoneJob(lone);
   tick();

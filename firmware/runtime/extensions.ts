@@ -3,19 +3,19 @@ import { demand } from "../checks";
 import { createDstar } from "../dstar";
 import type { Extension } from "../kernel";
 import type { Policy } from "../policy";
-import { allocate, load, log, openPin } from "../port";
+import { allocate, load, log, openPin, readClock, setTimer } from "../port";
 import { now, tick } from "./clock";
-import { rouse } from "./dispatcher";
+import { rest, rouse, sleep, wake } from "./dispatcher";
 import { end, withdraw } from "./endings";
-import { admitArrivals, enqueue, releasePeriod } from "./releases";
+import { admitArrivals, enqueue, releasePeriod, submit } from "./releases";
 import { post } from "./requests";
 import { scheduler } from "./scheduler";
-import { margin, options, overhead, releaseOverhead, size } from "./settings";
-import { jobs, pool } from "./slots";
+import { margin, options, overhead, releaseOverhead, size, waste } from "./settings";
+import { free, jobs, nextFree, overrunning, pool } from "./slots";
 import { queue, schedule } from "./sources";
-import { count } from "./stats";
-import { running } from "./steps";
-import { own, setTerms } from "./tasks";
+import { count, countAlone } from "./stats";
+import { fail, reviewStep, running } from "./steps";
+import { isOwn, own, setTerms } from "./tasks";
 
 export let policy: Policy;
 const loaded: Record<string, unknown> = {};
@@ -28,6 +28,7 @@ export function extension<Made>(name: string, setting?: unknown): Made {
       margin,
       overhead,
       releaseOverhead,
+      waste,
       jobs,
       pool,
       queue,
@@ -50,6 +51,26 @@ export function extension<Made>(name: string, setting?: unknown): Made {
       admitArrivals,
       schedule,
       scheduler,
+      overrunning,
+      setTimer: (delay, callback) => {
+        setTimer(delay, callback);
+      },
+      wake,
+      sleep,
+      readClock: () => readClock(),
+      firstFree: () => free,
+      nextFree,
+      isReleasable: (task) => isOwn(task) && !task.followPeriod,
+      submit,
+      fail,
+      countDone: (task, used) => {
+        if (used > task.longestJob) task.longestJob = used;
+        countAlone(task);
+      },
+      endStep: (task, ran, result) => {
+        reviewStep(task, ran, overhead, result);
+        rest();
+      },
     });
   return loaded[name] as Made;
 }

@@ -65,8 +65,17 @@ export function noteLoss(task: TaskRecord, worth: number, steps: number): void {
   paidAt += isDear && paidAt > now ? Waste.Damage : price;
   if (paidAt > now + Waste.Longest) paidAt = now + Waste.Longest;
   if (paidAt > now && current && !isDear) task.restsUntil = paidAt;
-  if (policy.noteLoss) policy.noteLoss(task, steps, paidAt > now);
+  if (policy.noteLoss) policy.noteLoss(task, steps);
   if (!isOverloaded) setOverloaded(true);
+}
+
+/**
+ * In overload, a job that is nearly done goes before the release or the drop of one that is worth less, since there
+ * may be any number of those.
+ * @inline
+ */
+export function goesFirst(worth: number): unknown {
+  return pool.current && pool.current.worth > worth && remaining(pool.current) < margin;
 }
 
 /** @inline */
@@ -95,8 +104,7 @@ export function reviewPool(): void {
       const limit = now + (lead < margin ? lead : margin);
       const pressing = pool.soonest < limit && policy.timerInterrupt && pool.mostUrgent();
       if (!pressing || pressing.latestStart >= limit) break;
-      // A drop takes time, which a job that is worth more and nearly done may not have.
-      if (current.latestStart < now + waste && remaining(current) < margin && pressing.worth < current.worth) break;
+      if (isOverloaded && goesFirst(pressing.worth)) break;
       if (isHopeless(pressing)) end(pressing, Code.Missed);
       else policy.timerInterrupt!(pressing, now + margin);
     }

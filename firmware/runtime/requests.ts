@@ -6,7 +6,7 @@ import type { TaskRecord, Terms } from "../task";
 import { lone, releaseAlone } from "./alone";
 import { isIdle, isStopped, rouse } from "./dispatcher";
 import { enqueue, submit } from "./releases";
-import { isPlain, own, setTerms } from "./tasks";
+import { isOwn, isPlain, own, setTerms } from "./tasks";
 
 /** The terms of a release that brings its own. They are used before any callback can release again. */
 const special = {} as Terms;
@@ -18,7 +18,7 @@ export function post(task: TaskRecord, argument: unknown, terms: Terms, at: Tick
 
 /** Returns the terms of a release, which may bring some of its own. */
 function termsOf(task: TaskRecord, cost?: number, deadline?: number, value?: number): Terms {
-  own(task, deadline === undefined);
+  if (!isOwn(task) || (deadline === undefined && task.followPeriod)) own(task, true);
   if (cost === undefined && deadline === undefined && value === undefined) return task;
   setTerms(
     special,

@@ -14,7 +14,7 @@ import { size } from "./settings";
 export const jobs: BySlot<JobRecord> = [];
 /** The first free slot, or 0. One is always free, except while a newcomer is being weighed. */
 export let free = 0;
-const nextFree = allocate(size, true);
+export const nextFree = allocate(size, true);
 while (free < size) {
   nextFree[free + 1] = free;
   free++;

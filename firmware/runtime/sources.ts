@@ -7,7 +7,7 @@ import type { Queue, SourceRecord } from "../task";
 import { now } from "./clock";
 import { mustYield, rouse } from "./dispatcher";
 import { policy } from "./extensions";
-import { allowance } from "./overload";
+import { allowance, goesFirst, isOverloaded } from "./overload";
 import { admitArrivals, openJob, releasePeriod } from "./releases";
 import { hasRoom } from "./slots";
 import { count } from "./stats";
@@ -44,6 +44,7 @@ export function serveSources(): void {
   while (!mustYield() && queue.next.due <= until) {
     const source = queue.next;
     const { task, due } = source;
+    if (isOverloaded && goesFirst(task.worth) && !task.isCritical) break;
     queue.next = source.next!;
     // The usual case: a period on time, of a task that needs no closer look.
     if (until - due < source.period && task.easySteps > 0 && task.restsUntil <= due && hasRoom()) {

@@ -27,8 +27,13 @@ export function isPlain(task: TaskRecord): unknown {
   return (IS_JS ? task : owned[task as never]) && task.plainOwner === tasks;
 }
 
+/** @inline */
+export function isOwn(task: TaskRecord): unknown {
+  return IS_JS ? task && task.owner === tasks : owned[task as never];
+}
+
 export function own(task: Task, needsDeadline?: boolean): TaskRecord {
-  demand(IS_JS ? task && (task as TaskRecord).owner === tasks : owned[task as never], "task", "from task()");
+  demand(isOwn(task as TaskRecord), "task", "from task()");
   demand(!(needsDeadline && (task as TaskRecord).followPeriod), "deadline", "given");
   return task as TaskRecord;
 }
