@@ -74,9 +74,7 @@ for _, policy in ipairs({ "dstar", "triage" }) do
           local rows = {}
           for index = 1, 45 do rows[index] = { periods[index % #periods + 1], 1, 1, 1 } end
           table.insert(rows, place, { 100, 1, 5, 1000 })
-          -- The goal is 95, which D* only just meets or misses, depending on the VM. A collapse
-          -- leaves under 10.
-          atLeast(90, completed(policy, rows)[place], place)
+          atLeast(95, completed(policy, rows)[place], place)
         end)
       end
     end

@@ -17,7 +17,7 @@ const HEAT: Record<string, number> = {
   watchLatestStarts: 1,
   // The priority loop.
   takeTurn: 2,
-  choose: 1,
+  choose: 2,
   endStep: 1,
 };
 

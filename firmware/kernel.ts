@@ -51,12 +51,14 @@ export interface Kernel {
   readClock: () => Ticks;
   firstFree: () => number;
   nextFree: Ints;
-  /** Whether it is a task of this scheduler, with a deadline of its own. */
+  /** Whether it is a task of this scheduler, with a deadline of its own and no observer. */
   isReleasable: (task: TaskRecord) => unknown;
   submit: (task: TaskRecord, argument: unknown, terms: Terms, at: Ticks, source?: SourceRecord) => JobRecord | undefined;
   fail: (error: unknown) => unknown;
   /** Counts a job that has completed with no record, after running for `used`. */
   countDone: (task: TaskRecord, used: Ticks) => void;
+  /** Whether a step breaks no record. If so, it is counted should it be long. */
+  passLength: (task: TaskRecord, ran: Ticks) => boolean;
   /** Settles a step that has been adopted, and ends the turn. */
   endStep: (task: TaskRecord, ran: Ticks, result: unknown) => void;
 }

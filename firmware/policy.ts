@@ -30,7 +30,8 @@ export interface Policy {
   // On a board, a policy may keep jobs and sources to itself, and run them while the dispatcher sleeps.
   /** When it next wants a turn: at 0, now; at Limit.Never, it keeps nothing. */
   nextTurn?: () => Time;
-  takeTurn?: () => void;
+  /** It is given the time if it takes over a turn of the dispatcher's. */
+  takeTurn?: (now?: Time) => void;
   /** The application has called. Returns the job whose step the policy has begun, which the dispatcher is to end. */
   adopt?: () => JobRecord | undefined;
   /** Limit.Wrap has been taken off the clock. */

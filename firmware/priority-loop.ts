@@ -11,7 +11,7 @@ import { IS_JS, whole } from "./integers";
 import { delist, remaining, type JobRecord, type Link } from "./job";
 import type { Kernel } from "./kernel";
 import { Limit, type Ticks } from "./limits";
-import { createRanking, densityOf, ratio, type Rank, type RankedSource, type RankedTask } from "./ranking";
+import { createRanking, densityOf, ratio, type RankedSource, type RankedTask } from "./ranking";
 import type { TaskRecord } from "./task";
 
 const enum Rest {
@@ -55,9 +55,10 @@ export interface PriorityLoop extends Link<Runner> {
   withdraw: (job: JobRecord) => void;
   noteLoss: (task: RankedTask, steps: number) => void;
   nextTurn: () => Ticks;
-  takeTurn: () => void;
+  takeTurn: (now?: Ticks) => void;
   adopt: () => JobRecord | undefined;
   windBack: () => void;
+  isRescuing: (value: number, time: Ticks) => boolean;
 }
 
 /**
@@ -76,6 +77,8 @@ export function createPriorityLoop(kernel: Kernel, onIdle: (now: Ticks, hasSourc
   /** The dispatcher sleeps, and the next turn is the loop's. */
   let isLent = false;
   let stepping: Runner | undefined;
+  /** A task that has traded down has lost a job. */
+  let isTradeTooDear = false;
 
   /** Counts the periods that began before `time` as skipped. */
   function skip(source: RankedSource, time: Ticks): void {
@@ -84,14 +87,6 @@ export function createPriorityLoop(kernel: Kernel, onIdle: (now: Ticks, hasSourc
       source.due += periods * source.period;
       kernel.count(source.task, Code.Skipped, periods);
     }
-  }
-
-  /**
-   * The earliest release that a job which starts now can have had. The dispatch that starts it is paid for.
-   * @inline
-   */
-  function earliestRelease(task: TaskRecord, now: Ticks): Ticks {
-    return now + task.reserve - task.window - overhead;
   }
 
   /** @inline */
@@ -114,65 +109,21 @@ export function createPriorityLoop(kernel: Kernel, onIdle: (now: Ticks, hasSourc
     if (stepping === standIn) stepping = job;
   }
 
-  /**
-   * Starts the job of a period that is due. Returns nothing if it was dropped at once.
-   * @inline
-   */
-  function start(source: RankedSource, first: Runner | undefined): Runner | undefined {
-    const { task, due } = source;
-    const slot = first && first.period ? nextFree[first.slot] : kernel.firstFree();
-    let job: Runner | undefined = source as unknown as Runner;
+  /** For a period whose job needs a record from the start. Returns that, unless it was dropped at once. */
+  function startRecorded(source: RankedSource): Runner | undefined {
+    record(loop);
     source.due += source.period;
-    if (task.easySteps > 0 && nextFree[slot] !== 0) {
-      job.deadline = due + task.window;
-      job.step = job.used = 0;
-      job.cost = task.cost;
-      job.slot = slot;
-    } else {
-      record(loop);
-      job = kernel.submit(task, source.argument, task, due, source);
-    }
+    const job: Runner | undefined = kernel.submit(source.task, source.argument, source.task, source.due - source.period, source);
     if (job) {
-      job.priority = task.priority;
+      job.priority = source.priority;
       job.next = loop.next;
       loop.next = job;
     }
-    return job;
+    return announce(job);
   }
 
-  /** Returns the job to run a step of, or nothing if the turn is over. */
-  function choose(now: Ticks): Runner | undefined {
-    let job = loop.next;
-    if (now >= lentUntil) {
-      loop.adopt();
-      return void kernel.wake();
-    }
-    quietUntil = lentUntil;
-    if (job && isLate(job, now)) {
-      record(loop);
-      kernel.end(loop.next!, Code.Missed);
-      job = undefined;
-    } else {
-      const floor = job ? job.priority! : -1;
-      let source = ranking.lower;
-      for (; source && source.task.priority! > floor; source = source.lower) {
-        if (source.due <= now) {
-          const { task } = source;
-          if (source.due < earliestRelease(task, now) || source.due < task.restsUntil) {
-            skip(source, source.due < task.restsUntil ? now + 1 : earliestRelease(task, now));
-            loop.noteLoss(task, 0);
-          }
-          if (source.due <= now) break;
-        }
-        if (source.due < quietUntil) quietUntil = source.due;
-      }
-      if (source && source.task.priority! > floor) {
-        job = start(source, job);
-      } else if (!job) {
-        onIdle(now, ranking.lower);
-        return void kernel.sleep();
-      }
-    }
+  /** The last before a step of a job with a record, which may be absent. */
+  function announce(job: Runner | undefined): Runner | undefined {
     // An onDrop may have called the scheduler, which has then asked for a turn of its own.
     if (!isLent) return undefined;
     if (!job) {
@@ -180,15 +131,84 @@ export function createPriorityLoop(kernel: Kernel, onIdle: (now: Ticks, hasSourc
       setTimer(0, takeTurn);
     } else if (job.task!.easySteps === 0) {
       quietUntil = 0;
-      if (job.task!.observe) job.task!.observe(Code.Start, job, now);
+      if (job.task!.observe) job.task!.observe(Code.Start, job, kernel.now());
     }
     return job;
+  }
+
+  /** For a period that is too late to start, or whose task rests. Returns whether a later one can start. */
+  function passOver(source: RankedSource, now: Ticks): boolean {
+    const { task } = source;
+    skip(source, source.due < task.restsUntil ? now + 1 : now - source.slack);
+    if (task.priority! < densityOf(task) && now - rankedAt > task.window) isTradeTooDear = true;
+    return source.due <= now;
+  }
+
+  /** Where no period is to start. */
+  function carryOn(job: Runner | undefined, now: Ticks): Runner | undefined {
+    if (now >= lentUntil) {
+      loop.adopt();
+      kernel.wake();
+    } else if (isTradeTooDear) {
+      isTradeTooDear = false;
+      rankedAt = now;
+      record(loop);
+      ranking.trade(ranking.traded - 1);
+      announce(undefined);
+    } else if (!job) {
+      onIdle(now, ranking.lower.lower);
+      kernel.sleep();
+    } else if (isLate(job, now)) {
+      record(loop);
+      kernel.end(loop.next!, Code.Missed);
+      announce(undefined);
+    } else {
+      return job.period ? job : announce(job);
+    }
+    return undefined;
+  }
+
+  /** Returns the job to run a step of, or nothing if the turn is over. */
+  function choose(first: Runner | undefined, now: Ticks): Runner | undefined {
+    const last = ranking.lastTraded;
+    // The search would never come to it if those above it took all the time.
+    if (now - last.due > last.slack) passOver(last, now);
+    if (now >= lentUntil || isTradeTooDear) return carryOn(first, now);
+    const floor = first ? first.priority! : -1;
+    quietUntil = lentUntil;
+    for (let source = ranking.lower; source.priority > floor; source = source.lower) {
+      if (source.due < quietUntil) {
+        const { task } = source;
+        if (
+          source.due <= now &&
+          ((source.due >= now - source.slack && source.due >= task.restsUntil) || passOver(source, now))
+        ) {
+          const job = source as unknown as Runner;
+          job.slot = first && first.period ? nextFree[first.slot] : kernel.firstFree();
+          if (task.easySteps === 0 || nextFree[job.slot] === 0) return startRecorded(source);
+          job.deadline = source.due + task.window;
+          job.step = job.used = 0;
+          job.cost = task.cost;
+          job.next = first;
+          source.due += source.period;
+          loop.next = job;
+          return job;
+        }
+        if (source.due < quietUntil) quietUntil = source.due;
+      }
+    }
+    return carryOn(first, now);
+  }
+
+  /** @inline */
+  function isUsual(task: TaskRecord, ran: Ticks): boolean {
+    return ran <= task.easyStep || kernel.passLength(task, ran);
   }
 
   /** After any step but the usual one. */
   function endStep(job: Runner, started: Ticks, ran: Ticks, result: unknown): void {
     const task = job.task!;
-    if (result || !isLent || ran > task.easyStep || ran < 0 || task.easySteps === 0 || started + ran > job.deadline) {
+    if (result || !isLent || ran < 0 || task.easySteps === 0 || started + ran > job.deadline || !isUsual(task, ran)) {
       kernel.rouse();
       return kernel.endStep(task, ran, result);
     }
@@ -201,11 +221,11 @@ export function createPriorityLoop(kernel: Kernel, onIdle: (now: Ticks, hasSourc
     setTimer(0, takeTurn);
   }
 
-  function takeTurn(): void {
-    let started = tick();
+  function takeTurn(now?: Ticks): void {
+    let started = now || tick();
     let job = loop.next;
     if (started >= quietUntil || !job || started + job.cost - job.used > job.deadline) {
-      job = choose(started);
+      job = choose(job, started);
       if (!job) return;
       started = readClock();
     }
@@ -220,7 +240,7 @@ export function createPriorityLoop(kernel: Kernel, onIdle: (now: Ticks, hasSourc
       result = kernel.fail(error);
     }
     const ran = readClock() - started;
-    if (result !== true || !isLent || ran > task.easyStep || (IS_JS && ran < 0) || job.step >= task.easySteps || job.used + ran >= job.cost) {
+    if (result !== true || !isLent || (IS_JS && ran < 0) || job.step >= task.easySteps || job.used + ran >= job.cost || !isUsual(task, ran)) {
       return endStep(job, started, ran, result);
     }
     stepping = undefined;
@@ -250,29 +270,34 @@ export function createPriorityLoop(kernel: Kernel, onIdle: (now: Ticks, hasSourc
       rankedAt = kernel.now();
       quietUntil = 0;
       ranking.gather();
-      scheduler.release = releaseQuickly;
+      // The application may have put its own there.
+      if (scheduler.release === release) scheduler.release = releaseQuickly;
     },
 
     disperse: () => {
       record(loop);
-      ranking.trade(false);
-      for (let source = ranking.lower; source; source = source.lower) {
+      ranking.trade(0);
+      for (let source = ranking.lower; source.lower; source = source.lower) {
+        ranking.lower = source.lower;
         source.task.restsUntil = -Limit.Never;
-        skip(source, earliestRelease(source.task, kernel.now()));
+        skip(source, kernel.now() - source.slack);
         kernel.schedule(source);
       }
-      ranking.lower = undefined;
-      scheduler.release = release;
+      if (scheduler.release === releaseQuickly) scheduler.release = release;
     },
 
     seat: (job: Runner) => {
-      const priority = (job.task as RankedTask).priority || ratio(job.worth, remaining(job) + 1);
+      const task: RankedTask = job.task!;
+      const priority = (job.worth === task.worth && task.priority) || ratio(job.worth, remaining(job) + 1);
       let link: Link<Runner> = loop;
+      const first = link.next;
+      // What it has done is sunk.
+      if (first && first.step > 0 && !(first.task as RankedTask).priority) first.priority = ratio(first.worth, first.cost - first.used + overhead + 1);
       while (link.next && link.next.priority! >= priority) link = link.next;
       job.priority = priority;
       job.next = link.next;
       link.next = job;
-      quietUntil = 0;
+      if (task.easySteps === 0) quietUntil = 0;
     },
 
     sweep: () => {
@@ -282,6 +307,7 @@ export function createPriorityLoop(kernel: Kernel, onIdle: (now: Ticks, hasSourc
       const job = link.next;
       if (job) {
         link.next = job.next;
+        if (link === loop) quietUntil = 0;
         kernel.end(job, Code.Missed, 0);
       }
     },
@@ -295,10 +321,7 @@ export function createPriorityLoop(kernel: Kernel, onIdle: (now: Ticks, hasSourc
       const now = kernel.now();
       if (task.priority! < densityOf(task)) {
         // It has paid for a trade, unless its job was released before that.
-        if (now - rankedAt > task.window) {
-          record(loop);
-          ranking.trade(false);
-        }
+        if (now - rankedAt > task.window) isTradeTooDear = true;
       } else if (steps > 0) {
         const rest = task.done === task.doneAtLoss ? task.nextRest! : 0;
         task.restsUntil = now + rest - task.window;
@@ -311,22 +334,35 @@ export function createPriorityLoop(kernel: Kernel, onIdle: (now: Ticks, hasSourc
       isLent = true;
       lentUntil = queue.next.due < Limit.Wrap ? queue.next.due : Limit.Wrap;
       if (overrunning.next && overrunning.next.deadline < lentUntil) lentUntil = overrunning.next.deadline;
+      // Sources that keep falling due must not keep the loop from every step.
+      if (lentUntil <= kernel.now()) lentUntil = kernel.now() + 1;
       if (lentUntil < quietUntil) quietUntil = lentUntil;
       return loop.next ? 0 : quietUntil;
     },
 
     takeTurn,
 
+    isRescuing: (value, time) => {
+      for (let job = loop.next; job; job = job.next) {
+        time += job.cost - job.used + overhead * (job.task!.easySteps - job.step);
+        if (job.task!.worth > value && job.deadline < time) return true;
+      }
+      for (let source = ranking.lower; source.lower && source.task.worth > value; source = source.lower)
+        if (source.due + source.slack < time) return true;
+      return false;
+    },
+
     adopt: () => {
       record(loop);
       const job = stepping;
       stepping = undefined;
       isLent = false;
+      quietUntil = 0;
       return job;
     },
 
     windBack: () => {
-      for (let source = ranking.lower; source; source = source.lower) {
+      for (let source = ranking.lower; source.lower; source = source.lower) {
         source.due -= Limit.Wrap;
         source.task.restsUntil = -Limit.Never;
       }
@@ -336,25 +372,25 @@ export function createPriorityLoop(kernel: Kernel, onIdle: (now: Ticks, hasSourc
 
   // Whatever looks for a source in the queue finds it there.
   scheduler.cancel = (handle) => {
-    let link: Rank = ranking;
-    while (link.lower && link.lower !== (handle as unknown)) link = link.lower;
-    if (link.lower) {
+    let source = ranking.lower;
+    while (source.lower && source !== (handle as unknown)) source = source.lower;
+    if (source.lower) {
       const now = kernel.rouse();
-      skip(link.lower, now + 1);
+      skip(source, now + 1);
       loop.disperse();
     }
     return cancel(handle);
   };
   scheduler.stop = () => {
     const now = kernel.rouse();
-    for (let source = ranking.lower; source; source = source.lower) skip(source, now + 1);
+    for (let source = ranking.lower; source.lower; source = source.lower) skip(source, now + 1);
     loop.disperse();
     stop();
   };
   scheduler.stats = (task) => {
-    const now = tick();
+    const now = stepping ? kernel.rouse() : tick();
     record(loop);
-    for (let source = ranking.lower; source; source = source.lower) skip(source, earliestRelease(source.task, now));
+    for (let source = ranking.lower; source.lower; source = source.lower) skip(source, now - source.slack);
     return stats(task);
   };
   return loop;

@@ -5,7 +5,7 @@
 import { IS_JS } from "./integers";
 import type { Link } from "./job";
 import type { Kernel } from "./kernel";
-import type { Ticks } from "./limits";
+import { Limit, type Ticks } from "./limits";
 import type { SourceRecord, TaskRecord } from "./task";
 
 const enum Load {
@@ -17,6 +17,8 @@ const enum Load {
 const enum Most {
   /** Trading takes time in proportion to the square of this. */
   Traded = 6,
+  /** A task that is this many times less dense than the first could not gain what it would put at risk. */
+  Spread = 32,
   /** Times Load.Full, it fits in 32 bits. */
   Scaled = 200000,
 }
@@ -31,32 +33,36 @@ export interface RankedTask extends TaskRecord {
 }
 
 /** @internal */
-export interface Rank {
-  /** The source that comes next. */
-  lower?: RankedSource;
-}
-
-/** @internal */
-export interface RankedSource extends SourceRecord, Rank {
+export interface RankedSource extends SourceRecord {
   task: RankedTask;
+  /** Its task's. */
+  priority: number;
+  /** How late a period's job may start. Only the latest period gets one. */
+  slack: Ticks;
+  /** The source that comes next. */
+  lower: RankedSource;
 }
 
 /**
- * The periodic sources that it has taken out of the queue, by their tasks' priority.
+ * The periodic sources that it has taken out of the queue, by priority. Behind them stands a stop, below any priority.
  * @internal
  */
-export interface Ranking extends Rank {
+export interface Ranking {
+  lower: RankedSource;
   /** Takes every source that it can from the queue. */
   gather: () => void;
-  /** With false, undoes the trade. */
-  trade: (isWanted: boolean) => void;
+  /** Has at most that many trade places. */
+  trade: (most: number) => void;
+  traded: number;
+  /** The last of those, or with none the stop. */
+  lastTraded: RankedSource;
 }
 
 /** `amount` / `time`, in parts of Load.Full. An integer build rounds it down. */
 export function ratio(amount: number, time: Ticks): number {
-  return IS_JS || amount < Most.Scaled
-    ? (amount * Load.Full) / time
-    : Math.min(amount / (time / Load.Full + 1), Most.Scaled * Load.Full);
+  if (IS_JS) return (amount * Load.Full) / time;
+  if (amount < Most.Scaled) return (amount * Load.Full) / time;
+  return time < Most.Scaled ? Math.min(amount / time, Most.Scaled) * Load.Full : amount / (time / Load.Full);
 }
 
 /** @inline */
@@ -82,7 +88,7 @@ export function isOverbooked(kernel: Kernel): boolean {
     if (isPeriodic(source)) {
       const task: RankedTask = source.task;
       task.priority = densityOf(task);
-      load = ratio(task.reserve + kernel.releaseOverhead, source.period) + load;
+      load = ratio(task.reserve, source.period) + load;
     }
   }
   return load > Load.Full;
@@ -90,12 +96,12 @@ export function isOverbooked(kernel: Kernel): boolean {
 
 /** @inline */
 export function createRanking(kernel: Kernel): Ranking {
-  /** How many sources have traded places. */
-  let traded = 0;
+  const stop = { priority: -2, due: Limit.Never, slack: 0 } as RankedSource;
 
   function insert(source: RankedSource): void {
-    let link: Rank = ranking;
-    while (link.lower && link.lower.task.priority! > source.task.priority!) link = link.lower;
+    let link: Ranking | RankedSource = ranking;
+    source.priority = source.task.priority!;
+    while (link.lower.priority > source.priority) link = link.lower;
     source.lower = link.lower;
     link.lower = source;
   }
@@ -103,7 +109,7 @@ export function createRanking(kernel: Kernel): Ranking {
   /** Puts that many of the first sources where their priorities now say. */
   function reorder(count: number): void {
     if (count > 0) {
-      const source = ranking.lower!;
+      const source = ranking.lower;
       ranking.lower = source.lower;
       reorder(count - 1);
       insert(source);
@@ -121,7 +127,7 @@ export function createRanking(kernel: Kernel): Ranking {
       task.priority = passed.priority;
       passed.priority = priority;
       passed = undefined;
-      for (let other = ranking.lower!; other !== source; other = other.lower!) {
+      for (let other = ranking.lower; other !== source; other = other.lower) {
         const rival: RankedTask = other.task;
         const isAhead = rival.window > task.window && rival.priority! > task.priority!;
         if (isAhead && !(passed && passed.priority! < rival.priority!)) passed = rival;
@@ -130,42 +136,51 @@ export function createRanking(kernel: Kernel): Ranking {
   }
 
   const ranking: Ranking = {
-    lower: undefined,
+    lower: stop,
+    lastTraded: stop,
+    traded: 0,
 
     gather: () => {
       kernel.queue.newest = undefined;
       for (let link: Link<SourceRecord> = kernel.queue; link.next!.next; ) {
-        const source: RankedSource = link.next!;
+        const source = link.next as RankedSource;
         // A critical task has a band of its own.
         if (isPeriodic(source) && !source.task.isCritical) {
           link.next = source.next;
-          source.task.priority = densityOf(source.task);
+          const { task } = source;
+          task.priority = densityOf(task);
+          task.restsUntil = -Limit.Never;
+          // The dispatch that starts a job is paid for.
+          source.slack = Math.min(task.window - task.reserve + kernel.overhead, source.period - 1);
           insert(source);
         } else {
           link = source;
         }
       }
-      ranking.trade(true);
+      ranking.trade(Most.Traded);
     },
 
-    trade: (isWanted) => {
+    trade: (most) => {
       let source = ranking.lower;
-      for (let left = traded; left > 0; left--) {
-        source!.task.priority = densityOf(source!.task);
-        source = source!.lower;
+      for (let left = ranking.traded; left > 0; left--) {
+        source.task.priority = densityOf(source.task);
+        source = source.lower;
       }
-      reorder(traded);
-      traded = 0;
+      reorder(ranking.traded);
+      ranking.traded = 0;
       let load = 0;
-      for (source = ranking.lower; isWanted && source && traded < Most.Traded; source = source.lower) {
+      for (source = ranking.lower; source.lower && ranking.traded < most; source = source.lower) {
         load = ratio(source.task.reserve, source.period) + load;
-        if (load > Load.Traded) break;
+        if (load > Load.Traded || source.priority < ranking.lower.priority / Most.Spread) break;
         // Of equal densities too, the earlier must be the higher.
-        source.task.priority! += Most.Traded - traded;
-        traded++;
+        source.task.priority! += most - ranking.traded;
+        ranking.traded++;
         overtake(source);
       }
-      reorder(traded);
+      reorder(ranking.traded);
+      ranking.lastTraded = stop;
+      for (let left = ranking.traded; left > 0; left--)
+        ranking.lastTraded = left === ranking.traded ? ranking.lower : ranking.lastTraded.lower;
     },
   };
   return ranking;

@@ -14,16 +14,18 @@ import { createListPlan, createParking } from "./triage-plan";
 
 const enum Waste {
   /** Lost jobs may take one part in this many of the processor, */
-  Share = 32,
+  Share = 16,
   /** over a second. */
   Credit = 10000,
+  /** A periodic job counts this many times over, since the same would happen again; and twice that with steps wasted. */
+  Periodic = 8,
 }
 
 const enum Hold {
   /** The loop keeps periodic tasks for a second. If it is soon needed again, for this many times longer, */
   Growth = 8,
   Shortest = 10000,
-  Soon = 50000,
+  Soon = 100000,
   /** up to a minute. */
   Longest = 600000,
 }
@@ -33,6 +35,7 @@ export function createBoardTriage(kernel: Kernel): Policy {
   const { pool, queue, overhead, now } = kernel;
   /** A step and its overhead. */
   const cushion = whole(kernel.margin / 2);
+  const lossPrice = Waste.Share * Math.min(kernel.waste, Waste.Credit);
   const plan = createListPlan();
   const parking = createParking(pool, kernel.jobs, kernel.size, kernel.allocate);
   const triage = createTriage(pool, kernel.end, plan, parking);
@@ -45,14 +48,17 @@ export function createBoardTriage(kernel: Kernel): Policy {
   /** What the periodic tasks ask for, as of the queue's count of changes. */
   let isTooMuch = false;
   let seenChanges = 0;
+  /** Ranking may take the same share as losses. */
+  let rankAgainAt: Ticks = 0;
   let hold: Ticks = 0;
   let heldUntil: Ticks = -Limit.Wrap;
 
   const loop = createPriorityLoop(kernel, (time, hasSources) => {
-    if (time >= paidAt && !(hasSources && (isTooMuch || time < heldUntil))) {
+    if (!(hasSources && (isTooMuch || time < heldUntil || time < paidAt))) {
       loop.disperse();
-      isLooping = isWary = false;
-      heldUntil = time;
+      isLooping = false;
+      isWary = time < paidAt;
+      heldUntil = kernel.tick();
     }
   });
 
@@ -128,20 +134,22 @@ export function createBoardTriage(kernel: Kernel): Policy {
 
     noteLoss: (task: RankedTask, steps) => {
       const time = now();
-      // The steps of a periodic job would be wasted again and again.
-      const price = Waste.Share * kernel.waste * (isLooping || task.priority === undefined ? 1 : Math.min(steps + 1, 8));
+      const isPeriodic = task.priority !== undefined;
+      const price = isPeriodic && !isLooping ? lossPrice * Waste.Periodic * (steps > 1 ? 2 : 1) : lossPrice;
       if (paidAt < time - Waste.Credit) paidAt = time - Waste.Credit;
       paidAt = price < time + Waste.Credit - paidAt ? paidAt + price : time + Waste.Credit;
       isWary = true;
-      if (isLooping && task.priority !== undefined) loop.noteLoss(task, steps);
+      if (isLooping && isPeriodic) loop.noteLoss(task, steps);
     },
 
     nextTurn: () => {
       if (!isLooping) return Limit.Never;
-      if (queue.changes !== seenChanges) {
+      if (queue.changes !== seenChanges && now() >= rankAgainAt) {
+        const began = kernel.tick();
         loop.disperse();
         weigh();
         loop.gather();
+        rankAgainAt = (kernel.tick() - began) * Waste.Share + began;
       }
       return loop.nextTurn();
     },
@@ -150,7 +158,9 @@ export function createBoardTriage(kernel: Kernel): Policy {
     adopt: loop.adopt,
 
     windBack: () => {
-      paidAt = heldUntil = 0;
+      paidAt = Math.max(paidAt, 0) - Limit.Wrap;
+      heldUntil = Math.max(heldUntil, 0) - Limit.Wrap;
+      rankAgainAt = 0;
       loop.windBack();
     },
 
@@ -164,7 +174,8 @@ export function createBoardTriage(kernel: Kernel): Policy {
     },
 
     isRescuing: (value, time) => {
-      for (let job = plan.next || loop.next; job; job = job.next) {
+      if (isLooping) return loop.isRescuing(value, time);
+      for (let job = plan.next; job; job = job.next) {
         if (job.worth > value && job.latestStart < time) return true;
         time += remaining(job);
       }

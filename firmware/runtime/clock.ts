@@ -35,7 +35,7 @@ export function tick(): Ticks {
   const reading = readClock();
   if (isLeap(reading - now)) {
     // With nothing due, any time is right, so long as some has passed.
-    now = believe(reading, now, alarm === Limit.Idle ? alarm : now, isAsleep ? alarm : now);
+    now = believe(reading, now, alarm === Limit.Idle ? alarm : now, isAsleep && alarm > now ? alarm : now);
   } else {
     now = reading;
   }

@@ -65,7 +65,7 @@ function review(): unknown {
   reviewPool();
   urgent = mustYield();
   choose(urgent || pool.current || (overrunning.next && ownTurnAt() > now ? overrunning.next : undefined));
-  if (!running) return void sleep();
+  if (!running) return void sleep(true);
   if (overrunning.next) alarm = 0;
   else if (!urgent) watchLatestStarts(running);
   if (options.trace as unknown) {
@@ -198,8 +198,9 @@ export function rest(): void {
   yieldTo(dispatch);
 }
 
-/** The same, where there is none. */
-export function sleep(): void {
+/** The same, where there is none. With `isFresh`, the turn has had no step. */
+export function sleep(isFresh?: boolean): void {
+  isAsleep = false;
   if (isStopped) return;
   const turnAt = ownTurnAt();
   if ((overrunning.next && turnAt > now) || arrivals.next || (isAttentive && alarm <= 0 && policy.urgentJob)) {
@@ -213,7 +214,9 @@ export function sleep(): void {
   isAsleep = true;
   isIdle = turnAt === Limit.Never && hasRoom();
   alarm = turnAt < queue.next.due ? turnAt : queue.next.due;
-  if (alarm < Limit.Never) {
+  if (isFresh && turnAt <= now) {
+    policy.takeTurn!(now);
+  } else if (alarm < Limit.Never) {
     if (alarm - now > Limit.Sleep) alarm = now + Limit.Sleep;
     setTimer(alarm - now, isIdle ? runDue : turnAt < Limit.Never ? policy.takeTurn! : wake);
   } else {

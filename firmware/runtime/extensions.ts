@@ -14,7 +14,7 @@ import { margin, options, overhead, releaseOverhead, size, waste } from "./setti
 import { free, jobs, nextFree, overrunning, pool } from "./slots";
 import { queue, schedule } from "./sources";
 import { count, countAlone } from "./stats";
-import { fail, reviewStep, running } from "./steps";
+import { fail, noteLength, reviewStep, running } from "./steps";
 import { isOwn, own, setTerms } from "./tasks";
 
 export let policy: Policy;
@@ -60,12 +60,17 @@ export function extension<Made>(name: string, setting?: unknown): Made {
       readClock: () => readClock(),
       firstFree: () => free,
       nextFree,
-      isReleasable: (task) => isOwn(task) && !task.followPeriod,
+      isReleasable: (task) => isOwn(task) && !task.followPeriod && !task.observe,
       submit,
       fail,
       countDone: (task, used) => {
         if (used > task.longestJob) task.longestJob = used;
         countAlone(task);
+      },
+      passLength: (task, ran) => {
+        if (ran > task.longestStep) return false;
+        noteLength(task, ran);
+        return true;
       },
       endStep: (task, ran, result) => {
         reviewStep(task, ran, overhead, result);

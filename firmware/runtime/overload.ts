@@ -18,13 +18,11 @@ const enum Waste {
   Credit = 5000,
   /** but ten losses a second are never too many. */
   Dearest = 1000,
-  /** What the loss of a job that is spared adds to the others' rest, */
-  Damage = 60000,
-  /** which is ten seconds at most. */
-  Longest = 100000,
+  /** The share is this many times less once it is far overdrawn, or a job that is spared has been lost too. */
+  Severity = 8,
+  /** Half a minute: the longest rest. */
+  Longest = 300000,
 }
-
-const price = Math.min(Waste.Share * waste, Waste.Dearest);
 
 /** From the first job that is lost to overload, until none is ready to run. */
 export let isOverloaded: boolean | undefined;
@@ -36,6 +34,8 @@ export let isOverloaded: boolean | undefined;
 export let allowance: Ticks = -overhead;
 /** When the jobs that were lost will have been paid for, out of their share. */
 let paidAt: Ticks = -Limit.Never;
+/** What one more adds to that. */
+let price: Ticks = 0;
 /** The value of the last lost job that was not spared. */
 let cheapWorth: number = Limit.Never;
 
@@ -60,9 +60,13 @@ export function noteLoss(task: TaskRecord, worth: number, steps: number): void {
   // The job that runs may be the loser's next.
   const isDear = current && worth > (task === current.task ? cheapWorth : current.worth);
   if (!isDear) cheapWorth = worth;
-  // If such a task loses while the share is used up, the others must stay away for longer.
-  if (paidAt < now - Waste.Credit) paidAt = now - Waste.Credit;
-  paidAt += isDear && paidAt > now ? Waste.Damage : price;
+  if (paidAt < now - Waste.Credit) {
+    paidAt = now - Waste.Credit;
+    price = waste < Waste.Dearest / Waste.Share ? Waste.Share * waste : Waste.Dearest;
+  }
+  // Each rest is longer than the last, so the tasks come back one by one.
+  if (paidAt > (isDear ? now : now + 2 * Waste.Credit) && price <= Waste.Dearest) price *= Waste.Severity;
+  paidAt += price;
   if (paidAt > now + Waste.Longest) paidAt = now + Waste.Longest;
   if (paidAt > now && current && !isDear) task.restsUntil = paidAt;
   if (policy.noteLoss) policy.noteLoss(task, steps);
@@ -70,8 +74,8 @@ export function noteLoss(task: TaskRecord, worth: number, steps: number): void {
 }
 
 /**
- * In overload, a job that is nearly done goes before the release or the drop of one that is worth less, since there
- * may be any number of those.
+ * In overload, a job that is nearly done waits for only one release and one drop of jobs that are worth less, since
+ * there may be any number of those.
  * @inline
  */
 export function goesFirst(worth: number): unknown {
@@ -88,6 +92,7 @@ export function isHopeless(job: JobRecord): boolean {
  * @inline
  */
 export function reviewPool(): void {
+  let hasRaised: boolean | undefined;
   while (!mustYield()) {
     tick();
     const { current } = pool;
@@ -104,7 +109,8 @@ export function reviewPool(): void {
       const limit = now + (lead < margin ? lead : margin);
       const pressing = pool.soonest < limit && policy.timerInterrupt && pool.mostUrgent();
       if (!pressing || pressing.latestStart >= limit) break;
-      if (isOverloaded && goesFirst(pressing.worth)) break;
+      if (hasRaised && isOverloaded && goesFirst(pressing.worth)) break;
+      hasRaised = true;
       if (isHopeless(pressing)) end(pressing, Code.Missed);
       else policy.timerInterrupt!(pressing, now + margin);
     }

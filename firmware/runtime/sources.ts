@@ -40,11 +40,15 @@ export function closeSource(source: SourceRecord): boolean {
  */
 export function serveSources(): void {
   const until = now;
+  let hasServed: boolean | undefined;
   // Looking for an urgent job may itself serve sources.
   while (!mustYield() && queue.next.due <= until) {
     const source = queue.next;
     const { task, due } = source;
-    if (isOverloaded && goesFirst(task.worth) && !task.isCritical) break;
+    if (isOverloaded) {
+      if (hasServed && goesFirst(task.worth) && !task.isCritical) break;
+      hasServed = true;
+    }
     queue.next = source.next!;
     // The usual case: a period on time, of a task that needs no closer look.
     if (until - due < source.period && task.easySteps > 0 && task.restsUntil <= due && hasRoom()) {

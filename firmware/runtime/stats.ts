@@ -47,6 +47,7 @@ function addValue(total: number, task: TaskRecord): number {
   return IS_JS
     ? total + (task.done * task.worth + task.earned) / 10
     : // Dividing first makes a float. Where there are none, the value stops like a count.
+      // eslint-disable-next-line no-constant-condition
       1 / 2 > 0
       ? total + (task.counts[Code.Carries] / 1) * (Limit.Carry / 10) + task.earned / 10
       : sum(total, Math.min(task.counts[Code.Carries], 20) * (Limit.Carry / 10) + task.earned / 10);

@@ -13,7 +13,7 @@ import { now } from "./clock";
 import { rouse } from "./dispatcher";
 import { extension, policy } from "./extensions";
 import { post } from "./requests";
-import { margin } from "./settings";
+import { margin, releaseOverhead } from "./settings";
 import { pool } from "./slots";
 import { queue, schedule } from "./sources";
 import { count } from "./stats";
@@ -55,10 +55,11 @@ export function addWatch(
     if (!isHeard) return;
     rouse();
     // It is further ahead only if the clock has been wound back.
-    busyUntil = (busyUntil > now && busyUntil <= now + task.window ? busyUntil : now) + task.reserve;
-    const isStorm = !post(task, argument, task, now - age) || busyUntil > now + task.window || mustWait();
+    if (busyUntil < now || busyUntil > now + task.window + releaseOverhead) busyUntil = now;
+    const isStorm = busyUntil + task.reserve > now + task.window;
+    busyUntil += task.reserve + releaseOverhead;
     // An onDrop may have cancelled the watch.
-    if (isStorm && isHeard) {
+    if ((!post(task, argument, task, now - age) || isStorm || mustWait()) && isHeard) {
       count(task, Code.Storms, 1);
       listenFrom(busyUntil);
     }

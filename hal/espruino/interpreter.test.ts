@@ -34,7 +34,7 @@ function report(output: string) {
 
 const SCENARIOS = [
   ...["definitions", "decisions", "careless", "reentry", "sources", "reporting", "chaos", "margin"],
-  ...["short-cuts", "waiting", "promises", "timing", "pins", "learning", "critical"],
+  ...["short-cuts", "waiting", "promises", "timing", "pins", "learning", "critical", "overbooked"],
 ]
   .map((name) => `firmware/fixtures/${name}`)
   .concat("hal/fixtures/clock");

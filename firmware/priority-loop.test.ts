@@ -26,7 +26,7 @@ function overload(ms: number, { before = 0 } = {}) {
   return { board, s, log, cheap, dear, sources, completedIn, periodsOf };
 }
 
-describe("admission", () => {
+describe("the priority loop", () => {
   it("keeps the denser task, and turns away nearly every period of one that cannot finish", () => {
     const { s, cheap, dear } = overload(19_990);
     expect(s.stats(dear).completed).toBeGreaterThanOrEqual(199);
@@ -100,7 +100,8 @@ describe("admission", () => {
       s.stop();
       board.run(60_000);
       addsUp(s.stats());
-      expect(periodsOf(cheap)).toBe(Math.floor(ms / 100) + 1);
+      // A period that is due at the stop may go uncounted.
+      expect(Math.floor(ms / 100) + 1 - periodsOf(cheap)).toBeOneOf([0, 1]);
       expect(board.pending()).toBe(0);
     }
   });
