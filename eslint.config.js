@@ -39,7 +39,10 @@ export default ts.config(
   { languageOptions: { globals: globals.node } },
   ...layerRules,
   // A port takes every argument of its contract, whether or not it needs it.
-  { files: ["hal/*/port.ts"], rules: { "@typescript-eslint/no-unused-vars": ["error", { argsIgnorePattern: "^_" }] } },
+  {
+    files: ["hal/*/port.ts"],
+    rules: { "@typescript-eslint/no-unused-vars": ["error", { argsIgnorePattern: "^_" }] },
+  },
   // A board has no import.
   { files: ["hal/**/*.ts"], rules: { "@typescript-eslint/no-require-imports": "off" } },
   { files: ["**/*.test.ts"], rules: { "@typescript-eslint/no-explicit-any": "off" } },

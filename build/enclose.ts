@@ -11,7 +11,13 @@ export function enclose(source: string): string {
   const home = variables.at(-1);
   const create = home?.declarationList.declarations[0];
   const made = create?.initializer;
-  if (!home || create!.name.getText() !== "create" || !made || !ts.isArrowFunction(made) || !ts.isBlock(made.body))
+  if (
+    !home ||
+    create!.name.getText() !== "create" ||
+    !made ||
+    !ts.isArrowFunction(made) ||
+    !ts.isBlock(made.body)
+  )
     return source;
   const others = variables.slice(0, -1);
   const start = made.body.getStart() + 1;

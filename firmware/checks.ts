@@ -33,6 +33,7 @@ export function toTenths(
   return tenths === 0 ? least : tenths;
 }
 
+/** @inline */
 export function toCount(given: number | undefined, field: string, most: number, fallback?: number): number {
   const count = (given ?? fallback)!;
   demand(typeof count === "number" && count > 0 && count <= most && count % 1 === 0, field, "1 to " + most);

@@ -9,6 +9,7 @@ import { intercept, type Adopt, type Kernel } from "./kernel";
 import type { Ticks } from "./limits";
 import type { SourceRecord } from "./task";
 
+/** @inline */
 export function createCritical(kernel: Kernel): Adopt {
   const { policy, queue, jobs } = kernel;
   const { taskRelease, withdraw, isRescuing } = policy;

@@ -7,7 +7,14 @@ import type { Ticks } from "./limits";
 import type { Policy } from "./policy";
 import type { Pool } from "./pool";
 import type { EdgeListener, Switch } from "./port";
-import { forgoShortCuts, type Observe, type Queue, type SourceRecord, type TaskRecord, type Terms } from "./task";
+import {
+  forgoShortCuts,
+  type Observe,
+  type Queue,
+  type SourceRecord,
+  type TaskRecord,
+  type Terms,
+} from "./task";
 
 /**
  * Each member is described where the runtime defines it.
@@ -25,7 +32,6 @@ export interface Kernel {
   /** Absent while the policy itself is being loaded. */
   policy: Policy;
   allocate: Allocate;
-  openPin: (pin: unknown, edge: Edge, listener: EdgeListener, isRaw?: boolean) => Switch;
   own: (task: Task, needsDeadline?: boolean) => TaskRecord;
   log: (error: unknown, name: string) => void;
   now: () => Ticks;
@@ -34,7 +40,6 @@ export interface Kernel {
   running: () => JobRecord | false | undefined;
   setTerms: (terms: Terms, task: TaskRecord, cost: Ticks, window: Ticks) => void;
   releasePeriod: (source: SourceRecord) => JobRecord | undefined;
-  post: (task: TaskRecord, argument: unknown, terms: Terms, at: Ticks) => Job | undefined;
   enqueue: (job: JobRecord | undefined) => Job | undefined;
   withdraw: (job: JobRecord) => void;
   end: (job: JobRecord, outcome: Code, stake?: number) => void;
@@ -53,7 +58,13 @@ export interface Kernel {
   nextFree: Ints;
   /** Whether it is a task of this scheduler, with a deadline of its own and no observer. */
   isReleasable: (task: TaskRecord) => unknown;
-  submit: (task: TaskRecord, argument: unknown, terms: Terms, at: Ticks, source?: SourceRecord) => JobRecord | undefined;
+  submit: (
+    task: TaskRecord,
+    argument: unknown,
+    terms: Terms,
+    at: Ticks,
+    source?: SourceRecord,
+  ) => JobRecord | undefined;
   fail: (error: unknown) => unknown;
   /** Counts a job that has completed with no record, after running for `used`. */
   countDone: (task: TaskRecord, used: Ticks) => void;
@@ -91,13 +102,17 @@ export interface Timers {
   changePeriod: Scheduler["setPeriod"];
 }
 
-/** `dstar_pins`: as the port's `openPin`, with a watch's options. */
+/** The port's `openPin`, for one pin. */
+export type OpenPin = (edge: Edge, listener: EdgeListener, isRaw?: boolean) => Switch;
+
+/** `dstar_pins`: the same, with a watch's options. */
 export type OpenFilteredPin = (
   task: TaskRecord,
   pin: unknown,
   edge: Edge,
   listener: EdgeListener,
   options: WatchOptions,
+  open: OpenPin,
 ) => Switch;
 
 /** Puts `observe` ahead of the task's observer, which it gets to call. The task then takes no short cut. */

@@ -10,7 +10,10 @@ const enum Sample {
   Every = 4,
 }
 
-/** `isStepwise` tells a function that yields between its steps. */
+/**
+ * `isStepwise` tells a function that yields between its steps.
+ * @inline
+ */
 export function createLearning(kernel: Kernel, isStepwise: (run: unknown) => unknown): Adopt {
   /** A learned cost leaves a quarter of the deadline free, so that the task can always run again. */
   function setTerms(task: TaskRecord, cost: Ticks, window: Ticks): void {

@@ -2,7 +2,7 @@
 import type { Edge } from "./api";
 import { demand, demandType, toTenths } from "./checks";
 import { IS_JS } from "./integers";
-import { openSource, type Kernel, type OpenFilteredPin } from "./kernel";
+import { openSource, type Kernel, type OpenFilteredPin, type OpenPin } from "./kernel";
 import { Limit, type Ticks } from "./limits";
 import type { EdgeListener } from "./port";
 import type { SourceRecord, TaskRecord } from "./task";
@@ -35,7 +35,7 @@ export function createPins(
 ): OpenFilteredPin {
   const sharedHubs: Record<number, Hub | undefined> = {};
 
-  function openHub(task: TaskRecord, pin: unknown): Hub {
+  function openHub(task: TaskRecord, pin: unknown, open: OpenPin): Hub {
     const ears = { nextEar: undefined } as Ear;
     let longest: Ticks = 0;
     let wasHigh = false;
@@ -51,8 +51,7 @@ export function createPins(
       }
     }
 
-    const turn = kernel.openPin(
-      pin,
+    const turn = open(
       "both",
       (age, isHigh) => {
         if (isResting || !ears.nextEar) return;
@@ -113,14 +112,14 @@ export function createPins(
     };
   }
 
-  return (task, pin, wanted, hear, options) => {
+  return (task, pin, wanted, hear, options, open) => {
     demandType(options, "options", sharedHubs);
     const ear: Ear = { wanted, hear, steadyFor: toTenths(options.debounce, "debounce", 0, 0) };
     // Espruino has a watch for each callback, so there is nothing to share.
     const isShared = !IS_JS && options.shared;
     demand(pin !== undefined, "pin", "given");
-    if (options.debounce === undefined && !isShared) return kernel.openPin(pin, wanted, hear);
-    const hub = (isShared && sharedHubs[pin as number]) || openHub(task, pin);
+    if (options.debounce === undefined && !isShared) return open(wanted, hear);
+    const hub = (isShared && sharedHubs[pin as number]) || openHub(task, pin, open);
     if (isShared) sharedHubs[pin as number] = hub;
     return (isOn) => hub(ear, isOn);
   };

@@ -65,7 +65,10 @@ export interface PriorityLoop extends Link<Runner> {
  * `onIdle` is told when nothing is ready, and whether there is any source.
  * @inline
  */
-export function createPriorityLoop(kernel: Kernel, onIdle: (now: Ticks, hasSources: unknown) => void): PriorityLoop {
+export function createPriorityLoop(
+  kernel: Kernel,
+  onIdle: (now: Ticks, hasSources: unknown) => void,
+): PriorityLoop {
   const { queue, overrunning, overhead, nextFree, scheduler, tick, readClock, setTimer } = kernel;
   const { release, cancel, stop, stats } = scheduler;
   const ranking = createRanking(kernel);
@@ -113,7 +116,13 @@ export function createPriorityLoop(kernel: Kernel, onIdle: (now: Ticks, hasSourc
   function startRecorded(source: RankedSource): Runner | undefined {
     record(loop);
     source.due += source.period;
-    const job: Runner | undefined = kernel.submit(source.task, source.argument, source.task, source.due - source.period, source);
+    const job: Runner | undefined = kernel.submit(
+      source.task,
+      source.argument,
+      source.task,
+      source.due - source.period,
+      source,
+    );
     if (job) {
       job.priority = source.priority;
       job.next = loop.next;
@@ -208,7 +217,14 @@ export function createPriorityLoop(kernel: Kernel, onIdle: (now: Ticks, hasSourc
   /** After any step but the usual one. */
   function endStep(job: Runner, started: Ticks, ran: Ticks, result: unknown): void {
     const task = job.task!;
-    if (result || !isLent || ran < 0 || task.easySteps === 0 || started + ran > job.deadline || !isUsual(task, ran)) {
+    if (
+      result ||
+      !isLent ||
+      ran < 0 ||
+      task.easySteps === 0 ||
+      started + ran > job.deadline ||
+      !isUsual(task, ran)
+    ) {
       kernel.rouse();
       return kernel.endStep(task, ran, result);
     }
@@ -240,7 +256,14 @@ export function createPriorityLoop(kernel: Kernel, onIdle: (now: Ticks, hasSourc
       result = kernel.fail(error);
     }
     const ran = readClock() - started;
-    if (result !== true || !isLent || (IS_JS && ran < 0) || job.step >= task.easySteps || job.used + ran >= job.cost || !isUsual(task, ran)) {
+    if (
+      result !== true ||
+      !isLent ||
+      (IS_JS && ran < 0) ||
+      job.step >= task.easySteps ||
+      job.used + ran >= job.cost ||
+      !isUsual(task, ran)
+    ) {
       return endStep(job, started, ran, result);
     }
     stepping = undefined;
@@ -292,7 +315,8 @@ export function createPriorityLoop(kernel: Kernel, onIdle: (now: Ticks, hasSourc
       let link: Link<Runner> = loop;
       const first = link.next;
       // What it has done is sunk.
-      if (first && first.step > 0 && !(first.task as RankedTask).priority) first.priority = ratio(first.worth, first.cost - first.used + overhead + 1);
+      if (first && first.step > 0 && !(first.task as RankedTask).priority)
+        first.priority = ratio(first.worth, first.cost - first.used + overhead + 1);
       while (link.next && link.next.priority! >= priority) link = link.next;
       job.priority = priority;
       job.next = link.next;
@@ -325,7 +349,10 @@ export function createPriorityLoop(kernel: Kernel, onIdle: (now: Ticks, hasSourc
       } else if (steps > 0) {
         const rest = task.done === task.doneAtLoss ? task.nextRest! : 0;
         task.restsUntil = now + rest - task.window;
-        task.nextRest = Math.min(rest > 0 ? rest * Rest.Growth : 2 * Math.min(task.window, Rest.Longest), Rest.Longest);
+        task.nextRest = Math.min(
+          rest > 0 ? rest * Rest.Growth : 2 * Math.min(task.window, Rest.Longest),
+          Rest.Longest,
+        );
         task.doneAtLoss = task.done;
       }
     },

@@ -122,7 +122,7 @@ export function createRanking(kernel: Kernel): Ranking {
    */
   function overtake(source: RankedSource): void {
     const { task } = source;
-    for (let passed: RankedTask | undefined = task; passed; ) {
+    for (let passed: RankedTask | undefined = task; passed;) {
       const { priority } = task;
       task.priority = passed.priority;
       passed.priority = priority;
@@ -142,7 +142,7 @@ export function createRanking(kernel: Kernel): Ranking {
 
     gather: () => {
       kernel.queue.newest = undefined;
-      for (let link: Link<SourceRecord> = kernel.queue; link.next!.next; ) {
+      for (let link: Link<SourceRecord> = kernel.queue; link.next!.next;) {
         const source = link.next as RankedSource;
         // A critical task has a band of its own.
         if (isPeriodic(source) && !source.task.isCritical) {

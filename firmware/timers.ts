@@ -11,6 +11,7 @@ interface LateSource extends SourceRecord {
   comingPeriod?: Ticks;
 }
 
+/** @inline */
 export function createTimers(kernel: Kernel): Timers {
   /** At least one tick away, so that an onDrop which asks again cannot hold up a dispatch. */
   function timeAfter(delay: number | undefined, field: string): Ticks {
@@ -32,7 +33,7 @@ export function createTimers(kernel: Kernel): Timers {
         due: 0,
         period: 0,
         task,
-        fire: () => kernel.post(task, argument, task, source.due),
+        fire: () => kernel.enqueue(kernel.submit(task, argument, task, source.due)),
       };
       openSource(kernel, source, timeAfter(delay, "delay"));
       return source as Source;

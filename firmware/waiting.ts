@@ -27,6 +27,7 @@ interface Stay extends SourceRecord {
   answers?: [unknown, unknown, unknown];
 }
 
+/** @inline */
 export function createWaiting(kernel: Kernel): Waiting {
   const stays: BySlot<Stay | false> = [];
   for (let slot = 1; slot <= kernel.size; slot++) stays[slot] = false;

@@ -113,7 +113,10 @@ function chooseAmongDue(first: SourceRecord): SourceRecord | undefined {
     }
     const { task } = other;
     const late: Ticks = started! - other.due;
-    if (late >= other.period || (late + margin > task.leeway && (task.observe || late + margin + task.reserve >= task.window)))
+    if (
+      late >= other.period ||
+      (late + margin > task.leeway && (task.observe || late + margin + task.reserve >= task.window))
+    )
       return void wake();
   }
   const late: Ticks = started! - first.due;

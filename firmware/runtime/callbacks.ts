@@ -17,12 +17,12 @@ export function call<First, Second>(
   try {
     hook(first, second!);
   } catch (error) {
-    if (isReport) log(error, name);
-    else report(error, name);
+    report(error, name, isReport);
   }
   depth--;
 }
 
-export function report(error: unknown, name: string): void {
-  call(name, options.onError || log, error, name, true);
+export function report(error: unknown, name: string, isFromReport?: boolean): void {
+  if (options.onError && !isFromReport) call(name, options.onError, error, name, true);
+  else log(error, name);
 }

@@ -42,7 +42,10 @@ export function tick(): Ticks {
   return now;
 }
 
-/** Takes six hours off every time, so that comparisons stay plain and no sum overflows. */
+/**
+ * Takes six hours off every time, so that comparisons stay plain and no sum overflows.
+ * @inline
+ */
 export function windBack(): void {
   windClockBack();
   now -= Limit.Wrap;

@@ -88,11 +88,7 @@ function attend(): Ticks | undefined {
   choose(pool.current);
   if (pool.soonest - margin < alarm && running) watchLatestStarts(running);
   if (
-    (!running ||
-      alarm <= now ||
-      running.latestStart < now ||
-      overrunning.next ||
-      isAttentive) &&
+    (!running || alarm <= now || running.latestStart < now || overrunning.next || isAttentive) &&
     !review()
   ) {
     return;
@@ -203,7 +199,11 @@ export function sleep(isFresh?: boolean): void {
   isAsleep = false;
   if (isStopped) return;
   const turnAt = ownTurnAt();
-  if ((overrunning.next && turnAt > now) || arrivals.next || (isAttentive && alarm <= 0 && policy.urgentJob)) {
+  if (
+    (overrunning.next && turnAt > now) ||
+    arrivals.next ||
+    (isAttentive && alarm <= 0 && policy.urgentJob)
+  ) {
     alarm = 0;
     return yieldTo(dispatch);
   }

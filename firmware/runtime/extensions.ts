@@ -3,12 +3,11 @@ import { demand } from "../checks";
 import { createDstar } from "../dstar";
 import type { Extension } from "../kernel";
 import type { Policy } from "../policy";
-import { allocate, load, log, openPin, readClock, setTimer } from "../port";
+import { allocate, load, log, readClock, setTimer } from "../port";
 import { now, tick } from "./clock";
 import { rest, rouse, sleep, wake } from "./dispatcher";
 import { end, withdraw } from "./endings";
 import { admitArrivals, enqueue, releasePeriod, submit } from "./releases";
-import { post } from "./requests";
 import { scheduler } from "./scheduler";
 import { margin, options, overhead, releaseOverhead, size, waste } from "./settings";
 import { free, jobs, nextFree, overrunning, pool } from "./slots";
@@ -33,17 +32,17 @@ export function extension<Made>(name: string, setting?: unknown): Made {
       pool,
       queue,
       policy,
-      allocate,
-      openPin,
+      allocate: (last, small) => allocate(last, small),
       own,
-      log,
+      log: (error, taskName) => {
+        log(error, taskName);
+      },
       now: () => now,
       tick,
       rouse,
       running: () => running,
       setTerms,
       releasePeriod,
-      post,
       enqueue,
       withdraw,
       end,
@@ -82,10 +81,10 @@ export function extension<Made>(name: string, setting?: unknown): Made {
 
 /** @inline */
 export function loadPolicy(): void {
-  const name = options.policy || "dstar";
-  if (name === "dstar") {
+  if (!options.policy || options.policy === "dstar") {
     policy = createDstar(pool, end);
   } else {
+    const name = options.policy;
     demand(name === "triage" || name === "dover" || name === "edf", "policy", "dstar, triage, dover or edf");
     policy = extension(name, options);
   }

@@ -20,8 +20,9 @@ export const releaseOverhead = toTenths(options.releaseOverhead, "releaseOverhea
 /** What a job that is lost has cost the scheduler. */
 export const waste = releaseOverhead + toTenths(options.dropOverhead, "dropOverhead", 0, overhead);
 
+const capacity = toCount(options.capacity, "capacity", 1024, 16);
 /** One spare slot lets a newcomer be weighed against a full pool. */
-export const size = toCount(options.capacity, "capacity", 1024, 16) + 1;
+export const size = capacity + 1;
 
 /**
  * How far the policy looks ahead. A latest start is noticed only between steps, which takes one step's time. As

@@ -11,9 +11,16 @@ import { jobIn, jobs } from "./slots";
 import { queue } from "./sources";
 import { tasks } from "./tasks";
 
-/** Stops short of where a 32-bit sum would turn negative. */
-function sum(a: number, b: number): number {
+function sumIn32Bits(a: number, b: number): number {
   return a < Limit.Never - b ? a + b : Limit.Never;
+}
+
+/**
+ * Stops short of where a 32-bit sum would turn negative.
+ * @inline
+ */
+function sum(a: number, b: number): number {
+  return IS_JS ? Math.min(a + b, Limit.Never) : sumIn32Bits(a, b);
 }
 
 export function count(task: TaskRecord, code: Code, by: number): void {

@@ -42,7 +42,7 @@ export function own(task: Task, needsDeadline?: boolean): TaskRecord {
 export function setTerms(terms: Terms, task: TaskRecord, cost: Ticks, window: Ticks): void {
   // One overhead for each step; but a job that fits bare is given its chance.
   const steps = whole(Math.max(task.givenSteps || 1, (cost - 1) / maxStep + 1));
-  const busy = cost + pause * whole(cost / Limit.Feed);
+  const busy = pause === 0 ? cost : cost + pause * whole(cost / Limit.Feed);
   terms.reserve = overhead < (window - busy) / steps ? busy + overhead * steps : window;
   terms.leeway = task.observe ? -1 : window - terms.reserve - 1;
   terms.window = window;

@@ -5,14 +5,14 @@
 import type { Edge, WatchOptions } from "../api";
 import { Code } from "../codes";
 import { delist } from "../job";
-import type { OpenFilteredPin } from "../kernel";
+import type { OpenFilteredPin, OpenPin } from "../kernel";
 import { Limit, type Ticks } from "../limits";
 import { openPin, type EdgeListener } from "../port";
 import type { SourceRecord, TaskRecord } from "../task";
 import { now } from "./clock";
 import { rouse } from "./dispatcher";
 import { extension, policy } from "./extensions";
-import { post } from "./requests";
+import { enqueue, submit } from "./releases";
 import { margin, releaseOverhead } from "./settings";
 import { pool } from "./slots";
 import { queue, schedule } from "./sources";
@@ -59,15 +59,16 @@ export function addWatch(
     const isStorm = busyUntil + task.reserve > now + task.window;
     busyUntil += task.reserve + releaseOverhead;
     // An onDrop may have cancelled the watch.
-    if ((!post(task, argument, task, now - age) || isStorm || mustWait()) && isHeard) {
+    if ((!enqueue(submit(task, argument, task, now - age)) || isStorm || mustWait()) && isHeard) {
       count(task, Code.Storms, 1);
       listenFrom(busyUntil);
     }
   };
 
+  const open: OpenPin = (wanted, listener, isRaw) => openPin(pin, wanted, listener, isRaw);
   const turn = settings
-    ? extension<OpenFilteredPin>("pins")(task, pin, edge, hear, settings)
-    : openPin(pin, edge, hear);
+    ? extension<OpenFilteredPin>("pins")(task, pin, edge, hear, settings, open)
+    : open(edge, hear);
   const watch: SourceRecord = {
     due: 0,
     period: 0,

@@ -27,6 +27,7 @@ export const longestStall = library.longestStall;
 // A float. A whole number would move into a block of its own on passing 8,191.
 export const zero = clock.origin - clock.origin;
 
+/** @inline */
 export function allocate(last: number, small?: boolean): Ints {
   return new (small ? Uint16Array : Int32Array)(last + 1) as unknown as Ints;
 }
@@ -73,6 +74,7 @@ export function closePort(): void {
   library.clocks = library.clocks.filter((other) => other !== clock);
 }
 
+/** @inline */
 export function openPin(pin: unknown, edge: Edge, listener: EdgeListener, isRaw?: boolean): Switch {
   const { globals } = library;
   // On an ESP32, setWatch turns the pull-up on.
@@ -92,10 +94,12 @@ export function openPin(pin: unknown, edge: Edge, listener: EdgeListener, isRaw?
   };
 }
 
+/** @inline */
 export function log(error: unknown, name: string): void {
   console.log("dstar: error in", name, error);
 }
 
+/** @inline */
 export function load(name: string): unknown {
   return require("dstar_" + name);
 }

@@ -133,7 +133,7 @@ export function closePort(): void {
   timer.unregister();
 }
 
-export function openPin(pin: unknown, edge: Edge, listener: EdgeListener): Switch {
+export function openPin(pin: unknown, edge: Edge, listener: EdgeListener, _isRaw?: boolean): Switch {
   // Only the ESP32 has these constants; the ESP8266 takes words.
   const trigger =
     edge === "rising"
