@@ -22,4 +22,4 @@ const HEAT: Record<string, number> = {
 };
 
 /** By the name that merging has numbered. */
-export const heatOf = (name: string): number => HEAT[name.replace(/_\d+$/, "")] ?? 0;
+export const heatOf = (name: string): number => HEAT[name.replace(/(_\d+)+$/, "")] ?? 0;

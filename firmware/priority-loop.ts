@@ -53,7 +53,6 @@ export interface PriorityLoop extends Link<Runner> {
   sweep: () => void;
   /** These are the policy's. */
   withdraw: (job: JobRecord) => void;
-  noteLoss: (task: RankedTask, steps: number) => void;
   nextTurn: () => Ticks;
   takeTurn: (now?: Ticks) => void;
   adopt: () => JobRecord | undefined;
@@ -145,12 +144,35 @@ export function createPriorityLoop(
     return job;
   }
 
+  /**
+   * For a task that has traded down. A job that was released before the trade says nothing of it.
+   * @inline
+   */
+  function noteTradeLoss(task: TaskRecord, now: Ticks): void {
+    if (now - rankedAt > task.window) isTradeTooDear = true;
+  }
+
   /** For a period that is too late to start, or whose task rests. Returns whether a later one can start. */
   function passOver(source: RankedSource, now: Ticks): boolean {
     const { task } = source;
     skip(source, source.due < task.restsUntil ? now + 1 : now - source.slack);
-    if (task.priority! < densityOf(task) && now - rankedAt > task.window) isTradeTooDear = true;
+    if (task.priority! < densityOf(task)) noteTradeLoss(task, now);
     return source.due <= now;
+  }
+
+  /**
+   * For a periodic task whose job has started in vain.
+   * @inline
+   */
+  function noteWaste(task: Loser, now: Ticks): void {
+    if (task.priority! < densityOf(task)) {
+      noteTradeLoss(task, now);
+    } else {
+      const rest = task.done === task.doneAtLoss ? task.nextRest! : 0;
+      task.restsUntil = now + rest - task.window;
+      task.nextRest = Math.min(rest > 0 ? rest * Rest.Growth : 2 * task.window, Rest.Longest);
+      task.doneAtLoss = task.done;
+    }
   }
 
   /** Where no period is to start. */
@@ -168,6 +190,7 @@ export function createPriorityLoop(
       onIdle(now, ranking.lower.lower);
       kernel.sleep();
     } else if (isLate(job, now)) {
+      if (job.step > 0 && (job.task as Loser).priority !== undefined) noteWaste(job.task!, now);
       record(loop);
       kernel.end(loop.next!, Code.Missed);
       announce(undefined);
@@ -215,8 +238,7 @@ export function createPriorityLoop(
   }
 
   /** After any step but the usual one. */
-  function endStep(job: Runner, started: Ticks, ran: Ticks, result: unknown): void {
-    const task = job.task!;
+  function endStep(task: TaskRecord, job: Runner, started: Ticks, ran: Ticks, result: unknown): void {
     if (
       result ||
       !isLent ||
@@ -264,7 +286,7 @@ export function createPriorityLoop(
       job.used + ran >= job.cost ||
       !isUsual(task, ran)
     ) {
-      return endStep(job, started, ran, result);
+      return endStep(task, job, started, ran, result);
     }
     stepping = undefined;
     job.used += ran;
@@ -339,22 +361,6 @@ export function createPriorityLoop(
     withdraw: (job) => {
       quietUntil = 0;
       delist(loop as Link, job);
-    },
-
-    noteLoss: (task: Loser, steps) => {
-      const now = kernel.now();
-      if (task.priority! < densityOf(task)) {
-        // It has paid for a trade, unless its job was released before that.
-        if (now - rankedAt > task.window) isTradeTooDear = true;
-      } else if (steps > 0) {
-        const rest = task.done === task.doneAtLoss ? task.nextRest! : 0;
-        task.restsUntil = now + rest - task.window;
-        task.nextRest = Math.min(
-          rest > 0 ? rest * Rest.Growth : 2 * Math.min(task.window, Rest.Longest),
-          Rest.Longest,
-        );
-        task.doneAtLoss = task.done;
-      }
     },
 
     nextTurn: () => {

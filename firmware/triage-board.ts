@@ -132,14 +132,16 @@ export function createBoardTriage(kernel: Kernel): Policy {
       else withdraw(job);
     },
 
-    noteLoss: (task: RankedTask, steps) => {
+    noteLoss: (task: RankedTask, job) => {
       const time = now();
+      isWary = true;
+      // It has waited in vain, or the board has stalled. No other order would have helped.
+      if (time > job.deadline) return;
       const isPeriodic = task.priority !== undefined;
-      const price = isPeriodic && !isLooping ? lossPrice * Waste.Periodic * (steps > 1 ? 2 : 1) : lossPrice;
+      const price =
+        isPeriodic && !isLooping ? lossPrice * Waste.Periodic * (job.step > 1 ? 2 : 1) : lossPrice;
       if (paidAt < time - Waste.Credit) paidAt = time - Waste.Credit;
       paidAt = price < time + Waste.Credit - paidAt ? paidAt + price : time + Waste.Credit;
-      isWary = true;
-      if (isLooping && isPeriodic) loop.noteLoss(task, steps);
     },
 
     nextTurn: () => {

@@ -12,9 +12,7 @@ function forwardConstants(module: Module): Edit[] {
     const value = bare(initializer);
     // Only locals are numbered. A variable for a global is there to spare the search for it.
     if (ts.isIdentifier(value) && !/_\d+$|^undefined$/.test(value.text)) return [];
-    // A body that was pasted twice declares its names twice, each in a block of its own.
-    const { pos, end } = parent.parent.parent;
-    const uses = module.usesOf(name).filter((use) => use.pos >= pos && use.end <= end);
+    const uses = module.usesOf(name);
     if (uses.some(isAssigned) || uses.some((use) => ts.isExportSpecifier(use.parent))) return [];
     const edits = [
       replacing(parent.parent, ""),

@@ -82,6 +82,19 @@ function statementOf(module: Module, call: ts.CallExpression): ts.Statement | un
   return assigns && ts.isExpressionStatement(parent.parent) ? parent.parent : undefined;
 }
 
+let pastes = 0;
+
+/** Fresh names for all that a function declares, so that names stay unique however often it is pasted. */
+function renameLocals(callee: Callee): Map<string, string> {
+  const declared = descendants(callee).filter(
+    (node): node is ts.VariableDeclaration =>
+      node !== callee &&
+      (ts.isVariableDeclaration(node) || ts.isParameter(node) || ts.isFunctionDeclaration(node)),
+  );
+  pastes++;
+  return new Map(declared.map(({ name }) => [name.getText(), `${name.getText()}_${pastes}`]));
+}
+
 function paste(module: Module, callee: Callee, call: ts.CallExpression): Edit | undefined {
   const isIgnored = ts.isExpressionStatement(wrapped(call).parent);
   const parts = split(callee, isIgnored);
@@ -95,7 +108,7 @@ function paste(module: Module, callee: Callee, call: ts.CallExpression): Edit | 
   const body = callee.body!;
   const isSetter =
     body.statements.length === 1 && call.arguments.filter((one) => !module.isConstant(one)).length === 1;
-  const direct = new Map<string, string>();
+  const direct = renameLocals(callee);
   const parameters = callee.parameters.flatMap(({ name, type, questionToken }, index) => {
     const argument = call.arguments[index];
     const uses = module.usesOf(name);
@@ -110,16 +123,13 @@ function paste(module: Module, callee: Callee, call: ts.CallExpression): Edit | 
       return [];
     }
     const annotation = type ? `: ${questionToken ? `(${type.getText()}) | undefined` : type.getText()}` : "";
-    return `let ${name.getText()}${annotation} = ${argument?.getText() ?? "undefined"};`;
+    return `let ${direct.get(name.getText())}${annotation} = ${argument?.getText() ?? "undefined"};`;
   });
-  const pastedBody = rewriteNodes(statements.map((part) => part.getFullText()).join("\n"), (node) =>
-    isVariable(node) ? direct.get(node.text) : undefined,
-  );
-  const value =
-    result &&
-    (callee.type && !isIgnored
-      ? `((${result.getText()}) as ${callee.type.getText()})`
-      : `(${result.getText()})`);
+  const adapt = (code: string): string =>
+    rewriteNodes(code, (node) => (isVariable(node) ? direct.get(node.text) : undefined));
+  const pastedBody = adapt(statements.map((part) => part.getFullText()).join("\n"));
+  const given = result && adapt(`(${result.getText()})`);
+  const value = given && callee.type && !isIgnored ? `(${given} as ${callee.type.getText()})` : given;
   const text = statement.getSourceFile().text;
   const rest =
     isIgnored && !(result && holds(result, hasEffect))

@@ -53,6 +53,8 @@ test.each(
       "function kept(n) { return n < 2 ? 1 : n * kept(n - 1); }\nexport function create(say) { return kept(say(5)); }",
     "a function that is pasted twice":
       "function gone(say, a) { const b = a; let c = b; c++; say(c); }\nexport function create(say) { gone(say, 1); gone(say, 5); }",
+    "a function that is pasted around another paste of it":
+      "function gone(a) { const b = a + 1; return b; }\nexport function create(say) { const x = gone(1); const f = () => gone(7); return say(x) + f(); }",
     "a setter, whose argument takes its parameter's place":
       "export function create(say) { let n = 1; function gone(a) { n = a; } gone(say(n + 1)); return n; }",
     "an argument that a setter would change":

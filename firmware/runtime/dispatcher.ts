@@ -88,7 +88,7 @@ function attend(): Ticks | undefined {
   choose(pool.current);
   if (pool.soonest - margin < alarm && running) watchLatestStarts(running);
   if (
-    (!running || alarm <= now || running.latestStart < now || overrunning.next || isAttentive) &&
+    (!running || alarm <= now || running.latestStart <= now || overrunning.next || isAttentive) &&
     !review()
   ) {
     return;
@@ -118,7 +118,7 @@ export function dispatch(): void {
   if (
     started >= alarm ||
     (IS_JS && isLeap(gap)) ||
-    (started > inStep().latestStart && inStep().deadline - started < inStep().cost - inStep().used)
+    (started >= inStep().latestStart && inStep().deadline - started < inStep().cost - inStep().used)
   ) {
     started = answerAlarm();
     if (started === undefined) return;

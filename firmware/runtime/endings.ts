@@ -35,9 +35,9 @@ export function withdraw(job: JobRecord): void {
  * Counts a job that did not complete, and tells the application.
  * @inline
  */
-function noteDrop(task: TaskRecord, reason: Code, worth: number, argument: unknown, steps: number): void {
+function noteDrop(task: TaskRecord, reason: Code, job: JobRecord, argument: unknown): void {
   count(task, reason, 1);
-  if (reason <= Code.Full) noteLoss(task, worth, steps);
+  if (reason <= Code.Full) noteLoss(task, job);
   if (task.dropped && (depth < Hooks.Deepest || reason === Code.Cancelled)) {
     call(task.name, task.dropped, (IS_JS ? listNames() : NAMES)[reason - 1] as DropReason, argument);
   }
@@ -46,7 +46,7 @@ function noteDrop(task: TaskRecord, reason: Code, worth: number, argument: unkno
 /** With a `stake`, the job is nowhere already: the policy has given it up, or it has only just been released. */
 export function end(job: JobRecord, outcome: Code, stake?: number): void {
   const task = job.task!;
-  const { argument, worth } = job;
+  const { argument } = job;
   if (task.observe && task.observe(outcome, job, now, stake)) return;
   if (stake === undefined) withdraw(job);
   if (job === running) forgetJob();
@@ -54,7 +54,7 @@ export function end(job: JobRecord, outcome: Code, stake?: number): void {
   job.arrival = 0;
   freeSlot(job);
   if (outcome === Code.Completed) countCompleted(task, job);
-  else noteDrop(task, outcome, worth, argument, job.step);
+  else noteDrop(task, outcome, job, argument);
 }
 
 /**

@@ -55,8 +55,9 @@ export function windWasteBack(): void {
  * periods are turned away for a while, all at once. A task that is worth more than the one that runs is spared.
  * @inline
  */
-export function noteLoss(task: TaskRecord, worth: number, steps: number): void {
+export function noteLoss(task: TaskRecord, job: JobRecord): void {
   const { current } = pool;
+  const { worth } = job;
   // The job that runs may be the loser's next.
   const isDear = current && worth > (task === current.task ? cheapWorth : current.worth);
   if (!isDear) cheapWorth = worth;
@@ -69,7 +70,7 @@ export function noteLoss(task: TaskRecord, worth: number, steps: number): void {
   paidAt += price;
   if (paidAt > now + Waste.Longest) paidAt = now + Waste.Longest;
   if (paidAt > now && current && !isDear) task.restsUntil = paidAt;
-  if (policy.noteLoss) policy.noteLoss(task, steps);
+  if (policy.noteLoss) policy.noteLoss(task, job);
   if (!isOverloaded) setOverloaded(true);
 }
 

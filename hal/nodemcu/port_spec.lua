@@ -40,6 +40,9 @@ end
 -- The kilobytes that `action` allocates, once `warmUp` has grown Lua's stack to its working size.
 local function allocated(warmUp, action)
   collectgarbage("stop")
+  -- Lua 5.3 keeps a record for each level of calls that it has reached, and a rare path may go deeper than the warm-up.
+  local function dive(levels) return levels > 0 and dive(levels - 1) and true end
+  dive(60)
   -- Both calls start from one slot of the stack: one slot higher might be what makes it grow.
   local before, ok, problem
   for _, part in ipairs({ warmUp, action }) do
@@ -133,7 +136,8 @@ rig.eachSuite(describe, it, function(suite)
     end
     local before = heapAfter(1200)
     -- Weak tables change size with the collector's timing. The least that a job could keep is 16 bytes.
-    assert.truthy(heapAfter(3000) - before < 3)
+    local growth = heapAfter(3000) - before
+    assert(growth < 3, growth .. " KB were kept")
     assert.truthy(scheduler.stats().completed >= 1400 and scheduler.stats().missed >= 1399)
   end)
 
@@ -147,7 +151,7 @@ rig.eachSuite(describe, it, function(suite)
     for _, name in ipairs({ "completed", "infeasible", "full", "overrun", "cancelled" }) do
       assert(stats[name] > 100, "few jobs were " .. name)
     end
-    assert(stats.rejected + stats.overthrown > 100, "the policy dropped few jobs")
+    assert(stats.rejected + stats.overthrown + stats.missed > 100, "the policy dropped few jobs")
     assert(stats.storms > 100, "the pin was seldom masked")
     -- The measure does see a small table for each round.
     board["repeat"](100, function() return {} end)

@@ -28,7 +28,9 @@ export default function steps<Arg>(body: (arg: Arg) => void): TaskDefinition<Arg
   const run: TaskDefinition<Arg>["run"] = (step, arg, slot, a, b, c) => {
     let worker = bySlot[slot] as Coroutine;
     if (step === 0) {
-      // One that is still in this slot was dropped half way, and is left to the collector.
+      // One that is still in this slot was dropped half way, and is left to the collector. Its marks go now, or
+      // the tables would grow with the time between collections.
+      if (worker) stepwise[worker as never] = awaits[worker as never] = undefined!;
       if (idleCount > 0) {
         worker = idle[idleCount] as Coroutine;
         idle[idleCount] = false;
