@@ -19,6 +19,9 @@ const HEAT: Record<string, number> = {
   takeTurn: 2,
   choose: 2,
   endStep: 1,
+  // Triage's offers.
+  releaseWarily: 1,
+  displace: 1,
 };
 
 /** By the name that merging has numbered. */

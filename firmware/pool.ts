@@ -17,8 +17,8 @@ export interface Pool extends Link {
   soonest: Time;
   /** The job's keys must not change until it is removed, unless every job's move alike. */
   insert: (job: JobRecord) => void;
-  /** A job that does not wait here is no error. */
-  remove: (job: JobRecord) => void;
+  /** A job that does not wait here is no error. A truthy result says that it did. */
+  remove: (job: JobRecord) => unknown;
   /** Makes the waiting job with the earliest deadline the current one. There may be none. */
   advance: () => void;
   /** The waiting job with the earliest latest start. */
@@ -41,9 +41,7 @@ export function createListPool(never: Time): Pool {
       if (job.latestStart < list.soonest) list.soonest = job.latestStart;
     },
 
-    remove: (job) => {
-      delist(list, job);
-    },
+    remove: (job) => delist(list, job),
 
     advance: () => {
       const job = list.next;

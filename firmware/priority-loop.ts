@@ -252,7 +252,8 @@ export function createPriorityLoop(
     }
     stepping = undefined;
     quietUntil = 0;
-    loop.next = job.next;
+    if (loop.next === job) loop.next = job.next;
+    else delist(loop as Link, job);
     job.used += ran;
     if (job.period) kernel.countDone(task, job.used);
     else kernel.end(job, Code.Completed, 0);
@@ -297,7 +298,9 @@ export function createPriorityLoop(
   const releaseQuickly: Scheduler["release"] = (given, argument, cost, deadline, value) => {
     const task = given as TaskRecord;
     const isPlain = cost === undefined && deadline === undefined && value === undefined;
-    if (!(isPlain && isLent && loop.next && !stepping && kernel.isReleasable(task)))
+    // Only the dispatcher can give a record to a job in its step, or evict it.
+    const isSafe = !stepping || (!stepping.period && nextFree[kernel.firstFree()] !== 0);
+    if (!(isPlain && isLent && isSafe && loop.next && kernel.isReleasable(task)))
       return release(given, argument, cost, deadline, value);
     if (loop.next.period) record(loop);
     const job = kernel.submit(task, argument, task, tick());
@@ -349,7 +352,7 @@ export function createPriorityLoop(
     sweep: () => {
       const now = kernel.now();
       let link: Link<Runner> = loop;
-      while (link.next && !isLate(link.next, now)) link = link.next;
+      while (link.next && !(isLate(link.next, now) && link.next !== stepping)) link = link.next;
       const job = link.next;
       if (job) {
         link.next = job.next;

@@ -43,6 +43,8 @@ export function createBoardTriage(kernel: Kernel): Policy {
   /** From a job's being parked or lost, until no job is left. */
   let isWary = false;
   let isLooping = false;
+  /** When the plan would end, as of its last check. */
+  let fitsUntil: Ticks = 0;
   /** When the jobs that were lost will have been paid for, out of their share. */
   let paidAt: Ticks = -Limit.Wrap;
   /** What the periodic tasks ask for, as of the queue's count of changes. */
@@ -92,6 +94,14 @@ export function createBoardTriage(kernel: Kernel): Policy {
     repair(start);
   }
 
+  /**
+   * It moves only as time is lost, or the plan changes.
+   * @inline
+   */
+  function endOfPlan(time: Ticks): Ticks {
+    return time + remaining(plan.next!) + plan.backlog;
+  }
+
   function review(time: Ticks): void {
     if (queue.changes !== seenChanges) weigh();
     if (time < paidAt || (isTooMuch && pool.next)) startLoop(time);
@@ -103,9 +113,10 @@ export function createBoardTriage(kernel: Kernel): Policy {
       return loop.sweep();
     }
     const time = now();
-    if (plan.next && plan.next.next) catchUp(time - overhead);
+    if (plan.next && plan.next.next && endOfPlan(time) > fitsUntil) catchUp(time - overhead);
     // A job whose step has begun must not be parked for want of a cushion.
     taskRelease(job, job.step > 0 ? time - overhead : waryStart(job, time));
+    fitsUntil = endOfPlan(time);
     if (time < paidAt || isTooMuch || queue.changes !== seenChanges) review(time);
   }
 
@@ -125,7 +136,7 @@ export function createBoardTriage(kernel: Kernel): Policy {
       if (isWary && !pool.current) isWary = time < paidAt;
     },
 
-    timerInterrupt: (job) => timerInterrupt!(job, waryStart(job, now())),
+    timerInterrupt: (job, ahead) => timerInterrupt!(job, waryStart(job, ahead - kernel.margin)),
 
     withdraw: (job) => {
       if (isLooping) loop.withdraw(job);
@@ -162,7 +173,7 @@ export function createBoardTriage(kernel: Kernel): Policy {
     windBack: () => {
       paidAt = Math.max(paidAt, 0) - Limit.Wrap;
       heldUntil = Math.max(heldUntil, 0) - Limit.Wrap;
-      rankAgainAt = 0;
+      rankAgainAt = fitsUntil = 0;
       loop.windBack();
     },
 

@@ -78,7 +78,8 @@ export function createListPlan(): Plan {
     leastDense: (late) => {
       let least = plan.next!;
       if (least === late.next) return undefined;
-      for (let job = least.next!; job !== late.next; job = job.next!) {
+      const stop = late.next;
+      for (let job = least.next!; job !== stop; job = job.next!) {
         if (isLessDense(job, least)) least = job;
       }
       return least;

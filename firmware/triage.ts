@@ -35,8 +35,8 @@ export interface Plan extends Link {
  */
 export interface Parking {
   insert: (job: JobRecord) => void;
-  /** A job that is not parked is no error. */
-  remove: (job: JobRecord) => void;
+  /** A job that is not parked is no error. A truthy result says that it was parked. */
+  remove: (job: JobRecord) => unknown;
   /** The pool must not be empty. */
   densest: () => JobRecord;
 }
@@ -131,8 +131,8 @@ export function createTriage(pool: Pool, abandon: Abandon, plan: Plan, parking: 
     },
 
     withdraw: (job) => {
-      plan.remove(job);
-      parking.remove(job);
+      // The job that runs out of time is nearly always a parked one.
+      if (!parking.remove(job)) plan.remove(job);
     },
 
     repair: (now) => {

@@ -112,8 +112,12 @@ export function reviewPool(): void {
       if (!pressing || pressing.latestStart >= limit) break;
       if (hasRaised && isOverloaded && goesFirst(pressing.worth)) break;
       hasRaised = true;
-      if (isHopeless(pressing)) end(pressing, Code.Missed);
-      else policy.timerInterrupt!(pressing, now + margin);
+      if (isHopeless(pressing)) {
+        policy.withdraw(pressing);
+        end(pressing, Code.Missed, 0);
+      } else {
+        policy.timerInterrupt!(pressing, now + margin);
+      }
     }
   }
 }
