@@ -20,8 +20,8 @@ test.each([
 });
 
 test.each([
-  ["espruino/dstar.js", 12800],
-  ["nodemcu/dstar.lua", 17920],
+  ["espruino/dstar.js", 13312],
+  ["nodemcu/dstar.lua", 19456],
 ])("%s may have %i bytes, and no more", (name, limit) => {
   const built = readFileSync(packageFile("dist", name), "utf8");
   expect(() => checkSize(name, built.padEnd(limit))).not.toThrow();

@@ -50,9 +50,9 @@ export interface TaskRecord extends Terms {
   earned: number;
   /** In overload: the task's periods are turned away until this time. */
   restsUntil: Ticks;
-  /** Stands for the scheduler. */
-  owner: unknown;
-  /** The same, for as long as a release may take the short cut. */
+  /** In JavaScript: stands for the scheduler. */
+  owner?: unknown;
+  /** The same in both languages, for as long as a release may take the short cut. */
   plainOwner: unknown;
   /** Indexed by Code. */
   counts: Ints;

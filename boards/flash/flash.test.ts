@@ -164,7 +164,7 @@ for (const kind of KINDS) {
           s.release(s.task({ cost: 5, deadline: 60000, run: () => print(greet({ name: "Zoë" })) }));`;
         const words =
           "export const greet = ({ name }: { name: string }, mark = '!') => `héllo ${name}${mark}`;";
-        const { files } = await bench.flash(code, {}, { "words.ts": words }, "ts");
+        const { files } = await bench.flash(code, { virtual: true }, { "words.ts": words }, "ts");
         expect(files.map(({ name }) => name.replace(".lua", "")).slice(0, -1)).toEqual([
           "dstar",
           "dstar_dover",

@@ -69,7 +69,7 @@ describe.skipIf(!hasSocat).concurrent("monitor", () => {
   for (const kind of KINDS) {
     test.skipIf(kind.missing)(`follows ${kind.title} through a pulled cable and a reset`, RETRY, () =>
       Bench.use(kind, async (bench) => {
-        await bench.flash(APPLICATIONS[kind.language]);
+        await bench.flash(APPLICATIONS[kind.language], { virtual: true });
         await bench.hears(" 3\r\n");
         await watching(bench, async (next, events) => {
           const { tasks } = await next(table);

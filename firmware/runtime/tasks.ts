@@ -65,7 +65,6 @@ export function declareTask(definition: TaskDefinition): TaskRecord {
     earned: zero,
     worth: 0,
     plainOwner: undefined,
-    owner: tasks,
     longestStep: 0,
     longestJob: 0,
     restsUntil: -Limit.Never,
@@ -95,7 +94,8 @@ export function declareTask(definition: TaskDefinition): TaskRecord {
   }
   if (!(definition.cost && definition.deadline)) extension<Adopt>("learn")(task, definition);
   if (policy.declare) policy.declare(task.cost, task.worth);
-  if (!IS_JS) owned[task as never] = true;
+  if (IS_JS) task.owner = tasks;
+  else owned[task as never] = true;
   if (task.leeway >= 0 && !task.followPeriod) task.plainOwner = tasks;
   tasks.push(task);
   return task;
