@@ -14,11 +14,11 @@ import { createListPlan, createParking } from "./triage-plan";
 
 const enum Waste {
   /** Lost jobs may take one part in this many of the processor, */
-  Share = 16,
+  Share = 32,
   /** over a second. */
   Credit = 10000,
   /** A periodic job counts this many times over, since the same would happen again; and twice that with steps wasted. */
-  Periodic = 8,
+  Periodic = 4,
 }
 
 const enum Hold {
