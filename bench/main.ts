@@ -74,14 +74,14 @@ const parts: Record<string, () => string[][]> = {
   ],
 
   growth: () => [
-    ["Instructions a job", "Load", "Alive", "D*", "Triage", "Ratio", "Ratio if a drop takes 1 ms"],
+    ["Instructions a job", "Load", "Alive", "D*", "Triage", "Ratio", "Ratio if a drop takes 4 ms"],
     ...interpreters().flatMap((interpreter) =>
       [1, 2].flatMap((load) =>
         [8, 32, 256].map((alive) => {
           const measure = (dropOverhead: number) =>
             POLICIES.map((policy) => measureGrowth(interpreter, policy, alive, load, dropOverhead));
           const [dstar, triage] = measure(0);
-          const [dearDstar, dearTriage] = load > 1 ? measure(1) : [dstar, triage];
+          const [dearDstar, dearTriage] = load > 1 ? measure(4) : [dstar, triage];
           return [
             interpreter.name,
             ...[load, alive, dstar, triage].map(whole),

@@ -22,12 +22,10 @@ const enum Waste {
 }
 
 const enum Hold {
-  /** The loop keeps periodic tasks for a second. If it is soon needed again, for this many times longer, */
-  Growth = 8,
-  Shortest = 10000,
-  Soon = 100000,
-  /** up to a minute. */
-  Longest = 600000,
+  /** The loop keeps periodic tasks for a second, */
+  First = 10000,
+  /** or a minute if it was needed in the minute before. */
+  Again = 600000,
 }
 
 /** @inline */
@@ -52,7 +50,6 @@ export function createBoardTriage(kernel: Kernel): Policy {
   let seenChanges = 0;
   /** Ranking may take the same share as losses. */
   let rankAgainAt: Ticks = 0;
-  let hold: Ticks = 0;
   let heldUntil: Ticks = -Limit.Wrap;
 
   const loop = createPriorityLoop(kernel, (time, hasSources) => {
@@ -71,8 +68,7 @@ export function createBoardTriage(kernel: Kernel): Policy {
 
   function startLoop(time: Ticks): void {
     isLooping = true;
-    hold = time - heldUntil < Hold.Soon ? Math.min(hold * Hold.Growth, Hold.Longest) : Hold.Shortest;
-    heldUntil = time + hold;
+    heldUntil = time + (time - heldUntil < Hold.Again ? Hold.Again : Hold.First);
     loop.gather();
     for (let job = plan.next || pool.next; job; job = plan.next || pool.next) {
       withdraw(job);
@@ -146,8 +142,9 @@ export function createBoardTriage(kernel: Kernel): Policy {
     noteLoss: (task: RankedTask, job) => {
       const time = now();
       isWary = true;
-      // It has waited in vain, or the board has stalled. No other order would have helped.
-      if (time > job.deadline) return;
+      // It has waited in vain, or its own step was too long. No other order would have helped.
+      if (job.step > 0 && time > job.deadline) return;
+      if (!isLooping && queue.changes !== seenChanges) weigh();
       const isPeriodic = task.priority !== undefined;
       const price =
         isPeriodic && !isLooping ? lossPrice * Waste.Periodic * (job.step > 1 ? 2 : 1) : lossPrice;
