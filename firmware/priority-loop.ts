@@ -71,6 +71,8 @@ export function createPriorityLoop(
   const { queue, overrunning, overhead, nextFree, scheduler, tick, readClock, setTimer } = kernel;
   const { release, cancel, stop, stats } = scheduler;
   const ranking = createRanking(kernel);
+  /** A period that is this near is waited for, since a lower job's step would hold it up the longest. */
+  const lead = 2 * overhead;
   let rankedAt: Ticks = 0;
   /** Before this time the first job just runs. */
   let quietUntil: Ticks = 0;
@@ -227,6 +229,7 @@ export function createPriorityLoop(
           return job;
         }
         if (source.due < quietUntil) quietUntil = source.due;
+        if (source.due < now + lead) return void setTimer(source.due - now, takeTurn);
       }
     }
     return carryOn(first, now);
@@ -263,7 +266,7 @@ export function createPriorityLoop(
   function takeTurn(now?: Ticks): void {
     let started = now || tick();
     let job = loop.next;
-    if (started >= quietUntil || !job || started + job.cost - job.used > job.deadline) {
+    if (started + lead >= quietUntil || !job || started + job.cost - job.used > job.deadline) {
       job = choose(job, started);
       if (!job) return;
       started = readClock();
