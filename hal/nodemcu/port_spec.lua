@@ -40,7 +40,7 @@ end
 -- The kilobytes that `action` allocates, once `warmUp` has grown Lua's stack to its working size.
 local function allocated(warmUp, action)
   collectgarbage("stop")
-  -- Lua 5.3 keeps a record for each level of calls that it has reached, and a rare path may go deeper than the warm-up.
+  -- Lua 5.3 keeps a record for each depth of calls, and a rare path may go deeper than the warm-up.
   local function dive(levels) return levels > 0 and dive(levels - 1) and true end
   dive(60)
   -- Both calls start from one slot of the stack: one slot higher might be what makes it grow.
