@@ -12,9 +12,11 @@ import type { Plan } from "./plan";
 export const OLDEST_FIRMWARE = { js: "2v21", lua: "3.0" };
 
 /** What a scheduler with a few tasks takes at least, apart from its code: blocks, or bytes of heap. */
-const WORKING_MEMORY = { js: 250, lua: 5000 };
+const WORKING_MEMORY = { js: 500, lua: 5000 };
 /** Minified Lua stays as at least this many times its size, once the board has compiled it. */
 const LUA_GROWTH = 2;
+/** From RAM, Espruino keeps a module's `create`, and a copy of each function inside it. */
+const SCHEDULER_COPIES = 1.7;
 /** Compiling, and the application's own data, need room too. Beyond this share of what is free, say so. */
 const TIGHT = 0.5;
 
@@ -110,7 +112,7 @@ const total = (files: BoardFile[]) => files.reduce((sum, { bytes }) => sum + byt
 export function leastMemory(plan: Plan, board: { id: string; blockSize: number }): number {
   const { language, scheduler, own } = plan;
   if (language === "js") {
-    const code = mustRunFromRam(board.id) ? total(scheduler) + total(own) : 0;
+    const code = mustRunFromRam(board.id) ? SCHEDULER_COPIES * total(scheduler) + total(own) : 0;
     return WORKING_MEMORY.js + Math.ceil(code / board.blockSize);
   }
   // Comments, spaces and long names leave little or nothing behind.
