@@ -59,9 +59,7 @@ for _, policy in ipairs({ "dstar", "triage" }) do
     it("completes nine empty tasks at 100 ms", function()
       local rows = {}
       for index = 1, 9 do rows[index] = { 100, 1, 0, 1 } end
-      -- At this speed triage's offers do not fit, and it loses a few jobs before it falls back on its loop.
-      local least = policy == "triage" and 95 or 98
-      for index, share in ipairs(completed(policy, rows)) do atLeast(least, share, index) end
+      for index, share in ipairs(completed(policy, rows)) do atLeast(98, share, index) end
     end)
 
     it("completes every task at load 0.7", function()

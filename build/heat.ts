@@ -16,9 +16,11 @@ const HEAT: Record<string, number> = {
   schedule: 1,
   watchLatestStarts: 1,
   // The priority loop.
-  takeTurn: 2,
-  choose: 2,
-  endStep: 1,
+  takeTurn: 4,
+  goOn: 6,
+  endStep: 2,
+  finish: 1,
+  choose: 1,
   // Triage's offers.
   releaseWarily: 1,
   displace: 1,

@@ -2,7 +2,6 @@ import type { Chunk, Identifier, Statement } from "luaparse";
 import { resolveScopes } from "../sim/compile/lua-scopes";
 import { nodesOf, parse, replace } from "./lua-tree";
 import { shortName } from "./names";
-import { printExpression, printLua } from "./print-lua";
 
 /** NodeMCU allows a function 50 locals. The rest are for its loops and blocks. */
 const MOST_OUTERMOST = 42;
@@ -35,10 +34,9 @@ export function spillLocals(chunk: Chunk, heat: Map<Identifier, number>): void {
       if (kept.length === names.length) return [statement];
       if (statement.type === "FunctionDeclaration") return [{ ...statement, isLocal: false }];
       const { init } = statement as Extract<Statement, { type: "LocalStatement" }>;
-      const declaration = kept.length > 0 ? `local ${kept.map(printExpression).join()}` : "";
-      const assignment =
-        init.length > 0 ? printLua([{ type: "AssignmentStatement", variables: names, init }]) : "";
-      return parse(`${declaration} ${assignment}`).body;
+      const declaration: Statement = { type: "LocalStatement", variables: kept, init: [] };
+      const assignment: Statement = { type: "AssignmentStatement", variables: names, init };
+      return [...(kept.length > 0 ? [declaration] : []), ...(init.length > 0 ? [assignment] : [])];
     });
     node.body.unshift(...parse("local spilled = {}").body);
   }

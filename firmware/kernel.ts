@@ -23,8 +23,8 @@ import {
 export interface Kernel {
   size: number;
   margin: Ticks;
+  longStep: Ticks;
   overhead: Ticks;
-  releaseOverhead: Ticks;
   waste: Ticks;
   jobs: BySlot<JobRecord>;
   pool: Pool;
@@ -43,7 +43,6 @@ export interface Kernel {
   enqueue: (job: JobRecord | undefined) => Job | undefined;
   withdraw: (job: JobRecord) => void;
   end: (job: JobRecord, outcome: Code, stake?: number) => void;
-  count: (task: TaskRecord, code: Code, by: number) => void;
   admitArrivals: () => void;
   schedule: (source: SourceRecord) => void;
   scheduler: Scheduler;
@@ -51,13 +50,13 @@ export interface Kernel {
   // For a policy that takes turns of its own.
   overrunning: Link;
   setTimer: (delay: Ticks, callback: () => void) => void;
+  yieldTo: (callback: () => void) => void;
   wake: () => void;
   sleep: () => void;
   readClock: () => Ticks;
   firstFree: () => number;
   nextFree: Ints;
-  /** Whether it is a task of this scheduler, with a deadline of its own and no observer. */
-  isReleasable: (task: TaskRecord) => unknown;
+  isOwn: (task: TaskRecord) => unknown;
   submit: (
     task: TaskRecord,
     argument: unknown,
@@ -66,10 +65,6 @@ export interface Kernel {
     source?: SourceRecord,
   ) => JobRecord | undefined;
   fail: (error: unknown) => unknown;
-  /** Counts a job that has completed with no record, after running for `used`. */
-  countDone: (task: TaskRecord, used: Ticks) => void;
-  /** Whether a step breaks no record. If so, it is counted should it be long. */
-  passLength: (task: TaskRecord, ran: Ticks) => boolean;
   /** Settles a step that has been adopted, and ends the turn. */
   endStep: (task: TaskRecord, ran: Ticks, result: unknown) => void;
 }

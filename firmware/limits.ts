@@ -1,3 +1,5 @@
+import { IS_JS } from "./integers";
+
 /** Tenths of a millisecond. */
 export type Ticks = number;
 
@@ -18,4 +20,13 @@ export const enum Limit {
   LastHandle = 1900000000,
   /** In Lua, a sum of values is kept below this many tenths. */
   Carry = 1000000000,
+}
+
+/**
+ * Whether so much time between two readings may be a change of date: less than none, or over 2^19 ticks, which
+ * is 52 s. Only Espruino's clock leaps forward.
+ * @inline
+ */
+export function isLeap(passed: Ticks): unknown {
+  return IS_JS ? passed >>> 19 : passed < 0;
 }

@@ -8,14 +8,21 @@ import { bare } from "./module";
 type Read = (file: string) => string;
 
 const PORT = packageFile("firmware/port.ts");
-const RUNTIME = packageFile("firmware/runtime/scheduler.ts");
 
-const declaredName = (statement: ts.Statement): string | undefined =>
-  ts.isFunctionDeclaration(statement)
-    ? statement.name!.text
-    : ts.isVariableStatement(statement)
-      ? statement.declarationList.declarations[0].name.getText()
-      : undefined;
+/** For each function that an entry only declares: the file that is its body with its imports, and what it returns. */
+const BODIES = new Map([
+  ["createScheduler", { file: packageFile("firmware/runtime/scheduler.ts"), result: "scheduler" }],
+  ["createBoardTriage", { file: packageFile("firmware/triage-board/policy.ts"), result: "policy" }],
+]);
+
+function declaredNames(statement: ts.Statement): string[] {
+  if (ts.isFunctionDeclaration(statement)) return [statement.name!.text];
+  if (!ts.isVariableStatement(statement)) return [];
+  const [{ name }] = statement.declarationList.declarations;
+  return ts.isObjectBindingPattern(name)
+    ? name.elements.map((part) => part.name.getText())
+    : [name.getText()];
+}
 
 const isType = (statement: ts.Statement): boolean =>
   ts.isInterfaceDeclaration(statement) ||
@@ -42,21 +49,18 @@ function collect(file: string, read: Read, port: string | undefined, seen: Set<s
   return [...statements.filter((one) => !isAmbient(one)), ...(port ? collect(port, read, port, seen) : [])];
 }
 
+const mentionedIn = (statement: ts.Statement): string[] =>
+  isType(statement) ? [] : descendants(statement).flatMap((node) => (ts.isIdentifier(node) ? node.text : []));
+
 /** Leaves out each declaration that neither `roots` nor a statement with an effect needs. */
-function prune(statements: ts.Statement[], roots: (string | undefined)[]): ts.Statement[] {
-  const names = statements.map(declaredName);
-  const twice = names.find((name, index) => name && names.indexOf(name) < index);
+function prune(statements: ts.Statement[], roots: string[]): ts.Statement[] {
+  const twice = statements.flatMap(declaredNames).find((name, index, names) => names.indexOf(name) < index);
   if (twice) throw new Error(`two files declare ${twice}`);
-  const used = new Set(statements.filter((_, index) => !names[index] || roots.includes(names[index])));
-  for (const user of used) {
-    if (isType(user)) continue;
-    const mentioned = new Set(
-      descendants(user)
-        .filter(ts.isIdentifier)
-        .map(({ text }) => text),
-    );
-    statements.forEach((statement, index) => mentioned.has(names[index]!) && used.add(statement));
-  }
+  const declarations = new Map(statements.flatMap((one) => declaredNames(one).map((name) => [name, one])));
+  const declaring = (names: string[]): ts.Statement[] =>
+    names.flatMap((name) => declarations.get(name) ?? []);
+  const used = new Set([...statements.filter((one) => declaredNames(one).length === 0), ...declaring(roots)]);
+  for (const user of used) for (const needed of declaring(mentionedIn(user))) used.add(needed);
   return statements.filter((statement) => used.has(statement));
 }
 
@@ -67,18 +71,25 @@ function concatenate(entry: string, read: Read): string {
   const exported = parseSource(read(entry)).statements.filter((statement) =>
     /^export (?!interface|type|default \w+;)/.test(statement.getText()),
   );
-  const names = exported.map(declaredName);
-  const body = prune(collect(entry, read, undefined, seen), names).map((statement) => {
+  const names = exported.flatMap(declaredNames);
+  const outer = collect(entry, read, undefined, seen);
+  const host = outer.find((statement) => BODIES.has(declaredNames(statement)[0]));
+  const made = host && BODIES.get(declaredNames(host)[0]);
+  // What those files only declare are the function's parameters.
+  const inner = made
+    ? prune(
+        collect(made.file, read, port, seen).filter((one) => !isAmbient(one)),
+        [made.result],
+      )
+    : [];
+  const body = prune(outer, [...names, ...inner.flatMap(mentionedIn)]).map((statement) => {
     if (ts.isExportAssignment(statement)) return statement.getText();
-    if (declaredName(statement) !== "createScheduler") return textOf(statement);
-    // The runtime's files become the body of this function, and what they declare are its parameters.
-    const runtime = prune(
-      collect(RUNTIME, read, port, seen).filter((one) => !isAmbient(one)),
-      ["scheduler"],
+    if (statement !== host) return textOf(statement);
+    const head = commentOf(statement) + statement.getText().replace(/^declare |;$/g, "");
+    const code = inner.filter((one) => !isType(one)).map(textOf);
+    return [...inner.filter(isType).map(textOf), `${head} {`, ...code, `return ${made!.result};\n}`].join(
+      "\n",
     );
-    const head = statement.getText().replace(/^declare |;$/g, "");
-    const code = runtime.filter((one) => !isType(one)).map(textOf);
-    return [...runtime.filter(isType).map(textOf), `${head} {`, ...code, "return scheduler;\n}"].join("\n");
   });
   if (exported.length === 0) return body.join("\n");
   const isDefault = exported[0].getText().startsWith("export default");

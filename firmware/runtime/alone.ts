@@ -16,7 +16,7 @@ import { releasePeriod, returnHandle, submit, takeHandle } from "./releases";
 import { margin } from "./settings";
 import { free, hasRoom, pool } from "./slots";
 import { queue, schedule } from "./sources";
-import { countAlone } from "./stats";
+import { countPlain } from "../counts";
 import { choose, fail } from "./steps";
 
 /** The lone job's task. Unless the application has released it, its source is the first in the queue. */
@@ -88,7 +88,7 @@ function runReleased(): void {
   if (result || !lone || ended - reading > task.easyStep || ended < now)
     return endTurn(task, reading, ended - reading, result);
   advanceTo(ended);
-  countAlone(task);
+  countPlain(task);
   lone = releasedAt = releasedWith = undefined;
   if (alarm === Limit.Idle) leaveTimerOff();
   else sleep();
@@ -149,7 +149,7 @@ export function runDue(): void {
   lone = undefined;
   advanceTo(ended);
   takeHandle();
-  countAlone(task);
+  countPlain(task);
   source.due += source.period;
   if (source.next!.due <= source.due) {
     queue.next = source.next!;

@@ -1,6 +1,6 @@
 /** The time, as of the last reading that was checked against a change of date. */
 import { IS_JS } from "../integers";
-import { Limit, type Ticks } from "../limits";
+import { isLeap, Limit, type Ticks } from "../limits";
 import { believe, readClock, windClockBack } from "../port";
 import { alarm, isAsleep } from "./dispatcher";
 import { policy } from "./extensions";
@@ -10,15 +10,6 @@ import { size } from "./settings";
 import { jobIn, pool } from "./slots";
 import { queue } from "./sources";
 import { tasks } from "./tasks";
-
-/**
- * Whether so much time between two readings may be a change of date: less than none, or over 2^19 ticks, which
- * is 52 s. Only Espruino's clock leaps forward.
- * @inline
- */
-export function isLeap(passed: Ticks): unknown {
-  return IS_JS ? passed >>> 19 : passed < 0;
-}
 
 export let now: Ticks = 0;
 

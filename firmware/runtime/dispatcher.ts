@@ -3,22 +3,23 @@
  * attends to whatever has fallen due, runs one step, and asks for another turn or goes to sleep.
  */
 import { Code } from "../codes";
+import { noteLength } from "../counts";
 import { IS_JS } from "../integers";
 import { remaining, type JobRecord } from "../job";
-import { Limit, type Ticks } from "../limits";
+import { isLeap, Limit, type Ticks } from "../limits";
 import { believe, cancelTimer, closePort, leaveTimerOff, readClock, setTimer, yieldTo } from "../port";
 import type { TaskRecord } from "../task";
 import { adoptLoneJob, isInLoneStep, lone, mayPass, runDue } from "./alone";
-import { advanceTo, isLeap, now, tick, windBack } from "./clock";
+import { advanceTo, now, tick, windBack } from "./clock";
 import { completeCurrent } from "./endings";
 import { policy } from "./extensions";
 import { allowance, isOverloaded, reviewPool, setOverloaded } from "./overload";
 import { admitArrivals } from "./releases";
-import { margin, options, overhead } from "./settings";
+import { longStep, margin, options, overhead } from "./settings";
 import { arrivals, hasRoom, overrunning, pool } from "./slots";
 import { queue, serveSources } from "./sources";
 import { isAttentive } from "./tasks";
-import { choose, fail, forgetStep, inStep, noteLength, reviewStep, running } from "./steps";
+import { choose, fail, forgetStep, inStep, reviewStep, running } from "./steps";
 
 const enum Timeout {
   /** 50 ms: more than any timer is early. */
@@ -145,7 +146,7 @@ export function dispatch(): void {
     return endTurn(task, started, ran, result);
   }
   advanceTo(started + ran);
-  noteLength(task, ran);
+  noteLength(task, ran, longStep);
   running.used += ran;
   running.latestStart += ran + (gap < overhead ? gap : overhead);
   forgetStep();

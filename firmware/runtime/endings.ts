@@ -11,7 +11,7 @@ import { noteLoss } from "./overload";
 import { stopAwaiting } from "./promises";
 import { dequeue } from "./releases";
 import { freeSlot, overrunning, pool } from "./slots";
-import { count, countCompleted } from "./stats";
+import { count, countCompleted } from "../counts";
 import { forgetJob, inStep, running } from "./steps";
 
 const enum Hooks {

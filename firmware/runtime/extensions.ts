@@ -3,17 +3,16 @@ import { demand } from "../checks";
 import { createDstar } from "../dstar";
 import type { Extension } from "../kernel";
 import type { Policy } from "../policy";
-import { allocate, load, log, readClock, setTimer } from "../port";
+import { allocate, load, log, readClock, setTimer, yieldTo } from "../port";
 import { now, tick } from "./clock";
 import { rest, rouse, sleep, wake } from "./dispatcher";
 import { end, withdraw } from "./endings";
 import { admitArrivals, enqueue, releasePeriod, submit } from "./releases";
 import { scheduler } from "./scheduler";
-import { margin, options, overhead, releaseOverhead, size, waste } from "./settings";
+import { longStep, margin, options, overhead, size, waste } from "./settings";
 import { free, jobs, nextFree, overrunning, pool } from "./slots";
 import { queue, schedule } from "./sources";
-import { count, countAlone } from "./stats";
-import { fail, noteLength, reviewStep, running } from "./steps";
+import { fail, reviewStep, running } from "./steps";
 import { isOwn, own, setTerms } from "./tasks";
 
 export let policy: Policy;
@@ -25,8 +24,8 @@ export function extension<Made>(name: string, setting?: unknown): Made {
     (load(name) as Extension<Made, unknown>).create(setting, {
       size,
       margin,
+      longStep,
       overhead,
-      releaseOverhead,
       waste,
       jobs,
       pool,
@@ -46,7 +45,6 @@ export function extension<Made>(name: string, setting?: unknown): Made {
       enqueue,
       withdraw,
       end,
-      count,
       admitArrivals,
       schedule,
       scheduler,
@@ -54,23 +52,17 @@ export function extension<Made>(name: string, setting?: unknown): Made {
       setTimer: (delay, callback) => {
         setTimer(delay, callback);
       },
+      yieldTo: (callback) => {
+        yieldTo(callback);
+      },
       wake,
       sleep,
       readClock: () => readClock(),
       firstFree: () => free,
       nextFree,
-      isReleasable: (task) => isOwn(task) && !task.followPeriod && !task.observe,
+      isOwn: (task) => isOwn(task),
       submit,
       fail,
-      countDone: (task, used) => {
-        if (used > task.longestJob) task.longestJob = used;
-        countAlone(task);
-      },
-      passLength: (task, ran) => {
-        if (ran > task.longestStep) return false;
-        noteLength(task, ran);
-        return true;
-      },
       endStep: (task, ran, result) => {
         reviewStep(task, ran, overhead, result);
         rest();

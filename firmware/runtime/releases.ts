@@ -16,7 +16,7 @@ import { allowance } from "./overload";
 import { size } from "./settings";
 import { arrivals, free, jobs, overrunning, takeSlot } from "./slots";
 import { schedule } from "./sources";
-import { count } from "./stats";
+import { count } from "../counts";
 
 let lastHandle: Job = zero;
 let lastArrival: Link = arrivals;

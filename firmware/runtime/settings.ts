@@ -15,6 +15,8 @@ export const options = given || {};
 demandType(options, "options", {});
 
 export const maxStep = toTenths(options.maxStep, "maxStep", 1, 100);
+/** A longer step is counted as long. One tick is within the error of two readings. */
+export const longStep = maxStep + 1;
 export const overhead = toTenths(options.overhead, "overhead", 0, dispatchTime);
 export const releaseOverhead = toTenths(options.releaseOverhead, "releaseOverhead", 0, overhead);
 /** What a job that is lost has cost the scheduler. */

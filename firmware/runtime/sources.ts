@@ -10,7 +10,7 @@ import { policy } from "./extensions";
 import { allowance, goesFirst, isOverloaded } from "./overload";
 import { admitArrivals, openJob, releasePeriod } from "./releases";
 import { hasRoom } from "./slots";
-import { count } from "./stats";
+import { count } from "../counts";
 
 export const queue: Queue = { next: { due: Limit.Never + 1 } as SourceRecord, newest: undefined, changes: 0 };
 

@@ -1,53 +1,16 @@
-/** Each task's counters, and the statistics that are read from them. A release is not counted, but derived. */
+/** The statistics that are read from the tasks' counters. A release is not counted, but derived. */
 import type { Stats } from "../api";
 import { Code, listNames, NAMES } from "../codes";
+import { sum } from "../counts";
 import { IS_JS } from "../integers";
 import { periodsAhead } from "../kernel";
 import { Limit } from "../limits";
-import type { TaskRecord, Terms } from "../task";
+import type { TaskRecord } from "../task";
 import { now } from "./clock";
 import { maxStep, size } from "./settings";
 import { jobIn, jobs } from "./slots";
 import { queue } from "./sources";
 import { tasks } from "./tasks";
-
-function sumIn32Bits(a: number, b: number): number {
-  return a < Limit.Never - b ? a + b : Limit.Never;
-}
-
-/**
- * Stops short of where a 32-bit sum would turn negative.
- * @inline
- */
-function sum(a: number, b: number): number {
-  return IS_JS ? Math.min(a + b, Limit.Never) : sumIn32Bits(a, b);
-}
-
-export function count(task: TaskRecord, code: Code, by: number): void {
-  task.counts[code] = sum(task.counts[code], by);
-}
-
-/** @inline */
-export function countCompleted(task: TaskRecord, terms: Pick<Terms, "worth">): void {
-  // JavaScript's numbers are wide enough for ever. There, `earned` is only what the jobs were worth beyond the task.
-  if (IS_JS) {
-    task.done++;
-    if (terms.worth !== task.worth) task.earned += terms.worth - task.worth;
-  } else {
-    task.earned += terms.worth;
-    task.done++;
-    if (task.earned >= Limit.Carry) {
-      task.earned -= Limit.Carry;
-      count(task, Code.Carries, 1);
-    }
-  }
-}
-
-/** @inline */
-export function countAlone(task: TaskRecord): void {
-  if (IS_JS) task.done++;
-  else countCompleted(task, task);
-}
 
 /** @inline */
 function addValue(total: number, task: TaskRecord): number {
@@ -78,7 +41,7 @@ export function readStats(only?: TaskRecord): Stats {
         if (code < Code.Completed) stats.dropped = sum(stats.dropped, counts[code]);
       }
     }
-    stats.completed = sum(stats.completed, Math.min(task.done, Limit.Never));
+    stats.completed = sum(stats.completed, task.done);
     stats.value = addValue(stats.value, task);
     stats.longestStep = Math.max(stats.longestStep, task.longestStep / 10);
     stats.longestJob = Math.max(stats.longestJob, stats.longestStep, task.longestJob / 10);

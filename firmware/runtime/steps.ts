@@ -1,8 +1,9 @@
 /** What follows from a call of a job's `run`: from the time that it took, and the result that it gave. */
 import { Code } from "../codes";
+import { noteLength } from "../counts";
 import { IS_JS } from "../integers";
 import type { JobRecord } from "../job";
-import { Limit, type Ticks } from "../limits";
+import type { Ticks } from "../limits";
 import { longestStall } from "../port";
 import { forgoShortCuts, type TaskRecord } from "../task";
 import { lone } from "./alone";
@@ -12,7 +13,7 @@ import { rouse } from "./dispatcher";
 import { end, withdraw } from "./endings";
 import { awaitPromise } from "./promises";
 import { enqueue } from "./releases";
-import { maxStep, overhead } from "./settings";
+import { longStep, maxStep, overhead } from "./settings";
 import { overrunning } from "./slots";
 
 /** @internal */
@@ -22,8 +23,6 @@ interface Failure {
 
 /** The job that is in its step: false once it has ended in that step, and absent between steps. */
 export let running: JobRecord | false | undefined;
-/** One tick is within the error of two readings. */
-const longStep = maxStep + 1;
 /** Stands for the result of a `run` that threw. */
 const failure: Failure = { thrown: undefined };
 
@@ -55,11 +54,6 @@ export function forgetStep(): void {
   running = undefined;
 }
 
-/** @inline */
-export function noteLength(task: TaskRecord, ran: Ticks): void {
-  if (ran > longStep && task.counts[Code.LongSteps] < Limit.Never) task.counts[Code.LongSteps]++;
-}
-
 /**
  * Settles any step. `gap` is the overhead that was really spent on it: charging all that was reserved would give
  * a rescued job slack, and let the very jobs that it had beaten preempt it.
@@ -75,7 +69,7 @@ export function reviewStep(task: TaskRecord, ran: Ticks, gap: Ticks, result: unk
   // The date has changed during the step.
   if (ran < 0 || ran > longestStall) ran = 0;
   if (ran > task.longestStep) task.longestStep = ran;
-  noteLength(task, ran);
+  noteLength(task, ran, longStep);
   task.easyStep = Math.min(task.longestStep, task.cost, longStep);
   if (running) {
     running.used += ran;

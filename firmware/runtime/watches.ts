@@ -16,7 +16,7 @@ import { enqueue, submit } from "./releases";
 import { margin, releaseOverhead } from "./settings";
 import { pool } from "./slots";
 import { queue, schedule } from "./sources";
-import { count } from "./stats";
+import { count } from "../counts";
 
 /** @inline */
 export function addWatch(

@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
-import { addsUp, worker } from "./fixtures/checks";
-import { espruinoSuite } from "./fixtures/espruino";
-import { HOUR } from "./fixtures/rig";
+import { addsUp, worker } from "../fixtures/checks";
+import { espruinoSuite } from "../fixtures/espruino";
+import { HOUR } from "../fixtures/rig";
 
 const suite = espruinoSuite({ label: "triage", policy: "triage" }, it);
 
@@ -131,6 +131,50 @@ describe("the priority loop", () => {
       expect(s.stats()).toMatchObject({ dropped, skipped });
     }
     expect(s.stats().dropped).toBeGreaterThan(0);
+  });
+
+  it("masks a pin for a valuable task that ranks below a cheap, dense one", () => {
+    const storms = [1000, 3].map((value) => {
+      const board = suite.open();
+      const s = board.create();
+      s.every(worker(board, s, [], { name: "dense", cost: 1, deadline: 1000, value: 4 }), 1000);
+      s.every(worker(board, s, [], { name: "tight", cost: 400, deadline: 450, value }), 1000);
+      s.every(worker(board, s, [], { name: "filler", cost: 900, deadline: 1000, value: 1 }), 1000);
+      const button = worker(board, s, [], { name: "button", cost: 1, deadline: 500, value: 5 });
+      s.watch(button, 4);
+      board.run(5005);
+      board.pulse(4);
+      board.run(500);
+      return s.stats(button).storms;
+    });
+    expect(storms).toEqual([1, 0]);
+  });
+
+  it("finishes a job that overruns by a little within its steps, but not one that goes beyond them", () => {
+    const completed = [20, 21].map((steps) => {
+      const { board, s, sources } = overload(1000);
+      s.cancel(sources.dear);
+      const run = (step) => (board.spend(10), step < steps - 1);
+      const under = s.task({ cost: 188, steps: 20, deadline: 240, value: 1000, run });
+      s.every(under, 240);
+      board.run(2400);
+      return s.stats(under).completed;
+    });
+    expect(completed[0]).toBeGreaterThanOrEqual(9);
+    expect(completed[1]).toBeLessThan(completed[0]);
+  });
+
+  it("starts no long step just before the period of a higher task with little slack", () => {
+    const board = suite.open();
+    const s = board.create({ maxStep: 30 });
+    const tight = s.task({ cost: 20, deadline: 40, value: 1000, run: () => board.spend(20) });
+    const low = s.task({ cost: 270, deadline: 400, value: 1, run: (step) => (board.spend(27), step < 9) });
+    s.every(tight, 70);
+    s.every(low, 310);
+    board.run(2000);
+    const { completed } = s.stats(tight);
+    board.run(14_000);
+    expect(s.stats(tight).completed - completed).toBe(200);
   });
 
   it("still calls a shed task's onDrop", () => {

@@ -1,0 +1,218 @@
+/**
+ * Triage on a board, where time slips and an offer takes time. It gives way to the priority loop when the periodic
+ * tasks ask for more than the whole processor, or when losses take too much of it.
+ */
+import { whole } from "../integers";
+import { delist, remaining, type JobRecord } from "../job";
+import { Limit, type Ticks } from "../limits";
+import type { Policy } from "../policy";
+import { createTriage } from "../triage";
+import { createListPlan, createParking } from "../triage-plan";
+import { kernel, lastReading, margin, overhead, pool, queue } from "./lent";
+import { disperse, gather } from "./calls";
+import { noteTrade } from "./periods";
+import { isOverbooked, ranking, type RankedTask } from "./ranking";
+import { seat, seated, sweep, type Runner } from "./runners";
+import { lendTurns, returnTurns, takeTurn, windTurnsBack } from "./turns";
+
+const enum Waste {
+  /** Lost jobs may take one part in this many of the processor, */
+  Share = 32,
+  /** over a second. */
+  Credit = 10000,
+  /** A periodic job counts this many times over, since the same would happen again; and as many again with steps wasted. */
+  Periodic = 4,
+}
+
+const enum Hold {
+  /** The loop keeps periodic tasks for a second, */
+  First = 10000,
+  /** or a minute if it was needed in the minute before. */
+  Again = 600000,
+}
+
+/** A step and its overhead. */
+const cushion = whole(margin / 2);
+const lossPrice = Waste.Share * Math.min(kernel.waste, Waste.Credit);
+const plan = createListPlan();
+const parking = createParking(pool, kernel.jobs, kernel.size, kernel.allocate);
+const triage = createTriage(pool, kernel.end, plan, parking);
+const { taskRelease, taskCompletion, timerInterrupt, withdraw, repair } = triage;
+/** From a job's being parked or lost, until no job is left. */
+let isWary = false;
+let isLooping = false;
+/** When the plan would end, as of its last check. */
+let fitsUntil: Ticks = 0;
+/** When the jobs that were lost will have been paid for, out of their share. */
+let paidAt: Ticks = -Limit.Wrap;
+/** What the periodic tasks ask for, as of the queue's count of changes. */
+let isTooMuch = false;
+let seenChanges = 0;
+/** Ranking may take the same share as losses. */
+let rankAgainAt: Ticks = 0;
+let heldUntil: Ticks = -Limit.Wrap;
+
+/**
+ * The loop has nothing that is ready.
+ * @inline
+ */
+export function onIdle(time: Ticks): void {
+  if (!(ranking.lower.lower && (isTooMuch || time < heldUntil || time < paidAt))) {
+    disperse();
+    isLooping = false;
+    isWary = time < paidAt;
+    heldUntil = kernel.tick();
+  }
+}
+
+function weigh(): void {
+  seenChanges = queue.changes;
+  isTooMuch = isOverbooked();
+}
+
+function startLoop(time: Ticks): void {
+  isLooping = true;
+  heldUntil = time + (time - heldUntil < Hold.Again ? Hold.Again : Hold.First);
+  gather();
+  for (let job = plan.next || pool.next; job; job = plan.next || pool.next) {
+    withdraw(job);
+    seat(job);
+  }
+  pool.current = undefined;
+}
+
+/** In overload, an offer leaves a step to spare for the job and those behind it, if the job can afford that. */
+function waryStart(job: JobRecord, time: Ticks): Ticks {
+  const start = time + cushion < job.latestStart ? time + cushion : job.latestStart;
+  return start > time - overhead ? start : time - overhead;
+}
+
+/** Time has gone to releases and drops. Whether the first job is past saving is left to the runtime. */
+function catchUp(start: Ticks): void {
+  const first = plan.next!;
+  if (first.latestStart < start) first.latestStart = Math.min(start, first.deadline);
+  repair(start);
+}
+
+/**
+ * It moves only as time is lost, or the plan changes.
+ * @inline
+ */
+function endOfPlan(time: Ticks): Ticks {
+  return time + remaining(plan.next!) + plan.backlog;
+}
+
+function review(time: Ticks): void {
+  if (queue.changes !== seenChanges) weigh();
+  if (time < paidAt || (isTooMuch && pool.next)) startLoop(time);
+}
+
+function releaseWarily(job: JobRecord): void {
+  if (isLooping) {
+    seat(job);
+    return sweep();
+  }
+  const time = lastReading();
+  if (plan.next && plan.next.next && endOfPlan(time) > fitsUntil) catchUp(time - overhead);
+  // A job whose step has begun must not be parked for want of a cushion.
+  taskRelease(job, job.step > 0 ? time - overhead : waryStart(job, time));
+  fitsUntil = endOfPlan(time);
+  if (time < paidAt || isTooMuch || queue.changes !== seenChanges) review(time);
+}
+
+/** Whether a job in the loop that is worth more than `value` must run before `time`. */
+function isLoopRescuing(value: number, time: Ticks): boolean {
+  for (let job = seated.next; job; job = job.next) {
+    time += job.cost - job.used + overhead * (job.task.easySteps - job.step);
+    if (job.worth > value && job.deadline < time) return true;
+  }
+  // A source that has gone a period unseen is starved, and would not run anyway.
+  for (let source = ranking.lower; source.lower; source = source.lower) {
+    const { task, due } = source;
+    if (task.worth > value && due + task.window < time + task.reserve && lastReading() < due + source.period)
+      return true;
+  }
+  return false;
+}
+
+export const policy: Policy = {
+  taskRelease: (job, ahead) => {
+    if (isWary) return releaseWarily(job);
+    taskRelease(job, ahead);
+    if (pool.next) {
+      isWary = true;
+      if (plan.next!.next) catchUp(lastReading());
+      review(lastReading());
+    }
+  },
+
+  taskCompletion: (time) => {
+    taskCompletion(time);
+    if (isWary && !pool.current) isWary = time < paidAt;
+  },
+
+  timerInterrupt: (job, ahead) => timerInterrupt!(job, waryStart(job, ahead - margin)),
+
+  withdraw: (job) => {
+    if (isLooping) delist(seated, job as Runner);
+    else withdraw(job);
+  },
+
+  noteLoss: (task: RankedTask, job) => {
+    const time = lastReading();
+    isWary = true;
+    // It has waited in vain, or its own step was too long. No other order would have helped.
+    if (job.step > 0 && time > job.deadline) return;
+    if (!isLooping && queue.changes !== seenChanges) weigh();
+    const isRepeated = task.priority !== undefined && !isLooping;
+    const price = isRepeated ? lossPrice * Waste.Periodic * (job.step > 1 ? Waste.Periodic : 1) : lossPrice;
+    if (paidAt < time - Waste.Credit) paidAt = time - Waste.Credit;
+    paidAt = price < time + Waste.Credit - paidAt ? paidAt + price : time + Waste.Credit;
+  },
+
+  nextTurn: () => {
+    if (!isLooping) return Limit.Never;
+    if (queue.changes !== seenChanges && lastReading() >= rankAgainAt) {
+      const began = kernel.tick();
+      disperse();
+      weigh();
+      gather();
+      rankAgainAt = (kernel.tick() - began) * Waste.Share + began;
+    }
+    return lendTurns();
+  },
+
+  takeTurn,
+  adopt: returnTurns,
+
+  windBack: () => {
+    paidAt = Math.max(paidAt, 0) - Limit.Wrap;
+    heldUntil = Math.max(heldUntil, 0) - Limit.Wrap;
+    rankAgainAt = fitsUntil = 0;
+    for (let source = ranking.lower; source.lower; source = source.lower) {
+      source.due -= Limit.Wrap;
+      source.nearAt = source.due;
+      source.latestStart = source.task.restsUntil = -Limit.Never;
+    }
+    noteTrade(0);
+    windTurnsBack();
+  },
+
+  mayPass: (source, time) => {
+    time += source.task.reserve;
+    return (
+      source.due + source.task.window < pool.current!.deadline &&
+      time + cushion < pool.soonest &&
+      !plan.firstLate(time)
+    );
+  },
+
+  isRescuing: (value, time) => {
+    if (isLooping) return isLoopRescuing(value, time);
+    for (let job = plan.next; job; job = job.next) {
+      if (job.worth > value && job.latestStart < time) return true;
+      time += remaining(job);
+    }
+    return false;
+  },
+};
