@@ -22,8 +22,9 @@ const HEAT: Record<string, number> = {
   finish: 1,
   choose: 1,
   // Triage's offers.
-  releaseWarily: 1,
-  displace: 1,
+  takeRelease: 4,
+  displace: 4,
+  chargeLoss: 1,
 };
 
 /** By the name that merging has numbered. */

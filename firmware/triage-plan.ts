@@ -1,7 +1,6 @@
 /** Triage's plan and parking for a board, where jobs are few and a walk beats a tree. */
-import type { Allocate } from "./integers";
-import { delist, isDueBefore, remaining, type BySlot, type JobRecord } from "./job";
-import { Few, type Pool } from "./pool";
+import { delist, isDueBefore, isMoreUrgent, remaining, type JobRecord, type Link, type Time } from "./job";
+import type { Pool } from "./pool";
 import type { Parking, Plan } from "./triage";
 import { isLessDense } from "./triage-worth";
 
@@ -44,17 +43,21 @@ export function createListPlan(): Plan {
     admit: (job, now) => {
       let link: JobRecord | undefined;
       let other = plan.next;
-      const end = other && now + remaining(other) + plan.backlog + remaining(job);
+      let start = now;
       for (; other && isDueBefore(other, job); other = other.next) {
-        now += remaining(other);
+        start += remaining(other);
         link = other;
       }
       // Also for `leastDense`, which stops at the job behind the late one.
       job.next = other;
-      if (now > job.latestStart) return job;
-      for (now += remaining(job); other && other.deadline < end!; other = other.next) {
-        if (now > other.latestStart) return other;
-        now += remaining(other);
+      if (start > job.latestStart) return job;
+      if (other) {
+        start += remaining(job);
+        const end = now + remaining(plan.next!) + plan.backlog + remaining(job);
+        for (; other && other.deadline < end; other = other.next) {
+          if (start > other.latestStart) return other;
+          start += remaining(other);
+        }
       }
       if (link) {
         link.next = job;
@@ -88,58 +91,35 @@ export function createListPlan(): Plan {
   return plan;
 }
 
-/** For a pool that is one list, which can be searched as it is. */
-function parkInList(pool: Pool): Parking {
+/**
+ * Takes over an empty pool's list. Parked jobs are never wanted by deadline, so it keeps them by latest start.
+ * @inline
+ */
+export function createListParking(pool: Pool, never: Time): Parking {
+  pool.mostUrgent = () => {
+    pool.soonest = pool.next ? pool.next.latestStart : never;
+    return pool.next;
+  };
   return {
-    insert: pool.insert,
-    remove: pool.remove,
+    insert: (job) => {
+      let link: Link = pool;
+      while (link.next && isMoreUrgent(link.next, job)) link = link.next;
+      job.next = link.next;
+      link.next = job;
+      if (job.latestStart < pool.soonest) pool.soonest = job.latestStart;
+    },
+
+    remove: (job) => {
+      // It is nearly always the most urgent one.
+      if (pool.next !== job) return delist(pool, job);
+      pool.next = job.next;
+      return true;
+    },
+
     densest: () => {
       let best = pool.next!;
       for (let job = best.next; job; job = job.next) if (isLessDense(best, job)) best = job;
       return best;
     },
   };
-}
-
-/** A pool with trees cannot be searched, so the parked slots are also kept together, in no order. */
-function parkInTrees(pool: Pool, jobs: BySlot<JobRecord>, size: number, allocate: Allocate): Parking {
-  const slots = allocate(size, true);
-  const places = allocate(size, true);
-  let count = 0;
-  return {
-    insert: (job) => {
-      pool.insert(job);
-      count++;
-      slots[count] = job.slot;
-      places[job.slot] = count;
-    },
-
-    remove: (job) => {
-      const place = places[job.slot];
-      if (place === 0) return;
-      pool.remove(job);
-      slots[place] = slots[count];
-      places[slots[count]] = place;
-      places[job.slot] = 0;
-      count--;
-    },
-
-    densest: () => {
-      let best = jobs[slots[1]];
-      for (let place = 2; place <= count; place++) {
-        const job = jobs[slots[place]];
-        if (isLessDense(best, job)) best = job;
-      }
-      return best;
-    },
-  };
-}
-
-export function createParking(
-  pool: Pool,
-  jobs: BySlot<JobRecord>,
-  size: number,
-  allocate: Allocate,
-): Parking {
-  return size > Few.Slots ? parkInTrees(pool, jobs, size, allocate) : parkInList(pool);
 }

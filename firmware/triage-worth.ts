@@ -57,14 +57,18 @@ function share(amount: number, part: number, total: number): number {
   return IS_JS ? Math.floor((amount * part) / total) : shareIn32Bits(amount, part, total);
 }
 
-/**
- * A job's claim is its value × (1 + the fraction of it that is done). It is rounded down for the job on offer
- * and up for its victims, so that rounding never wins a tie.
- */
-export function claim(job: JobRecord, up?: boolean): number {
-  if (job.used === 0) return job.worth;
+function claimOfStarted(job: JobRecord, up?: boolean): number {
   if (job.used >= job.cost) return 2 * job.worth;
   return up
     ? 2 * job.worth - share(job.worth, job.cost - job.used, job.cost)
     : job.worth + share(job.worth, job.used, job.cost);
+}
+
+/**
+ * A job's claim is its value × (1 + the fraction of it that is done). It is rounded down for the job on offer
+ * and up for its victims, so that rounding never wins a tie.
+ * @inline
+ */
+export function claim(job: JobRecord, up?: boolean): number {
+  return job.used === 0 ? job.worth : claimOfStarted(job, up);
 }

@@ -71,7 +71,13 @@ export function createTriage(pool: Pool, abandon: Abandon, plan: Plan, parking: 
       plan.remove(victim);
       victim.next = victims;
       victims = victim;
-      late = plan.admit(job, now);
+      if (late !== job && remaining(victim) >= remaining(job)) {
+        // The victim stood no later than the first late job, and gives back all that this one takes.
+        plan.insert(job);
+        late = undefined;
+      } else {
+        late = plan.admit(job, now);
+      }
     }
     while (victims) {
       victim = victims;

@@ -5,7 +5,7 @@ import { Limit } from "../limits";
 import { createListPool, Few, type Pool } from "../pool";
 import { allocate, load } from "../port";
 import type { TreesModule } from "../trees";
-import { size } from "./settings";
+import { options, size } from "./settings";
 
 /**
  * Lua has a record for every slot, from the start. On Espruino every member takes a block and all blocks are alike,
@@ -28,7 +28,8 @@ export const overrunning: Link = { next: undefined };
 
 const few = createListPool(Limit.Never);
 let trees: unknown;
-if (size > Few.Slots) {
+// Triage keeps its jobs in lists of its own.
+if (size > Few.Slots && options.policy !== "triage") {
   try {
     trees = load("trees");
   } catch {

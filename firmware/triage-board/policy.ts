@@ -7,7 +7,7 @@ import { delist, remaining, type JobRecord } from "../job";
 import { Limit, type Ticks } from "../limits";
 import type { Policy } from "../policy";
 import { createTriage } from "../triage";
-import { createListPlan, createParking } from "../triage-plan";
+import { createListParking, createListPlan } from "../triage-plan";
 import { kernel, lastReading, margin, overhead, pool, queue } from "./lent";
 import { disperse, gather } from "./calls";
 import { noteTrade } from "./periods";
@@ -35,14 +35,16 @@ const enum Hold {
 const cushion = whole(margin / 2);
 const lossPrice = Waste.Share * Math.min(kernel.waste, Waste.Credit);
 const plan = createListPlan();
-const parking = createParking(pool, kernel.jobs, kernel.size, kernel.allocate);
+const parking = createListParking(pool, Limit.Never);
 const triage = createTriage(pool, kernel.end, plan, parking);
 const { taskRelease, taskCompletion, timerInterrupt, withdraw, repair } = triage;
 /** From a job's being parked or lost, until no job is left. */
 let isWary = false;
 let isLooping = false;
-/** When the plan would end, as of its last check. */
-let fitsUntil: Ticks = 0;
+/** How far releases may have made the plan slip since it was last checked. Up to a cushion, that does no harm. */
+let slip: Ticks = 0;
+/** With something for time that is not the scheduler's. */
+const slipEach = kernel.waste + whole(cushion / 16);
 /** When the jobs that were lost will have been paid for, out of their share. */
 let paidAt: Ticks = -Limit.Wrap;
 /** What the periodic tasks ask for, as of the queue's count of changes. */
@@ -81,10 +83,12 @@ function startLoop(time: Ticks): void {
   pool.current = undefined;
 }
 
-/** In overload, an offer leaves a step to spare for the job and those behind it, if the job can afford that. */
+/**
+ * In overload, an offer leaves a step to spare for the job and those behind it, if the job can afford that.
+ * @inline
+ */
 function waryStart(job: JobRecord, time: Ticks): Ticks {
-  const start = time + cushion < job.latestStart ? time + cushion : job.latestStart;
-  return start > time - overhead ? start : time - overhead;
+  return time + cushion < job.latestStart ? time + cushion : Math.max(job.latestStart, time - overhead);
 }
 
 /** Time has gone to releases and drops. Whether the first job is past saving is left to the runtime. */
@@ -92,14 +96,7 @@ function catchUp(start: Ticks): void {
   const first = plan.next!;
   if (first.latestStart < start) first.latestStart = Math.min(start, first.deadline);
   repair(start);
-}
-
-/**
- * It moves only as time is lost, or the plan changes.
- * @inline
- */
-function endOfPlan(time: Ticks): Ticks {
-  return time + remaining(plan.next!) + plan.backlog;
+  slip = 0;
 }
 
 function review(time: Ticks): void {
@@ -107,17 +104,41 @@ function review(time: Ticks): void {
   if (time < paidAt || (isTooMuch && pool.next)) startLoop(time);
 }
 
-function releaseWarily(job: JobRecord): void {
-  if (isLooping) {
+function growWary(): void {
+  isWary = true;
+  if (plan.next!.next) catchUp(lastReading());
+  review(lastReading());
+}
+
+function takeRelease(job: JobRecord, ahead: Ticks): void {
+  if (!isWary) {
+    taskRelease(job, ahead);
+    if (pool.next) growWary();
+  } else if (isLooping) {
     seat(job);
-    return sweep();
+    sweep();
+  } else {
+    const time = lastReading();
+    slip += slipEach;
+    if (slip >= cushion && plan.backlog > 0) catchUp(time - overhead);
+    // A job whose step has begun must not be parked for want of a cushion.
+    taskRelease(job, job.step > 0 ? time - overhead : waryStart(job, time));
+    if (time < paidAt || isTooMuch || queue.changes !== seenChanges) review(time);
   }
+}
+
+function chargeLoss(task: RankedTask, job: JobRecord): void {
   const time = lastReading();
-  if (plan.next && plan.next.next && endOfPlan(time) > fitsUntil) catchUp(time - overhead);
-  // A job whose step has begun must not be parked for want of a cushion.
-  taskRelease(job, job.step > 0 ? time - overhead : waryStart(job, time));
-  fitsUntil = endOfPlan(time);
-  if (time < paidAt || isTooMuch || queue.changes !== seenChanges) review(time);
+  isWary = true;
+  // It has waited in vain, or its own step was too long. No other order would have helped.
+  if (job.step > 0 && time > job.deadline) return;
+  if (queue.changes !== seenChanges && !isLooping) weigh();
+  if (paidAt < time - Waste.Credit) paidAt = time - Waste.Credit;
+  paidAt +=
+    task.priority && !isLooping
+      ? lossPrice * Waste.Periodic * (job.step > 1 ? Waste.Periodic : 1)
+      : lossPrice;
+  if (paidAt > time + Waste.Credit) paidAt = time + Waste.Credit;
 }
 
 /** Whether a job in the loop that is worth more than `value` must run before `time`. */
@@ -136,39 +157,24 @@ function isLoopRescuing(value: number, time: Ticks): boolean {
 }
 
 export const policy: Policy = {
-  taskRelease: (job, ahead) => {
-    if (isWary) return releaseWarily(job);
-    taskRelease(job, ahead);
-    if (pool.next) {
-      isWary = true;
-      if (plan.next!.next) catchUp(lastReading());
-      review(lastReading());
-    }
-  },
+  taskRelease: takeRelease,
 
   taskCompletion: (time) => {
     taskCompletion(time);
     if (isWary && !pool.current) isWary = time < paidAt;
   },
 
-  timerInterrupt: (job, ahead) => timerInterrupt!(job, waryStart(job, ahead - margin)),
+  timerInterrupt: (job, ahead) => {
+    const time = ahead - margin;
+    timerInterrupt!(job, waryStart(job, time));
+  },
 
   withdraw: (job) => {
     if (isLooping) delist(seated, job as Runner);
     else withdraw(job);
   },
 
-  noteLoss: (task: RankedTask, job) => {
-    const time = lastReading();
-    isWary = true;
-    // It has waited in vain, or its own step was too long. No other order would have helped.
-    if (job.step > 0 && time > job.deadline) return;
-    if (!isLooping && queue.changes !== seenChanges) weigh();
-    const isRepeated = task.priority !== undefined && !isLooping;
-    const price = isRepeated ? lossPrice * Waste.Periodic * (job.step > 1 ? Waste.Periodic : 1) : lossPrice;
-    if (paidAt < time - Waste.Credit) paidAt = time - Waste.Credit;
-    paidAt = price < time + Waste.Credit - paidAt ? paidAt + price : time + Waste.Credit;
-  },
+  noteLoss: chargeLoss,
 
   nextTurn: () => {
     if (!isLooping) return Limit.Never;
@@ -188,7 +194,7 @@ export const policy: Policy = {
   windBack: () => {
     paidAt = Math.max(paidAt, 0) - Limit.Wrap;
     heldUntil = Math.max(heldUntil, 0) - Limit.Wrap;
-    rankAgainAt = fitsUntil = 0;
+    rankAgainAt = 0;
     for (let source = ranking.lower; source.lower; source = source.lower) {
       source.due -= Limit.Wrap;
       source.nearAt = source.due;

@@ -4,10 +4,10 @@ import { createDstar } from "../../firmware/dstar";
 import { createEdf } from "../../firmware/edf";
 import type { Allocate } from "../../firmware/integers";
 import type { Abandon, Policy } from "../../firmware/policy";
-import type { BySlot, JobRecord, Time } from "../../firmware/job";
+import type { Time } from "../../firmware/job";
 import type { Pool } from "../../firmware/pool";
 import { createTriage } from "../../firmware/triage";
-import { createListPlan, createParking } from "../../firmware/triage-plan";
+import { createListParking, createListPlan } from "../../firmware/triage-plan";
 import { createMachine, type Machine } from "./machine";
 
 /** Reports "+ slot", "> slot from to" and "- slot outcome at remaining by stake". */
@@ -22,9 +22,9 @@ export function start(
   allocate: Allocate,
   emit: Emit,
 ): Machine {
-  function createPolicy(pool: Pool, abandon: Abandon, jobs: BySlot<JobRecord>): Policy {
+  function createPolicy(pool: Pool, abandon: Abandon): Policy {
     if (policy === "triage") {
-      return createTriage(pool, abandon, createListPlan(), createParking(pool, jobs, size, allocate));
+      return createTriage(pool, abandon, createListPlan(), createListParking(pool, never));
     }
     if (policy === "dover") return createDover(pool, abandon, size, allocate, { numerator, denominator });
     return policy === "edf" ? createEdf(pool) : createDstar(pool, abandon);

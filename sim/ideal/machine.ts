@@ -35,7 +35,7 @@ export function createMachine(
   size: number,
   allocate: Allocate,
   never: Time,
-  createPolicy: (pool: Pool, abandon: Abandon, jobs: BySlot<JobRecord>) => Policy,
+  createPolicy: (pool: Pool, abandon: Abandon) => Policy,
   events: MachineEvents,
 ): Machine {
   const jobs: BySlot<JobRecord> = [];
@@ -62,7 +62,7 @@ export function createMachine(
     free = job;
   }
 
-  const policy = createPolicy(pool, (job, outcome, stake) => finish(job, outcome, pool.current, stake), jobs);
+  const policy = createPolicy(pool, (job, outcome, stake) => finish(job, outcome, pool.current, stake));
   const timerInterrupt = policy.timerInterrupt;
   const repair = (policy as Triage).repair as Triage["repair"] | undefined;
   /** EDF alone keeps a job that can no longer finish. */

@@ -3,23 +3,22 @@ import { emptyJob } from "../../firmware/job";
 import { createListPool } from "../../firmware/pool";
 import { addTrees } from "../../firmware/trees";
 import { createTriage } from "../../firmware/triage";
-import { createListPlan, createParking } from "../../firmware/triage-plan";
+import { createListParking, createListPlan } from "../../firmware/triage-plan";
 import { jobsOf } from "../analysis/fixtures/jobs";
 import { jobList } from "../job-list";
 import { seededRandom } from "../random";
 import { createTreeParking } from "./parking";
 import { createTreePlan } from "./plan";
-import { allocate } from "./policies";
 import { simulate } from "./simulate";
 
-/** Triage on a board's list, on a board's trees or on the host, driven by hand. */
+/** Triage on a board's lists or on the host, driven by hand. */
 function rig(kind) {
   const size = kind === "list" ? 12 : 40;
   const jobs = Array.from({ length: size + 1 }, (_, slot) => emptyJob(slot));
   const few = createListPool(Infinity);
-  const pool = kind === "list" ? few : addTrees(few, jobs, size, allocate, Infinity);
+  const pool = kind === "list" ? few : addTrees(few, size, Infinity);
   const plan = kind === "host" ? createTreePlan(size, "arrival") : createListPlan();
-  const parking = kind === "host" ? createTreeParking(pool, size) : createParking(pool, jobs, size, allocate);
+  const parking = kind === "host" ? createTreeParking(pool, size) : createListParking(pool, Infinity);
   const rejected: number[] = [];
   const triage = createTriage(pool, (job) => rejected.push(job.slot), plan, parking);
   function release(slot, now, cost, deadline, worth = cost) {
@@ -35,7 +34,7 @@ function rig(kind) {
   return { jobs, pool, triage, rejected, release, drain };
 }
 
-describe.each(["list", "trees", "host"])("with the %s", (kind) => {
+describe.each(["list", "host"])("with the %s", (kind) => {
   test("withdraw takes a planned job, a parked one, and one that is not there", () => {
     const { jobs, triage, release, drain } = rig(kind);
     release(1, 0, 5, 5);
@@ -76,9 +75,9 @@ describe.each(["list", "trees", "host"])("with the %s", (kind) => {
   });
 });
 
-test("the three agree while time slips and jobs are withdrawn", () => {
+test("the two agree while time slips and jobs are withdrawn", () => {
   for (let seed = 1; seed <= 300; seed++) {
-    const [list, ...others] = ["list", "trees", "host"].map((kind) => {
+    const [list, host] = ["list", "host"].map((kind) => {
       const { jobs, pool, triage, rejected, release, drain } = rig(kind);
       const random = seededRandom(seed);
       const below = (limit) => Math.floor(random() * limit);
@@ -93,7 +92,7 @@ test("the three agree while time slips and jobs are withdrawn", () => {
       }
       return [rejected, drain()];
     });
-    expect(others, `seed ${seed}`).toEqual([list, list]);
+    expect(host, `seed ${seed}`).toEqual(list);
   }
 });
 
