@@ -4,6 +4,7 @@
  */
 import { InputError, RunError } from "../sim/errors";
 import { copyToRam } from "./flash/boot";
+import { fitForRam } from "./flash/from-ram";
 import { mustRunFromRam } from "./hardware";
 import { fileNameOf, languageOf, readScheduler, readScript, type Language } from "./modules";
 import { checkLfs, checkRoom, remove, upload, type BoardFile, type Progress } from "./serial/files";
@@ -75,7 +76,8 @@ export class Rig {
         session,
         files.reduce((sum, { bytes }) => sum + bytes.length, 0),
       );
-      for (const file of files) await upload(session, file, progress);
+      for (const file of files)
+        await upload(session, mustRunFromRam(session.boardId) ? fitForRam(file) : file, progress);
       for (const module of inLfs) await session.call(`package.loaded.${module}=node.LFS.get('${module}')()`);
       for (const { module, name } of modules) await rig.load(module, name);
       await rig.load(SCRIPT, fileNameOf(SCRIPT, language));

@@ -24,15 +24,6 @@ it("writes an Espruino project that depends on this copy", () => {
   });
 });
 
-it.each([
-  ["espruino-esp32c3", false],
-  ["espruino-esp32", true],
-  ["espruino-puck", true],
-])("chooses triage only where it fits: on %s, %s", (board, isTriage) => {
-  expect(init("--board", board).status).toBe(0);
-  expect(read("app.js").includes('policy: "triage"')).toBe(isTriage);
-});
-
 it("makes the folder, with a name that npm accepts and a command that a shell does", () => {
   const { stdout } = init("new/Ann's Oven", "--platform", "nodemcu");
   expect(list("new/Ann's Oven")).toEqual(expect.arrayContaining(["app.lua", "app_spec.lua"]));

@@ -1,7 +1,7 @@
 import * as fs from "node:fs";
 import { basename, dirname, join, resolve, sep } from "node:path";
 import { Option, type Command } from "commander";
-import { hardwareOf, mustRunFromRam } from "../boards/hardware";
+import { hardwareOf } from "../boards/hardware";
 import { findProfile, PROFILES, type BoardProfile } from "../boards/profiles";
 import { InputError } from "../sim/errors";
 import { packageFile } from "../sim/paths";
@@ -45,26 +45,10 @@ function sourceOfPackage(): string {
 const platformOf = (profile: BoardProfile): Platform =>
   profile.platform === "espruino" ? "espruino" : "nodemcu";
 
-/** In blocks: what the starter needs with triage, where all code runs from RAM. */
-const ROOM_FOR_TRIAGE = 5000;
-
-function withPolicy(text: string, profile: BoardProfile): string {
-  if (!mustRunFromRam(hardwareOf(profile).id) || profile.memory >= ROOM_FOR_TRIAGE) return text;
-  return text
-    .replace(
-      /^\/\/ Triage, because.*/m,
-      "// The default policy, D*, because this board has no RAM to spare for triage.",
-    )
-    .replace('policy: "triage", ', "");
-}
-
-/** One of a starter's files, with this board's name and button, and a policy that fits it. */
+/** One of a starter's files, with this board's name and button. */
 function adapt(text: string, profile: BoardProfile): string {
   const { button } = hardwareOf(profile);
-  const named = withPolicy(text, profile).replaceAll(
-    `--board ${STARTERS[platformOf(profile)].board}`,
-    `--board ${profile.name}`,
-  );
+  const named = text.replaceAll(`--board ${STARTERS[platformOf(profile)].board}`, `--board ${profile.name}`);
   if (typeof button === "number") return named.replace(/"pin": \d+/, `"pin": ${button}`);
   if (button === "BTN1") return named;
   const wiring = `pinMode(${button}, "input_pullup"); // The board has no button: wire one from this pin to ground.`;

@@ -38,6 +38,8 @@ for (const profile of PROFILES) {
           `${readFileSync(starterFor(profile).app, "utf8")}\nscheduler.release(report)\nprint(6 * 7007)`,
           { virtual: true },
         );
+        // A real ESP8266 needs LFS.
+        if (kind !== ESP8266) expect(bench.said.join()).not.toContain("RAM may run out");
         await bench.hears("42042");
         expect(bench.printed.split("powered by Lua").at(-1)).not.toMatch(/Uncaught|PANIC|dstar: error/);
       }),

@@ -3,13 +3,14 @@ import { isUtf8 } from "node:buffer";
 import { basename } from "node:path";
 import { simple } from "acorn-walk";
 import { InputError } from "../../sim/errors";
-import { printable } from "../../sim/workload/wording";
+import { formatNumber, printable } from "../../sim/workload/wording";
 import { hardwareOf, isWatch, mustRunFromRam } from "../hardware";
 import { languageOf } from "../modules";
 import type { BoardProfile } from "../profiles";
 import { describeNeed, readApplication } from "./application";
 import { copyToRam, espruinoDefaults, nodemcuDefaults } from "./boot";
 import { mayBeBuiltIn, mayBeStandIn } from "./firmware-modules";
+import { blocksFor } from "./memory";
 import { chooseScheduler, type SchedulerChoice } from "./plan";
 import { parseJs } from "./requires";
 
@@ -26,6 +27,10 @@ export interface Bundle {
 }
 
 type Modules = Map<string, string>;
+
+/** Where a bundle runs from RAM, it holds each `create` as well as the functions inside, in blocks of this many bytes. */
+const BUNDLE_COPIES = 1.6;
+const BLOCK_SIZE = 13;
 
 /** A module is evaluated when it is first required, as it would be from Storage. */
 const LOADER =
@@ -100,8 +105,8 @@ export async function bundle(
   }
 
   const modules: Modules = new Map();
-  for (const [name, bytes] of chooseScheduler(application, profile, options))
-    modules.set(name, bytes.toString().trim());
+  const scheduler = chooseScheduler(application, profile, options);
+  for (const [name, bytes] of scheduler) modules.set(name, bytes.toString().trim());
   const [entry] = application.sources.map(({ module, path, bytes }, index) => {
     if (!isUtf8(bytes))
       throw new InputError(`${printable(path)} is not UTF-8, as a bundle is. Save it as that`);
@@ -117,6 +122,15 @@ export async function bundle(
     notes.push(
       "upload it to RAM, or to Storage as NAME.app.js. Uploading to Flash would replace the watch's boot code",
     );
+  }
+  if (mustRunFromRam(hardwareOf(profile).id)) {
+    const sizes = [...scheduler].map(([name, bytes]): [string, number] => [name, bytes.length]);
+    const blocks = blocksFor(sizes, BLOCK_SIZE, BUNDLE_COPIES);
+    if (blocks > profile.memory) {
+      notes.push(
+        `the scheduler may take ${formatNumber(blocks)} blocks of RAM, and the board has ${formatNumber(profile.memory)}. dstar flash needs less`,
+      );
+    }
   }
   if (profile.platform === "nodemcu-esp8266") {
     notes.push("an ESP8266 may lack the heap to compile this. Put it in an LFS image with luac.cross -f");

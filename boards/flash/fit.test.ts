@@ -3,12 +3,23 @@ import { readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test, vi } from "vitest";
 import { nodemcuLuacs } from "../../sim/interpreters";
-import { Bench, ESP8266, folderWith, LINUX, linux, SMALL, STAND_IN, until, RETRY } from "../fixtures/bench";
+import {
+  Bench,
+  ESP8266,
+  folderWith,
+  LINUX,
+  linux,
+  SMALL,
+  STAND_IN,
+  standIn,
+  until,
+  RETRY,
+} from "../fixtures/bench";
 import { findProfile } from "../profiles";
 import { isOlder, Session } from "../serial/session";
 import { startEspruinoConsole } from "../virtual/espruino-console";
 import { startNodemcuConsole } from "../virtual/nodemcu-console";
-import { leastMemory } from "./fit";
+import { memoryFor } from "./memory";
 import { planFlash } from "./plan";
 
 vi.setConfig({ maxConcurrency: 16 });
@@ -125,18 +136,27 @@ describe.concurrent("RAM", () => {
     );
   });
 
-  for (const [board, id] of [
-    ["espruino-pico", "PICO_R1_3"],
-    ["espruino-esp32", "ESP32"],
-  ]) {
-    test.skipIf(LINUX.missing)(
-      `the least that ${board} needs is no more than the real interpreter takes`,
+  test("triage is refused where only D* fits, but not where it is one choice of several", () =>
+    Bench.wired(withMemory(standIn("espruino-esp32c3"), 2400), async (bench) => {
+      const creating = (policy) => `var policy = "edf"; require("dstar").create({ policy: ${policy} })`;
+      await refuses(
+        bench,
+        () => bench.flash(`require("dstar").create({ policy: "triage" })`),
+        /has 2,400 blocks of RAM free, and this needs at least [\d,]+\. Use the default policy/,
+      );
+      await bench.flash(creating(`policy || "triage"`));
+      expect(bench.said.join()).toMatch(/RAM may run out: .* up to/);
+    }));
+
+  for (const board of ["espruino-pico", "espruino-esp32"]) {
+    test.skipIf(LINUX.missing).for(["dstar", "triage"])(
+      `what %s needs on ${board} is within 15% of what the real interpreter takes`,
       RETRY,
-      () =>
+      (policy) =>
         Bench.wired(linux(board), async (bench) => {
-          const code = `var s = require("dstar").create();
+          const code = `var s = require("dstar").create({ policy: "${policy}" });
           for (var i = 0; i < 3; i++) s.every(s.task({ cost: 5, deadline: 9000, run: function () {} }), 9000);
-          var m = process.memory(); print("used", m.usage, m.blocksize);`;
+          setTimeout(function () { var m = process.memory(); print("used", m.usage, m.blocksize); }, 100);`;
           await bench.flash(code);
           await until(
             () => /used \d+ \d+\r/.test(bench.printed),
@@ -144,9 +164,9 @@ describe.concurrent("RAM", () => {
           );
           const [used, blockSize] = /used (\d+) (\d+)/.exec(bench.printed).slice(1).map(Number);
           const plan = await planFlash(join(folderWith({ "a.js": code }), "a.js"), findProfile(board), {});
-          const least = leastMemory(plan, { id, blockSize });
+          const { least } = memoryFor(plan, { blockSize, holdsCode: board === "espruino-esp32" });
           expect(least).toBeLessThanOrEqual(used);
-          expect(least).toBeGreaterThan(used / 5);
+          expect(least).toBeGreaterThan(0.85 * used);
         }),
     );
   }

@@ -3,22 +3,17 @@ import { InputError, RunError } from "../../sim/errors";
 import { STAND_INS } from "../../sim/local-modules";
 import { formatNumber, printable } from "../../sim/workload/wording";
 import { mustRunFromRam } from "../hardware";
-import { isInLfs, sizeOf, type BoardFile, type Progress } from "../serial/files";
+import { isInLfs, sizeOf, type Progress } from "../serial/files";
 import { isOlder, type Session } from "../serial/session";
-import { describeNeed, filesFor, withoutComments, type Need } from "./application";
+import { describeNeed, filesFor, type Need } from "./application";
 import { mayBeStandIn } from "./firmware-modules";
+import { memoryFor } from "./memory";
 import type { Plan } from "./plan";
 
 export const OLDEST_FIRMWARE = { js: "2v21", lua: "3.0" };
 
-/** What a scheduler with a few tasks takes at least, apart from its code: blocks, or bytes of heap. */
-const WORKING_MEMORY = { js: 500, lua: 5000 };
-/** Minified Lua stays as at least this many times its size, once the board has compiled it. */
-const LUA_GROWTH = 2;
-/** From RAM, Espruino keeps a module's `create`, and a copy of each function inside it. */
-const SCHEDULER_COPIES = 1.7;
-/** Compiling, and the application's own data, need room too. Beyond this share of what is free, say so. */
-const TIGHT = 0.5;
+/** The application's own data, and live jobs, need room too. Beyond this share of what is free, say so. */
+const TIGHT = 0.8;
 
 const UNFORCED = "or give --force to try anyway. Nothing was changed.";
 
@@ -106,23 +101,6 @@ export async function checkModules(session: Session, plan: Plan, progress: Progr
   return { ...plan, own, inLfs: [...inLfs] };
 }
 
-const total = (files: BoardFile[]) => files.reduce((sum, { bytes }) => sum + bytes.length, 0);
-
-/** The least RAM in which the upload can run: blocks on Espruino, and bytes on NodeMCU. */
-export function leastMemory(plan: Plan, board: { id: string; blockSize: number }): number {
-  const { language, scheduler, own } = plan;
-  if (language === "js") {
-    const code = mustRunFromRam(board.id) ? SCHEDULER_COPIES * total(scheduler) + total(own) : 0;
-    return WORKING_MEMORY.js + Math.ceil(code / board.blockSize);
-  }
-  // Comments, spaces and long names leave little or nothing behind.
-  const tokens = own.map(
-    ({ source }) => withoutComments(source.bytes, "lua").replace(/\s+|\B\w+/g, "").length,
-  );
-  const growth = plan.sampleBytecode ? 1 : LUA_GROWTH;
-  return tokens.reduce((sum, size) => sum + size, WORKING_MEMORY.lua + growth * total(scheduler));
-}
-
 /** `isFresh` says that no application runs on the board, so that what is free now is all there will be. */
 export async function checkMemory(
   session: Session,
@@ -133,18 +111,23 @@ export async function checkMemory(
   const { language, scheduler, force } = plan;
   const [now, blockSize] = (await session.text(session.dialect.memory)).split("|").map(Number);
   const free = isFresh ? now : Math.max(now, session.target.profile.memory * 1024);
-  const board = { id: session.boardId, blockSize };
-  const least = leastMemory(plan, board);
-  if (least <= TIGHT * free) return;
+  const ram = { blockSize, holdsCode: mustRunFromRam(session.boardId) };
+  const { least, most } = memoryFor(plan, ram);
+  if (most <= TIGHT * free) return;
   const unit = language === "js" ? "blocks of RAM" : "bytes of heap";
-  const figures = `${formatNumber(free)} ${unit} free, and this needs at least ${formatNumber(least)}`;
+  const figures = (needs: string): string => `${formatNumber(free)} ${unit} free, and this needs ${needs}`;
   const cure =
     language === "lua" && scheduler.length > 0
       ? "Prefer --lfs --luac luac.cross"
-      : "Make the application smaller";
-  if (least <= free || force) return progress.say(`RAM may run out: the board has ${figures}. ${cure}`);
-  if (plan.ignoresSchedulerSize && leastMemory({ ...plan, scheduler: [] }, board) <= free) {
-    return progress.say(`A real board would be refused: it has ${figures}. ${cure}`);
+      : plan.mentioned.includes("dstar_triage")
+        ? "Use the default policy, or make the application smaller"
+        : "Make the application smaller";
+  if (least <= free || force) {
+    return progress.say(`RAM may run out: the board has ${figures(`up to ${formatNumber(most)}`)}. ${cure}`);
   }
-  throw new RunError(`the board on ${session.port.path} has ${figures}. ${cure}, ${UNFORCED}`);
+  const problem = `has ${figures(`at least ${formatNumber(least)}`)}. ${cure}`;
+  if (plan.ignoresSchedulerSize && memoryFor({ ...plan, moduleSizes: new Map() }, ram).least <= free) {
+    return progress.say(`A real board would be refused: it ${problem}`);
+  }
+  throw new RunError(`the board on ${session.port.path} ${problem}, ${UNFORCED}`);
 }

@@ -26,6 +26,9 @@ import { Session } from "../serial/session";
 import { nodemcuLua53 } from "../virtual/nodemcu-console";
 import { BOOT_FILE, BOOT_PAUSE } from "./boot";
 
+/** The whole scheduler as source, for which a real ESP8266 has no heap. */
+const WHOLE = { virtual: true };
+
 vi.setConfig({ maxConcurrency: 16 });
 
 const AWKWARD = `"quotes" 'n' \\ ]] [[ ]==] }) <<1>> %41 \${x} é 日本 🙂`;
@@ -55,6 +58,7 @@ for (const kind of KINDS) {
 
         const code = application(language, `start ${AWKWARD}`);
         const result = await bench.flash(code, {
+          ...WHOLE,
           add: [join(folderWith({ "data.bin": everyByte }), "data.bin")],
         });
         const backup = `${BOOT_FILE[language]}.bak`;
@@ -105,7 +109,7 @@ for (const kind of KINDS) {
         const lossy = (text) =>
           text.replace(/[^]/g, (byte) => (random() < 1 / 4000 && ++dropped ? "" : byte));
         bench.toBoard = bench.fromBoard = lossy;
-        await bench.flash(application(language, "whole"));
+        await bench.flash(application(language, "whole"), WHOLE);
         expect(dropped).toBeGreaterThan(2);
         await bench.powerCycle();
         await bench.hears("whole");
@@ -150,7 +154,7 @@ for (const kind of KINDS) {
     test("a reset in mid-upload is recognised", () =>
       Bench.use(kind, async (bench) => {
         bench.when(/dstar',d,576|dstar.lua','a'/, () => bench.device.reset());
-        await expect(bench.flash(application(language, "x"))).rejects.toThrow(
+        await expect(bench.flash(application(language, "x"), WHOLE)).rejects.toThrow(
           `${bench.path} restarted in mid-run`,
         );
       }));
@@ -164,7 +168,7 @@ for (const kind of KINDS) {
           s.release(s.task({ cost: 5, deadline: 60000, run: () => print(greet({ name: "Zoë" })) }));`;
         const words =
           "export const greet = ({ name }: { name: string }, mark = '!') => `héllo ${name}${mark}`;";
-        const { files } = await bench.flash(code, { virtual: true }, { "words.ts": words }, "ts");
+        const { files } = await bench.flash(code, WHOLE, { "words.ts": words }, "ts");
         expect(files.map(({ name }) => name.replace(".lua", "")).slice(0, -1)).toEqual([
           "dstar",
           "dstar_dover",
@@ -227,14 +231,14 @@ describe.skipIf(!hasSocat).concurrent("flash", () => {
           writeFileSync(path, readFileSync(path).fill("-", 0, 1));
         return text;
       };
-      await expect(bench.flash(application("lua", "x"))).rejects.toThrow(
+      await expect(bench.flash(application("lua", "x"), WHOLE)).rejects.toThrow(
         /dstar_app.lua reads back .* unlike/,
       );
     }));
 
   test("does not boot code that the board's own Lua rejects", () =>
     Bench.use(ESP8266, async (bench) => {
-      await expect(bench.flash("print(7 // 2)")).rejects.toThrow(
+      await expect(bench.flash("print(7 // 2)", WHOLE)).rejects.toThrow(
         /cannot load dstar_app.lua.*dstar_app.lua:1/,
       );
     }));
@@ -255,7 +259,7 @@ describe.skipIf(!hasSocat).concurrent("flash", () => {
     () =>
       Bench.use(ESP32, async (bench) => {
         const luac = nodemcuLua53();
-        const { files } = await bench.flash(application("lua", "bytecode"), { luac });
+        const { files } = await bench.flash(application("lua", "bytecode"), { ...WHOLE, luac });
         expect(files.map(({ name }) => name)).toEqual(["dstar.lc", "dstar_app.lc", "init.lua"]);
         await bench.hears("bytecode");
         for (const other of nodemcuLuacs()
@@ -265,7 +269,7 @@ describe.skipIf(!hasSocat).concurrent("flash", () => {
             /cannot load what this luac/,
           );
         }
-        await bench.flash(application("lua", "source"));
+        await bench.flash(application("lua", "source"), WHOLE);
         await Session.use(bench.target, async (session) =>
           expect(await sizeOf(session, "dstar.lc")).toBeUndefined(),
         );

@@ -26,6 +26,7 @@ import {
   WATCH_APP,
 } from "./boot";
 import { checkFirmware, checkMemory, checkModules } from "./fit";
+import { fitForRam } from "./from-ram";
 import { checkKeptLfs, loadImage, needsLoading } from "./lfs";
 import { filesOf, type Plan } from "./plan";
 
@@ -105,7 +106,10 @@ async function install(
   progress: Progress,
 ): Promise<Omit<FlashResult, "output" | "crashed">> {
   await checkFirmware(session, planned);
-  const plan = await checkModules(session, planned, progress);
+  const checked = await checkModules(session, planned, progress);
+  const plan = mustRunFromRam(session.boardId)
+    ? { ...checked, scheduler: checked.scheduler.map(fitForRam) }
+    : checked;
   const { language } = plan;
   const boot = bootFileFor(session, plan);
   const startsAtBoot = boot.name !== WATCH_APP;

@@ -31,10 +31,22 @@ describe.concurrent("an ESP32 with Espruino", () => {
       await bench.hears("survived");
     }));
 
+  test("and reads each module's create afresh, so that a scheduler can be made after a compaction", () =>
+    Bench.wired(STAND_IN, async (bench) => {
+      const code = `var storage = require("Storage"), first = require("dstar").create({ policy: "triage" });
+        storage.write("log", "one"); storage.write("log", "two"); storage.compact();
+        [first, require("dstar").create()].forEach(function (s, index) {
+          s.release(s.task({ cost: 5, deadline: 60000, run: function () { print("ran", 100 + index); } }));
+        });`;
+      expect((await bench.flash(code)).crashed).toBe(false);
+      await bench.hears("ran 100");
+      await bench.hears("ran 101");
+    }));
+
   // Erasing a file clears every pointer into it.
   test.skipIf(LINUX.missing)("and on the real interpreter, nothing then points into Storage", RETRY, () =>
     Bench.wired(LINUX, async (bench) => {
-      const code = `var s = require("dstar").create({ policy: "edf", overhead: 1000 }), words = require("words");
+      const code = `var s = require("dstar").create({ policy: "triage", overhead: 1000 }), words = require("words");
         var task = s.task({ cost: 5, deadline: 60000, run: function () { print(words.say()); } });
         require("Storage").eraseAll();
         s.release(task);`;

@@ -4,6 +4,7 @@ import { addLibrary } from "../../sim/virtual/espruino/library";
 import { addPeripherals } from "../../sim/virtual/espruino/peripherals";
 import { bytesOf } from "../../sim/virtual/espruino/standins/kit";
 import { createStorage, type Flash } from "../../sim/virtual/espruino/storage";
+import { functionsIn } from "../flash/from-ram";
 import { hardwareOf, mustRunFromRam } from "../hardware";
 import type { BoardProfile } from "../profiles";
 
@@ -44,19 +45,27 @@ function addWatchdog(board: VirtualEspruino, chip: Chip): void {
     callback === kickWatchdog ? (keepKicking(ms), true) : setInterval(callback, ms, ...args);
 }
 
+/** Whether it is one function, taken to be dropped after its call, whose own functions ask to be copied to RAM. */
+function leavesNothingBehind(code: string): boolean {
+  const asksForRam = ({ node, outer }: ReturnType<typeof functionsIn>[number]): boolean =>
+    outer.length === 0 ? node.start === 1 : outer.length > 1 || code.startsWith('{"ram";', node.body.start);
+  return code.startsWith("(function") && functionsIn(code).every(asksForRam);
+}
+
 /** On an ESP32, notes which code runs from Storage, and crashes if Storage is then compacted. */
 function mapStorage(board: VirtualEspruino, chip: Chip, { crash }: Controls) {
   /** Strings that still point into Storage, with their files' names. */
   const mapped = new Map<unknown, string>();
   const running = new Set<string>();
   const storage = createStorage(board, chip.files, chip.flash);
-  const onEvaluate = (code: unknown) => void (mapped.has(code) && running.add(mapped.get(code)!));
+  const onEvaluate = (code: unknown) =>
+    void (mapped.has(code) && !leavesNothingBehind(code as string) && running.add(mapped.get(code)!));
   if (!mustRunFromRam(hardwareOf(chip.profile).id)) return { storage, onEvaluate };
 
   const { read } = storage;
   storage.read = (name, ...range) => {
     const text = read(name, ...range);
-    if (text && range.length === 0) mapped.set(text, name);
+    if (text) mapped.set(text, name);
     return text;
   };
   chip.flash.onCompact = () => {

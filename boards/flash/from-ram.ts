@@ -1,0 +1,44 @@
+/**
+ * For an Espruino on which no code may stay in Storage. Evaluated from RAM, a module's `create` would be held twice:
+ * as itself, and as the functions inside it. So it moves into a comment, from which each call reads it afresh, and
+ * those functions are marked to be copied.
+ */
+import type { AnyNode, Function as AnyFunction } from "acorn";
+import { ancestor } from "acorn-walk";
+import type { BoardFile } from "../serial/files";
+import { parseJs } from "./requires";
+
+/** The build has a `create` delete this member if it needs nothing from its module. */
+const SCOPES = '["\\xffsco"]';
+
+const isFunction = (node: AnyNode): boolean => node.type.includes("Function");
+
+/** Each function, with those that enclose it. */
+export function functionsIn(code: string): { node: AnyFunction; outer: AnyNode[] }[] {
+  const found: { node: AnyFunction; outer: AnyNode[] }[] = [];
+  ancestor(parseJs(code), {
+    Function: (node, _state, path) => void found.push({ node, outer: path.slice(0, -1).filter(isFunction) }),
+  });
+  return found;
+}
+
+/** A module of any other shape, as from another build, stays as it is. */
+export function fitForRam(module: BoardFile): BoardFile {
+  const code = module.bytes.toString("latin1").trimEnd();
+  if (!code.includes(SCOPES) || code.includes("\n")) return module;
+  const functions = functionsIn(code);
+  const length = ({ start, end }: AnyFunction): number => end - start;
+  const create = functions.map(({ node }) => node).sort((a, b) => length(b) - length(a))[0];
+  const openings = functions
+    .filter(({ outer }) => outer.length === 1 && outer[0] === create)
+    .map(({ node }) => node.body.start + 1)
+    .sort((a, b) => a - b);
+  const marked = [create.start, ...openings].map((from, at) => code.slice(from, openings[at] ?? create.end));
+
+  const moved = `(${marked.join('"ram";')})`;
+  const names = create.params.map(({ start, end }) => code.slice(start, end)).join();
+  const read = `require("Storage").read("${module.name}",2,${moved.length})`;
+  const stub = `function(${names}){var $_=eval(${read});delete $_${SCOPES};return $_(${names})}`;
+  const text = `//${moved}\n${code.slice(0, create.start)}${stub}${code.slice(create.end)}`;
+  return { name: module.name, bytes: Buffer.from(text, "latin1") };
+}
