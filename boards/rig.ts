@@ -111,8 +111,11 @@ export class Rig {
     const fields = Object.entries(options).map(
       ([key, value]) => key + separator + (typeof value === "string" ? `'${value}'` : value),
     );
-    // The last run's garbage is collected now, and not in the middle of the next.
-    await this.session.call(`_dt=0;${this.language === "js" ? "process.memory()" : "collectgarbage()"}`);
+    // The last run's garbage is collected now, and not in the middle of the next. A small board cannot hold two schedulers.
+    const collect = this.language === "js" ? "process.memory()" : "collectgarbage()";
+    await this.session.call(
+      `_dt=0;require('dstar').latest=${this.language === "js" ? "0" : "nil"};${collect}`,
+    );
     await this.session.call(`_dt=require('${SCRIPT}').open(require('dstar'),{${fields.join()}},${count})`);
   }
 

@@ -9,7 +9,7 @@ import { findProfile, PROFILES, toProfileFile } from "../profiles";
 import { QUIET } from "../serial/files";
 import { withVirtualBoard } from "../virtual";
 import { startNodemcuConsole } from "../virtual/nodemcu-console";
-import { builtInSuite, runHil } from ".";
+import { builtInSuite, modulesFor, runHil } from ".";
 import { paceOf } from "./pace";
 import { roomFor, roundJob, splitIntoParts } from "./parts";
 import { promisedIn } from "./promises";
@@ -346,4 +346,27 @@ test("rounding never makes a job easier", () => {
     deadline: 3250,
     value: 1300,
   });
+});
+
+test("a board gets only the modules that its run will load", () => {
+  const profile = findProfile("espruino-esp32c3");
+  const crowd = {
+    name: "crowd",
+    mustComplete: [],
+    jobs: [...Array(20).keys()].map((id) => job(`${id}`, 0, 1, 99)),
+  };
+  expect(modulesFor(builtInSuite(profile, "triage"), profile, "triage")).toEqual([
+    "dstar_triage",
+    "dstar_critical",
+  ]);
+  expect(modulesFor(scenarioOf(profile, "underload"), profile, "dstar")).toEqual([]);
+  expect(modulesFor([crowd], profile, "edf")).toEqual(["dstar_edf", "dstar_trees"]);
+});
+
+test("triage rescues the long job of every burst on a C3, and does not fall back on its loop", async () => {
+  const profile = findProfile("espruino-esp32c3");
+  const result = await withVirtualBoard(profile, { steadyClock: true }, (target) =>
+    runHil(target, scenarioOf(profile, "bursts"), { ...OPTIONS, policy: "triage" }, QUIET),
+  );
+  expect(failures(result)).toEqual([]);
 });

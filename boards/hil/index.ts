@@ -1,7 +1,7 @@
 /** Runs workloads with a board in the loop. */
+import { Few } from "../../firmware/pool";
 import { jobList } from "../../sim/job-list";
 import type { Ending, Microseconds, Points, Run, Workload } from "../../sim/model";
-import { optionalModulesFor } from "../../sim/optional-modules";
 import { runOnBoard, type BoardOptions } from "../../sim/virtual";
 import { ms, plural, printable } from "../../sim/workload/wording";
 import type { BoardProfile } from "../profiles";
@@ -80,12 +80,14 @@ const capacityFor = ({ peak }: Workload, profile: BoardProfile): number =>
   Math.min(peak + 4, roomFor(profile));
 
 /** The optional modules that the script will make the scheduler load. */
-function modulesFor(scenarios: Scenario[], profile: BoardProfile, policy: string): string[] {
-  const signs = scenarios.flatMap(({ jobs }) => [
-    `{ policy: "${policy}", capacity: ${capacityFor(jobList(jobs), profile)} }`,
-    jobs.some((job) => job.critical) ? "{ critical: true }" : "",
-  ]);
-  return optionalModulesFor(signs.join());
+export function modulesFor(scenarios: Scenario[], profile: BoardProfile, policy: string): string[] {
+  const hasCritical = scenarios.some(({ jobs }) => jobs.some((job) => job.critical));
+  // Triage keeps its jobs in lists of its own.
+  const needsTrees =
+    policy !== "triage" && scenarios.some(({ jobs }) => capacityFor(jobList(jobs), profile) >= Few.Slots);
+  return [policy !== "dstar" && policy, hasCritical && "critical", needsTrees && "trees"].flatMap((name) =>
+    name ? `dstar_${name}` : [],
+  );
 }
 
 function toRun(label: string, { jobs, endings, forgotten, slices }: Recording): Run {

@@ -18,10 +18,14 @@ import { lendTurns, returnTurns, takeTurn, windTurnsBack } from "./turns";
 const enum Waste {
   /** Lost jobs may take one part in this many of the processor, */
   Share = 32,
-  /** over a second. */
-  Credit = 10000,
-  /** A periodic job counts this many times over, since the same would happen again; and as many again with steps wasted. */
-  Periodic = 4,
+  /** over four seconds, so that a burst or two change nothing. */
+  Credit = 40000,
+  /** What is owed is forgotten after a second. */
+  Debt = 10000,
+  /** A periodic job counts this many times over, since the same would happen again; */
+  Periodic = 16,
+  /** and this many times that, with steps wasted. */
+  Started = 4,
 }
 
 const enum Hold {
@@ -33,7 +37,7 @@ const enum Hold {
 
 /** A step and its overhead. */
 const cushion = whole(margin / 2);
-const lossPrice = Waste.Share * Math.min(kernel.waste, Waste.Credit);
+const lossPrice = Waste.Share * Math.min(kernel.waste, Waste.Debt);
 const plan = createListPlan();
 const parking = createListParking(pool, Limit.Never);
 const triage = createTriage(pool, kernel.end, plan, parking);
@@ -135,10 +139,8 @@ function chargeLoss(task: RankedTask, job: JobRecord): void {
   if (queue.changes !== seenChanges && !isLooping) weigh();
   if (paidAt < time - Waste.Credit) paidAt = time - Waste.Credit;
   paidAt +=
-    task.priority && !isLooping
-      ? lossPrice * Waste.Periodic * (job.step > 1 ? Waste.Periodic : 1)
-      : lossPrice;
-  if (paidAt > time + Waste.Credit) paidAt = time + Waste.Credit;
+    task.priority && !isLooping ? lossPrice * Waste.Periodic * (job.step > 1 ? Waste.Started : 1) : lossPrice;
+  if (paidAt > time + Waste.Debt) paidAt = time + Waste.Debt;
 }
 
 /** Whether a job in the loop that is worth more than `value` must run before `time`. */
