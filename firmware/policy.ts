@@ -21,7 +21,7 @@ export interface Policy {
   /** Tells of a task that may release jobs. */
   declare?: (cost: Time, value: number) => void;
   /** On a board: a job was lost to overload, and has left its slot. */
-  noteLoss?: (task: TaskRecord, job: JobRecord) => void;
+  noteLoss?: (task: TaskRecord, job: JobRecord, now: Time) => void;
   /** On a board, between any two releases or drops: a job that must run before anything more is done. */
   urgentJob?: () => JobRecord | undefined;
   /** On a board: whether a period's job of one step may run ahead of the current job, unannounced. */

@@ -37,7 +37,7 @@ export function createListPlan(): Plan {
 
     remove: (job) => {
       if (job === plan.next) plan.shift();
-      else if (delist(plan, job)) plan.backlog -= remaining(job);
+      else if (delist(plan.next, job)) plan.backlog -= remaining(job);
     },
 
     admit: (job, now) => {
@@ -103,10 +103,11 @@ export function createListParking(pool: Pool, never: Time): Parking {
   return {
     insert: (job) => {
       let link: Link = pool;
-      while (link.next && isMoreUrgent(link.next, job)) link = link.next;
-      job.next = link.next;
+      let other = pool.next;
+      for (; other && isMoreUrgent(other, job); other = other.next) link = other;
+      job.next = other;
       link.next = job;
-      if (job.latestStart < pool.soonest) pool.soonest = job.latestStart;
+      if (link === pool) pool.soonest = job.latestStart;
     },
 
     remove: (job) => {

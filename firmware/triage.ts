@@ -63,11 +63,11 @@ export function createTriage(pool: Pool, abandon: Abandon, plan: Plan, parking: 
     stake = 0;
     while (late) {
       victim = plan.leastDense(late);
-      if (!victim || (!isLast && isLessDense(job, victim))) break;
+      if (!victim) break;
       const price = claim(victim, true);
       const isOutbid = price >= claim(job) - stake;
       stake += price;
-      if (isOutbid) break;
+      if (isOutbid || (!isLast && isLessDense(job, victim))) break;
       plan.remove(victim);
       victim.next = victims;
       victims = victim;

@@ -70,7 +70,7 @@ export function noteLoss(task: TaskRecord, job: JobRecord): void {
   paidAt += price;
   if (paidAt > now + Waste.Longest) paidAt = now + Waste.Longest;
   if (paidAt > now && current && !isDear) task.restsUntil = paidAt;
-  if (policy.noteLoss) policy.noteLoss(task, job);
+  if (policy.noteLoss) policy.noteLoss(task, job, now);
   if (!isOverloaded) setOverloaded(true);
 }
 

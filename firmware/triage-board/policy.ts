@@ -92,7 +92,11 @@ function startLoop(time: Ticks): void {
  * @inline
  */
 function waryStart(job: JobRecord, time: Ticks): Ticks {
-  return time + cushion < job.latestStart ? time + cushion : Math.max(job.latestStart, time - overhead);
+  return time + cushion < job.latestStart
+    ? time + cushion
+    : job.latestStart > time - overhead
+      ? job.latestStart
+      : time - overhead;
 }
 
 /** Time has gone to releases and drops. Whether the first job is past saving is left to the runtime. */
@@ -131,8 +135,7 @@ function takeRelease(job: JobRecord, ahead: Ticks): void {
   }
 }
 
-function chargeLoss(task: RankedTask, job: JobRecord): void {
-  const time = lastReading();
+function chargeLoss(task: RankedTask, job: JobRecord, time: Ticks): void {
   isWary = true;
   // It has waited in vain, or its own step was too long. No other order would have helped.
   if (job.step > 0 && time > job.deadline) return;
