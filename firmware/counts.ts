@@ -5,18 +5,31 @@ import type { JobRecord } from "./job";
 import { Limit, type Ticks } from "./limits";
 import type { TaskRecord, Terms } from "./task";
 
-/** Stops short of where a 32-bit sum would turn negative. */
-export function sum(a: number, b: number): number {
+function sumIn32Bits(a: number, b: number): number {
   return a < Limit.Never - b ? a + b : Limit.Never;
 }
 
+/**
+ * Stops short of where a 32-bit sum would turn negative.
+ * @inline
+ */
+export function sum(a: number, b: number): number {
+  return IS_JS ? Math.min(a + b, Limit.Never) : sumIn32Bits(a, b);
+}
+
 export function count(task: TaskRecord, code: Code, by: number): void {
-  task.counts[code] = IS_JS ? Math.min(task.counts[code] + by, Limit.Never) : sum(task.counts[code], by);
+  task.counts[code] = sum(task.counts[code], by);
 }
 
 /** @inline */
 export function noteLength(task: TaskRecord, ran: Ticks, longStep: Ticks): void {
   if (ran > longStep && task.counts[Code.LongSteps] < Limit.Never) task.counts[Code.LongSteps]++;
+}
+
+/** @inline */
+export function noteLongest(task: TaskRecord, ran: Ticks, longStep: Ticks): void {
+  if (ran > task.longestStep) task.longestStep = ran;
+  task.easyStep = Math.min(task.longestStep, task.cost, longStep);
 }
 
 /** Lua keeps a sum of values below Limit.Carry. */

@@ -6,7 +6,7 @@ import { kernel, lastReading, nextFree } from "./lent";
 import { noteTrade, passOver } from "./periods";
 import { ranking, rankSources, trade } from "./ranking";
 import { findSpare, recordStandIns, seat, spare, standIn, stepping, sweep } from "./runners";
-import { chooseAgain, isBusy, lookAgain } from "./turns";
+import { endCalmBy, isBusy, lookAgain } from "./choice";
 
 const { scheduler } = kernel;
 const { release, cancel, stats, stop: stopAll } = scheduler;
@@ -23,7 +23,7 @@ const releaseQuickly: Scheduler["release"] = (handle, argument, cost, deadline, 
       const arrival = job && job.arrival;
       if (job) seat(job);
       findSpare();
-      chooseAgain();
+      endCalmBy(0);
       if (nextFree[nextFree[spare]] === 0) {
         lookAgain();
         sweep();
@@ -62,10 +62,13 @@ export function disperse(isAll?: boolean): void {
 }
 
 scheduler.cancel = (handle) => {
+  if (!handle) return false;
+  // This may itself start the loop.
+  const now = kernel.rouse();
   let source = ranking.lower;
   while (source.lower && source !== (handle as unknown)) source = source.lower;
   if (source.lower) {
-    passOver(source, kernel.rouse(), true);
+    passOver(source, now, true);
     disperse();
   }
   return cancel(handle);

@@ -117,6 +117,16 @@ describe("the priority loop", () => {
     expect(completedIn(2000)).toBe(20);
   });
 
+  it.each([1e9, 2e9])(
+    "carries on when the date leaps to %d behind setTime's back, while it sleeps",
+    (date) => {
+      const { board, dear, completedIn } = overload(10_080);
+      board.setClock(date);
+      board.run(2000);
+      expect(completedIn(5000, dear)).toBe(50);
+    },
+  );
+
   it("loses nothing from a set that fits, soon after a stall", () => {
     const board = suite.open();
     const s = board.create();

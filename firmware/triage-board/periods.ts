@@ -50,12 +50,8 @@ export function passOver(source: RankedSource, now: Ticks, isAll?: boolean): boo
     count(task, Code.Skipped, periods);
     if (task.priority! < task.density!) blameTrade(task, now);
   }
-  source.nearAt = source.due;
-  source.latestStart = -Limit.Never;
-  if (source.due >= task.restsUntil) {
-    source.nearAt -= source.lead;
-    if (task.easySteps > 0) source.latestStart = source.due + source.slack;
-  }
+  source.latestStart =
+    source.due < task.restsUntil || task.easySteps === 0 ? -Limit.Never : source.due + source.slack;
   return source.due <= now;
 }
 

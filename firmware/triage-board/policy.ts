@@ -13,7 +13,8 @@ import { disperse, gather } from "./calls";
 import { noteTrade } from "./periods";
 import { isOverbooked, ranking, type RankedTask } from "./ranking";
 import { seat, seated, sweep, type Runner } from "./runners";
-import { lendTurns, returnTurns, takeTurn, windTurnsBack } from "./turns";
+import { lendTurns, lookAgain, returnTurns, windTurnsBack } from "./choice";
+import { takeTurn } from "./turns";
 
 const enum Waste {
   /** Lost jobs may take one part in this many of the processor, */
@@ -23,7 +24,7 @@ const enum Waste {
   /** What is owed is forgotten after a second. */
   Debt = 10000,
   /** A periodic job counts this many times over, since the same would happen again; */
-  Periodic = 16,
+  Periodic = 24,
   /** and this many times that, with steps wasted. */
   Started = 4,
 }
@@ -56,6 +57,7 @@ let isTooMuch = false;
 let seenChanges = 0;
 /** Ranking may take the same share as losses. */
 let rankAgainAt: Ticks = 0;
+let sweepAt: Ticks = 0;
 let heldUntil: Ticks = -Limit.Wrap;
 
 /**
@@ -124,7 +126,11 @@ function takeRelease(job: JobRecord, ahead: Ticks): void {
     if (pool.next) growWary();
   } else if (isLooping) {
     seat(job);
-    sweep();
+    // An onDrop that releases brings the dispatcher back, so the loop must get time for a step in between.
+    if (lastReading() >= sweepAt) {
+      sweepAt = lastReading() + cushion;
+      sweep();
+    }
   } else {
     const time = lastReading();
     slip += slipEach;
@@ -175,8 +181,9 @@ export const policy: Policy = {
   },
 
   withdraw: (job) => {
-    if (isLooping) delist(seated, job as Runner);
-    else withdraw(job);
+    if (!isLooping) return withdraw(job);
+    lookAgain();
+    delist(seated, job as Runner);
   },
 
   noteLoss: chargeLoss,
@@ -199,10 +206,9 @@ export const policy: Policy = {
   windBack: () => {
     paidAt = Math.max(paidAt, 0) - Limit.Wrap;
     heldUntil = Math.max(heldUntil, 0) - Limit.Wrap;
-    rankAgainAt = 0;
+    rankAgainAt = sweepAt = 0;
     for (let source = ranking.lower; source.lower; source = source.lower) {
       source.due -= Limit.Wrap;
-      source.nearAt = source.due;
       source.latestStart = source.task.restsUntil = -Limit.Never;
     }
     noteTrade(0);

@@ -2,11 +2,11 @@
  * The order in which the priority loop serves periodic sources: the densest first. The first few, while their load
  * fits, then trade places so that the shortest deadline leads, which lets more of their jobs finish.
  */
-import { IS_JS, whole } from "../integers";
+import { IS_JS } from "../integers";
 import type { Link } from "../job";
 import { Limit, type Ticks } from "../limits";
 import type { SourceRecord, TaskRecord } from "../task";
-import { longStep, overhead, queue } from "./lent";
+import { overhead, queue } from "./lent";
 import type { Runner } from "./runners";
 
 const enum Load {
@@ -20,8 +20,6 @@ const enum Most {
   Traded = 6,
   /** A task that is this many times less dense than the first could not gain what it would put at risk. */
   Spread = 32,
-  /** The turns on either side of a step can take this many overheads, if they end one job and turn one away. */
-  Overheads = 5,
   /** Times Load.Full, it fits in 32 bits. */
   Scaled = 200000,
 }
@@ -46,16 +44,12 @@ export interface RankedSource extends Runner {
   period: Ticks;
   /** How late a period's job may start. Only the latest period gets one. */
   slack: Ticks;
-  /** With little slack, a lower job's step would make it late. So none starts in its lead, from `nearAt`. */
-  lead: Ticks;
-  nearAt: Ticks;
   /** The source that comes next. */
   lower: RankedSource;
 }
 
 /** Stands behind the last source. It is below any priority, always due, and always late. */
 const stop = {
-  nearAt: -Limit.Never,
   due: -Limit.Never,
   priority: -2,
   latestStart: -Limit.Never,
@@ -160,15 +154,11 @@ export function trade(most: number): void {
 function takeOn(source: RankedSource): void {
   const { task, period } = source;
   task.priority = task.density = ratio(task.worth, task.reserve);
-  source.nearAt = source.due;
   source.latestStart = task.restsUntil = -Limit.Never;
   source.slot = 0;
   source.step = 0;
   // The turn that starts a job is paid for.
   source.slack = Math.min(task.window - task.reserve + overhead, period - 1);
-  // The others keep at least half of the time that it leaves.
-  const lead = Math.min(longStep + Most.Overheads * overhead - source.slack, (period - task.reserve) / 2);
-  source.lead = lead > 0 ? whole(lead) : 0;
   rank(source);
 }
 

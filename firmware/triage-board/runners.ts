@@ -45,6 +45,14 @@ export function isLate(job: Runner, now: Ticks): boolean {
   return job.step === 0 ? now > job.latestStart + overhead : now + job.cost - job.used > job.deadline;
 }
 
+/**
+ * Once a job has started, it goes on for as long as it could finish with no overhead at all.
+ * @inline
+ */
+export function updateLatestStart(job: Runner): void {
+  job.latestStart = job.deadline - job.cost + job.used;
+}
+
 /** For a source whose job is in its first step, or has just had it. */
 export function pushStandIn(source: RankedSource): void {
   source.slot = spare;
@@ -61,7 +69,6 @@ export function pushStandIn(source: RankedSource): void {
 /** @inline */
 export function nextPeriod(source: RankedSource): void {
   source.due += source.period;
-  source.nearAt = source.due - source.lead;
   source.latestStart = source.due + source.slack;
 }
 

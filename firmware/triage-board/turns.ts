@@ -3,160 +3,28 @@
  * runs a step of the job with the highest priority that can still finish. It takes its turns while the dispatcher sleeps.
  */
 import { Code } from "../codes";
-import { countPlain, noteLength } from "../counts";
-import type { JobRecord } from "../job";
+import { countPlain, noteLength, noteLongest } from "../counts";
 import { IS_JS } from "../integers";
-import { isLeap, Limit, type Ticks } from "../limits";
+import { isLeap, type Ticks } from "../limits";
 import type { TaskRecord } from "../task";
-import { kernel, lastReading, longStep, margin, nextFree, queue, readClock, setTimer, yieldTo } from "./lent";
-import { checkTrade, isTradeTooDear, noteTrade, noteWaste, passOver } from "./periods";
-import { onIdle } from "./policy";
-import { ranking, trade, traded, type RankedSource } from "./ranking";
+import { calmUntil, endCalmBy, lookAgain, pick } from "./choice";
+import { kernel, longStep, margin, nextFree, readClock, yieldTo } from "./lent";
+import type { RankedSource } from "./ranking";
 import {
   findSpare,
-  isLate,
   nextPeriod,
   popStandIn,
   pushStandIn,
-  recordStandIns,
-  seated,
-  seatPeriod,
   setStepping,
   spare,
-  standIn,
   stepping,
-  sweep,
   unseat,
+  updateLatestStart,
   type Runner,
 } from "./runners";
 
-const enum Look {
-  /** A closer look comes every half second, to check the clock and whatever no turn comes to. */
-  Every = 5000,
-}
-
-/** Before this time the first job that is ready just runs, unless it is past its latest start. */
-let quietUntil: Ticks = 0;
-/** Before this time, nothing gets ahead of the job that has had the last step. */
-let calmUntil: Ticks = 0;
+/** The job that has had the last step, and has more. */
 let ongoing: Runner;
-let checkAt: Ticks = 0;
-/** When the dispatcher must have a turn. */
-let lentUntil: Ticks = 0;
-/** When the loop wants its next turn. */
-let readyAt: Ticks = 0;
-/** The dispatcher sleeps, and the next turn is the loop's. */
-export let isLent = false;
-/** Nor is the loop asleep. */
-export let isBusy = false;
-
-/** @inline */
-export function lookAgain(): void {
-  quietUntil = calmUntil = readyAt = 0;
-}
-
-/** @inline */
-export function chooseAgain(): void {
-  calmUntil = 0;
-}
-
-/** @inline */
-export function windTurnsBack(): void {
-  checkAt = 0;
-  lookAgain();
-}
-
-/** @inline */
-export function lendTurns(): Ticks {
-  const { overrunning } = kernel;
-  isLent = true;
-  lentUntil = queue.next.due < Limit.Wrap ? queue.next.due : Limit.Wrap;
-  if (overrunning.next && overrunning.next.deadline < lentUntil) lentUntil = overrunning.next.deadline;
-  // Sources that keep falling due must not keep the loop from every step.
-  if (lentUntil <= lastReading()) lentUntil = lastReading() + 1;
-  quietUntil = 0;
-  return seated.next || standIn ? 0 : readyAt;
-}
-
-/** Returns the job that is in its step, which the dispatcher is to end. */
-export function returnTurns(): JobRecord | undefined {
-  recordStandIns();
-  const job = stepping;
-  setStepping(undefined);
-  isLent = isBusy = false;
-  lookAgain();
-  return job;
-}
-
-/** The last before a step of a job with a record. With none, asks for another turn. */
-function announce(job: Runner | undefined): Runner | undefined {
-  // An onDrop may have called the scheduler, which has then asked for a turn of its own.
-  if (!isLent) return undefined;
-  if (!job) yieldTo(takeTurn);
-  else if (job.task.observe) job.task.observe(Code.Start, job, lastReading());
-  return job;
-}
-
-/** For the job with the highest priority, which has a slot. */
-function proceed(job: Runner, now: Ticks): Runner | undefined {
-  if (!isLate(job, now)) {
-    // Once it has started, it goes on for as long as it could finish with no overhead at all.
-    if (job.step > 0 && !job.task.observe) job.latestStart = job.deadline - job.cost + job.used;
-    return job.period ? job : announce(job);
-  }
-  quietUntil = 0;
-  if (job.step > 0 && job.task.priority) noteWaste(job.task, now);
-  recordStandIns();
-  kernel.end(seated.next!, Code.Missed);
-  return announce(undefined);
-}
-
-/** The closer look. Returns the job to run a step of, or nothing if the turn is over. */
-function choose(now: Ticks): Runner | undefined {
-  quietUntil = calmUntil = 0;
-  if (now >= lentUntil) {
-    returnTurns();
-    return void kernel.wake();
-  }
-  if (now >= checkAt) {
-    checkAt = now + Look.Every;
-    checkTrade(now);
-    if (seated.next) {
-      recordStandIns();
-      sweep();
-      if (!isLent) return;
-    }
-  }
-  if (isTradeTooDear) {
-    noteTrade(now);
-    recordStandIns();
-    trade(traded - 1);
-  }
-  findSpare();
-  const hasRoom = nextFree[spare] !== 0;
-  if (hasRoom) quietUntil = checkAt < lentUntil ? checkAt : lentUntil;
-  const floor = seated.next ? seated.next.priority : -1;
-  let soonest: Ticks = Limit.Wrap;
-  for (let source = ranking.lower; source.priority > floor; source = source.lower) {
-    if (source.due <= now) {
-      if (source.slot > 0) return proceed(source, now);
-      if (now <= source.latestStart || passOver(source, now, source.due < source.task.restsUntil)) {
-        if (hasRoom && source.task.easySteps > 0) return source;
-        quietUntil = 0;
-        recordStandIns();
-        nextPeriod(source);
-        return announce(seatPeriod(source, source.due - source.period));
-      }
-    }
-    if (source.due < soonest) soonest = source.due;
-    if (source.nearAt <= now && soonest < lentUntil) return void setTimer(soonest - now, takeTurn);
-  }
-  if (seated.next) return proceed(seated.next, now);
-  readyAt = soonest;
-  isBusy = false;
-  onIdle(now);
-  return void kernel.sleep();
-}
 
 /**
  * For a job that has a slot, and has completed.
@@ -172,6 +40,14 @@ function finish(job: Runner): void {
     kernel.end(job, Code.Completed, 0);
     findSpare();
   }
+}
+
+/**
+ * A change of date counts as one.
+ * @inline
+ */
+function isRecord(task: TaskRecord, ran: Ticks): boolean {
+  return (IS_JS ? ran >>> 0 : ran) > task.longestStep;
 }
 
 /** Ends any step but the usual ones. What the loop cannot settle, the dispatcher does. */
@@ -192,23 +68,38 @@ function endStep(task: TaskRecord, started: Ticks, ran: Ticks, result: unknown):
     kernel.rouse();
     return kernel.endStep(task, ran, result);
   }
-  if (ran > task.longestStep) task.longestStep = ran;
+  if (ran > task.longestStep) noteLongest(task, ran, longStep);
   noteLength(task, ran, longStep);
   job.used += ran;
   setStepping(undefined);
   if (result) {
     job.latestStart += ran;
-    ongoing = job;
+    carryOn(job);
     return yieldTo(goOn);
   }
   finish(job);
   yieldTo(takeTurn);
 }
 
+/**
+ * While nothing gets ahead of it, it is not asked whether it can still finish.
+ * @inline
+ */
+function carryOn(job: Runner): void {
+  ongoing = job;
+  endCalmBy(job.deadline);
+}
+
+/** The calm is over. Unless the application has ended it, the ongoing job is still what it was. */
+function leaveOff(now: Ticks): void {
+  if (calmUntil > 0) updateLatestStart(ongoing);
+  takeTurn(now);
+}
+
 /** A turn for the ongoing job. */
 function goOn(isChosen?: boolean): void {
   const started = readClock();
-  if ((started >= calmUntil || started > ongoing.latestStart) && !isChosen) return takeTurn(started);
+  if (started >= calmUntil && !isChosen) return leaveOff(started);
   const { task } = ongoing;
   let result: unknown;
   setStepping(ongoing);
@@ -223,45 +114,30 @@ function goOn(isChosen?: boolean): void {
   if (
     result !== true ||
     ongoing !== stepping ||
-    ran > task.longestStep ||
-    (IS_JS && ran < 0) ||
+    isRecord(task, ran) ||
     ongoing.step >= task.easySteps ||
     ongoing.used >= ongoing.cost
-  ) {
+  )
     return endStep(task, started, ran, result);
-  }
   noteLength(task, ran, longStep);
   ongoing.used += ran;
-  ongoing.latestStart += ran;
   setStepping(undefined);
   yieldTo(goOn);
 }
 
 /** It is given the time if that has just been read. */
 export function takeTurn(time?: Ticks): void {
-  let started = time || readClock();
-  let job = ranking.lower;
-  calmUntil = quietUntil;
-  for (; job.nearAt > started; job = job.lower) if (job.nearAt < calmUntil) calmUntil = job.nearAt;
-  if (seated.next && seated.next.priority >= job.priority) {
-    job = seated.next as RankedSource;
-    if (job.task.observe) quietUntil = 0;
-  } else if (job.due > started && started < quietUntil) {
-    return setTimer((job.due < calmUntil ? job.due : calmUntil) - started, takeTurn);
-  }
-  isBusy = true;
-  if (started > job.latestStart || started >= quietUntil) {
-    job = choose(started === lastReading() ? started : kernel.tick()) as RankedSource;
-    if (!job) return;
-  }
+  if (!time) time = readClock();
+  const job = pick(time);
+  if (!job) return;
   if (job.slot > 0) {
-    ongoing = job;
+    carryOn(job);
     return goOn(true);
   }
   const { task } = job;
   let result: unknown;
   setStepping(job);
-  started = readClock();
+  const started = readClock();
   try {
     result = task.body(0, job.argument, spare);
   } catch (error) {
@@ -271,15 +147,14 @@ export function takeTurn(time?: Ticks): void {
   if (
     result ||
     job !== stepping ||
-    ran > task.longestStep ||
-    (IS_JS && ran < 0) ||
-    started + ran > job.due + task.window
+    isRecord(task, ran) ||
+    started + ran > (job as RankedSource).due + task.window
   ) {
     return endStep(task, started, ran, result);
   }
   noteLength(task, ran, longStep);
   countPlain(task);
-  nextPeriod(job);
+  nextPeriod(job as RankedSource);
   setStepping(undefined);
   yieldTo(takeTurn);
 }
