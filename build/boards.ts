@@ -19,10 +19,10 @@ export const ENTRIES: Record<string, string> = {
 };
 for (const [platform, extension] of Object.entries({ espruino: "js", nodemcu: "lua" })) {
   ENTRIES[`${platform}/dstar.${extension}`] = `hal/${platform}/main.ts`;
-  for (const name of ["learn", "pins", "wait"]) {
+  for (const name of ["learn", "pins", "triage", "wait"]) {
     ENTRIES[`${platform}/dstar_${name}.${extension}`] = `hal/${platform}/${name}.ts`;
   }
-  for (const name of ["critical", "dover", "edf", "timers", "trace", "trees", "triage"]) {
+  for (const name of ["critical", "dover", "edf", "timers", "trace", "trees"]) {
     ENTRIES[`${platform}/dstar_${name}.${extension}`] = `hal/modules/${name}.ts`;
   }
 }

@@ -53,7 +53,7 @@ export interface Kernel {
   yieldTo: (callback: () => void) => void;
   wake: () => void;
   sleep: () => void;
-  readClock: () => Ticks;
+  clock: unknown;
   firstFree: () => number;
   nextFree: Ints;
   isOwn: (task: TaskRecord) => unknown;

@@ -18,6 +18,8 @@ export declare const allocate: Allocate;
 
 /** Whole ticks from 0 at the start. No counter's wrap shows, but a change of the date may. */
 export declare function readClock(): Ticks;
+/** What the port's own entry for triage needs, to read the same clock. */
+export declare const clock: unknown;
 /**
  * Returns `reading`, unless it is before `earliest` or long after `latest`. Then the date has changed, and the
  * clock is set to `likeliest`, which is returned.

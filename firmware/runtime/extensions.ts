@@ -3,7 +3,7 @@ import { demand } from "../checks";
 import { createDstar } from "../dstar";
 import type { Extension } from "../kernel";
 import type { Policy } from "../policy";
-import { allocate, load, log, readClock, setTimer, yieldTo } from "../port";
+import { allocate, clock, load, log, setTimer, yieldTo } from "../port";
 import { now, tick } from "./clock";
 import { rest, rouse, sleep, wake } from "./dispatcher";
 import { end, withdraw } from "./endings";
@@ -57,7 +57,7 @@ export function extension<Made>(name: string, setting?: unknown): Made {
       },
       wake,
       sleep,
-      readClock: () => readClock(),
+      clock,
       firstFree: () => free,
       nextFree,
       isOwn: (task) => isOwn(task),

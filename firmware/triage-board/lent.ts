@@ -3,9 +3,11 @@
  * those in ../runtime.
  */
 import type { Kernel } from "../kernel";
+import type { Ticks } from "../limits";
 
-/** The argument of `create`. */
 declare const given: Kernel;
+/** The port's `readClock`. */
+declare const readTime: () => Ticks;
 
 export const kernel = given;
 export const pool = kernel.pool;
@@ -13,7 +15,7 @@ export const queue = kernel.queue;
 export const nextFree = kernel.nextFree;
 export const overhead = kernel.overhead;
 export const margin = kernel.margin;
-export const readClock = kernel.readClock;
+export const readClock = readTime;
 export const setTimer = kernel.setTimer;
 export const lastReading = kernel.now;
 export const yieldTo = kernel.yieldTo;

@@ -11,7 +11,7 @@ import { createListParking, createListPlan } from "../triage-plan";
 import { kernel, lastReading, margin, overhead, pool, queue } from "./lent";
 import { disperse, gather } from "./calls";
 import { noteTrade } from "./periods";
-import { isOverbooked, ranking, type RankedTask } from "./ranking";
+import { isTooMuch, ranking, weighSources, type RankedTask } from "./ranking";
 import { seat, seated, sweep, type Runner } from "./runners";
 import { lendTurns, lookAgain, returnTurns, windTurnsBack } from "./choice";
 import { takeTurn } from "./turns";
@@ -19,12 +19,12 @@ import { takeTurn } from "./turns";
 const enum Waste {
   /** Lost jobs may take one part in this many of the processor, */
   Share = 32,
-  /** over four seconds, so that a burst or two change nothing. */
+  /** over four seconds, so that a burst or two of sporadic jobs change nothing. */
   Credit = 40000,
   /** What is owed is forgotten after a second. */
   Debt = 10000,
   /** A periodic job counts this many times over, since the same would happen again; */
-  Periodic = 24,
+  Periodic = 40,
   /** and this many times that, with steps wasted. */
   Started = 4,
 }
@@ -52,8 +52,7 @@ let slip: Ticks = 0;
 const slipEach = kernel.waste + whole(cushion / 16);
 /** When the jobs that were lost will have been paid for, out of their share. */
 let paidAt: Ticks = -Limit.Wrap;
-/** What the periodic tasks ask for, as of the queue's count of changes. */
-let isTooMuch = false;
+/** The queue's count of changes, when its sources were last weighed. */
 let seenChanges = 0;
 /** Ranking may take the same share as losses. */
 let rankAgainAt: Ticks = 0;
@@ -75,7 +74,7 @@ export function onIdle(time: Ticks): void {
 
 function weigh(): void {
   seenChanges = queue.changes;
-  isTooMuch = isOverbooked();
+  weighSources();
 }
 
 function startLoop(time: Ticks): void {
@@ -131,6 +130,9 @@ function takeRelease(job: JobRecord, ahead: Ticks): void {
       sweepAt = lastReading() + cushion;
       sweep();
     }
+  } else if (!plan.next && lastReading() >= paidAt) {
+    isWary = false;
+    taskRelease(job, ahead);
   } else {
     const time = lastReading();
     slip += slipEach;
@@ -144,7 +146,7 @@ function takeRelease(job: JobRecord, ahead: Ticks): void {
 function chargeLoss(task: RankedTask, job: JobRecord, time: Ticks): void {
   isWary = true;
   // It has waited in vain, or its own step was too long. No other order would have helped.
-  if (job.step > 0 && time > job.deadline) return;
+  if (job.step > 0 && time > job.deadline && (kernel.running() !== false || job.used > job.cost)) return;
   if (queue.changes !== seenChanges && !isLooping) weigh();
   if (paidAt < time - Waste.Credit) paidAt = time - Waste.Credit;
   paidAt +=
@@ -169,11 +171,7 @@ function isLoopRescuing(value: number, time: Ticks): boolean {
 
 export const policy: Policy = {
   taskRelease: takeRelease,
-
-  taskCompletion: (time) => {
-    taskCompletion(time);
-    if (isWary && !pool.current) isWary = time < paidAt;
-  },
+  taskCompletion,
 
   timerInterrupt: (job, ahead) => {
     const time = ahead - margin;

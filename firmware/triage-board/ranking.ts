@@ -18,7 +18,7 @@ const enum Load {
 const enum Most {
   /** Trading takes time in proportion to the square of this. */
   Traded = 6,
-  /** A task that is this many times less dense than the first could not gain what it would put at risk. */
+  /** In overload, a task that is this many times less dense than the first could not gain what it would put at risk. */
   Spread = 32,
   /** Times Load.Full, it fits in 32 bits. */
   Scaled = 200000,
@@ -56,6 +56,8 @@ const stop = {
 } as RankedSource;
 /** Its `lower` is the source with the highest priority. */
 export const ranking = { lower: stop } as RankedSource;
+/** The periodic sources ask for more than the whole processor. */
+export let isTooMuch = false;
 /** How many of the first sources have traded places. */
 export let traded = 0;
 
@@ -77,10 +79,10 @@ function isPeriodic(source: SourceRecord): boolean {
 }
 
 /**
- * Whether the periodic sources in the queue ask for more than the whole processor.
+ * For the sources in the queue.
  * @inline
  */
-export function isOverbooked(): boolean {
+export function weighSources(): void {
   let load = 0;
   for (let source = queue.next; source.next && load <= Load.Full; source = source.next) {
     if (isPeriodic(source)) {
@@ -89,7 +91,7 @@ export function isOverbooked(): boolean {
       load = ratio(task.reserve, source.period) + load;
     }
   }
-  return load > Load.Full;
+  isTooMuch = load > Load.Full;
 }
 
 function rank(source: RankedSource): void {
@@ -141,7 +143,7 @@ export function trade(most: number): void {
   let load = 0;
   for (source = ranking.lower; source.lower && traded < most; source = source.lower) {
     load = ratio(source.task.reserve, source.period) + load;
-    if (load > Load.Traded || source.priority < ranking.lower.priority / Most.Spread) break;
+    if (load > Load.Traded || (isTooMuch && source.priority < ranking.lower.priority / Most.Spread)) break;
     // Of equal densities too, the earlier must be the higher.
     source.task.priority! += most - traded;
     traded++;

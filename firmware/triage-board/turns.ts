@@ -43,11 +43,11 @@ function finish(job: Runner): void {
 }
 
 /**
- * A change of date counts as one.
+ * A change of date counts as longer.
  * @inline
  */
-function isRecord(task: TaskRecord, ran: Ticks): boolean {
-  return (IS_JS ? ran >>> 0 : ran) > task.longestStep;
+function isLonger(ran: Ticks, limit: Ticks): boolean {
+  return (IS_JS ? ran >>> 0 : ran) > limit;
 }
 
 /** Ends any step but the usual ones. What the loop cannot settle, the dispatcher does. */
@@ -114,12 +114,11 @@ function goOn(isChosen?: boolean): void {
   if (
     result !== true ||
     ongoing !== stepping ||
-    isRecord(task, ran) ||
+    isLonger(ran, task.easyStep) ||
     ongoing.step >= task.easySteps ||
     ongoing.used >= ongoing.cost
   )
     return endStep(task, started, ran, result);
-  noteLength(task, ran, longStep);
   ongoing.used += ran;
   setStepping(undefined);
   yieldTo(goOn);
@@ -147,7 +146,7 @@ export function takeTurn(time?: Ticks): void {
   if (
     result ||
     job !== stepping ||
-    isRecord(task, ran) ||
+    isLonger(ran, task.longestStep) ||
     started + ran > (job as RankedSource).due + task.window
   ) {
     return endStep(task, started, ran, result);

@@ -17,7 +17,7 @@ const readDate = getTime;
 const startTimeout = setTimeout;
 
 // Half a tick back, so that cutting off the fraction rounds to the nearest.
-const clock: Clock = { origin: readDate() * 1e4 - 0.5 };
+export const clock: Clock = { origin: readDate() * 1e4 - 0.5 };
 library.clocks.push(clock);
 let timeout: number | undefined;
 

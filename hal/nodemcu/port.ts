@@ -70,6 +70,8 @@ export function readClock(): Ticks {
   return baseTime + Math.floor(micros / 100);
 }
 
+export const clock = readClock;
+
 /** The clock goes back only if the counter has gone all the way round, while nothing was due. */
 export function believe(reading: Ticks, earliest: Ticks, likeliest: Ticks, _latest: Ticks): Ticks {
   if (reading >= earliest || armed > 0) return reading;
