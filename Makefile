@@ -9,7 +9,9 @@ build: $(MODULES)
 demo: build
 	@$(BIN)/tsx examples/demo.ts
 
-test: tools build lint test-node test-lua
+test: tools $(MODULES)
+	@$(MAKE) --no-print-directory -j2 build lint
+	@$(MAKE) --no-print-directory test-node test-lua
 
 lint: $(MODULES)
 	$(BIN)/eslint .
