@@ -27,3 +27,16 @@ test.each([
   expect(() => checkSize(name, built.padEnd(limit))).not.toThrow();
   expect(() => checkSize(name, built.padEnd(limit + 1))).toThrow(`its limit is ${limit}`);
 });
+
+test("an optional module's create has its own copy of the module's variables, and no outer scope", async () => {
+  const code = await buildFile(
+    "x.js",
+    "entry.ts",
+    only("let calls = 0; export const create = () => { return () => ++calls; };"),
+  );
+  const exports: any = {};
+  new Function("exports", code)(exports);
+  const [first, second] = [exports.create(), exports.create()];
+  expect([first(), first(), second()]).toEqual([1, 2, 1]);
+  expect(code).toContain('["\\xffsco"]');
+});

@@ -50,6 +50,12 @@ const givesFigures = (definition: Shape | undefined): boolean =>
 
 const isFew = (capacity: Shape): boolean => capacity.kind === "literal" && Number(capacity.value) <= FEW;
 
+/** Triage keeps its jobs in lists of its own. */
+function namesOnlyTriage(usage: Usage): boolean {
+  const policies = valuesOf(usage, "policy");
+  return policies.length > 0 && policies.every((one) => one.kind === "literal" && one.value === "triage");
+}
+
 const SIGNS: Record<string, (usage: Usage) => boolean> = {
   dstar_dover: (usage) => mayChoose(usage, "dover"),
   dstar_edf: (usage) => mayChoose(usage, "edf"),
@@ -62,7 +68,8 @@ const SIGNS: Record<string, (usage: Usage) => boolean> = {
     uses(usage, "after") || uses(usage, "setPeriod") || mayGet(usage, "every", (args) => args.length > 3),
   dstar_wait: (usage) => uses(usage, "sleep") || uses(usage, "wait") || sets(usage, "wait"),
   dstar_learn: (usage) => mayGet(usage, "task", ([definition]) => !givesFigures(definition)),
-  dstar_trees: (usage) => !valuesOf(usage, "capacity").every(isFew) || hasUnseenOptions(usage),
+  dstar_trees: (usage) =>
+    (!valuesOf(usage, "capacity").every(isFew) && !namesOnlyTriage(usage)) || hasUnseenOptions(usage),
 };
 
 /** The optional modules that some JavaScript or Lua may cause to be loaded. */

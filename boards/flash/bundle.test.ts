@@ -123,3 +123,13 @@ test("dstar bundle prints it, and writes over none of its inputs", async () => {
     JS["modules/words.js"],
   ]);
 });
+
+test("a bundle says when its scheduler is too much for a C3", async () => {
+  const notesFor = async (policy, board) =>
+    (await make({ "app.js": `require("dstar").create({ policy: "${policy}" })` }, board)).notes.join();
+  expect(await notesFor("triage", "espruino-esp32c3")).toMatch(
+    /and the board has 4,095\. dstar flash needs less/,
+  );
+  expect(await notesFor("dstar", "espruino-esp32c3")).toBe("");
+  expect(await notesFor("triage", "espruino-esp32")).toBe("");
+});

@@ -67,6 +67,10 @@ export interface Plan {
   ignoresSchedulerSize: boolean;
 }
 
+/** Calibrated or not, but with no less heap than the built-in one. */
+const isUsualEsp8266 = ({ platform, memory }: BoardProfile): boolean =>
+  platform === "nodemcu-esp8266" && memory >= findProfile(platform).memory;
+
 export const filesOf = ({ scheduler, own, added }: Plan): BoardFile[] => [...scheduler, ...own, ...added];
 
 /** The source of each of the scheduler's modules that is in use, by name. */
@@ -145,6 +149,6 @@ export async function planFlash(file: string, profile: BoardProfile, options: Fl
     sampleBytecode,
     compiled,
     force,
-    ignoresSchedulerSize: Boolean(options.virtual) && profile === findProfile("nodemcu-esp8266"),
+    ignoresSchedulerSize: Boolean(options.virtual) && isUsualEsp8266(profile),
   };
 }
