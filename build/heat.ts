@@ -18,8 +18,10 @@ const HEAT: Record<string, number> = {
   // The priority loop.
   takeTurn: 4,
   goOn: 6,
-  endStep: 2,
-  finish: 1,
+  endOngoingStep: 2,
+  runPeriod: 3,
+  endStep: 1,
+  pushStandIn: 1,
   choose: 1,
   // Triage's offers.
   takeRelease: 4,

@@ -26,8 +26,12 @@ export function noteLength(task: TaskRecord, ran: Ticks, longStep: Ticks): void 
   if (ran > longStep && task.counts[Code.LongSteps] < Limit.Never) task.counts[Code.LongSteps]++;
 }
 
-/** @inline */
-export function noteLongest(task: TaskRecord, ran: Ticks, longStep: Ticks): void {
+/**
+ * For any step. One that is no longer than `easyStep` can do without.
+ * @inline
+ */
+export function noteStep(task: TaskRecord, ran: Ticks, longStep: Ticks): void {
+  if (ran > longStep) count(task, Code.LongSteps, 1);
   if (ran > task.longestStep) task.longestStep = ran;
   task.easyStep = Math.min(task.longestStep, task.cost, longStep);
 }

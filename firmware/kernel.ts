@@ -49,11 +49,9 @@ export interface Kernel {
 
   // For a policy that takes turns of its own.
   overrunning: Link;
-  setTimer: (delay: Ticks, callback: () => void) => void;
-  yieldTo: (callback: () => void) => void;
   wake: () => void;
   sleep: () => void;
-  clock: unknown;
+  timing: unknown;
   firstFree: () => number;
   nextFree: Ints;
   isOwn: (task: TaskRecord) => unknown;

@@ -30,3 +30,11 @@ export const enum Limit {
 export function isLeap(passed: Ticks): unknown {
   return IS_JS ? passed >>> 19 : passed < 0;
 }
+
+/**
+ * Whether a step took more than `limit`. One in which the date went back counts as longer.
+ * @inline
+ */
+export function isLonger(ran: Ticks, limit: Ticks): boolean {
+  return (IS_JS ? ran >>> 0 : ran) > limit;
+}

@@ -18,8 +18,6 @@ export declare const allocate: Allocate;
 
 /** Whole ticks from 0 at the start. No counter's wrap shows, but a change of the date may. */
 export declare function readClock(): Ticks;
-/** What the port's own entry for triage needs, to read the same clock. */
-export declare const clock: unknown;
 /**
  * Returns `reading`, unless it is before `earliest` or long after `latest`. Then the date has changed, and the
  * clock is set to `likeliest`, which is returned.
@@ -40,6 +38,18 @@ export declare function leaveTimerOff(): void;
 export declare function cancelTimer(): void;
 /** For good. */
 export declare function closePort(): void;
+
+/**
+ * What a policy needs to take turns of its own.
+ * @internal
+ */
+export interface Timing {
+  readClock: () => Ticks;
+  yieldTo: (callback: () => void) => void;
+  setTimer: (delay: Ticks, callback: () => void) => void;
+}
+/** Returns whatever the port's entry for triage makes a Timing of. */
+export declare function shareTiming(): unknown;
 
 /** Gets how long ago the edge was, where the platform tells, and whether the pin was high after it. */
 export type EdgeListener = (age: Ticks, isHigh: boolean) => void;

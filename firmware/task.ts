@@ -41,7 +41,7 @@ export interface TaskRecord extends Terms {
   observe?: Observe;
   /** How many of a job's steps need no closer look. At 0, its release and its end need one too. */
   easySteps: number;
-  /** A step up to this long breaks no record and no limit. Below 0 while each must be looked at. */
+  /** A step up to this long breaks no record and no limit. */
   easyStep: Ticks;
   longestStep: Ticks;
   longestJob: Ticks;

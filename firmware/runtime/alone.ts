@@ -3,9 +3,11 @@
  * sees no policy. As soon as anything else happens it is adopted: released after the fact, in the ordinary way.
  */
 import type { Job } from "../api";
+import { Code } from "../codes";
+import { count, countPlain } from "../counts";
 import { IS_JS } from "../integers";
 import type { JobRecord } from "../job";
-import { Limit, type Ticks } from "../limits";
+import { isLonger, Limit, type Ticks } from "../limits";
 import { believe, cancelTimer, leaveTimerOff, readClock, setTimer, yieldTo } from "../port";
 import type { SourceRecord, TaskRecord } from "../task";
 import { advanceTo, now } from "./clock";
@@ -13,10 +15,9 @@ import { alarm, endTurn, isAsleep, rest, sleep, rouse, setAlarm, wake } from "./
 import { policy } from "./extensions";
 import { allowance } from "./overload";
 import { releasePeriod, returnHandle, submit, takeHandle } from "./releases";
-import { margin } from "./settings";
+import { longStep, margin } from "./settings";
 import { free, hasRoom, pool } from "./slots";
 import { queue, schedule } from "./sources";
-import { countPlain } from "../counts";
 import { choose, fail } from "./steps";
 
 /** The lone job's task. Unless the application has released it, its source is the first in the queue. */
@@ -72,6 +73,18 @@ export function adoptLoneJob(task: TaskRecord): void {
   policy.taskRelease(job!, now);
 }
 
+/**
+ * For a lone job that has ended after more than an easy step. If it was in time and broke no record, it still needs no
+ * adopting. Else a cost that is a little too low would make every job several times dearer.
+ */
+function needsReview(ran: Ticks): boolean {
+  const task = lone!;
+  if (isLonger(ran, task.longestStep) || started! + ran > (releasedAt ?? queue.next.due) + task.window)
+    return true;
+  if (ran > longStep) count(task, Code.LongSteps, 1);
+  return false;
+}
+
 function runReleased(): void {
   const task = lone!;
   const reading = readClock();
@@ -85,7 +98,7 @@ function runReleased(): void {
     result = fail(error);
   }
   const ended = readClock();
-  if (result || !lone || ended - reading > task.easyStep || ended < now)
+  if (result || !lone || ended < now || (ended - reading > task.easyStep && needsReview(ended - reading)))
     return endTurn(task, reading, ended - reading, result);
   advanceTo(ended);
   countPlain(task);
@@ -144,7 +157,7 @@ export function runDue(): void {
     result = fail(error);
   }
   const ended = readClock();
-  if (result || !lone || ended - started > task.easyStep || (IS_JS && ended < started))
+  if (result || !lone || (isLonger(ended - started, task.easyStep) && needsReview(ended - started)))
     return endTurn(task, started, ended - started, result);
   lone = undefined;
   advanceTo(ended);

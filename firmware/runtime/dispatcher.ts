@@ -3,10 +3,10 @@
  * attends to whatever has fallen due, runs one step, and asks for another turn or goes to sleep.
  */
 import { Code } from "../codes";
-import { noteLength } from "../counts";
+import { count, noteLength } from "../counts";
 import { IS_JS } from "../integers";
 import { remaining, type JobRecord } from "../job";
-import { isLeap, Limit, type Ticks } from "../limits";
+import { isLeap, isLonger, Limit, type Ticks } from "../limits";
 import { believe, cancelTimer, closePort, leaveTimerOff, readClock, setTimer, yieldTo } from "../port";
 import type { TaskRecord } from "../task";
 import { adoptLoneJob, isInLoneStep, lone, mayPass, runDue } from "./alone";
@@ -138,8 +138,7 @@ export function dispatch(): void {
   if (
     result !== true ||
     !running ||
-    ran > task.longestStep ||
-    (IS_JS && ran < 0) ||
+    isLonger(ran, task.longestStep) ||
     running.step >= task.easySteps ||
     running.used + ran >= running.cost
   ) {
@@ -160,12 +159,12 @@ export function endTurn(task: TaskRecord, started: Ticks, ran: Ticks, result: un
     !result &&
     running &&
     running === pool.current &&
-    ran <= task.easyStep &&
-    !(IS_JS && ran < 0) &&
+    !isLonger(ran, task.longestStep) &&
     task.easySteps > 0 &&
     started + ran <= running.deadline
   ) {
     advanceTo(started + ran);
+    if (ran > longStep) count(task, Code.LongSteps, 1);
     running.used += ran;
     completeCurrent(task);
     forgetStep();

@@ -3,7 +3,7 @@ import { demand } from "../checks";
 import { createDstar } from "../dstar";
 import type { Extension } from "../kernel";
 import type { Policy } from "../policy";
-import { allocate, clock, load, log, setTimer, yieldTo } from "../port";
+import { allocate, load, log, shareTiming } from "../port";
 import { now, tick } from "./clock";
 import { rest, rouse, sleep, wake } from "./dispatcher";
 import { end, withdraw } from "./endings";
@@ -49,15 +49,9 @@ export function extension<Made>(name: string, setting?: unknown): Made {
       schedule,
       scheduler,
       overrunning,
-      setTimer: (delay, callback) => {
-        setTimer(delay, callback);
-      },
-      yieldTo: (callback) => {
-        yieldTo(callback);
-      },
       wake,
       sleep,
-      clock,
+      timing: shareTiming(),
       firstFree: () => free,
       nextFree,
       isOwn: (task) => isOwn(task),

@@ -1,6 +1,6 @@
 /** What follows from a call of a job's `run`: from the time that it took, and the result that it gave. */
 import { Code } from "../codes";
-import { noteLength, noteLongest } from "../counts";
+import { noteStep } from "../counts";
 import { IS_JS } from "../integers";
 import type { JobRecord } from "../job";
 import type { Ticks } from "../limits";
@@ -68,8 +68,7 @@ export function reviewStep(task: TaskRecord, ran: Ticks, gap: Ticks, result: unk
   }
   // The date has changed during the step.
   if (ran < 0 || ran > longestStall) ran = 0;
-  noteLongest(task, ran, longStep);
-  noteLength(task, ran, longStep);
+  noteStep(task, ran, longStep);
   if (running) {
     running.used += ran;
     // A job that polls would never use up its cost. So once it has had its steps, each costs at least a gap.

@@ -6,7 +6,7 @@ import { kernel, lastReading, nextFree } from "./lent";
 import { noteTrade, passOver } from "./periods";
 import { ranking, rankSources, trade } from "./ranking";
 import { findSpare, recordStandIns, seat, spare, standIn, stepping, sweep } from "./runners";
-import { endCalmBy, isBusy, lookAgain } from "./choice";
+import { isBusy, lookAgain, setCalmUntil } from "./choice";
 
 const { scheduler } = kernel;
 const { release, cancel, stats, stop: stopAll } = scheduler;
@@ -23,7 +23,7 @@ const releaseQuickly: Scheduler["release"] = (handle, argument, cost, deadline, 
       const arrival = job && job.arrival;
       if (job) seat(job);
       findSpare();
-      endCalmBy(0);
+      setCalmUntil(0);
       if (nextFree[nextFree[spare]] === 0) {
         lookAgain();
         sweep();

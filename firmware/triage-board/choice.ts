@@ -2,7 +2,17 @@
 import { Code } from "../codes";
 import type { JobRecord } from "../job";
 import { Limit, type Ticks } from "../limits";
-import { kernel, lastReading, longStep, nextFree, overhead, queue, setTimer, yieldTo } from "./lent";
+import {
+  kernel,
+  lastReading,
+  longStep,
+  nextFree,
+  overhead,
+  queue,
+  readClock,
+  setTimer,
+  yieldTo,
+} from "./lent";
 import { checkTrade, isTradeTooDear, noteTrade, noteWaste, passOver } from "./periods";
 import { onIdle } from "./policy";
 import { ranking, ratio, trade, traded, type RankedSource } from "./ranking";
@@ -21,7 +31,7 @@ import {
   updateLatestStart,
   type Runner,
 } from "./runners";
-import { takeTurn } from "./turns";
+import { runOngoing, setOngoing } from "./turns";
 
 const enum Turn {
   /** The turns on either side of a step can take this many overheads, if they end one job and turn one away. */
@@ -29,8 +39,8 @@ const enum Turn {
 }
 
 const enum Look {
-  /** A closer look comes every second, to check the clock and whatever no turn comes to. */
-  Every = 10000,
+  /** A closer look comes every two seconds, to check the clock and whatever no turn comes to. */
+  Every = 20000,
 }
 
 /** Before this time the first job that is ready just runs, unless it is past its latest start. */
@@ -54,8 +64,8 @@ export function lookAgain(): void {
 }
 
 /** @inline */
-export function endCalmBy(time: Ticks): void {
-  if (time < calmUntil) calmUntil = time;
+export function setCalmUntil(time: Ticks): void {
+  calmUntil = time;
 }
 
 /** @inline */
@@ -181,30 +191,37 @@ function dozeOrChoose(coming: unknown, now: Ticks): Runner | undefined {
   if (!coming || readyAt === 0 || now >= quietUntil || now < lastReading() || kernel.overrunning.next)
     return choose(now === lastReading() ? now : kernel.tick());
   isBusy = false;
-  return void setTimer(calmUntil - now, takeTurn);
+  setTimer(calmUntil - now, takeTurn);
+  return undefined;
 }
 
-/**
- * Returns the job to run a step of, or nothing if the turn is over. It takes the closer look only if it must.
- * @inline
- */
-export function pick(now: Ticks): Runner | undefined {
-  let source = ranking.lower;
+/** The first job with a record, unless `source` has the higher priority. */
+function higherOf(job: Runner, source: Runner): Runner {
+  if (job.priority < source.priority) return source;
+  if (job.task.observe) quietUntil = 0;
+  return job;
+}
+
+/** It is given the time if that has just been read. It takes the closer look only if it must. */
+export function takeTurn(now?: Ticks): void {
+  if (!now) now = readClock();
+  let job: RankedSource | undefined = ranking.lower;
   let coming: RankedSource | undefined;
   calmUntil = quietUntil;
-  for (; source.due > now; source = source.lower) {
-    if (source.due < calmUntil) {
-      calmUntil = source.due;
-      coming = source;
+  for (; job.due > now; job = job.lower) {
+    if (job.due < calmUntil) {
+      calmUntil = job.due;
+      coming = job;
     }
   }
-  let job: Runner | undefined = source;
-  if (seated.next && seated.next.priority >= job.priority) {
-    job = seated.next;
-    if (job.task.observe) quietUntil = 0;
-  }
+  if (seated.next) job = higherOf(seated.next, job) as RankedSource;
   isBusy = true;
-  if (now > job.latestStart || now >= quietUntil) job = dozeOrChoose(!job.task && coming, now);
-  else if (coming && coming.slack < longestLead && waitsFor(coming, job, now)) job = undefined;
-  return job;
+  if (now > job.latestStart || now >= quietUntil) {
+    job = dozeOrChoose(!job.task && coming, now) as RankedSource | undefined;
+    if (!job) return;
+  } else if (coming && coming.slack < longestLead && waitsFor(coming, job, now)) {
+    return;
+  }
+  setOngoing(job);
+  runOngoing();
 }

@@ -6,8 +6,10 @@ import type { Kernel } from "../kernel";
 import type { Ticks } from "../limits";
 
 declare const given: Kernel;
-/** The port's `readClock`. */
-declare const readTime: () => Ticks;
+/** The same as the port's. The entry that includes these files defines them. */
+export declare function readClock(): Ticks;
+export declare function yieldTo(callback: () => void): void;
+export declare function setTimer(delay: Ticks, callback: () => void): void;
 
 export const kernel = given;
 export const pool = kernel.pool;
@@ -15,8 +17,5 @@ export const queue = kernel.queue;
 export const nextFree = kernel.nextFree;
 export const overhead = kernel.overhead;
 export const margin = kernel.margin;
-export const readClock = readTime;
-export const setTimer = kernel.setTimer;
 export const lastReading = kernel.now;
-export const yieldTo = kernel.yieldTo;
 export const longStep = kernel.longStep;

@@ -13,8 +13,7 @@ import { disperse, gather } from "./calls";
 import { noteTrade } from "./periods";
 import { isTooMuch, ranking, weighSources, type RankedTask } from "./ranking";
 import { seat, seated, sweep, type Runner } from "./runners";
-import { lendTurns, lookAgain, returnTurns, windTurnsBack } from "./choice";
-import { takeTurn } from "./turns";
+import { lendTurns, lookAgain, returnTurns, takeTurn, windTurnsBack } from "./choice";
 
 const enum Waste {
   /** Lost jobs may take one part in this many of the processor, */

@@ -159,6 +159,7 @@ function takeOn(source: RankedSource): void {
   source.latestStart = task.restsUntil = -Limit.Never;
   source.slot = 0;
   source.step = 0;
+  source.cost = task.cost;
   // The turn that starts a job is paid for.
   source.slack = Math.min(task.window - task.reserve + overhead, period - 1);
   rank(source);

@@ -6,12 +6,13 @@ import { Code } from "../codes";
 import { delist, remaining, type JobRecord, type Link } from "../job";
 import { Limit, type Ticks } from "../limits";
 import type { SourceRecord } from "../task";
+import { lookAgain } from "./choice";
 import { kernel, lastReading, nextFree, overhead } from "./lent";
 import { ratio, type RankedSource, type RankedTask } from "./ranking";
 
 /**
  * A job's record, or the source that stands in for it. Past its `latestStart`, it gets a closer look.
- * A source's `slot` is 0 until its job goes on after a step, or must be given a record.
+ * A source's `slot` is 0 until a job of several steps begins, or one must be given a record.
  * @internal
  */
 export interface Runner extends JobRecord {
@@ -29,6 +30,14 @@ export let standIn: RankedSource | undefined;
 export let stepping: Runner | undefined;
 /** The first free slot that no stand-in has been promised. */
 export let spare = 0;
+
+/** While the ongoing job has run for less than this, its steps need no closer look. */
+export let easyUse: Ticks = 0;
+
+/** @inline */
+export function setEasyUse(time: Ticks): void {
+  easyUse = time;
+}
 
 /** @inline */
 export function setStepping(job: Runner | undefined): void {
@@ -53,17 +62,26 @@ export function updateLatestStart(job: Runner): void {
   job.latestStart = job.deadline - job.cost + job.used;
 }
 
-/** For a source whose job is in its first step, or has just had it. */
+/** For a source whose job is to begin. */
 export function pushStandIn(source: RankedSource): void {
   source.slot = spare;
   spare = nextFree[spare];
-  source.step = 1;
+  if (nextFree[spare] === 0) lookAgain();
   source.used = 0;
-  source.cost = source.task.cost;
   source.deadline = source.due + source.task.window;
-  source.latestStart = source.deadline - source.cost;
   source.next = standIn;
   standIn = source;
+}
+
+/**
+ * The same for one whose job is in its first step with no slot, if there is one.
+ * @inline
+ */
+export function pushStepping(): void {
+  if (stepping && stepping.slot === 0) {
+    pushStandIn(stepping as RankedSource);
+    stepping.step = 1;
+  }
 }
 
 /** @inline */
@@ -100,7 +118,8 @@ export function seatPeriod(source: RankedSource, at: Ticks): Runner | undefined 
 
 /** Gives a record to each job that has none. The lowest gets the first free slot, as it was promised. */
 export function recordStandIns(): void {
-  if (stepping && stepping.slot === 0) pushStandIn(stepping as RankedSource);
+  easyUse = 0;
+  pushStepping();
   const source = standIn;
   if (source) {
     const { step, due } = source;

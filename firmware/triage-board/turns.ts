@@ -3,91 +3,93 @@
  * runs a step of the job with the highest priority that can still finish. It takes its turns while the dispatcher sleeps.
  */
 import { Code } from "../codes";
-import { countPlain, noteLength, noteLongest } from "../counts";
+import { countPlain, noteLength, noteStep } from "../counts";
 import { IS_JS } from "../integers";
-import { isLeap, type Ticks } from "../limits";
+import { isLeap, isLonger, type Ticks } from "../limits";
 import type { TaskRecord } from "../task";
-import { calmUntil, endCalmBy, lookAgain, pick } from "./choice";
-import { kernel, longStep, margin, nextFree, readClock, yieldTo } from "./lent";
+import { calmUntil, setCalmUntil, takeTurn } from "./choice";
+import { kernel, longStep, margin, readClock, yieldTo } from "./lent";
 import type { RankedSource } from "./ranking";
 import {
+  easyUse,
   findSpare,
   nextPeriod,
   popStandIn,
   pushStandIn,
+  pushStepping,
+  setEasyUse,
   setStepping,
   spare,
+  standIn,
   stepping,
   unseat,
   updateLatestStart,
   type Runner,
 } from "./runners";
 
-/** The job that has had the last step, and has more. */
+/** The job that has had the last step, and may have more. */
 let ongoing: Runner;
+/** The task of the job that was chosen last. */
+let task: TaskRecord;
 
-/**
- * For a job that has a slot, and has completed.
- * @inline
- */
-function finish(job: Runner): void {
-  if (job.period) {
-    if (job.used > job.task.longestJob) job.task.longestJob = job.used;
-    countPlain(job.task);
-    popStandIn(job as RankedSource);
-  } else {
-    unseat(job);
-    kernel.end(job, Code.Completed, 0);
-    findSpare();
-  }
+/** @inline */
+function finishStandIn(): void {
+  if (ongoing.used > task.longestJob) task.longestJob = ongoing.used;
+  countPlain(task);
+  popStandIn(ongoing as RankedSource);
 }
 
 /**
- * A change of date counts as longer.
+ * While nothing gets ahead of the ongoing job, it is not asked whether it can still finish.
  * @inline
  */
-function isLonger(ran: Ticks, limit: Ticks): boolean {
-  return (IS_JS ? ran >>> 0 : ran) > limit;
+function carryOn(): void {
+  setEasyUse(ongoing.cost + margin);
+  if (ongoing.deadline < calmUntil) setCalmUntil(ongoing.deadline);
 }
 
 /** Ends any step but the usual ones. What the loop cannot settle, the dispatcher does. */
-function endStep(task: TaskRecord, started: Ticks, ran: Ticks, result: unknown): void {
-  const job = stepping;
-  if (job && job.slot === 0) {
-    pushStandIn(job as RankedSource);
-    if (nextFree[spare] === 0) lookAgain();
-  }
+function endStep(started: Ticks, ran: Ticks, result: unknown): void {
+  pushStepping();
   if (
-    !job ||
+    !stepping ||
     isLeap(ran) ||
     (result
       ? // A job that is nearly done is worth finishing, so within its steps it may overrun by a little.
-        result !== true || job.step >= task.easySteps || job.used + ran >= job.cost + margin
-      : task.observe || started + ran > job.deadline)
+        result !== true || stepping.step >= task.easySteps || stepping.used + ran >= stepping.cost + margin
+      : task.observe || started + ran > stepping.deadline)
   ) {
     kernel.rouse();
     return kernel.endStep(task, ran, result);
   }
-  if (ran > task.longestStep) noteLongest(task, ran, longStep);
-  noteLength(task, ran, longStep);
-  job.used += ran;
+  ongoing = stepping;
   setStepping(undefined);
+  if (ran > task.easyStep) noteStep(task, ran, longStep);
+  ongoing.used += ran;
   if (result) {
-    job.latestStart += ran;
-    carryOn(job);
+    updateLatestStart(ongoing);
+    carryOn();
     return yieldTo(goOn);
   }
-  finish(job);
+  if (ongoing.period) {
+    finishStandIn();
+  } else {
+    unseat(ongoing);
+    kernel.end(ongoing, Code.Completed, 0);
+    findSpare();
+  }
   yieldTo(takeTurn);
 }
 
-/**
- * While nothing gets ahead of it, it is not asked whether it can still finish.
- * @inline
- */
-function carryOn(job: Runner): void {
-  ongoing = job;
-  endCalmBy(job.deadline);
+/** The next most usual step of the ongoing job: a stand-in's last, in time. */
+function endOngoingStep(started: Ticks, ran: Ticks, result: unknown): void {
+  if (result || ongoing !== standIn || isLonger(ran, task.easyStep) || started + ran > ongoing.deadline) {
+    ongoing.used -= ran;
+    return endStep(started, ran, result);
+  }
+  setStepping(undefined);
+  finishStandIn();
+  yieldTo(takeTurn);
 }
 
 /** The calm is over. Unless the application has ended it, the ongoing job is still what it was. */
@@ -100,7 +102,6 @@ function leaveOff(now: Ticks): void {
 function goOn(isChosen?: boolean): void {
   const started = readClock();
   if (started >= calmUntil && !isChosen) return leaveOff(started);
-  const { task } = ongoing;
   let result: unknown;
   setStepping(ongoing);
   // Lua has no such operator.
@@ -111,49 +112,59 @@ function goOn(isChosen?: boolean): void {
     result = kernel.fail(error);
   }
   const ran = readClock() - started;
+  ongoing.used += ran;
   if (
     result !== true ||
-    ongoing !== stepping ||
+    ongoing.used >= easyUse ||
     isLonger(ran, task.easyStep) ||
-    ongoing.step >= task.easySteps ||
-    ongoing.used >= ongoing.cost
+    ongoing.step >= task.easySteps
   )
-    return endStep(task, started, ran, result);
-  ongoing.used += ran;
+    return endOngoingStep(started, ran, result);
   setStepping(undefined);
   yieldTo(goOn);
 }
 
-/** It is given the time if that has just been read. */
-export function takeTurn(time?: Ticks): void {
-  if (!time) time = readClock();
-  const job = pick(time);
-  if (!job) return;
-  if (job.slot > 0) {
-    carryOn(job);
-    return goOn(true);
-  }
-  const { task } = job;
+/** For a period that is expected to take one step. It gets a slot only if it goes on. */
+function runPeriod(): void {
   let result: unknown;
-  setStepping(job);
+  setStepping(ongoing);
   const started = readClock();
   try {
-    result = task.body(0, job.argument, spare);
+    result = task.body(0, ongoing.argument, spare);
   } catch (error) {
     result = kernel.fail(error);
   }
   const ran = readClock() - started;
   if (
     result ||
-    job !== stepping ||
+    ongoing !== stepping ||
     isLonger(ran, task.longestStep) ||
-    started + ran > (job as RankedSource).due + task.window
-  ) {
-    return endStep(task, started, ran, result);
-  }
+    started + ran > (ongoing as RankedSource).due + task.window
+  )
+    return endStep(started, ran, result);
   noteLength(task, ran, longStep);
   countPlain(task);
-  nextPeriod(job as RankedSource);
+  nextPeriod(ongoing as RankedSource);
   setStepping(undefined);
   yieldTo(takeTurn);
+}
+
+/** @inline */
+export function setOngoing(job: Runner): void {
+  ongoing = job;
+}
+
+/**
+ * For a job that has just been chosen.
+ * @inline
+ */
+export function runOngoing(): void {
+  task = ongoing.task;
+  if (task.easySteps === 1 && ongoing.slot === 0) {
+    runPeriod();
+  } else {
+    if (ongoing.slot === 0) pushStandIn(ongoing as RankedSource);
+    carryOn();
+    goOn(true);
+  }
 }

@@ -6,6 +6,8 @@ import type { Ticks } from "../../firmware/limits";
 export interface Clock {
   /** The date at which the scheduler's clock read 0, in ticks. */
   origin: number;
+  /** The request for a callback that is pending. */
+  timeout?: number;
 }
 
 /** @internal */

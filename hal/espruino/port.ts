@@ -4,6 +4,7 @@ import type { Ints } from "../../firmware/integers";
 import { Limit, type Ticks } from "../../firmware/limits";
 import type { EdgeListener, Switch } from "../../firmware/port";
 import type { Clock, Library } from "./library";
+import { callBack, readTicks } from "./timing";
 
 declare const library: Library;
 
@@ -17,9 +18,8 @@ const readDate = getTime;
 const startTimeout = setTimeout;
 
 // Half a tick back, so that cutting off the fraction rounds to the nearest.
-export const clock: Clock = { origin: readDate() * 1e4 - 0.5 };
+const clock: Clock = { origin: readDate() * 1e4 - 0.5 };
 library.clocks.push(clock);
-let timeout: number | undefined;
 
 export const dispatchTime = 20;
 export const pause = 0;
@@ -34,7 +34,12 @@ export function allocate(last: number, small?: boolean): Ints {
 
 /** @inline */
 export function readClock(): Ticks {
-  return (readDate() * 1e4 - clock.origin) | 0;
+  return readTicks(clock, readDate);
+}
+
+/** @inline */
+export function shareTiming(): unknown {
+  return clock;
 }
 
 export function believe(reading: Ticks, earliest: Ticks, likeliest: Ticks, latest: Ticks): Ticks {
@@ -50,22 +55,22 @@ export function windClockBack(): void {
 
 /** @inline */
 export function yieldTo(callback: () => void): void {
-  timeout = startTimeout(callback, 0);
+  callBack(clock, startTimeout, callback, 0);
 }
 
 /** @inline */
 export function setTimer(delay: Ticks, callback: () => void): void {
-  timeout = startTimeout(callback, delay / 10);
+  callBack(clock, startTimeout, callback, delay / 10);
 }
 
 /** @inline */
 export function leaveTimerOff(): void {
-  timeout = undefined;
+  clock.timeout = undefined;
 }
 
 /** @inline */
 export function cancelTimer(): void {
-  if (timeout) clearTimeout(timeout);
+  if (clock.timeout) clearTimeout(clock.timeout);
 }
 
 /** @inline */

@@ -1,25 +1,40 @@
 import type { Extension, Kernel } from "../../firmware/kernel";
 import type { Ticks } from "../../firmware/limits";
 import type { Policy } from "../../firmware/policy";
+import type { Timing } from "../../firmware/port";
 import type { Clock } from "./library";
+import { callBack, readTicks } from "./timing";
 
 /**
  * The build makes this of firmware/triage-board.
  * @inline
  */
-declare function createBoardTriage(given: Kernel, readTime: () => Ticks): Policy;
+declare function createBoardTriage(
+  given: Kernel,
+  readClock: Timing["readClock"],
+  yieldTo: Timing["yieldTo"],
+  setTimer: Timing["setTimer"],
+): Policy;
 
 export const create: Extension<Policy>["create"] = (_setting, kernel) => {
-  const clock = kernel.clock as Clock;
+  const clock = kernel.timing as Clock;
   const readDate = getTime;
+  const startTimeout = setTimeout;
 
-  /**
-   * As the port's, without the call.
-   * @inline
-   */
-  function readOwnClock(): Ticks {
-    return (readDate() * 1e4 - clock.origin) | 0;
+  /** @inline */
+  function readInPlace(): Ticks {
+    return readTicks(clock, readDate);
   }
 
-  return createBoardTriage(kernel, readOwnClock);
+  /** @inline */
+  function yieldInPlace(callback: () => void): void {
+    callBack(clock, startTimeout, callback, 0);
+  }
+
+  /** @inline */
+  function setTimerInPlace(delay: Ticks, callback: () => void): void {
+    callBack(clock, startTimeout, callback, delay / 10);
+  }
+
+  return createBoardTriage(kernel, readInPlace, yieldInPlace, setTimerInPlace);
 };

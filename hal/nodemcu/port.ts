@@ -2,7 +2,7 @@
 import type { Edge, Scheduler } from "../../firmware/api";
 import type { Ints } from "../../firmware/integers";
 import { Limit, type Ticks } from "../../firmware/limits";
-import type { EdgeListener, Switch } from "../../firmware/port";
+import type { EdgeListener, Switch, Timing } from "../../firmware/port";
 import { feedWatchdog, microsSince, noteRest, noteSleep, openCounter, type Microseconds } from "./clock";
 import type { Library } from "./library";
 
@@ -70,7 +70,10 @@ export function readClock(): Ticks {
   return baseTime + Math.floor(micros / 100);
 }
 
-export const clock = readClock;
+/** @inline */
+export function shareTiming(): Timing {
+  return { readClock, yieldTo, setTimer };
+}
 
 /** The clock goes back only if the counter has gone all the way round, while nothing was due. */
 export function believe(reading: Ticks, earliest: Ticks, likeliest: Ticks, _latest: Ticks): Ticks {

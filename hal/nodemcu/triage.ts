@@ -1,12 +1,19 @@
 import type { Extension, Kernel } from "../../firmware/kernel";
-import type { Ticks } from "../../firmware/limits";
 import type { Policy } from "../../firmware/policy";
+import type { Timing } from "../../firmware/port";
 
 /**
  * The build makes this of firmware/triage-board.
  * @inline
  */
-declare function createBoardTriage(given: Kernel, readTime: () => Ticks): Policy;
+declare function createBoardTriage(
+  given: Kernel,
+  readClock: Timing["readClock"],
+  yieldTo: Timing["yieldTo"],
+  setTimer: Timing["setTimer"],
+): Policy;
 
-export const create: Extension<Policy>["create"] = (_setting, kernel) =>
-  createBoardTriage(kernel, kernel.clock as () => Ticks);
+export const create: Extension<Policy>["create"] = (_setting, kernel) => {
+  const timing = kernel.timing as Timing;
+  return createBoardTriage(kernel, timing.readClock, timing.yieldTo, timing.setTimer);
+};

@@ -94,7 +94,11 @@ function nameProblems(program: AnyNode, strict: boolean): Finding[] {
     };
     if (node.type === "FunctionDeclaration" && node.id) declare(node.id.name, node.start);
     if (node.type !== "Identifier" || !parent) return;
-    if (parent.type === "CatchClause" || ("params" in parent && parent.params.includes(node))) {
+    // What is caught has a scope of its own, and is always declared.
+    const catches = (part: AnyNode): boolean =>
+      part.type === "CatchClause" && part.param?.type === "Identifier" && part.param.name === node.name;
+    if (above.some(catches)) return;
+    if ("params" in parent && parent.params.includes(node)) {
       declare(node.name, 0);
     } else if (parent.type === "VariableDeclarator" && parent.id === node) {
       // A block's own variable says nothing about the same name outside the block.
