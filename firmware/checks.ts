@@ -34,8 +34,7 @@ export function toTenths(
 }
 
 /** @inline */
-export function toCount(given: number | undefined, field: string, most: number, fallback?: number): number {
-  const count = (given ?? fallback)!;
+export function toCount(count: number, field: string, most: number): number {
   demand(typeof count === "number" && count > 0 && count <= most && count % 1 === 0, field, "1 to " + most);
   return whole(count);
 }

@@ -22,7 +22,7 @@ export const releaseOverhead = toTenths(options.releaseOverhead, "releaseOverhea
 /** What a job that is lost has cost the scheduler. */
 export const waste = releaseOverhead + toTenths(options.dropOverhead, "dropOverhead", 0, overhead);
 
-const capacity = toCount(options.capacity, "capacity", 1024, 16);
+const capacity = toCount(options.capacity ?? 16, "capacity", 1024);
 /** One spare slot lets a newcomer be weighed against a full pool. */
 export const size = capacity + 1;
 

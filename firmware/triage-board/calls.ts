@@ -6,32 +6,45 @@ import { kernel, lastReading, nextFree } from "./lent";
 import { noteTrade, passOver } from "./periods";
 import { ranking, rankSources, trade } from "./ranking";
 import { findSpare, recordStandIns, seat, spare, standIn, stepping, sweep } from "./runners";
-import { isBusy, lookAgain, setCalmUntil } from "./choice";
+import { isBusy, lookAgain } from "./choice";
 
 const { scheduler } = kernel;
 const { release, cancel, stats, stop: stopAll } = scheduler;
 
+/** The pool is all but full, most likely of jobs that have run out of time. */
+function makeRoom(): void {
+  sweep();
+  findSpare();
+  if (nextFree[spare] === 0) lookAgain();
+}
+
+function isFullOnceRecorded(): unknown {
+  recordStandIns();
+  findSpare();
+  return stepping && nextFree[spare] === 0;
+}
+
 /** While the loop is busy, a plain release need not rouse the dispatcher. */
 const releaseQuickly: Scheduler["release"] = (handle, argument, cost, deadline, value) => {
   const task = handle as TaskRecord;
-  if (isBusy && cost === undefined && deadline === undefined && value === undefined && kernel.isOwn(task)) {
-    if (standIn || stepping) recordStandIns();
-    findSpare();
+  if (
+    !isBusy ||
+    cost !== undefined ||
+    deadline !== undefined ||
+    value !== undefined ||
+    !kernel.isOwn(task) ||
+    task.observe ||
+    task.followPeriod ||
     // Only the dispatcher can evict a job in its step.
-    if (!task.observe && !task.followPeriod && (!stepping || nextFree[spare] !== 0)) {
-      const job = kernel.submit(task, argument, task, kernel.tick());
-      const arrival = job && job.arrival;
-      if (job) seat(job);
-      findSpare();
-      setCalmUntil(0);
-      if (nextFree[nextFree[spare]] === 0) {
-        lookAgain();
-        sweep();
-      }
-      return arrival;
-    }
-  }
-  return release(handle, argument, cost, deadline, value);
+    ((standIn || stepping) && isFullOnceRecorded())
+  )
+    return release(handle, argument, cost, deadline, value);
+  const job = kernel.submit(task, argument, task, kernel.tick());
+  const arrival = job && job.arrival;
+  if (job) seat(job);
+  findSpare();
+  if (nextFree[nextFree[spare]] === 0) makeRoom();
+  return arrival;
 };
 
 /** Brings every count up to `now`. */

@@ -6,7 +6,7 @@ import { Code } from "../codes";
 import { delist, remaining, type JobRecord, type Link } from "../job";
 import { Limit, type Ticks } from "../limits";
 import type { SourceRecord } from "../task";
-import { lookAgain } from "./choice";
+import { lookAgain, setCalmUntil } from "./choice";
 import { kernel, lastReading, nextFree, overhead } from "./lent";
 import { ratio, type RankedSource, type RankedTask } from "./ranking";
 
@@ -119,6 +119,7 @@ export function seatPeriod(source: RankedSource, at: Ticks): Runner | undefined 
 /** Gives a record to each job that has none. The lowest gets the first free slot, as it was promised. */
 export function recordStandIns(): void {
   easyUse = 0;
+  setCalmUntil(0);
   pushStepping();
   const source = standIn;
   if (source) {
@@ -145,6 +146,7 @@ export function seat(record: JobRecord): void {
   if (first && first.step > 0 && first.used < first.cost && !first.task.priority)
     first.priority = ratio(first.worth, first.cost - first.used + overhead + 1);
   while (link.next && link.next.priority >= priority) link = link.next;
+  if (link === seated) setCalmUntil(0);
   job.priority = priority;
   job.next = link.next;
   link.next = job;
@@ -164,6 +166,7 @@ export function sweep(): void {
     link = link.next;
   const job = link.next;
   if (job) {
+    if (link === seated) setCalmUntil(0);
     link.next = job.next;
     kernel.end(job, Code.Missed, 0);
   }
