@@ -6,7 +6,7 @@ local BUILD = os.getenv("DSTAR_BUILD") or "dist/nodemcu"
 local MICROS_AN_INSTRUCTION, OVERHEAD = 13, 2
 local WARM_UP, SPAN = 2000, 20000
 
--- Each row is a period, the steps of a job, their length and its value.
+-- Each row is a period, the steps of a job, their length, its value, and how much more is declared for each.
 -- Returns the percentage of each task's jobs that completed.
 local function completed(policy, rows)
   local savedTmr, savedNode, savedPath = _G.tmr, _G.node, package.path
@@ -20,7 +20,7 @@ local function completed(policy, rows)
     for index, row in ipairs(rows) do
       local period, steps, length = row[1], row[2], row[3]
       tasks[index] = s.task({
-        cost = steps * (length + 1), steps = steps, deadline = period, value = row[4],
+        cost = steps * (length + (row[5] or 1)), steps = steps, deadline = period, value = row[4],
         run = function(step)
           board.now = board.now + length * 1000
           return step < steps - 1
@@ -64,6 +64,11 @@ for _, policy in ipairs({ "dstar", "triage" }) do
 
     it("completes every task at load 0.7", function()
       local rows = { { 80, 1, 10, 60 }, { 200, 2, 13, 40 }, { 400, 8, 13, 25 }, { 1000, 12, 16, 10 } }
+      for index, share in ipairs(completed(policy, rows)) do atLeast(98, share, index) end
+    end)
+
+    it("completes tasks that take a little longer than they declare", function()
+      local rows = { { 30, 1, 9, 1, -1 }, { 70, 1, 9, 1, -1 }, { 110, 1, 9, 1, -1 } }
       for index, share in ipairs(completed(policy, rows)) do atLeast(98, share, index) end
     end)
 

@@ -187,6 +187,42 @@ describe("the priority loop", () => {
     expect(s.stats(tight).completed - completed).toBe(200);
   });
 
+  it("lets a release ahead of the job in progress only if it is worth more", () => {
+    const { board, s, sources } = overload(1000);
+    s.cancel(sources.dear);
+    const log: string[] = [];
+    const declare = (name, steps, value) =>
+      s.task({
+        cost: 10 * steps,
+        deadline: 500,
+        value,
+        run: (step) => (log.push(name + step), board.spend(9), step < steps - 1),
+      });
+    const [long, low, high] = [declare("long", 6, 600), declare("low", 1, 50), declare("high", 1, 900)];
+    s.release(long);
+    board.after(15, () => s.release(low));
+    board.after(35, () => s.release(high));
+    board.run(200);
+    expect(log.join(" ")).toBe("long0 long1 long2 long3 high0 long4 long5 low0");
+  });
+
+  it("runs no further step of a job that a release has swept from a full pool", () => {
+    const { board, s, sources } = overload(1000);
+    s.cancel(sources.dear);
+    const log: string[] = [];
+    const run = (step) => (log.push(`step ${step}`), board.spend(9), step < 5);
+    const tight = s.task({ cost: 60, deadline: 80, value: 1000, run, onDrop: (reason) => log.push(reason) });
+    const filler = s.task({ cost: 1, deadline: 5000, value: 0.1, run() {} });
+    s.release(tight);
+    board.after(15, () => {
+      board.spend(35);
+      for (let count = 0; count < 15; count++) s.release(filler);
+    });
+    board.run(5000);
+    expect(log).toEqual(["step 0", "step 1", "missed"]);
+    expect(s.stats(filler).completed).toBe(15);
+  });
+
   it("still calls a shed task's onDrop", () => {
     const { s, log, cheap } = overload(5000);
     expect(log.filter((entry) => entry.startsWith("cheap:"))).toHaveLength(s.stats(cheap).dropped);

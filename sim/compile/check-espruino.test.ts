@@ -46,6 +46,7 @@ test("accepts what Espruino does run", () => {
     function late() { return \`\${typeof last}\`; }
     var last = 0
     for (var i = 0; i < 2; i++) { let j = i; last = j ?? 0 }
-    try { early() } catch (error) { console.log(error, i) }`;
+    try { early() } catch (error) { console.log(error, i) }
+    function shadows() { try { early() } catch (last) { console.log(last) } return last }`;
   expect(() => checkEspruino(code, "app.js", { strict: true })).not.toThrow();
 });
