@@ -1,7 +1,7 @@
 BIN := node_modules/.bin
 MODULES := node_modules/.package-lock.json
 
-.PHONY: build demo test build-and-test-lua lint test-node test-lua tools bench flash clean
+.PHONY: build demo test lint test-node test-lua test-lua-gently tools bench flash clean
 
 build: $(MODULES)
 	@$(BIN)/tsx build/main.ts
@@ -10,12 +10,12 @@ demo: build
 	@$(BIN)/tsx examples/demo.ts
 
 test: tools $(MODULES)
-	@$(MAKE) --no-print-directory -j2 lint build-and-test-lua
-	@$(MAKE) --no-print-directory test-node
+	@$(MAKE) --no-print-directory -j2 lint build
+	@$(MAKE) --no-print-directory -j2 test-node test-lua-gently
 
-# The specs run in virtual time, so they can share the processor with the linters.
-build-and-test-lua: build
-	@$(MAKE) --no-print-directory test-lua
+# The specs run in virtual time, so they can make do with the processor while Node's tests wait for a serial line.
+test-lua-gently:
+	nice -n 19 scripts/test-lua.sh
 
 lint: $(MODULES)
 	$(BIN)/eslint .

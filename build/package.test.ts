@@ -126,12 +126,10 @@ describe.each([
     await run(folder, "npm", "install", "--prefix", folder, source);
   }, 900_000);
 
-  it("holds every packed file, with both board builds as they were built", () => {
-    expect(packed.filter((path) => !fs.existsSync(join(installed, path)))).toEqual([]);
-    for (const path of ["espruino/dstar.js", "nodemcu/dstar.lua", "nodemcu/dstar_steps.lua"]) {
-      const [theirs, ours] = [installed, clone].map((root) => fs.readFileSync(join(root, "dist", path)));
-      expect(theirs).toEqual(ours);
-    }
+  it("holds every packed file, as it was built", () => {
+    const differs = (path) =>
+      !fs.readFileSync(join(installed, path)).equals(fs.readFileSync(join(clone, path)));
+    expect(packed.filter(differs)).toEqual([]);
   });
 
   it("runs and compares workloads", async () => {
@@ -139,6 +137,17 @@ describe.each([
     expect((await json("sim", domino, "--policy", "edf", "--engine", "lua")).value).toBe(40);
     expect(await json("compare", domino)).toMatchObject({ optimum: 160, exact: true });
   });
+
+  it("starts a project in place, and one elsewhere that depends on the same source", async () => {
+    await dstar("init");
+    expect(await run(folder, process.execPath, "--test")).toMatch(/pass 2/);
+    await dstar("init", "other");
+    const declared = readJson(folder, "other/package.json").devDependencies["dstar-scheduler"];
+    expect(declared).toBe(source === tarball ? `file:${tarball}` : source);
+  });
+
+  // The two hold the same files, so the rest is tried on one.
+  if (source !== tarball) return;
 
   it.each([
     ["oven.js", "espruino-esp32c3"],
@@ -176,14 +185,6 @@ describe.each([
       const result = await json("sim", `${platform}.ts`, "--board", board, "--until", "950");
       expect(result).toMatchObject({ value: 200, offered: 200 });
     }
-  });
-
-  it("starts a project in place, and one elsewhere that depends on the same source", async () => {
-    await dstar("init");
-    expect(await run(folder, process.execPath, "--test")).toMatch(/pass 2/);
-    await dstar("init", "other");
-    const declared = readJson(folder, "other/package.json").devDependencies["dstar-scheduler"];
-    expect(declared).toBe(source === tarball ? `file:${tarball}` : source);
   });
 });
 
