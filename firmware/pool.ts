@@ -7,6 +7,14 @@ export const enum Few {
 }
 
 /**
+ * Whether a board's scheduler loads them. Triage keeps its jobs in lists of its own.
+ * @inline
+ */
+export function needsTrees(slots: number, policy: unknown): boolean {
+  return slots > Few.Slots && policy !== "triage";
+}
+
+/**
  * Its `next` is the waiting job with the earliest deadline.
  * @internal
  */

@@ -41,6 +41,7 @@ const PLAIN = {
     js(`s.every(t, 100, 0); s.watch(t, 4, "both", 0); [1].every(f);`, "{ capacity: 16, trace: false }"),
     js(`s.task({ "cost": 1, 'deadline': 9, critical: false, run: () => "} sleep( { first: é" });`),
     js("", `{ policy: "triage", capacity: 17 }`),
+    js(`require("dstar").create({ capacity: 17 });`, `{ policy: "triage" }`),
     js("", "{ policy: `edf`, trace: 8 }"),
     `var POLICY = "dover", options = {}; options.policy = POLICY; ${js("", "options")}`,
     js(`s.task({ cost: 1, deadline: 9, critical: true, wait: 0, run: f });`),

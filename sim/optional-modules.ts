@@ -2,13 +2,12 @@
  * The scheduler loads its optional modules by computed names, so an uploader looks for what would make it. A module
  * too many costs a little flash, and one too few is a crash, so whatever is in doubt is included.
  */
+import { needsTrees } from "../firmware/pool";
 import { usageOf, type Shape, type Usage } from "./usage";
 
 /** Firmware modules that have members of the same names as the scheduler's. */
 const NOT_A_SCHEDULER = ["node", "wifi", "NRF"];
 const POLICIES = ["dstar", "triage", "dover", "edf"];
-/** The most jobs for which the scheduler does without its trees. */
-const FEW = 16;
 
 const membersNamed = (usage: Usage, name: string): Usage["members"] =>
   usage.members.filter((member) => member.name === name && !NOT_A_SCHEDULER.includes(member.owner ?? ""));
@@ -48,13 +47,18 @@ const givesFigures = (definition: Shape | undefined): boolean =>
   !definition.isOpen &&
   ["cost", "deadline"].every((name) => definition.fields.get(name)?.kind === "literal");
 
-const isFew = (capacity: Shape): boolean => capacity.kind === "literal" && Number(capacity.value) <= FEW;
-
-/** Triage keeps its jobs in lists of its own. */
-function namesOnlyTriage(usage: Usage): boolean {
-  const policies = valuesOf(usage, "policy");
-  return policies.length > 0 && policies.every((one) => one.kind === "literal" && one.value === "triage");
+/** The policy that every scheduler is given, if that can be told. */
+function onlyPolicy(usage: Usage): unknown {
+  const policies = valuesOf(usage, "policy").map((one) => one.kind === "literal" && one.value);
+  const created = usage.calls.filter(({ name, args }) => name === "create" && args.length > 0);
+  return policies.length >= created.length && new Set(policies).size === 1 && policies[0];
 }
+
+/** A scheduler has one slot more than its capacity. */
+const mayNeedTrees = (usage: Usage): boolean =>
+  valuesOf(usage, "capacity").some((capacity) =>
+    needsTrees(capacity.kind === "literal" ? Number(capacity.value) + 1 : Infinity, onlyPolicy(usage)),
+  );
 
 const SIGNS: Record<string, (usage: Usage) => boolean> = {
   dstar_dover: (usage) => mayChoose(usage, "dover"),
@@ -68,8 +72,7 @@ const SIGNS: Record<string, (usage: Usage) => boolean> = {
     uses(usage, "after") || uses(usage, "setPeriod") || mayGet(usage, "every", (args) => args.length > 3),
   dstar_wait: (usage) => uses(usage, "sleep") || uses(usage, "wait") || sets(usage, "wait"),
   dstar_learn: (usage) => mayGet(usage, "task", ([definition]) => !givesFigures(definition)),
-  dstar_trees: (usage) =>
-    (!valuesOf(usage, "capacity").every(isFew) && !namesOnlyTriage(usage)) || hasUnseenOptions(usage),
+  dstar_trees: (usage) => mayNeedTrees(usage) || hasUnseenOptions(usage),
 };
 
 /** The optional modules that some JavaScript or Lua may cause to be loaded. */

@@ -1,5 +1,5 @@
 /** Runs workloads with a board in the loop. */
-import { Few } from "../../firmware/pool";
+import { needsTrees } from "../../firmware/pool";
 import { jobList } from "../../sim/job-list";
 import type { Ending, Microseconds, Points, Run, Workload } from "../../sim/model";
 import { runOnBoard, type BoardOptions } from "../../sim/virtual";
@@ -82,10 +82,8 @@ const capacityFor = ({ peak }: Workload, profile: BoardProfile): number =>
 /** The optional modules that the script will make the scheduler load. */
 export function modulesFor(scenarios: Scenario[], profile: BoardProfile, policy: string): string[] {
   const hasCritical = scenarios.some(({ jobs }) => jobs.some((job) => job.critical));
-  // Triage keeps its jobs in lists of its own.
-  const needsTrees =
-    policy !== "triage" && scenarios.some(({ jobs }) => capacityFor(jobList(jobs), profile) >= Few.Slots);
-  return [policy !== "dstar" && policy, hasCritical && "critical", needsTrees && "trees"].flatMap((name) =>
+  const hasTrees = scenarios.some(({ jobs }) => needsTrees(capacityFor(jobList(jobs), profile) + 1, policy));
+  return [policy !== "dstar" && policy, hasCritical && "critical", hasTrees && "trees"].flatMap((name) =>
     name ? `dstar_${name}` : [],
   );
 }

@@ -2,7 +2,7 @@
 import { IS_JS } from "../integers";
 import { emptyJob, type BySlot, type JobRecord, type Link } from "../job";
 import { Limit } from "../limits";
-import { createListPool, Few, type Pool } from "../pool";
+import { createListPool, needsTrees, type Pool } from "../pool";
 import { allocate, load } from "../port";
 import type { TreesModule } from "../trees";
 import { options, size } from "./settings";
@@ -28,8 +28,7 @@ export const overrunning: Link = { next: undefined };
 
 const few = createListPool(Limit.Never);
 let trees: unknown;
-// Triage keeps its jobs in lists of its own.
-if (size > Few.Slots && options.policy !== "triage") {
+if (needsTrees(size, options.policy)) {
   try {
     trees = load("trees");
   } catch {

@@ -78,6 +78,10 @@ function isPeriodic(source: SourceRecord): boolean {
   return source.period !== 0 && source.task.cost <= source.task.window;
 }
 
+function weighTask(task: RankedTask): void {
+  task.priority = task.density = ratio(task.worth, task.reserve);
+}
+
 /**
  * For the sources in the queue.
  * @inline
@@ -86,9 +90,8 @@ export function weighSources(): void {
   let load = 0;
   for (let source = queue.next; source.next && load <= Load.Full; source = source.next) {
     if (isPeriodic(source)) {
-      const task: RankedTask = source.task;
-      task.priority = task.density = ratio(task.worth, task.reserve);
-      load = ratio(task.reserve, source.period) + load;
+      weighTask(source.task);
+      load = ratio(source.task.reserve, source.period) + load;
     }
   }
   isTooMuch = load > Load.Full;
@@ -155,7 +158,7 @@ export function trade(most: number): void {
 /** @inline */
 function takeOn(source: RankedSource): void {
   const { task, period } = source;
-  task.priority = task.density = ratio(task.worth, task.reserve);
+  weighTask(task);
   source.latestStart = task.restsUntil = -Limit.Never;
   source.slot = 0;
   source.step = 0;
