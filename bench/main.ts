@@ -77,8 +77,7 @@ const parts: Record<string, () => string[][]> = {
     ["Instructions a job", "Load", "Alive", "D*", "Triage", "Ratio", "Ratio if a drop takes 4 ms"],
     ...interpreters().flatMap((interpreter) =>
       [1, 2].flatMap((load) =>
-        // Counting 256 on Espruino takes too long.
-        (interpreter.language === "js" ? [8, 32] : [8, 32, 256]).map((alive) => {
+        [8, 32, 256].map((alive) => {
           const measure = (dropOverhead: number) =>
             POLICIES.map((policy) => measureGrowth(interpreter, policy, alive, load, dropOverhead));
           const [dstar, triage] = measure(0);

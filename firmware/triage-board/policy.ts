@@ -118,28 +118,32 @@ function growWary(): void {
   review(lastReading());
 }
 
-function takeRelease(job: JobRecord, ahead: Ticks): void {
-  if (!isWary) {
-    taskRelease(job, ahead);
-    if (pool.next) growWary();
-  } else if (isLooping) {
+/** For the loop, or when nothing has been parked or lost of late. Otherwise it returns false, and leaves the job. */
+function takesPlainly(job: JobRecord, ahead: Ticks): boolean {
+  if (isLooping) {
     seat(job);
     // An onDrop that releases brings the dispatcher back, so the loop must get time for a step in between.
     if (lastReading() >= sweepAt) {
       sweepAt = lastReading() + cushion;
       sweep();
     }
-  } else if (!plan.next && lastReading() >= paidAt) {
-    isWary = false;
-    taskRelease(job, ahead);
-  } else {
-    const time = lastReading();
-    slip += slipEach;
-    if (slip >= cushion && plan.backlog > 0) catchUp(time - overhead);
-    // A job whose step has begun must not be parked for want of a cushion.
-    taskRelease(job, job.step > 0 ? time - overhead : waryStart(job, time));
-    if (time < paidAt || isTooMuch || queue.changes !== seenChanges) review(time);
+    return true;
   }
+  if (isWary && lastReading() < paidAt) return false;
+  isWary = false;
+  taskRelease(job, ahead);
+  if (pool.next) growWary();
+  return true;
+}
+
+function takeRelease(job: JobRecord, ahead: Ticks): void {
+  if (!(isWary && plan.next) && takesPlainly(job, ahead)) return;
+  const time = lastReading();
+  slip += slipEach;
+  if (slip >= cushion && plan.backlog > 0) catchUp(time - overhead);
+  // A job whose step has begun must not be parked for want of a cushion.
+  taskRelease(job, job.step > 0 ? time - overhead : waryStart(job, time));
+  if (time < paidAt || isTooMuch || queue.changes !== seenChanges) review(time);
 }
 
 function chargeLoss(task: RankedTask, job: JobRecord, time: Ticks): void {
