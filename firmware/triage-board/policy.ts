@@ -112,6 +112,7 @@ function review(time: Ticks): void {
   if (time < paidAt || (isTooMuch && pool.next)) startLoop(time);
 }
 
+/** @inline */
 function growWary(): void {
   isWary = true;
   if (plan.next!.next) catchUp(lastReading());

@@ -78,6 +78,7 @@ function isPeriodic(source: SourceRecord): boolean {
   return source.period !== 0 && source.task.cost <= source.task.window;
 }
 
+/** @inline */
 function weighTask(task: RankedTask): void {
   task.priority = task.density = ratio(task.worth, task.reserve);
 }
