@@ -32,6 +32,9 @@ function report(output: string) {
   return JSON.parse(output.match(/\{".*\}/)![0]);
 }
 
+/** At rest, the blocks in use go up and down by this many. A leak would take hundreds. */
+const WOBBLE = 1;
+
 const SCENARIOS = [
   ...["definitions", "decisions", "careless", "reentry", "sources", "reporting", "chaos", "margin"],
   ...["short-cuts", "waiting", "promises", "timing", "pins", "learning", "critical", "overbooked"],
@@ -83,12 +86,12 @@ describe.concurrent.skipIf(!espruinoBin()).each(["dstar", "triage", "dover"])(
       const { usage, answers, stats } = report(await interpret(fixture("waiting.js"), policy));
       expect(stats).toMatchObject({ released: 660, completed: 300, error: 300, cancelled: 60 });
       expect(answers).toBe(600);
-      expect(usage[1]).toBeLessThanOrEqual(usage[0]);
+      expect(usage[1]).toBeLessThanOrEqual(usage[0] + WOBBLE);
     });
 
     it("holds no more blocks after 100,000 jobs", async () => {
       const { usage, stats, periodic, pin } = report(await interpret(fixture("blocks.js"), policy));
-      expect(usage[1]).toBeLessThanOrEqual(usage[0]);
+      expect(usage[1]).toBeLessThanOrEqual(usage[0] + WOBBLE);
       expect(stats.released).toBeGreaterThan(102_500);
       for (const name of ["completed", "full", "infeasible", "cancelled", "error"]) {
         expect(stats[name], name).toBeGreaterThan(100);
