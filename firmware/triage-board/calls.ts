@@ -11,7 +11,10 @@ import { isBusy, lookAgain } from "./choice";
 const { scheduler } = kernel;
 const { release, cancel, stats, stop: stopAll } = scheduler;
 
-/** The pool is all but full, most likely of jobs that have run out of time. */
+/**
+ * The pool is all but full, most likely of jobs that have run out of time.
+ * @inline
+ */
 function makeRoom(): void {
   sweep();
   findSpare();

@@ -19,6 +19,8 @@ import { ranking, ratio, trade, traded, type RankedSource } from "./ranking";
 import {
   findSpare,
   isLate,
+  mayMissQuietly,
+  missQuietly,
   nextPeriod,
   recordStandIns,
   seated,
@@ -119,7 +121,7 @@ function waitsFor(coming: RankedSource | undefined, job: Runner, now: Ticks): bo
   const wait = (coming.due < lentUntil ? coming.due : lentUntil) - now;
   if (wait > lead || coming.due < coming.task.restsUntil || ratio(coming.task.worth, wait) < job.priority)
     return false;
-  setTimer(wait, takeTurn);
+  setTimer(now + wait - readClock(), takeTurn);
   return true;
 }
 
@@ -131,10 +133,14 @@ function proceed(job: Runner, coming: RankedSource | undefined, now: Ticks): Run
     if (job.step > 0 && !job.task.observe) updateLatestStart(job);
     return job.period ? job : announce(job);
   }
-  quietUntil = 0;
   if (job.step > 0 && job.task.priority) noteWaste(job.task, now);
-  recordStandIns();
-  kernel.end(seated.next!, Code.Missed);
+  if (mayMissQuietly(job)) {
+    missQuietly(job, now);
+  } else {
+    recordStandIns();
+    kernel.end(seated.next!, Code.Missed);
+  }
+  quietUntil = 0;
   return announce(undefined);
 }
 
@@ -182,7 +188,8 @@ function choose(now: Ticks): Runner | undefined {
   if (seated.next) return proceed(seated.next, coming, now);
   readyAt = coming ? coming.due : Limit.Wrap;
   isBusy = false;
-  onIdle(now);
+  // The look has taken time, and a timer counts from when it is set.
+  onIdle(kernel.tick());
   return void kernel.sleep();
 }
 
@@ -191,7 +198,7 @@ function dozeOrChoose(coming: unknown, now: Ticks): Runner | undefined {
   if (!coming || readyAt === 0 || now >= quietUntil || now < lastReading() || kernel.overrunning.next)
     return choose(now === lastReading() ? now : kernel.tick());
   isBusy = false;
-  setTimer(calmUntil - now, takeTurn);
+  setTimer(calmUntil - readClock(), takeTurn);
   return undefined;
 }
 

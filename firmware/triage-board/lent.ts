@@ -6,6 +6,7 @@ import type { Kernel } from "../kernel";
 import type { Ticks } from "../limits";
 
 declare const given: Kernel;
+export declare const hasOverloadHook: unknown;
 /** The same as the port's. The entry that includes these files defines them. */
 export declare function readClock(): Ticks;
 export declare function yieldTo(callback: () => void): void;

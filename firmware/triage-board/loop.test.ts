@@ -223,6 +223,45 @@ describe("the priority loop", () => {
     expect(s.stats(filler).completed).toBe(15);
   });
 
+  it("counts a late period alike whether or not a hook must hear of it", () => {
+    const [quiet, ...heard] = ["none", "onDrop", "onOverload"].map((hook) => {
+      const board = suite.open();
+      const calls: unknown[] = [];
+      const s = board.create({ onOverload: hook === "onOverload" ? (is) => calls.push(is) : undefined });
+      let stalls = [0, 0];
+      const task = s.task({
+        cost: 20,
+        deadline: 100,
+        value: 1000,
+        onDrop: hook === "onDrop" ? (reason) => calls.push(reason) : undefined,
+        run(step) {
+          board.spend(9);
+          if (step === 0) board.quietly(0, () => board.spend(stalls[0]));
+          else board.spend(stalls[1]);
+          return step === 0;
+        },
+      });
+      s.every(task, 200);
+      s.every(s.task({ cost: 99, deadline: 100, value: 1, run: () => board.spend(9) }), 100);
+      s.every(s.task({ cost: 99, deadline: 100, value: 1, run: () => board.spend(9) }), 100);
+      board.run(1190);
+      calls.length = 0;
+      // One job runs out of time before its last step, and one during it.
+      for (stalls of [
+        [95, 0],
+        [0, 0],
+        [0, 90],
+        [0, 0],
+      ])
+        board.run(200);
+      const { released, completed, missed, longSteps, longestJob } = s.stats(task);
+      expect(calls.filter(Boolean)).toHaveLength(hook === "none" ? 0 : 2);
+      return { released, completed, missed, longSteps, longestJob };
+    });
+    expect(quiet).toEqual({ released: 10, completed: 8, missed: 2, longSteps: 1, longestJob: 108 });
+    expect(heard).toEqual([quiet, quiet]);
+  });
+
   it("still calls a shed task's onDrop", () => {
     const { s, log, cheap } = overload(5000);
     expect(log.filter((entry) => entry.startsWith("cheap:"))).toHaveLength(s.stats(cheap).dropped);

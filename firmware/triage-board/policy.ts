@@ -76,6 +76,7 @@ function weigh(): void {
   weighSources();
 }
 
+/** @inline */
 function startLoop(time: Ticks): void {
   isLooping = true;
   heldUntil = time + (time - heldUntil < Hold.Again ? Hold.Again : Hold.First);
@@ -147,7 +148,7 @@ function takeRelease(job: JobRecord, ahead: Ticks): void {
   if (time < paidAt || isTooMuch || queue.changes !== seenChanges) review(time);
 }
 
-function chargeLoss(task: RankedTask, job: JobRecord, time: Ticks): void {
+export function chargeLoss(task: RankedTask, job: JobRecord, time: Ticks): void {
   isWary = true;
   // It has waited in vain, or its own step was too long. No other order would have helped.
   if (job.step > 0 && time > job.deadline && (kernel.running() !== false || job.used > job.cost)) return;

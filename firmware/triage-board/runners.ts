@@ -3,11 +3,13 @@
  * A stand-in begins only above every job that is alive, so they form a stack, and the top one is the first to end.
  */
 import { Code } from "../codes";
+import { count } from "../counts";
 import { delist, remaining, type JobRecord, type Link } from "../job";
 import { Limit, type Ticks } from "../limits";
 import type { SourceRecord } from "../task";
 import { lookAgain, setCalmUntil } from "./choice";
-import { kernel, lastReading, nextFree, overhead } from "./lent";
+import { hasOverloadHook, kernel, lastReading, nextFree, overhead } from "./lent";
+import { chargeLoss } from "./policy";
 import { ratio, type RankedSource, type RankedTask } from "./ranking";
 
 /**
@@ -100,6 +102,22 @@ export function popStandIn(source: RankedSource): void {
   source.slot = 0;
   source.step = 0;
   nextPeriod(source);
+}
+
+/**
+ * Whether it is a stand-in whose loss the application need not hear of. Giving it a record only to drop that would
+ * take long enough to cost the next job too.
+ * @inline
+ */
+export function mayMissQuietly(job: Runner): boolean {
+  return job === standIn && !job.task.dropped && !hasOverloadHook;
+}
+
+export function missQuietly(job: Runner, now: Ticks): void {
+  if (job.used > job.task.longestJob) job.task.longestJob = job.used;
+  count(job.task, Code.Missed, 1);
+  chargeLoss(job.task, job, now);
+  popStandIn(job as RankedSource);
 }
 
 /** Gives a record to the period that is due, above every job. Returns that, unless it was dropped at once. */

@@ -13,6 +13,8 @@ import type { RankedSource } from "./ranking";
 import {
   easyUse,
   findSpare,
+  mayMissQuietly,
+  missQuietly,
   nextPeriod,
   popStandIn,
   pushStandIn,
@@ -57,7 +59,7 @@ function endStep(started: Ticks, ran: Ticks, result: unknown): void {
     (result
       ? // A job that is nearly done is worth finishing, so within its steps it may overrun by a little.
         result !== true || stepping.step >= task.easySteps || stepping.used + ran >= stepping.cost + margin
-      : task.observe || started + ran > stepping.deadline)
+      : task.observe || (started + ran > stepping.deadline && !mayMissQuietly(stepping)))
   ) {
     kernel.rouse();
     return kernel.endStep(task, ran, result);
@@ -71,7 +73,9 @@ function endStep(started: Ticks, ran: Ticks, result: unknown): void {
     carryOn();
     return yieldTo(goOn);
   }
-  if (ongoing.period) {
+  if (started + ran > ongoing.deadline) {
+    missQuietly(ongoing, started + ran);
+  } else if (ongoing.period) {
     finishStandIn();
   } else {
     unseat(ongoing);

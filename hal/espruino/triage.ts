@@ -1,3 +1,4 @@
+import type { Options } from "../../firmware/api";
 import type { Extension, Kernel } from "../../firmware/kernel";
 import type { Ticks } from "../../firmware/limits";
 import type { Policy } from "../../firmware/policy";
@@ -11,12 +12,13 @@ import { callBack, readTicks } from "./timing";
  */
 declare function createBoardTriage(
   given: Kernel,
+  hasOverloadHook: unknown,
   readClock: Timing["readClock"],
   yieldTo: Timing["yieldTo"],
   setTimer: Timing["setTimer"],
 ): Policy;
 
-export const create: Extension<Policy>["create"] = (_setting, kernel) => {
+export const create: Extension<Policy, Options>["create"] = (options, kernel) => {
   const clock = kernel.timing as Clock;
   const readDate = getTime;
   const startTimeout = setTimeout;
@@ -36,5 +38,5 @@ export const create: Extension<Policy>["create"] = (_setting, kernel) => {
     callBack(clock, startTimeout, callback, delay / 10);
   }
 
-  return createBoardTriage(kernel, readInPlace, yieldInPlace, setTimerInPlace);
+  return createBoardTriage(kernel, options.onOverload, readInPlace, yieldInPlace, setTimerInPlace);
 };
