@@ -223,6 +223,19 @@ describe("the priority loop", () => {
     expect(s.stats(filler).completed).toBe(15);
   });
 
+  it("rests a task with no hooks whose jobs keep starting in vain", () => {
+    const board = suite.open();
+    const s = board.create();
+    const declare = (steps, deadline, value) =>
+      s.task({ cost: 10 * steps, deadline, value, run: (step) => (board.spend(9), step < steps - 1) });
+    const vain = declare(12, 200, 1);
+    s.every(declare(5, 100, 50), 100);
+    s.every(vain, 200);
+    board.run(20_000);
+    expect(s.stats(vain).completed).toBe(0);
+    expect(s.stats(vain).released).toBeLessThan(10);
+  });
+
   it("counts a late period alike whether or not a hook must hear of it", () => {
     const [quiet, ...heard] = ["none", "onDrop", "onOverload"].map((hook) => {
       const board = suite.open();

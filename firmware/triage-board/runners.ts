@@ -118,6 +118,8 @@ export function missQuietly(job: Runner, now: Ticks): void {
   count(job.task, Code.Missed, 1);
   chargeLoss(job.task, job, now);
   popStandIn(job as RankedSource);
+  // Its task may have to rest, which only the closer look sees.
+  job.latestStart = -Limit.Never;
 }
 
 /** Gives a record to the period that is due, above every job. Returns that, unless it was dropped at once. */
