@@ -85,7 +85,7 @@ function concatenate(entry: string, read: Read): string {
   const body = prune(outer, [...names, ...inner.flatMap(mentionedIn)]).map((statement) => {
     if (ts.isExportAssignment(statement)) return statement.getText();
     if (statement !== host) return textOf(statement);
-    const head = commentOf(statement) + statement.getText().replace(/^declare |;$/g, "");
+    const head = commentOf(statement) + statement.getText().replace(/^(export )?declare |;$/g, "");
     const code = inner.filter((one) => !isType(one)).map(textOf);
     return [...inner.filter(isType).map(textOf), `${head} {`, ...code, `return ${made!.result};\n}`].join(
       "\n",

@@ -1,22 +1,10 @@
 import type { Options } from "../../firmware/api";
-import type { Extension, Kernel } from "../../firmware/kernel";
+import type { Extension } from "../../firmware/kernel";
 import type { Ticks } from "../../firmware/limits";
 import type { Policy } from "../../firmware/policy";
-import type { Timing } from "../../firmware/port";
+import { createBoardTriage } from "../board-triage";
 import type { Clock } from "./library";
 import { callBack, readTicks } from "./timing";
-
-/**
- * The build makes this of firmware/triage-board.
- * @inline
- */
-declare function createBoardTriage(
-  given: Kernel,
-  hasOverloadHook: unknown,
-  readClock: Timing["readClock"],
-  yieldTo: Timing["yieldTo"],
-  setTimer: Timing["setTimer"],
-): Policy;
 
 export const create: Extension<Policy, Options>["create"] = (options, kernel) => {
   const clock = kernel.timing as Clock;
