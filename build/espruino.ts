@@ -2,6 +2,7 @@ import { rollup } from "rollup";
 import { minify } from "terser";
 import ts from "typescript";
 import { output } from "../rollup.config.js";
+import { KEYWORDS } from "../sim/compile/check-espruino";
 import { rewriteFully } from "./edits";
 import { declareHotFirst } from "./hot-first";
 
@@ -36,5 +37,7 @@ export async function bundleForEspruino(source: string): Promise<string> {
     plugins: [{ name: "board", resolveId: (id) => id, load: () => toJavaScript(source) }],
   });
   const code = declareHotFirst((await bundle.generate(output)).output[0].code);
-  return (await minify(code, { compress: false, toplevel: true, format: { ascii_only: true } })).code!;
+  const mangle = { reserved: KEYWORDS };
+  return (await minify(code, { compress: false, mangle, toplevel: true, format: { ascii_only: true } }))
+    .code!;
 }

@@ -15,6 +15,8 @@ test.each([
   ["a ||= 1;", "||="],
   ["a = { [b]: 1 };", "computed keys"],
   ["switch (a) { default: case 1: }", "case after default"],
+  ["var of = 1;", "of as a name"],
+  ["function f(static) {}", "static as a name"],
   ["f(); function f() {}", "f is used before"],
   ["function f() { a = 1; var a; }", "a is used before"],
   ["a = b++/2;", "regular expression"],
@@ -43,6 +45,7 @@ test.each([
 test("accepts what Espruino does run", () => {
   const code = `
     var early = () => late();
+    for (var item of [{ of: 1 }]) console.log(item.of);
     function late() { return \`\${typeof last}\`; }
     var last = 0
     for (var i = 0; i < 2; i++) { let j = i; last = j ?? 0 }

@@ -18,6 +18,8 @@ const REJECTED_NODES: Partial<Record<AnyNode["type"], string>> = {
   ChainExpression: "?.",
 };
 const REJECTED_OPERATORS = ["**", "**=", "||=", "&&=", "??="];
+/** Names to Node, but keywords to Espruino. */
+export const KEYWORDS = ["let", "of", "static"];
 const MISSING = new Set(
   "Map Set Symbol RangeError Number.isInteger Number.isFinite Math.trunc Object.freeze".split(" "),
 );
@@ -45,6 +47,7 @@ function rejection(node: AnyNode): string | undefined {
   if ("generator" in node && node.generator) return "generators";
   if ("async" in node && node.async) return "async functions";
   if ("operator" in node && REJECTED_OPERATORS.includes(node.operator)) return node.operator;
+  if (node.type === "Identifier" && KEYWORDS.includes(node.name)) return `${node.name} as a name`;
   if (node.type === "Property" && node.computed) return "computed keys";
   if (node.type === "SwitchStatement" && node.cases.slice(0, -1).some((branch) => !branch.test)) {
     return "case after default";
