@@ -9,6 +9,7 @@ import { bundleForEspruino } from "./espruino";
 import { merge } from "./merge";
 import { minifyLua } from "./minify-lua";
 import { bundleForNodemcu } from "./nodemcu";
+import { jobMembers } from "./number-members";
 import { shorten } from "./shorten";
 
 /** The entry for each file in dist/. */
@@ -57,7 +58,7 @@ export async function buildFile(name: string, entry: string, sources: Sources): 
     checkEspruino(code, name, { strict: true });
     return code;
   }
-  const code = minifyLua(bundleForNodemcu(merge(packageFile(entry), sources, "lua")));
+  const code = minifyLua(bundleForNodemcu(merge(packageFile(entry), sources, "lua")), jobMembers(sources));
   checkLua(code, name, { strict: true });
   return code;
 }

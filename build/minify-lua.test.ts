@@ -5,12 +5,12 @@ import { findLua } from "../sim/interpreters";
 import { seededRandom } from "../sim/random";
 import { minifyLua } from "./minify-lua";
 
-function expectSameOutput(code) {
+function expectSameOutput(code, numbered = []) {
   for (const version of ["5.1", "5.3"] as const) {
     const run = (input) => execFileSync(findLua(version), ["-"], { input, encoding: "utf8" });
     const expected = run(code);
     expect(expected).not.toBe("");
-    expect(run(minifyLua(code))).toBe(expected);
+    expect(run(minifyLua(code, numbered))).toBe(expected);
   }
 }
 
@@ -44,12 +44,22 @@ test.each(
 )("keeps the meaning of %s", (_name, code) => expectSameOutput(code));
 
 test("spills the locals that a function has more of than NodeMCU allows", () => {
-  const names = Array.from({ length: 70 }, (_, index) => `n${index}`);
+  const names = Array.from({ length: 120 }, (_, index) => `n${index}`);
   const locals = names.map((name, index) => `local ${name} = ${names[index - 1] ?? "x"} + 1`).join(" ");
-  const code = `local function f(x) local late local function get() return late end ${locals} late = n69 return get(), n0 end print(f(5))`;
+  const code = `local function f(x) local late local function get() return late end ${locals} late = n119 return get(), n0 end print(f(5))`;
   expect(() => checkLua(code, "long", { strict: true })).toThrow("NodeMCU allows 50");
   expect(() => checkLua(minifyLua(code), "long", { strict: true })).not.toThrow();
   expectSameOutput(code);
+});
+
+test("numbers members, however they are written, and lists them where all are given", () => {
+  const code = `local whole, part = { q = 1, other = 2, p = nil }, { q = 3 }
+    local base, key = part, "q"
+    base[key] = base[key] + whole.q
+    whole.p = part
+    print(whole.p.q, whole.other, part.p)`;
+  expectSameOutput(code, ["p", "q"]);
+  expect(minifyLua(code, ["p", "q"])).toContain("{nil,1,other=2},{[2]=3}");
 });
 
 test("keeps the grouping of random expressions", () => {

@@ -4,6 +4,7 @@ import { resolveScopes, type Local } from "../sim/compile/lua-scopes";
 import { heatOf } from "./heat";
 import { nodesOf, parse, replace } from "./lua-tree";
 import { assignNames } from "./names";
+import { numberMembers } from "./number-members";
 import { printExpression, printLua } from "./print-lua";
 import { spillLocals } from "./spill-lua";
 
@@ -70,8 +71,10 @@ function measureHeat(chunk: Chunk): Map<Identifier, number> {
   );
 }
 
-export function minifyLua(code: string): string {
+/** `numbered` names the members that become indexes. */
+export function minifyLua(code: string, numbered: string[] = []): string {
   const chunk = parse(code);
+  numberMembers(chunk, numbered);
   const heat = measureHeat(chunk);
   makeNamesUnique(chunk);
   spillLocals(chunk, heat);

@@ -30,6 +30,8 @@ export function shorten(files: string[]): Sources {
   const checker = program.getTypeChecker();
   const edits = new Map<string, Edit[]>(files.map((file) => [file, []]));
   const uses = new Map<string, ts.RenameLocation[]>();
+  /** Strings and members, such as the option `k`. A short name must mean nothing else, since Lua's build goes by it. */
+  const taken = new Set<string>();
 
   for (const file of files) {
     for (const node of descendants(program.getSourceFile(file)!)) {
@@ -39,15 +41,20 @@ export function shorten(files: string[]): Sources {
         })!;
         uses.set(node.name.getText(), [...(uses.get(node.name.getText()) ?? []), ...found]);
       }
+      if (ts.isStringLiteral(node)) taken.add(node.text);
+      if (ts.isPropertyAccessExpression(node)) taken.add(node.name.text);
       const constant = ts.isPropertyAccessExpression(node) ? checker.getConstantValue(node) : undefined;
       if (constant !== undefined) edits.get(file)!.push(replacing(node, `(${constant} as number)`));
     }
   }
+  const names = Array.from({ length: uses.size + taken.size }, (_, index) => shortName(index)).filter(
+    (name) => !taken.has(name),
+  );
   [...uses.values()]
     .sort((a, b) => weight(b) - weight(a))
     .forEach((locations, rank) => {
       for (const { fileName, textSpan, prefixText = "", suffixText = "" } of locations) {
-        const text = prefixText + shortName(rank) + suffixText;
+        const text = prefixText + names[rank] + suffixText;
         edits.get(fileName)!.push({ start: textSpan.start, end: textSpan.start + textSpan.length, text });
       }
     });

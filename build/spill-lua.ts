@@ -6,6 +6,9 @@ import { shortName } from "./names";
 /** NodeMCU allows a function 50 locals. The rest are for its loops and blocks. */
 const MOST_OUTERMOST = 42;
 
+/** A table's size is rounded up to a power of two, so several small ones waste less than one large one. */
+const TABLE_SIZE = 32;
+
 const declaredBy = (statement: Statement): Identifier[] =>
   statement.type === "LocalStatement"
     ? statement.variables
@@ -13,20 +16,25 @@ const declaredBy = (statement: Statement): Identifier[] =>
       ? [statement.identifier as Identifier]
       : [];
 
-/** Where a function has too many locals, those with the least `heat` become members of one table. Names must be unique. */
+/** Where a function has too many locals, those with the least `heat` become members of tables. Names must be unique. */
 export function spillLocals(chunk: Chunk, heat: Map<Identifier, number>): void {
   const locals = new Map(resolveScopes(chunk).locals.map(({ mentions }) => [mentions[0], mentions]));
   const weight = (name: Identifier): number => locals.get(name)!.length + 100 * heat.get(name)!;
   for (const node of nodesOf(chunk)) {
     if (node.type !== "FunctionDeclaration") continue;
     const byUse = node.body.flatMap(declaredBy).sort((a, b) => weight(b) - weight(a));
-    const spilled = byUse.slice(MOST_OUTERMOST - node.parameters.length);
+    const room = MOST_OUTERMOST - node.parameters.length;
+    const spilled = byUse.slice(room);
     if (spilled.length === 0) continue;
+    const tableOf = (index: number): string => `spilled${Math.floor(index / TABLE_SIZE)}`;
 
     const body = node.body.map((statement) => ({ statement, names: declaredBy(statement) }));
     spilled.forEach((name, index) => {
-      const [member] = (parse(`return spilled.${shortName(index)}`).body[0] as { arguments: Identifier[] })
-        .arguments;
+      const [member] = (
+        parse(`return ${tableOf(index)}.${shortName(index % TABLE_SIZE)}`).body[0] as {
+          arguments: Identifier[];
+        }
+      ).arguments;
       for (const mention of locals.get(name)!) replace(mention, structuredClone(member));
     });
     node.body = body.flatMap(({ statement, names }): Statement[] => {
@@ -38,6 +46,7 @@ export function spillLocals(chunk: Chunk, heat: Map<Identifier, number>): void {
       const assignment: Statement = { type: "AssignmentStatement", variables: names, init };
       return [...(kept.length > 0 ? [declaration] : []), ...(init.length > 0 ? [assignment] : [])];
     });
-    node.body.unshift(...parse("local spilled = {}").body);
+    const tables = [...new Set(spilled.map((_, index) => tableOf(index)))];
+    node.body.unshift(...parse(`local ${tables.join()} = ${tables.map(() => "{}").join()}`).body);
   }
 }

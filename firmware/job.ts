@@ -13,10 +13,12 @@ export interface Link<Item = JobRecord> {
 }
 
 /**
- * One slot of the pool, allocated once. Espruino finds a member sooner the earlier it stands.
+ * One slot of the pool. In Lua the build numbers these members, and a task's two come first to suit its table too.
  * @internal
  */
 export interface JobRecord extends Link<JobRecord> {
+  cost: Time;
+  worth: number;
   deadline: Time;
   /** The deadline minus the remaining computation time. */
   latestStart: Time;
@@ -28,11 +30,11 @@ export interface JobRecord extends Link<JobRecord> {
   step: number;
   /** The time for which it has run. */
   used: Time;
-  cost: Time;
-  worth: number;
   argument?: unknown;
   /** From 1. */
   slot: number;
+  /** Only triage's loop gives it one. */
+  priority?: number;
 }
 
 /** Indexed verbatim by slot, in both languages. */
@@ -54,6 +56,7 @@ export function emptyJob(slot: number, next?: JobRecord): JobRecord {
     worth: 0,
     argument: undefined,
     slot,
+    priority: undefined,
   };
 }
 

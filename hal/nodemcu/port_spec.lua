@@ -141,6 +141,18 @@ rig.eachSuite(describe, it, function(suite)
     assert.truthy(scheduler.stats().completed >= 1400 and scheduler.stats().missed >= 1399)
   end)
 
+  it("keeps a job's slot in less room than a table of twelve named members", function()
+    local board = suite.open()
+    local function roomFor(capacity)
+      local function create() board.create({ capacity = capacity }) end
+      return allocated(create, create)
+    end
+    local named = allocated(nothing, function()
+      return { a = 1, b = 1, c = 1, d = 1, e = 1, f = 1, g = 1, h = 1, i = 1, j = 1, k = 1, l = 1 }
+    end)
+    assert.truthy(roomFor(15) - roomFor(3) < 9 * named, "twelve slots took more than nine such tables")
+  end)
+
   it("allocates nothing over 100,000 jobs", function()
     local board = suite.open({ late = 3, early = 1 })
     local scheduler = keepBusy(board)

@@ -1,0 +1,59 @@
+import { execFileSync } from "node:child_process";
+import { join } from "node:path";
+import { describe, expect, test } from "vitest";
+import { nodemcuLuacs } from "../../sim/interpreters";
+import { packageFile } from "../../sim/paths";
+import { folderWith } from "../fixtures/bench";
+import { findProfile } from "../profiles";
+import { memoryFor } from "./memory";
+import { planFlash } from "./plan";
+
+/** Returns the numbers that `code` prints, on NodeMCU's own VM. `modules` are beside it, as stripped bytecode. */
+function run(luac, code, modules = []) {
+  const used = `local function used() collectgarbage() collectgarbage() return collectgarbage("count") * 1024 end`;
+  const cwd = folderWith({ "main.lua": `${used}\n${code}` });
+  for (const name of modules)
+    execFileSync(luac, ["-s", "-o", name, packageFile(`dist/nodemcu/${name}.lua`)], { cwd });
+  return execFileSync(luac, ["-e", "main.lua"], { cwd, encoding: "utf8", input: "" }).split("\t").map(Number);
+}
+
+/** As on an ESP8266: 5.1, with floats and 32-bit pointers. */
+const luac = nodemcuLuacs().find(
+  (one) =>
+    run(one, "local t = {} local before = used() for i = 1, 64 do t[i] = 0 end print(used() - before)")[0] ===
+    768,
+);
+
+describe.skipIf(!luac).each(["dstar", "triage"])("%s on a 32-bit luac.cross 5.1", (policy) => {
+  const app = `local s = require("dstar").create{ policy = "${policy}" }
+    for i = 1, 4 do s.task{ cost = 5, deadline = 50, run = print } end`;
+  const modules = policy === "triage" ? ["dstar", "dstar_triage"] : ["dstar"];
+  const measure = () =>
+    run(
+      luac,
+      `tmr = { now = function() return 0 end, create = function() return { register = type } end }
+      node = { task = {} }
+      local start = used()
+      for _, name in ipairs{ "${modules.join('", "')}" } do package.preload[name] = loadfile(name) end
+      local loaded = used()
+      ${app}
+      print(used() - start, used() - loaded)`,
+      modules,
+    );
+
+  test("takes within 15% of what flash expects, in LFS and out of it", async () => {
+    const plan = await planFlash(
+      join(folderWith({ "a.lua": app }), "a.lua"),
+      findProfile("nodemcu-esp8266"),
+      {},
+    );
+    const expected = [plan, { ...plan, scheduler: [] }].map(
+      (one) => memoryFor(one, { blockSize: 1, holdsCode: false }).least,
+    );
+    measure().forEach((used, index) => expect(Math.abs(expected[index] / used - 1)).toBeLessThan(0.15));
+  });
+
+  test.runIf(policy === "dstar")("keeps within 16 KB, its code aside", () => {
+    expect(measure()[1]).toBeLessThanOrEqual(16 * 1024);
+  });
+});
