@@ -31,9 +31,17 @@ export function noteLength(task: TaskRecord, ran: Ticks, longStep: Ticks): void 
  * @inline
  */
 export function noteStep(task: TaskRecord, ran: Ticks, longStep: Ticks): void {
-  if (ran > longStep) count(task, Code.LongSteps, 1);
+  noteLength(task, ran, longStep);
   if (ran > task.longestStep) task.longestStep = ran;
   task.easyStep = Math.min(task.longestStep, task.cost, longStep);
+}
+
+/**
+ * For a job that has ended, in any way.
+ * @inline
+ */
+export function noteUse(task: TaskRecord, job: JobRecord): void {
+  if (job.used > task.longestJob) task.longestJob = job.used;
 }
 
 /** Lua keeps a sum of values below Limit.Carry. */

@@ -3,8 +3,7 @@
  * sees no policy. As soon as anything else happens it is adopted: released after the fact, in the ordinary way.
  */
 import type { Job } from "../api";
-import { Code } from "../codes";
-import { count, countPlain } from "../counts";
+import { countPlain, noteLength } from "../counts";
 import { IS_JS } from "../integers";
 import type { JobRecord } from "../job";
 import { isLonger, Limit, type Ticks } from "../limits";
@@ -81,7 +80,7 @@ function needsReview(ran: Ticks): boolean {
   const task = lone!;
   if (isLonger(ran, task.longestStep) || started! + ran > (releasedAt ?? queue.next.due) + task.window)
     return true;
-  if (ran > longStep) count(task, Code.LongSteps, 1);
+  noteLength(task, ran, longStep);
   return false;
 }
 

@@ -3,7 +3,7 @@
  * attends to whatever has fallen due, runs one step, and asks for another turn or goes to sleep.
  */
 import { Code } from "../codes";
-import { count, noteLength } from "../counts";
+import { noteLength } from "../counts";
 import { IS_JS } from "../integers";
 import { remaining, type JobRecord } from "../job";
 import { isLeap, isLonger, Limit, type Ticks } from "../limits";
@@ -164,7 +164,7 @@ export function endTurn(task: TaskRecord, started: Ticks, ran: Ticks, result: un
     started + ran <= running.deadline
   ) {
     advanceTo(started + ran);
-    if (ran > longStep) count(task, Code.LongSteps, 1);
+    noteLength(task, ran, longStep);
     running.used += ran;
     completeCurrent(task);
     forgetStep();

@@ -11,8 +11,8 @@ import { noteLoss } from "./overload";
 import { stopAwaiting } from "./promises";
 import { dequeue } from "./releases";
 import { freeSlot, overrunning, pool } from "./slots";
-import { count, countCompleted } from "../counts";
-import { forgetJob, inStep, running } from "./steps";
+import { count, countCompleted, noteUse } from "../counts";
+import { forgetJob, running } from "./steps";
 
 const enum Hooks {
   /** How deep hooks may nest before a refusal stops calling onDrop, which might release again. */
@@ -50,7 +50,7 @@ export function end(job: JobRecord, outcome: Code, stake?: number): void {
   if (task.observe && task.observe(outcome, job, now, stake)) return;
   if (stake === undefined) withdraw(job);
   if (job === running) forgetJob();
-  if (job.used > task.longestJob) task.longestJob = job.used;
+  noteUse(task, job);
   job.arrival = 0;
   freeSlot(job);
   if (outcome === Code.Completed) countCompleted(task, job);
@@ -63,7 +63,7 @@ export function end(job: JobRecord, outcome: Code, stake?: number): void {
  */
 export function completeCurrent(task: TaskRecord): void {
   policy.taskCompletion(now);
-  if (inStep().used > task.longestJob) task.longestJob = inStep().used;
+  noteUse(task, running as JobRecord);
   countCompleted(task, running as JobRecord);
   freeSlot(running as JobRecord);
 }

@@ -3,7 +3,7 @@
  * A stand-in begins only above every job that is alive, so they form a stack, and the top one is the first to end.
  */
 import { Code } from "../codes";
-import { count } from "../counts";
+import { count, noteUse } from "../counts";
 import { delist, remaining, type JobRecord, type Link } from "../job";
 import { Limit, type Ticks } from "../limits";
 import type { SourceRecord } from "../task";
@@ -114,7 +114,7 @@ export function mayMissQuietly(job: Runner): boolean {
 }
 
 export function missQuietly(job: Runner, now: Ticks): void {
-  if (job.used > job.task.longestJob) job.task.longestJob = job.used;
+  noteUse(job.task, job);
   count(job.task, Code.Missed, 1);
   chargeLoss(job.task, job, now);
   popStandIn(job as RankedSource);

@@ -3,7 +3,7 @@
  * runs a step of the job with the highest priority that can still finish. It takes its turns while the dispatcher sleeps.
  */
 import { Code } from "../codes";
-import { countPlain, noteLength, noteStep } from "../counts";
+import { countPlain, noteLength, noteStep, noteUse } from "../counts";
 import { IS_JS } from "../integers";
 import { isLeap, isLonger, type Ticks } from "../limits";
 import type { TaskRecord } from "../task";
@@ -36,7 +36,7 @@ let task: TaskRecord;
 
 /** @inline */
 function finishStandIn(): void {
-  if (ongoing.used > task.longestJob) task.longestJob = ongoing.used;
+  noteUse(task, ongoing);
   countPlain(task);
   popStandIn(ongoing as RankedSource);
 }
