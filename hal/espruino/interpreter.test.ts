@@ -32,7 +32,7 @@ function report(output: string) {
   return JSON.parse(output.match(/\{".*\}/)![0]);
 }
 
-/** At rest, the blocks in use go up and down by this many. A leak would take hundreds. */
+/** Triage's last backlog takes a block of its own if it is above 8,191. A leak would take hundreds. */
 const WOBBLE = 1;
 
 const SCENARIOS = [
