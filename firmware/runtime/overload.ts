@@ -38,6 +38,13 @@ let paidAt: Ticks = -Limit.Never;
 let price: Ticks = 0;
 /** The value of the last lost job that was not spared. */
 let cheapWorth: number = Limit.Never;
+/** No job has been worth more. */
+let mostWorth = 0;
+
+/** @inline */
+export function noteWorth(worth: number): void {
+  if (worth > mostWorth) mostWorth = worth;
+}
 
 export function setOverloaded(state: boolean): void {
   isOverloaded = state;
@@ -47,7 +54,7 @@ export function setOverloaded(state: boolean): void {
 
 /** @inline */
 export function windWasteBack(): void {
-  paidAt = -Limit.Never;
+  paidAt = Math.max(paidAt, 0) - Limit.Wrap;
 }
 
 /**
@@ -110,13 +117,16 @@ export function reviewPool(): void {
       const limit = now + (lead < margin ? lead : margin);
       const pressing = pool.soonest < limit && policy.timerInterrupt && pool.mostUrgent();
       if (!pressing || pressing.latestStart >= limit) break;
-      if (hasRaised && isOverloaded && goesFirst(pressing.worth)) break;
+      // Soon after a loss, a job that is nearly done lends no slack to a cheaper one: what it got back would be too
+      // little to survive the next release. If no job could overthrow it, it does not wait for the drop either.
+      const isShielded = paidAt > now - 2 * Waste.Credit && goesFirst(pressing.worth);
+      if (isShielded && (hasRaised || current.worth >= mostWorth)) break;
       hasRaised = true;
       if (isHopeless(pressing)) {
         policy.withdraw(pressing);
         end(pressing, Code.Missed, 0);
       } else {
-        policy.timerInterrupt!(pressing, now + margin);
+        policy.timerInterrupt!(pressing, isShielded ? Limit.Never : now + margin);
       }
     }
   }

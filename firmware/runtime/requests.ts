@@ -1,13 +1,15 @@
 /** Releases that the application asks for, one by one. */
 import type { Job, Task } from "../api";
 import { toTenths } from "../checks";
+import { IS_JS } from "../integers";
 import type { TaskRecord, Terms } from "../task";
 import { lone, releaseAlone } from "./alone";
 import { isIdle, isStopped, rouse } from "./dispatcher";
+import { noteWorth } from "./overload";
 import { enqueue, submit } from "./releases";
 import { isOwn, isPlain, own, setTerms } from "./tasks";
 
-/** The terms of a release that brings its own. They are used before any callback can release again. */
+/** In Lua, the terms of a release that brings its own. They are used before any callback can release again. */
 const special = {} as Terms;
 
 /** Any release that cannot run alone. It may bring terms of its own. */
@@ -21,7 +23,7 @@ function post(
   let terms: Terms = task;
   if (!isOwn(task) || (deadline === undefined && task.followPeriod)) own(task, true);
   if (cost !== undefined || deadline !== undefined || value !== undefined) {
-    terms = special;
+    terms = IS_JS ? ({} as Terms) : special;
     setTerms(
       terms,
       task,
@@ -29,6 +31,7 @@ function post(
       toTenths(deadline, "deadline", 1, task.window),
     );
     terms.worth = toTenths(value, "value", 0, terms.worth);
+    noteWorth(terms.worth);
   }
   if (!isStopped) return enqueue(submit(task, argument, terms, rouse()));
 }

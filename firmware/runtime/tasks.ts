@@ -8,6 +8,7 @@ import { Limit, type Ticks } from "../limits";
 import { allocate, pause, zero } from "../port";
 import type { Observe, TaskRecord, Terms } from "../task";
 import { extension, policy } from "./extensions";
+import { noteWorth } from "./overload";
 import { maxStep, options, overhead } from "./settings";
 
 /** In order of declaration. */
@@ -51,6 +52,7 @@ export function setTerms(terms: Terms, task: TaskRecord, cost: Ticks, window: Ti
   const worth = task.givenWorth ?? cost;
   if (IS_JS && terms === task) task.earned += task.done * (task.worth - worth);
   terms.worth = worth;
+  noteWorth(worth);
 }
 
 /** @inline */

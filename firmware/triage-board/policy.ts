@@ -178,8 +178,8 @@ export const policy: Policy = {
   taskRelease: takeRelease,
   taskCompletion,
 
-  timerInterrupt: (job, ahead) => {
-    const time = ahead - margin;
+  timerInterrupt: (job) => {
+    const time = lastReading();
     timerInterrupt!(job, waryStart(job, time));
   },
 
