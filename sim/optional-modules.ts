@@ -55,10 +55,12 @@ function onlyPolicy(usage: Usage): unknown {
 }
 
 /** A scheduler has one slot more than its capacity. */
-const mayNeedTrees = (usage: Usage): boolean =>
-  valuesOf(usage, "capacity").some((capacity) =>
-    needsTrees(capacity.kind === "literal" ? Number(capacity.value) + 1 : Infinity, onlyPolicy(usage)),
+function mayNeedTrees(usage: Usage): boolean {
+  const policy = onlyPolicy(usage);
+  return valuesOf(usage, "capacity").some((capacity) =>
+    needsTrees(capacity.kind === "literal" ? Number(capacity.value) + 1 : Infinity, policy),
   );
+}
 
 const SIGNS: Record<string, (usage: Usage) => boolean> = {
   dstar_dover: (usage) => mayChoose(usage, "dover"),

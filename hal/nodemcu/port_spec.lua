@@ -143,11 +143,10 @@ rig.eachSuite(describe, it, function(suite)
 
   it("keeps a job's slot in less room than a table of twelve named members", function()
     local board = suite.open()
-    local function roomFor(capacity)
-      local function create() board.create({ capacity = capacity }) end
-      return allocated(create, create)
-    end
-    local named = allocated(nothing, function()
+    -- Integer builds count whole kilobytes.
+    local function fifty(make) return allocated(make, function() for _ = 1, 50 do make() end end) end
+    local function roomFor(capacity) return fifty(function() board.create({ capacity = capacity }) end) end
+    local named = fifty(function()
       return { a = 1, b = 1, c = 1, d = 1, e = 1, f = 1, g = 1, h = 1, i = 1, j = 1, k = 1, l = 1 }
     end)
     assert.truthy(roomFor(15) - roomFor(3) < 9 * named, "twelve slots took more than nine such tables")

@@ -45,11 +45,14 @@ test.each([
 test("accepts what Espruino does run", () => {
   const code = `
     var early = () => late();
-    for (var item of [{ of: 1 }]) console.log(item.of);
     function late() { return \`\${typeof last}\`; }
     var last = 0
     for (var i = 0; i < 2; i++) { let j = i; last = j ?? 0 }
     try { early() } catch (error) { console.log(error, i) }
     function shadows() { try { early() } catch (last) { console.log(last) } return last }`;
   expect(() => checkEspruino(code, "app.js", { strict: true })).not.toThrow();
+});
+
+test("accepts a keyword as a member, and in its own place", () => {
+  expect(() => checkEspruino("for (let item of [{ of: 1 }]) print(item.of);", "app.js")).not.toThrow();
 });
