@@ -18,7 +18,7 @@ const enum Waste {
   Credit = 5000,
   /** but ten losses a second are never too many. */
   Dearest = 1000,
-  /** The share is this many times less once it is far overdrawn, or a job that is spared has been lost too. */
+  /** The share is this many times less once it is far overdrawn, or losses last and take a spared job too. */
   Severity = 8,
   /** Half a minute: the longest rest. */
   Longest = 300000,
@@ -34,6 +34,8 @@ export let isOverloaded: boolean | undefined;
 export let allowance: Ticks = -overhead;
 /** When the jobs that were lost will have been paid for, out of their share. */
 let paidAt: Ticks = -Limit.Never;
+/** Losses that go on past this time are more than one stall's. */
+let lastingAt: Ticks = 0;
 /** What one more adds to that. */
 let price: Ticks = 0;
 /** The value of the last lost job that was not spared. */
@@ -55,6 +57,7 @@ export function setOverloaded(state: boolean): void {
 /** @inline */
 export function windWasteBack(): void {
   paidAt = Math.max(paidAt, 0) - Limit.Wrap;
+  lastingAt = 0;
 }
 
 /**
@@ -70,10 +73,12 @@ export function noteLoss(task: TaskRecord, job: JobRecord): void {
   if (!isDear) cheapWorth = worth;
   if (paidAt < now - Waste.Credit) {
     paidAt = now - Waste.Credit;
+    lastingAt = now + Waste.Credit;
     price = waste < Waste.Dearest / Waste.Share ? Waste.Share * waste : Waste.Dearest;
   }
   // Each rest is longer than the last, so the tasks come back one by one.
-  if (paidAt > (isDear ? now : now + 2 * Waste.Credit) && price <= Waste.Dearest) price *= Waste.Severity;
+  if (paidAt > (isDear && now > lastingAt ? now : now + 2 * Waste.Credit) && price <= Waste.Dearest)
+    price *= Waste.Severity;
   paidAt += price;
   if (paidAt > now + Waste.Longest) paidAt = now + Waste.Longest;
   if (paidAt > now && current && !isDear) task.restsUntil = paidAt;

@@ -77,6 +77,18 @@ describe.each(["espruino", "nodemcu-esp8266"] as const)("the scheduler's time on
     expect(endOf(result)).toBe(5 + 2 + 8 + 2 * 5 + 2 * 2 + 20);
   });
 
+  it.each([130, 230])("does not make one stall of %i ms cost a busy board's tasks seconds", async (stall) => {
+    const names = [..."abcdefghi"];
+    const periodic = (name) =>
+      `${task(name, `cost: 3, deadline: 100, value: ${name === "a" ? 1000 : 1}`)} s.every(${name}, 100);`;
+    const { stats } = await run(
+      [task("stall", "cost: 1, deadline: 1000"), ...names.map(periodic), "s.after(stall, 1070);"],
+      { board: { ...board, dropOverhead: 7 }, script: { steps: { stall } }, until: 20_000_000 },
+      "overhead: 2",
+    );
+    expect(Math.min(...names.map((name) => stats[name].completed))).toBeGreaterThan(185);
+  });
+
   it("can fill the processor by itself", async () => {
     const crowd = Array.from({ length: 15 }, () => "s.every(cheap, 100);");
     const lostOn = async (board) =>
