@@ -19,7 +19,8 @@ export function measureGrowth(
   const windows = [4, 1, 6, 3, 0, 5, 2].map((rank) =>
     load === 1 ? alive * (20 + 2 * rank) + 100 : Math.round(35 + alive * (2.5 + (5 * rank) / 6)),
   );
-  const warmUp = load === 1 ? 16 : 48 + alive / 2;
+  // Triage's change to its loop costs much, once, and must be over.
+  const warmUp = load === 1 ? 16 : 48 + alive / 2 + (dropOverhead > 0 ? alive / 4 : 0);
   const capacity = 2 * alive;
   const first = load === 1 ? alive : alive / 2;
   // It lost jobs if, and only if, it was meant to.

@@ -148,8 +148,9 @@ export function openPin(pin: unknown, edge: Edge, listener: EdgeListener, _isRaw
         : gpio.INTR_DOWN || "down";
   // The ESP32 gives the pin and its level. The ESP8266 gives the level and time of the first of some merged edges.
   const hear = (_first: number, second?: number): void => {
-    if (isEsp32) listener(0, second === 1);
-    else listener(second ? Math.floor(microsSince(second, tmr.now!()) / 100) : 0, gpio.read(pin) === 1);
+    if (isEsp32) return listener(0, second === 1);
+    const count = tmr.now!();
+    listener(second ? Math.floor(microsSince(second, count) / 100) : 0, gpio.read(pin) === 1);
   };
   return (isOn) => {
     if (isOn) gpio.trig(pin, trigger, hear);
