@@ -15,10 +15,12 @@ import {
   until,
   RETRY,
 } from "../fixtures/bench";
+import { readScheduler } from "../modules";
 import { findProfile } from "../profiles";
 import { isOlder, Session } from "../serial/session";
 import { startEspruinoConsole } from "../virtual/espruino-console";
 import { startNodemcuConsole } from "../virtual/nodemcu-console";
+import { buildImage } from "./lfs";
 import { memoryFor } from "./memory";
 import { planFlash } from "./plan";
 
@@ -224,6 +226,19 @@ describe.concurrent("--lfs --luac", () => {
       );
     }),
   );
+
+  test.for(nodemcuLuacs())("has room for every module in the 128 KB that the docs ask for (%s)", (luac) => {
+    const all = [...readScheduler("lua")].map(([name, bytes]) => ({ name: `${name}.lua`, bytes }));
+    expect(buildImage(luac, all).size).toBeLessThanOrEqual(128 * 1024);
+  });
+
+  test("asks for a partition that the image fits", () =>
+    Bench.wired(ESP8266, async (bench) => {
+      const verbose = join(folder, "verbose");
+      writeFileSync(verbose, `#!/bin/sh\n${script}\necho "Image size: 78000"\n`, { mode: 0o755 });
+      await bench.store({ "init.lua": "node.LFS.config.lfs_size = 65536" });
+      await refuses(bench, () => bench.flash(APP, { lfs: true, luac: verbose }), "with 128 KB of LFS");
+    }));
 
   test("erases none of the user's own modules, unless forced", () =>
     Bench.wired(ESP8266, async (bench) => {

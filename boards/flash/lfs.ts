@@ -79,9 +79,10 @@ export async function needsLoading(
     return false;
   }
   if (image.size <= partition) return true;
+  const kilobytes = 64 * Math.ceil(image.size / (64 * 1024));
   throw new RunError(
     `the LFS image takes ${formatNumber(image.size)} bytes, and ${board} has a partition of ${formatNumber(partition)}. ` +
-      `Install firmware with 64 KB of LFS, or leave out --lfs. Nothing was changed.`,
+      `Install firmware with ${kilobytes} KB of LFS, or leave out --lfs. Nothing was changed.`,
   );
 }
 

@@ -4,7 +4,7 @@
 -- cannot run what luac.cross writes, so the host lists in +compiled the source of each such file.
 
 local open, remove, compile, loadHostFile = io.open, os.remove, loadstring or load, loadfile
-local CAPACITY, LFS_SIZE = 400000, 65536
+local CAPACITY, LFS_SIZE = 400000, 131072
 -- Bytes of heap: what a byte of source stays as, and the buffers that inflate an image.
 local GROWTH, RELOAD_BUFFERS = 2, 22528
 
