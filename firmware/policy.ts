@@ -14,6 +14,8 @@ export interface Policy {
   taskCompletion: (now: Time) => void;
   /** The pool's most urgent job cannot wait any longer. Absent if the policy never rescues a job. */
   timerInterrupt?: (job: JobRecord, now: Time) => void;
+  /** The interrupt can save a job without displacing the current one, so it is worth raising for a cheaper job. */
+  canFitIn?: boolean;
   /** Forgets a job that is not the current one. A job that it does not hold is no error. */
   withdraw: (job: JobRecord) => void;
   /** Whether a job that waits outside the pool, and is worth more than `value`, must resume before `time`. */

@@ -125,7 +125,7 @@ export function reviewPool(): void {
       // Soon after a loss, a job that is nearly done lends no slack to a cheaper one: what it got back would be too
       // little to survive the next release. If no job could overthrow it, it does not wait for the drop either.
       const isShielded = paidAt > now - 2 * Waste.Credit && goesFirst(pressing.worth);
-      if (isShielded && (hasRaised || current.worth >= mostWorth)) break;
+      if (isShielded && (hasRaised || (current.worth >= mostWorth && !policy.canFitIn))) break;
       hasRaised = true;
       if (isHopeless(pressing)) {
         policy.withdraw(pressing);

@@ -183,6 +183,8 @@ export const policy: Policy = {
     timerInterrupt!(job, waryStart(job, time));
   },
 
+  canFitIn: true,
+
   withdraw: (job) => {
     if (!isLooping) return withdraw(job);
     lookAgain();
