@@ -34,10 +34,10 @@ export let isOverloaded: boolean | undefined;
 export let allowance: Ticks = -overhead;
 /** When the jobs that were lost will have been paid for, out of their share. */
 let paidAt: Ticks = -Limit.Never;
-/** Losses that go on past this time are more than one stall's. */
-let lastingAt: Ticks = 0;
 /** What one more adds to that. */
 let price: Ticks = 0;
+/** Losses that go on past this time are more than one stall's. */
+let lastingAt: Ticks = 0;
 /** The value of the last lost job that was not spared. */
 let cheapWorth: number = Limit.Never;
 /** No job has been worth more. */
@@ -57,7 +57,7 @@ export function setOverloaded(state: boolean): void {
 /** @inline */
 export function windWasteBack(): void {
   paidAt = Math.max(paidAt, 0) - Limit.Wrap;
-  lastingAt = 0;
+  lastingAt = Math.max(lastingAt, 0) - Limit.Wrap;
 }
 
 /**
