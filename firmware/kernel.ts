@@ -130,5 +130,13 @@ export function periodsAhead(source: SourceRecord, now: Ticks): number {
   return source.period !== 0 && source.due > now ? whole((source.due - now - 1) / source.period) : 0;
 }
 
+/**
+ * For a step's truthy result, in JavaScript. Asked for a member of `true`, Espruino builds its Number class, and keeps it.
+ * @inline
+ */
+export function isPromise(result: unknown): unknown {
+  return result !== true && (result as { then?: unknown }).then;
+}
+
 /** `dstar_trace`. */
 export type TraceModule = Extension<Observe, NonNullable<Options["trace"]>>;

@@ -1,7 +1,7 @@
 /** Tasks that declare no cost, or no deadline. */
 import { Code } from "./codes";
 import { IS_JS, whole } from "./integers";
-import { intercept, type Adopt, type Kernel } from "./kernel";
+import { intercept, isPromise, type Adopt, type Kernel } from "./kernel";
 import { Limit, type Ticks } from "./limits";
 import type { SourceRecord, TaskRecord } from "./task";
 
@@ -62,7 +62,7 @@ export function createLearning(kernel: Kernel, isStepwise: (run: unknown) => unk
       task.isWaitAsked = false;
       const result = body(0, argument, slot);
       // With neither cost nor steps, `run` may be any function, whose result means nothing.
-      if (result && (task.givenSteps || task.isWaitAsked || (IS_JS && (result as { then?: unknown }).then))) {
+      if (result && (task.givenSteps || task.isWaitAsked || (IS_JS && isPromise(result)))) {
         if (!isObserved) observeEndings();
         return result;
       }

@@ -3,7 +3,7 @@ import type { TraceEvent, TraceListener } from "./api";
 import { toCount } from "./checks";
 import { Code, listNames } from "./codes";
 import { IS_JS } from "./integers";
-import type { Kernel } from "./kernel";
+import { isPromise, type Kernel } from "./kernel";
 import { Limit, type Ticks } from "./limits";
 import type { Observe } from "./task";
 
@@ -87,7 +87,7 @@ export function createTrace(option: number | TraceListener, kernel: Kernel): Obs
     const time = (at + 4 * Limit.Wrap) % Limit.Wrap;
     if (event === Code.End) {
       hear(event, time, handle, name);
-      if (IS_JS && job && detail && (detail as { then?: unknown }).then) {
+      if (IS_JS && job && detail && isPromise(detail)) {
         awaiting[job.slot] = handle;
         hear(Code.Wait, time, handle, name);
       }

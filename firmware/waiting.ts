@@ -6,7 +6,7 @@ import { demand, toTenths } from "./checks";
 import { Code } from "./codes";
 import { IS_JS, whole } from "./integers";
 import type { BySlot, JobRecord } from "./job";
-import { intercept, openSource, type Kernel, type Waiting } from "./kernel";
+import { intercept, isPromise, openSource, type Kernel, type Waiting } from "./kernel";
 import type { Ticks } from "./limits";
 import type { SourceRecord, TaskRecord } from "./task";
 
@@ -84,8 +84,8 @@ export function createWaiting(kernel: Kernel): Waiting {
 
   /** Returns whether the job has gone away. */
   function afterStep(job: JobRecord, stay: Stay, now: Ticks, result: unknown): boolean {
-    const isPromise = IS_JS && result && (result as { then?: unknown }).then;
-    if (result && !isPromise && (stay.nap || stay.awaitedStep || stay.answers)) {
+    const isPending = IS_JS && result && isPromise(result);
+    if (result && !isPending && (stay.nap || stay.awaitedStep || stay.answers)) {
       kernel.withdraw(job);
       setHurry(job, stay, 0);
       stay.leftAt = job.deadline - now;
@@ -96,7 +96,7 @@ export function createWaiting(kernel: Kernel): Waiting {
       return true;
     }
     // It is about to leave the policy: to end, to overrun, or to wait for its promise.
-    if (!result || isPromise || job.used >= job.cost) setHurry(job, stay, 0);
+    if (!result || isPending || job.used >= job.cost) setHurry(job, stay, 0);
     stay.nap = stay.awaitedStep = stay.answers = undefined;
     return false;
   }

@@ -3,6 +3,7 @@ import { Code } from "../codes";
 import { noteStep } from "../counts";
 import { IS_JS } from "../integers";
 import type { JobRecord } from "../job";
+import { isPromise } from "../kernel";
 import type { Ticks } from "../limits";
 import { longestStall } from "../port";
 import { forgoShortCuts, type TaskRecord } from "../task";
@@ -92,7 +93,7 @@ export function reviewStep(task: TaskRecord, ran: Ticks, gap: Ticks, result: unk
           job,
           now <= job.deadline ? Code.Completed : job === overrunning.next ? Code.Overrun : Code.Missed,
         );
-      } else if (IS_JS && (result as { then?: unknown }).then) {
+      } else if (IS_JS && isPromise(result)) {
         awaitPromise(job, result as PromiseLike<unknown>);
       } else if (job.used >= job.cost) {
         rouse();
@@ -101,5 +102,6 @@ export function reviewStep(task: TaskRecord, ran: Ticks, gap: Ticks, result: unk
       }
     }
   }
+  failure.thrown = undefined;
   forgetStep();
 }

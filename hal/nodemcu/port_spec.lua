@@ -105,6 +105,21 @@ rig.eachSuite(describe, it, function(suite)
     assert.equal(2, scheduler.stats().released)
   end)
 
+  it("lets go of what a job threw", function()
+    local board, weak, heard = suite.open(), setmetatable({}, { __mode = "k" }), 0
+    local scheduler = board.create({ onError = function() heard = heard + 1 end })
+    local function throw()
+      local problem = {}
+      weak[problem] = true
+      error(problem)
+    end
+    scheduler.release(scheduler.task({ cost = 5, deadline = 50, run = throw }))
+    board.run(100)
+    collectgarbage()
+    assert.equal(1, heard)
+    assert.is_nil(next(weak))
+  end)
+
   it("takes a callable table for a hook", function()
     local board, heard = suite.open(), {}
     local hook = setmetatable({}, { __call = function(_, first) heard[#heard + 1] = tostring(first) end })
