@@ -2,11 +2,12 @@
 import { IS_JS } from "../integers";
 import { isLeap, Limit, type Ticks } from "../limits";
 import { believe, readClock, windClockBack } from "../port";
-import { alarm, isAsleep } from "./dispatcher";
+import { alarm } from "./alarm";
 import { policy } from "./extensions";
 import { windWasteBack } from "./overload";
 import { recycleHandles } from "./releases";
 import { size } from "./settings";
+import { isAsleep } from "./sleep";
 import { jobIn, pool } from "./slots";
 import { queue } from "./sources";
 import { tasks } from "./tasks";

@@ -3,9 +3,9 @@ import { Code } from "../codes";
 import type { JobRecord } from "../job";
 import type { SourceRecord } from "../task";
 import { report } from "./callbacks";
-import { rouse } from "./dispatcher";
 import { end, withdraw } from "./endings";
 import { enqueue } from "./releases";
+import { rouse } from "./sleep";
 import { closeSource, schedule } from "./sources";
 
 /** By slot: the source that drops a job if its promise does not settle in time. */

@@ -4,9 +4,9 @@ import { toTenths } from "../checks";
 import { IS_JS } from "../integers";
 import type { TaskRecord, Terms } from "../task";
 import { lone, releaseAlone } from "./alone";
-import { isIdle, isStopped, rouse } from "./dispatcher";
 import { noteWorth } from "./overload";
 import { enqueue, submit } from "./releases";
+import { isIdle, isStopped, rouse } from "./sleep";
 import { isOwn, isPlain, own, setTerms } from "./tasks";
 
 /** In Lua, the terms of a release that brings its own. They are used before any callback can release again. */

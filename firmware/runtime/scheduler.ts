@@ -9,7 +9,7 @@ import { publish } from "../port";
 import type { SourceRecord } from "../task";
 import { lone } from "./alone";
 import { tick } from "./clock";
-import { isStopped, rouse, stopDispatching } from "./dispatcher";
+import { isStopped, rouse, stopDispatching } from "./sleep";
 import { end } from "./endings";
 import { extension, loadPolicy } from "./extensions";
 import { enqueue, releasePeriod } from "./releases";

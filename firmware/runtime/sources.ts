@@ -4,11 +4,12 @@ import { delist, type Link } from "../job";
 import { periodsAhead } from "../kernel";
 import { Limit } from "../limits";
 import type { Queue, SourceRecord } from "../task";
+import { mustYield } from "./alarm";
 import { now } from "./clock";
-import { mustYield, rouse } from "./dispatcher";
 import { policy } from "./extensions";
 import { allowance, goesFirst, isOverloaded } from "./overload";
 import { admitArrivals, openJob, releasePeriod } from "./releases";
+import { rouse } from "./sleep";
 import { hasRoom } from "./slots";
 import { count } from "../counts";
 

@@ -10,11 +10,11 @@ import { forgoShortCuts, type TaskRecord } from "../task";
 import { lone } from "./alone";
 import { report } from "./callbacks";
 import { now, tick } from "./clock";
-import { rouse } from "./dispatcher";
 import { end, withdraw } from "./endings";
 import { awaitPromise } from "./promises";
 import { enqueue } from "./releases";
 import { longStep, maxStep, overhead } from "./settings";
+import { rouse } from "./sleep";
 import { overrunning } from "./slots";
 
 /** @internal */
