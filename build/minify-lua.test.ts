@@ -32,6 +32,9 @@ test.each(
     "a guarded call":
       "local function f(a) if a then print(1) end if not a or a == 0 then print(2) end if not a then print(3) end end f() f(0) f(7)",
     "an early return in a block": "local function f() do return 1 end print(2) end print(f())",
+    "blocks with nothing of their own":
+      "local a = 1 do a = a + 1 do end do (print)(a) end end for i = 1, 3 do do do break end end a = 0 end print(a)",
+    "a local function in a block": "local f = 1 do do local function f() end end end print(f)",
     "until, which sees the loop's locals":
       "local n = 0 repeat local done = n > 2 n = n + 1 until done print(n)",
     "a recursive local function":

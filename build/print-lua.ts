@@ -79,10 +79,20 @@ export function printExpression(node: Expression, outer = 0): string {
   }
 }
 
+/** Opens each `do` block that has no local to confine, and no `return` or `break`, which must end a block. */
+function withoutBlocks(body: Statement[]): Statement[] {
+  const needsBlock = (node: Statement): boolean =>
+    /^(Local|Return|Break)Statement$/.test(node.type) || (node.type === "FunctionDeclaration" && node.isLocal);
+  return body.flatMap((node) => {
+    if (node.type !== "DoStatement") return node;
+    const inner = withoutBlocks(node.body);
+    return inner.some(needsBlock) ? node : inner;
+  });
+}
+
 export function printLua(body: Statement[]): string {
-  return join(
-    ...body.map(statement).map((text, index) => (index > 0 && text.startsWith("(") ? `;${text}` : text)),
-  );
+  const texts = withoutBlocks(body).map(statement);
+  return join(...texts.map((text, index) => (index > 0 && text.startsWith("(") ? `;${text}` : text)));
 }
 
 function statement(node: Statement): string {

@@ -88,10 +88,12 @@ function needsReview(ran: Ticks): boolean {
 
 function runReleased(): void {
   const task = lone!;
-  const reading = readClock();
+  started = readClock();
   // Asleep, the alarm is when the next source is due.
-  if (reading >= alarm || reading - releasedAt! > task.leeway) return void rouse();
-  started = reading;
+  if (started >= alarm || started - releasedAt! > task.leeway) {
+    started = undefined;
+    return void rouse();
+  }
   let result: unknown;
   try {
     result = task.body(0, releasedWith, free);
@@ -99,8 +101,8 @@ function runReleased(): void {
     result = fail(error);
   }
   const ended = readClock();
-  if (result || !lone || ended < now || (ended - reading > task.easyStep && needsReview(ended - reading)))
-    return endTurn(task, reading, ended - reading, result);
+  if (result || !lone || ended < now || (ended - started > task.easyStep && needsReview(ended - started)))
+    return endTurn(task, started, ended - started, result);
   advanceTo(ended);
   countPlain(task);
   lone = releasedAt = releasedWith = undefined;
@@ -162,7 +164,6 @@ export function runDue(): void {
     return endTurn(task, started, ended - started, result);
   lone = undefined;
   advanceTo(ended);
-  takeHandle();
   countPlain(task);
   source.due += source.period;
   if (source.next!.due <= source.due) {
@@ -181,12 +182,11 @@ export function runDue(): void {
 export function mayPass(source: SourceRecord): unknown {
   return (
     source.task.leeway >= 0 &&
-    pool.current &&
     hasRoom() &&
     (policy.mayPass
       ? policy.mayPass(source, now)
-      : source.due + source.task.window < pool.current.deadline &&
+      : source.due + source.task.window < pool.current!.deadline &&
         now + allowance + source.task.reserve <
-          (pool.current.latestStart < pool.soonest ? pool.current.latestStart : pool.soonest))
+          (pool.current!.latestStart < pool.soonest ? pool.current!.latestStart : pool.soonest))
   );
 }

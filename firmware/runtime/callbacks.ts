@@ -5,24 +5,23 @@ import { options } from "./settings";
 /** How many hooks are in progress. */
 export let depth = 0;
 
-/** What the hook throws goes to `report`, or if that is the caller, to the console. */
 export function call<First, Second>(
   name: string,
   hook: (first: First, second: Second) => void,
   first: First,
   second?: Second,
-  isReport?: boolean,
 ): void {
   depth++;
   try {
     hook(first, second!);
   } catch (error) {
-    report(error, name, isReport);
+    report(error, name, hook);
   }
   depth--;
 }
 
-export function report(error: unknown, name: string, isFromReport?: boolean): void {
-  if (options.onError && !isFromReport) call(name, options.onError, error, name, true);
+/** What `onError` itself throws goes to the console. */
+export function report(error: unknown, name: string, thrower?: unknown): void {
+  if (options.onError && options.onError !== thrower) call(name, options.onError, error, name);
   else log(error, name);
 }

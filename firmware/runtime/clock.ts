@@ -34,10 +34,7 @@ export function tick(): Ticks {
   return now;
 }
 
-/**
- * Takes six hours off every time, so that comparisons stay plain and no sum overflows.
- * @inline
- */
+/** Takes six hours off every time, so that comparisons stay plain and no sum overflows. */
 export function windBack(): void {
   windClockBack();
   now -= Limit.Wrap;

@@ -69,7 +69,7 @@ export function declareTask(definition: TaskDefinition): TaskRecord {
     plainOwner: undefined,
     longestStep: 0,
     longestJob: 0,
-    restsUntil: -Limit.Never,
+    restsUntil: 0,
     counts: allocate(Code.Carries),
     name: definition.name || "task",
   } as TaskRecord;
