@@ -13,7 +13,6 @@ const forEspruino = {
     unsafe: true,
     // On Espruino an arrow function takes a block more, for its `this`.
     arrows: false,
-    unsafe_comps: true,
     // Espruino scans the code that it skips, so cold functions must stay out of hot ones.
     reduce_funcs: false,
     inline: false,

@@ -2,13 +2,14 @@
 import { whole } from "./integers";
 import { Limit, type Ticks } from "./limits";
 
-export function demand(holds: unknown, field: string, requirement: string): void {
-  if (!holds) throw Error("dstar: " + field + " must be " + requirement);
+/** The caller tests first, since putting a message together takes longer than the test. */
+export function refuse(field: string, requirement: string): void {
+  throw Error("dstar: " + field + " must be " + requirement);
 }
 
 /** An example names the type, since an object in JavaScript is a table in Lua. */
 export function demandType(value: unknown, field: string, example: unknown): void {
-  demand(typeof value === typeof example, field, "of type " + typeof example);
+  if (typeof value !== typeof example) refuse(field, "of type " + typeof example);
 }
 
 /**
@@ -23,11 +24,8 @@ export function toTenths(
   up?: boolean,
 ): Ticks {
   if (amount === undefined && fallback !== undefined) return fallback;
-  demand(
-    typeof amount === "number" && amount >= 0 && amount <= Limit.Longest && amount + 1 > least,
-    field,
-    (least === 0 ? "0 to " : "0.1 to ") + Limit.Longest,
-  );
+  if (!(typeof amount === "number" && amount >= 0 && amount <= Limit.Longest && amount + 1 > least))
+    refuse(field, (least === 0 ? "0 to " : "0.1 to ") + Limit.Longest);
   // Only the fraction goes through floats: single ones would spoil a large whole part.
   const tenths = whole(amount!) * 10 + whole(((amount! % 1) * 1000 + (up ? 99 : 50)) / 100);
   return tenths === 0 ? least : tenths;
@@ -35,6 +33,7 @@ export function toTenths(
 
 /** @inline */
 export function toCount(count: number, field: string, most: number): number {
-  demand(typeof count === "number" && count > 0 && count <= most && count % 1 === 0, field, "1 to " + most);
+  if (!(typeof count === "number" && count > 0 && count <= most && count % 1 === 0))
+    refuse(field, "1 to " + most);
   return whole(count);
 }

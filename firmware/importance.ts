@@ -1,6 +1,6 @@
 /** D-over's threshold on a board: from the `k` option, or from the tasks as they are declared. */
 import type { Options } from "./api";
-import { demand, toTenths } from "./checks";
+import { refuse, toTenths } from "./checks";
 import { createDover, type Threshold } from "./dover";
 import { exceeds, quotient } from "./integers";
 import type { Kernel } from "./kernel";
@@ -38,7 +38,7 @@ export function createBoardDover(options: Options, kernel: Kernel): Policy {
   // Only the policy knows how much time the privileged jobs can spare.
   policy.mayPass = () => false;
   if (k !== undefined) {
-    demand(typeof k === "number" && k >= 1 && k <= 200000, "k", "from 1 to 200000");
+    if (!(typeof k === "number" && k >= 1 && k <= 200000)) refuse("k", "from 1 to 200000");
     threshold.numerator = 100 + hundredthsOfRoot(toTenths(k, "k", 1), 10);
     return policy;
   }

@@ -1,6 +1,6 @@
 /** Debouncing, and several watches on one pin. Both listen to every edge, and pass on those that count. */
 import type { Edge } from "./api";
-import { demand, demandType, toTenths } from "./checks";
+import { demandType, refuse, toTenths } from "./checks";
 import { IS_JS } from "./integers";
 import { openSource, type Kernel, type OpenFilteredPin, type OpenPin } from "./kernel";
 import { Limit, type Ticks } from "./limits";
@@ -117,7 +117,7 @@ export function createPins(
     const ear: Ear = { wanted, hear, steadyFor: toTenths(options.debounce, "debounce", 0, 0) };
     // Espruino has a watch for each callback, so there is nothing to share.
     const isShared = !IS_JS && options.shared;
-    demand(pin !== undefined, "pin", "given");
+    if (pin === undefined) refuse("pin", "given");
     if (options.debounce === undefined && !isShared) return open(wanted, hear);
     const hub = (isShared && sharedHubs[pin as number]) || openHub(task, pin, open);
     if (isShared) sharedHubs[pin as number] = hub;

@@ -1,6 +1,6 @@
 /** `after`, `setPeriod`, and a period's first delay. */
 import type { Source } from "./api";
-import { demand, demandType, toTenths } from "./checks";
+import { demandType, refuse, toTenths } from "./checks";
 import { openSource, periodsAhead, type Kernel, type Timers } from "./kernel";
 import type { Ticks } from "./limits";
 import type { SourceRecord } from "./task";
@@ -55,11 +55,8 @@ export function createTimers(kernel: Kernel): Timers {
       const period = toTenths(ms, "period", 1);
       const source = handle as LateSource;
       if (source === undefined) return false;
-      demand(
-        typeof source === "object" && source && (source.comingPeriod || (source.period || 0) > 0),
-        "source",
-        "from every()",
-      );
+      if (!(typeof source === "object" && source && (source.comingPeriod || (source.period || 0) > 0)))
+        refuse("source", "from every()");
       if (!kernel.scheduler.cancel(handle)) return false;
       if (source.period === 0) {
         source.comingPeriod = period;

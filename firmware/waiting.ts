@@ -2,7 +2,7 @@
  * Jobs that sleep, or wait for a callback. Such a job leaves the policy, and keeps its slot and its deadline.
  * Until it waits it is hurried: its deadline is brought forward by the time that it is expected to wait.
  */
-import { demand, toTenths } from "./checks";
+import { refuse, toTenths } from "./checks";
 import { Code } from "./codes";
 import { IS_JS, whole } from "./integers";
 import type { BySlot, JobRecord } from "./job";
@@ -144,7 +144,7 @@ export function createWaiting(kernel: Kernel): Waiting {
   function caller(name: string): JobRecord | undefined {
     kernel.rouse();
     const job = kernel.running();
-    demand(job !== undefined, name, "called from a task's run");
+    if (job === undefined) refuse(name, "called from a task's run");
     if (job) {
       job.task!.isWaitAsked = true;
       if (job.task!.expectedWait === undefined) expect(job.task!, 0);

@@ -1,5 +1,5 @@
 /** The policy, and the optional modules, each of which is loaded when it is first needed. */
-import { demand } from "../checks";
+import { refuse } from "../checks";
 import { createDstar } from "../dstar";
 import type { Extension } from "../kernel";
 import type { Policy } from "../policy";
@@ -72,7 +72,8 @@ export function loadPolicy(): void {
     policy = createDstar(pool, end);
   } else {
     const name = options.policy;
-    demand(name === "triage" || name === "dover" || name === "edf", "policy", "dstar, triage, dover or edf");
+    if (name !== "triage" && name !== "dover" && name !== "edf")
+      refuse("policy", "dstar, triage, dover or edf");
     policy = extension(name, options);
   }
 }

@@ -2,7 +2,7 @@
 import { options, size } from "./settings";
 import { jobIn, jobs } from "./slots";
 import type { Scheduler, Source, TaskDefinition } from "../api";
-import { demand, toTenths } from "../checks";
+import { refuse, toTenths } from "../checks";
 import { Code } from "../codes";
 import type { Timers, Waiting } from "../kernel";
 import { publish } from "../port";
@@ -58,7 +58,7 @@ export const scheduler: Scheduler = {
   watch: (given, pin, edge, argument, settings) => {
     const task = own(given, true);
     const kind = edge || "rising";
-    demand(kind === "rising" || kind === "falling" || kind === "both", "edge", "rising, falling or both");
+    if (kind !== "rising" && kind !== "falling" && kind !== "both") refuse("edge", "rising, falling or both");
     if (isStopped) return undefined!;
     return addWatch(task, pin, kind, argument, settings) as Source;
   },

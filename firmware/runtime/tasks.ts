@@ -1,6 +1,6 @@
 /** Tasks, and the terms on which their jobs are released. */
 import type { Task, TaskDefinition } from "../api";
-import { demand, demandType, toCount, toTenths } from "../checks";
+import { demandType, refuse, toCount, toTenths } from "../checks";
 import { Code } from "../codes";
 import { IS_JS, whole } from "../integers";
 import type { Adopt, Waiting } from "../kernel";
@@ -34,8 +34,8 @@ export function isOwn(task: TaskRecord): unknown {
 }
 
 export function own(task: Task, needsDeadline?: boolean): TaskRecord {
-  demand(isOwn(task as TaskRecord), "task", "from task()");
-  demand(!(needsDeadline && (task as TaskRecord).followPeriod), "deadline", "given");
+  if (!isOwn(task as TaskRecord)) refuse("task", "from task()");
+  if (needsDeadline && (task as TaskRecord).followPeriod) refuse("deadline", "given");
   return task as TaskRecord;
 }
 
@@ -74,11 +74,11 @@ export function declareTask(definition: TaskDefinition): TaskRecord {
     name: definition.name || "task",
   } as TaskRecord;
   demandType(task.name, "name", "");
-  demandType(task.body, "run", demand);
+  demandType(task.body, "run", refuse);
   // On Espruino even an absent member takes a block, so only what is given is set.
   if (definition.onDrop) {
     task.dropped = definition.onDrop;
-    demandType(task.dropped, "onDrop", demand);
+    demandType(task.dropped, "onDrop", refuse);
   }
   if (definition.steps !== undefined) task.givenSteps = toCount(definition.steps, "steps", Limit.Longest);
   if (definition.value !== undefined) task.givenWorth = toTenths(definition.value, "value", 0);

@@ -1,5 +1,5 @@
 /** Lets a Lua task be one function that yields between its steps. */
-import { demand } from "../../firmware/checks";
+import { refuse } from "../../firmware/checks";
 import type { TaskDefinition } from "../../firmware/api";
 import { Few } from "../../firmware/pool";
 import type { Library, Marks } from "./library";
@@ -12,7 +12,7 @@ library.awaits = awaits;
 
 /** Returns a task's `run`. Use it with one scheduler only: its jobs are told apart by their slots. */
 export default function steps<Arg>(body: (arg: Arg) => void): TaskDefinition<Arg>["run"] {
-  demand(typeof body === "function", "a coroutine's body", "a function");
+  if (typeof body !== "function") refuse("a coroutine's body", "a function");
   const bySlot: { [slot: number]: Coroutine | false } = {};
   // Room for the default capacity, so that a slot which is first used late allocates nothing.
   for (let slot = 1; slot <= Few.Slots; slot++) bySlot[slot] = false;
