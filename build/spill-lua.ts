@@ -4,7 +4,7 @@ import { nodesOf, parse, replace } from "./lua-tree";
 import { shortName } from "./names";
 
 /** NodeMCU allows a function 50 locals. The rest are for its loops and blocks. */
-const MOST_OUTERMOST = 46;
+const MOST_OUTERMOST = 43;
 
 /** A table's size is rounded up to a power of two, so several small ones waste less than one large one. */
 const TABLE_SIZE = 32;

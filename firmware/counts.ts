@@ -57,8 +57,9 @@ export function countCompleted(task: TaskRecord, terms: Terms | JobRecord): void
   if (IS_JS) {
     if (terms.worth !== task.worth) task.earned += terms.worth - task.worth;
   } else {
-    task.earned += terms.worth;
-    if (task.earned >= Limit.Carry) carry(task);
+    const earned = task.earned + terms.worth;
+    task.earned = earned;
+    if (earned >= Limit.Carry) carry(task);
   }
 }
 

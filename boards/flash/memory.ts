@@ -11,7 +11,7 @@ const TOKENS = 0.6;
 /** Of a block that continues a string, this many bytes hold no text. */
 const BLOCK_HEADER = 3;
 /** Bytes of heap for each byte of a module's source: its tables and closures, and its code unless that is in LFS. */
-const LUA_BYTES = { data: 0.75, code: 2.2 };
+const LUA_BYTES = { data: 0.82, code: 2.3 };
 
 const sum = (numbers: number[]): number => numbers.reduce((a, b) => a + b, 0);
 
