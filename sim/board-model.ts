@@ -20,6 +20,9 @@ export const TRIAGE_DROPS = 2.5;
 /** A critical job's way into the band and out of it takes as long as this many releases. */
 export const CRITICAL_RELEASES = 3.5;
 
+/** Declaring a task takes as long as this many releases. */
+export const TASK_RELEASES = 2;
+
 export type Overheads = Required<Pick<BoardModel, "overhead" | "releaseOverhead" | "dropOverhead">>;
 
 /** All three, which follow from a lone `overhead` as they do in `create`. */

@@ -50,6 +50,20 @@ describe.each(["espruino", "nodemcu-esp8266"] as const)("on %s", (platform) => {
     expect(await explain(lines)).toMatchObject([{ kind: "stalled", lost: 5 }]);
   });
 
+  it("tasks that are declared after the first has started", async () => {
+    const board = { ...base.board, releaseOverhead: 5 };
+    const names = [..."abcdefghi"];
+    const declare = (name) => `var ${name} = ${task(name, "cost: 1, deadline: 100")};`;
+    const start = (name) => `s.every(${name}, 200);`;
+    const [first] = await explain(
+      names.map((name) => declare(name) + start(name)),
+      { board },
+    );
+    expect(first).toMatchObject({ task: "a", kind: "stalled", lost: 1 });
+    expect(first.cure).toContain("Declare every task");
+    expect(await explain([...names.map(declare), ...names.map(start)], { board })).toEqual([]);
+  });
+
   it("a cost that masks edges which would fit", async () => {
     const gauge = (cost) => [`s.watch(${task("gauge", `cost: ${cost}, deadline: 50`)}, 5);`];
     const script = { steps: { gauge: 2 }, pins: [{ pin: 5, at: 100, every: 10, count: 12 }] };

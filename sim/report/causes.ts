@@ -81,6 +81,12 @@ const stalled: Explanation = (losses, _, evidence) => {
     losses.map((loss) => evidence.pause(loss)!),
     (pause) => pause.to - pause.from,
   );
+  if (!evidence.run.slices.some((step) => step.from < from)) {
+    return [
+      `It was due from ${ms(from)}, but the application's start held the event loop for ${ms(to - from)}.`,
+      "Declare every task, and do any slow work, before the first every or release.",
+    ];
+  }
   return [
     `No step ran for ${ms(to - from)} from ${ms(from)}, though it was due: other callbacks or a pin's edges held the event loop, or the scheduler's timer was cleared.`,
     "Move the work of slow callbacks into tasks, filter a bouncing pin, and give clearTimeout and clearInterval an id.",

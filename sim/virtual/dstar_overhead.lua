@@ -2,7 +2,7 @@
 -- charged when.
 
 -- As in sim/board-model.ts.
-local TRIAGE_DROPS, CRITICAL_RELEASES = 5 / 2, 7 / 2
+local TRIAGE_DROPS, CRITICAL_RELEASES, TASK_RELEASES = 5 / 2, 7 / 2, 2
 local FREE = { completed = true, wait = true, wake = true }
 
 -- Called before each `create`, with options that it may amend. The function that it returns hears every trace
@@ -30,6 +30,8 @@ return function(board, plan, options, taskOf)
     local task = taskOf(job)
     if event == "start" or event == "end" then
       isInStep = event == "start"
+    elseif event == "declared" then
+      owed = owed + TASK_RELEASES * releaseOverhead
     elseif event == "released" then
       owed = owed + (task and task.critical and CRITICAL_RELEASES or 1) * releaseOverhead
     elseif event == "rejected" and options.policy == "triage" then

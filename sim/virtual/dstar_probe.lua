@@ -180,6 +180,7 @@ return function(board, env, plan, monitor, file)
     local fields = fieldsOf(definition)
     fields.name = task.name
     monitor.declared(fields, line())
+    if owner.charge and next(owner.live) then owner.charge("declared") end
     return handle
   end
 
@@ -313,6 +314,7 @@ return function(board, env, plan, monitor, file)
     local owner = { index = #followed, origin = micros(), maxStep = options.maxStep, live = {} }
     local function taskOf(job) return field(field(owner.live[job], "task"), "definition") end
     local charge = not isPlain and chargeOverhead(board, plan, options, taskOf)
+    owner.charge = charge
     ownTrace = options.trace
     function options.trace(event, ...)
       if charge and event == "start" then charge(event, ...) end

@@ -31,8 +31,9 @@ describe.each(PLATFORMS)("what an application asks for on %s", (platform) => {
 
   it("gives a period or an edge that comes just before the end its job", async () => {
     const lines = [
+      `var last = ${task("last", "cost: 1, deadline: 90")};`,
       `s.every(${task("slow", "cost: 9, deadline: 90")}, 995);`,
-      `s.every(${task("last", "cost: 1, deadline: 90")}, 1997);`,
+      "s.every(last, 1997);",
       `s.watch(${task("edge", "cost: 1, deadline: 90")}, 5, "rising");`,
     ];
     const { stats } = await run(lines, { script: { pins: [{ pin: 5, at: 1998 }] } });

@@ -43,6 +43,13 @@ describe.each(["espruino", "nodemcu-esp8266"] as const)("the scheduler's time on
     expect(new Evidence(result).demandOf(result.endings[0].job).busy).toBe(1000 * endOf(result));
   });
 
+  it("is two releases for a task that is declared while a job is alive", async () => {
+    const result = await run([TWO_STEPS, "s.release(job);", task("other", "cost: 1, deadline: 9")], {
+      board,
+    });
+    expect(endOf(result)).toBe(20 + 5 + 2 * 5 + 2 * 2);
+  });
+
   it("is what the causes reckon with", async () => {
     const result = await run([TWO_STEPS, "s.release(job);"], { board });
     expect(needsOf(20_000, 2, result.facts.setting).busy).toBe(1000 * endOf(result));

@@ -7,6 +7,7 @@ import type { Monitor } from "../plan";
 import type { VirtualEspruino } from "./board";
 import type { Budget } from "./durations";
 import { type Account, type Ledger, ROUNDING, type Terms } from "./ledger";
+import type { Charge } from "./overhead";
 import type { Definition } from "./plain-timers";
 
 /** A task, with the losses that only the host can count. */
@@ -37,6 +38,8 @@ const WRAP: Microseconds = Limit.Wrap * TENTH;
 export class Follower {
   /** The scheduler itself, once it is made. */
   real!: Calls;
+  /** Absent for plain timers. */
+  charge?: Charge;
   stopped = false;
   readonly live = new Map<number, Live>();
   running?: Live;

@@ -5,17 +5,20 @@
  * - `releaseOverhead` when a job is released, which pays for its completion too, and more for a critical one. And
  *   again after each step of a task that learns its cost or waits, since an optional module looks at every step.
  * - `dropOverhead` when a job ends in any other way, and more where triage rejects it.
+ * - More than a `releaseOverhead` for a task that is declared while a job is alive. Otherwise it holds nothing up.
  *
  * The figures are those of an untraced board on which jobs contend. A job that meets no other costs a real board
  * less, and is charged in full.
  */
-import type { Options, TaskDefinition, TraceListener } from "../../../firmware/api";
-import { CRITICAL_RELEASES, overheadsOf, TRIAGE_DROPS } from "../../board-model";
+import type { Options, TaskDefinition, TraceEvent } from "../../../firmware/api";
+import { CRITICAL_RELEASES, overheadsOf, TASK_RELEASES, TRIAGE_DROPS } from "../../board-model";
 import type { Plan } from "../plan";
 import type { VirtualEspruino } from "./board";
 import { SHORTEST_DELAY } from "./timers";
 
 type Definition = Pick<TaskDefinition, "cost" | "critical" | "wait">;
+
+export type Charge = (event: TraceEvent | "declared", job?: number) => void;
 
 /**
  * Called before each `create`, with options that it may amend. What it returns hears every trace event of that
@@ -27,7 +30,7 @@ export function chargeOverhead(
   plan: Plan,
   options: Options,
   taskOf: (job: number) => Definition | undefined,
-): TraceListener {
+): Charge {
   // An application's own `overhead` stands for all three.
   if (options.overhead == null) {
     options.overhead = plan.board.overhead;
@@ -43,9 +46,10 @@ export function chargeOverhead(
     task && (task.cost == null || task.wait != null || waiters.has(task));
   let isInStep = false;
   let owed = 0;
-  return (event, _time, job) => {
-    const task = taskOf(job);
+  return (event, job) => {
+    const task = taskOf(job!);
     if (event === "start" || event === "end") isInStep = event === "start";
+    else if (event === "declared") owed += TASK_RELEASES * charged.releaseOverhead;
     else if (event === "released") owed += (task?.critical ? CRITICAL_RELEASES : 1) * charged.releaseOverhead;
     else if (event === "rejected" && options.policy === "triage") owed += TRIAGE_DROPS * charged.dropOverhead;
     else if (event !== "completed" && event !== "wait" && event !== "wake") owed += charged.dropOverhead;

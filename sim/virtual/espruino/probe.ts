@@ -149,13 +149,13 @@ export class Probe {
     };
     const isPlain = plan.policy === "timers";
     const owner = new Follower(this.followed.length, options.maxStep, board, this.ledger, monitor);
-    const charge = isPlain
-      ? undefined
-      : chargeOverhead(board, plan, options, (job) => owner.live.get(job)?.task?.definition);
+    if (!isPlain)
+      owner.charge = chargeOverhead(board, plan, options, (job) => owner.live.get(job)?.task?.definition);
     options.trace = (...event) => {
-      if (charge && event[0] === "start") charge(...event);
+      const [kind, , job] = event;
+      if (kind === "start") owner.charge?.(kind, job);
       owner.follow(...event);
-      if (charge && event[0] !== "start") charge(...event);
+      if (kind !== "start") owner.charge?.(kind, job);
     };
     this.ownTrace = given?.trace;
     owner.real = isPlain ? new PlainTimers(board, options) : create(options);
@@ -234,6 +234,7 @@ export class Probe {
     const counts = { skipped: 0, masked: 0, late: 0 };
     this.tasks.set(handle, { index: this.tasks.size, name, definition, owner, handle, ...counts });
     this.monitor.declared({ ...fieldsOf(definition), name }, this.line());
+    if (owner.live.size > 0) owner.charge?.("declared");
     return handle;
   }
 
