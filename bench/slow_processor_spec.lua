@@ -6,17 +6,31 @@ local BUILD = os.getenv("DSTAR_BUILD") or "dist/nodemcu"
 local MICROS_AN_INSTRUCTION, OVERHEAD = 13, 2
 local WARM_UP, SPAN = 2000, 20000
 
--- Each row is a period, the steps of a job, their length, its value, and how much more is declared for each.
--- Returns the percentage of each task's jobs that completed.
-local function completed(policy, rows)
+-- Calls `test` with a scheduler, its board, and a function that makes a call with every instruction charged.
+local function onSlowProcessor(options, test)
   local savedTmr, savedNode, savedPath = _G.tmr, _G.node, package.path
   local board = dofile("bench/board.lua")
   package.path = BUILD .. "/?.lua"
+  local function charged(action, argument)
+    -- Four of each 24 are the hook's own.
+    debug.sethook(function() board.now = board.now + 20 * MICROS_AN_INSTRUCTION end, "", 24)
+    action(argument)
+    debug.sethook()
+  end
+  options.overhead = OVERHEAD
+  local ok, problem = pcall(function() test(require("dstar").create(options), board, charged) end)
+  debug.sethook()
+  _G.tmr, _G.node, package.path = savedTmr, savedNode, savedPath
+  for _, name in ipairs({ "", "_triage", "_timers", "_wait" }) do package.loaded["dstar" .. name] = nil end
+  assert(ok, problem)
+end
+
+-- Each row is a period, the steps of a job, their length, its value, and how much more is declared for each.
+-- Returns the percentage of each task's jobs that completed.
+local function completed(policy, rows)
   local maxStep, tasks, before, shares = 1, {}, {}, {}
   for _, row in ipairs(rows) do maxStep = math.max(maxStep, row[3] + 1) end
-  local ok, problem = pcall(function()
-    local create = dofile(BUILD .. "/dstar.lua").create
-    local s = create({ policy = policy, overhead = OVERHEAD, maxStep = maxStep })
+  onSlowProcessor({ policy = policy, maxStep = maxStep }, function(s, board, charged)
     for index, row in ipairs(rows) do
       local period, steps, length = row[1], row[2], row[3]
       tasks[index] = s.task({
@@ -26,12 +40,6 @@ local function completed(policy, rows)
           return step < steps - 1
         end,
       })
-    end
-    local function charged(action, argument)
-      -- Four of each 24 are the hook's own.
-      debug.sethook(function() board.now = board.now + 20 * MICROS_AN_INSTRUCTION end, "", 24)
-      action(argument)
-      debug.sethook()
     end
     charged(function()
       for index, row in ipairs(rows) do s.every(tasks[index], row[1]) end
@@ -44,9 +52,6 @@ local function completed(policy, rows)
       shares[index] = 100 * (s.stats(task).completed - before[index]) / (SPAN / rows[index][1] - 1)
     end
   end)
-  debug.sethook()
-  _G.tmr, _G.node, package.path, package.loaded.dstar_triage = savedTmr, savedNode, savedPath, nil
-  assert(ok, problem)
   return shares
 end
 
@@ -71,6 +76,31 @@ for _, policy in ipairs({ "dstar", "triage" }) do
       local rows = { { 30, 1, 9, 1, -1 }, { 70, 1, 9, 1, -1 }, { 110, 1, 9, 1, -1 } }
       for index, share in ipairs(completed(policy, rows)) do atLeast(98, share, index) end
     end)
+
+    for name, call in pairs({
+      release = function(s, other) s.release(other) end,
+      every = function(s, other) s.every(other, 5000) end,
+      after = function(s, other) s.after(other, 50) end,
+      cancel = function(s, _, source) s.cancel(source) end,
+      setPeriod = function(s, _, source) s.setPeriod(source, 6000) end,
+      sleep = function(s) s.sleep(20) end,
+      wait = function(s) s.wait() end,
+    }) do
+      it("does not bill a job for calling " .. name, function()
+        onSlowProcessor({ policy = policy }, function(s, board, charged)
+          local other = s.task({ cost = 2, deadline = 500, run = function() end })
+          local source = s.every(other, 5000)
+          s.every(other, 7000)
+          local caller = s.task({ cost = 2, deadline = 200, run = function() call(s, other, source) end })
+          board.run(board.now + 100000)
+          s.release(caller)
+          charged(board.run, board.now + 500000)
+          local stats = s.stats(caller)
+          assert.equal(1, stats.completed)
+          assert(stats.longestJob < 2, ("it was billed %.1f ms"):format(stats.longestJob))
+        end)
+      end)
+    end
 
     for _, periods in ipairs({ { 100 }, { 50 }, { 20 }, { 30, 70, 100, 130 } }) do
       for _, place in ipairs({ 1, 46 }) do

@@ -1,7 +1,9 @@
-/** What can happen to a job or a task. The codes up to Carries also index a task's counters. */
+/** What can happen to a job or a task. The codes up to LongSteps also index a task's counters. */
 export const enum Code {
+  /** The value earned has passed Limit.Carry. */
+  Carries,
   // Discarded to Full are the signs of overload.
-  Discarded = 1,
+  Discarded,
   Rejected,
   Overthrown,
   Missed,
@@ -10,13 +12,11 @@ export const enum Code {
   Overrun,
   Error,
   Cancelled,
-  Completed,
-  Released,
   Skipped,
   Storms,
   LongSteps,
-  /** The value earned has passed Limit.Carry. */
-  Carries,
+  Completed,
+  Released,
   // In traces only.
   Start,
   End,
@@ -24,7 +24,7 @@ export const enum Code {
   Wake,
 }
 
-/** The name of each code up to LongSteps, at index code - 1. Espruino makes the list only while it needs it. */
+/** The name of each code from 1 to Released, at index code - 1. Espruino makes the list only while it needs it. */
 export function listNames(): string[] {
   return [
     "discarded",
@@ -36,11 +36,11 @@ export function listNames(): string[] {
     "overrun",
     "error",
     "cancelled",
-    "completed",
-    "released",
     "skipped",
     "storms",
     "longSteps",
+    "completed",
+    "released",
   ];
 }
 

@@ -13,7 +13,7 @@ export declare const pause: Ticks;
 /** 0, in a form that takes no more memory as it is counted up. */
 export declare const zero: number;
 /** A longer leap of the clock is taken for a change of date. */
-export declare const longestStall: Ticks;
+export declare function longestStall(): Ticks;
 export declare const allocate: Allocate;
 
 /** Whole ticks from 0 at the start. No counter's wrap shows, but a change of the date may. */

@@ -9,10 +9,13 @@
  * A job is completed if it has done its last step, and the scheduler has not called its onDrop.
  * A slice is three numbers: the job's number from 1, and its start and end.
  */
-import { NAMES } from "../../firmware/codes";
+import { Code, NAMES } from "../../firmware/codes";
 import type { Ending, Job, Microseconds, Outcome, Points, Slice } from "../../sim/model";
 import type { Rig } from "../rig";
 import { marginOf, releaseTimes, type Pace } from "./pace";
+
+/** As the scripts number them, from 1. */
+const OUTCOMES = [...NAMES.slice(0, Code.Cancelled), "completed"] as Outcome[];
 
 const TENTH = 100;
 /** Before the first release, for the answer to `start` to leave the board. */
@@ -87,7 +90,7 @@ async function recordPart(
   jobs.forEach((job, index) => {
     const [, , end, fate] = fields.slice(4 * index, 4 * index + 4);
     if (fate >= 0) return void into.forgotten.push(job);
-    const outcome = NAMES[-fate - 1] as Outcome;
+    const outcome = OUTCOMES[-fate - 1];
     const remaining = outcome === "completed" ? 0 : Math.max(job.cost - (ran.get(job) ?? 0), 0);
     into.endings.push({ job, outcome, at: Math.max(origin + end, job.release), remaining });
   });

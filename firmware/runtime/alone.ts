@@ -19,15 +19,13 @@ import { longStep, margin } from "./settings";
 import { isAsleep, sleep, rouse, wake } from "./sleep";
 import { free, hasRoom, pool } from "./slots";
 import { queue, schedule } from "./sources";
-import { choose, fail } from "./steps";
+import { choose, fail, started, startStep } from "./steps";
 
 /** The lone job's task. Unless the application has released it, its source is the first in the queue. */
 export let lone: TaskRecord | undefined;
 /** When the application released it, and with what. */
 let releasedAt: Ticks | undefined;
 let releasedWith: unknown;
-/** Absent until its step begins. */
-let started: Ticks | undefined;
 
 /**
  * On a scheduler that is idle. Returns the job's handle.
@@ -37,7 +35,7 @@ export function releaseAlone(task: TaskRecord, argument: unknown): Job {
   lone = task;
   releasedAt = readClock();
   releasedWith = argument;
-  started = undefined;
+  startStep(undefined);
   cancelTimer();
   yieldTo(runReleased);
   return takeHandle();
@@ -88,10 +86,10 @@ function needsReview(ran: Ticks): boolean {
 
 function runReleased(): void {
   const task = lone!;
-  started = readClock();
+  startStep(readClock());
   // Asleep, the alarm is when the next source is due.
-  if (started >= alarm || started - releasedAt! > task.leeway) {
-    started = undefined;
+  if (started! >= alarm || started! - releasedAt! > task.leeway) {
+    startStep(undefined);
     return void rouse();
   }
   let result: unknown;
@@ -101,8 +99,8 @@ function runReleased(): void {
     result = fail(error);
   }
   const ended = readClock();
-  if (result || !lone || ended < now || (ended - started > task.easyStep && needsReview(ended - started)))
-    return endTurn(task, started, ended - started, result);
+  if (result || !lone || ended < now || (ended - started! > task.easyStep && needsReview(ended - started!)))
+    return endTurn(task, ended - started!, result);
   advanceTo(ended);
   countPlain(task);
   lone = releasedAt = releasedWith = undefined;
@@ -138,16 +136,16 @@ function chooseAmongDue(first: SourceRecord): SourceRecord | undefined {
   const late: Ticks = started! - first.due;
   if (late < 0 || late > first.task.leeway || late >= first.period) return void wake();
   // In Lua the search takes less than a tick.
-  if (IS_JS) started = readClock();
+  if (IS_JS) startStep(readClock());
   return first;
 }
 
 /** The first source in the queue should be due. */
 export function runDue(): void {
   let source: SourceRecord | undefined = queue.next;
-  started = readClock();
-  const late = started - source.due;
-  if (late < 0 || late > source.task.leeway || late >= source.period || source.next!.due <= started) {
+  startStep(readClock());
+  const late = started! - source.due;
+  if (late < 0 || late > source.task.leeway || late >= source.period || source.next!.due <= started!) {
     source = chooseAmongDue(source);
     if (!source) return;
   }
@@ -160,8 +158,8 @@ export function runDue(): void {
     result = fail(error);
   }
   const ended = readClock();
-  if (result || !lone || (isLonger(ended - started, task.easyStep) && needsReview(ended - started)))
-    return endTurn(task, started, ended - started, result);
+  if (result || !lone || (isLonger(ended - started!, task.easyStep) && needsReview(ended - started!)))
+    return endTurn(task, ended - started!, result);
   lone = undefined;
   advanceTo(ended);
   countPlain(task);

@@ -15,7 +15,7 @@ import { longStep, margin, overhead } from "./settings";
 import { sleep } from "./sleep";
 import { pool } from "./slots";
 import { queue } from "./sources";
-import { choose, fail, forgetStep, inStep, reviewStep, running } from "./steps";
+import { choose, fail, forgetStep, inStep, reviewStep, running, started, startStep } from "./steps";
 
 /** The overhead that the step in progress has really cost. */
 let gap: Ticks = 0;
@@ -35,27 +35,28 @@ function answerAlarm(): Ticks | undefined {
 }
 
 export function dispatch(): void {
-  let started: Ticks | undefined = readClock();
-  gap = started - now;
+  startStep(readClock());
+  gap = started! - now;
   choose(urgent || pool.current);
   if (
-    started >= alarm ||
+    started! >= alarm ||
     (IS_JS && isLeap(gap)) ||
-    (started >= inStep().latestStart && inStep().deadline - started < inStep().cost - inStep().used)
+    (started! >= inStep().latestStart && inStep().deadline - started! < inStep().cost - inStep().used)
   ) {
-    started = answerAlarm();
+    startStep(answerAlarm());
     if (started === undefined) return;
   }
   const task = inStep().task!;
   let result: unknown;
-  // Lua has no such operator.
-  if (!IS_JS) inStep().step++;
+  // Lua has no `++`, and the compiler's way round that is slow.
+  const step = IS_JS ? 0 : inStep().step;
+  if (!IS_JS) inStep().step = step + 1;
   try {
-    result = task.body(IS_JS ? inStep().step++ : inStep().step - 1, inStep().argument, inStep().slot);
+    result = task.body(IS_JS ? inStep().step++ : step, inStep().argument, inStep().slot);
   } catch (error) {
     result = fail(error);
   }
-  const ran = readClock() - started;
+  const ran = readClock() - started!;
   // The usual case: a step that breaks no record, of a job that goes on.
   if (
     result !== true ||
@@ -64,9 +65,9 @@ export function dispatch(): void {
     running.step >= task.easySteps ||
     running.used + ran >= running.cost
   ) {
-    return endTurn(task, started, ran, result);
+    return endTurn(task, ran, result);
   }
-  advanceTo(started + ran);
+  advanceTo(started! + ran);
   noteLength(task, ran, longStep);
   running.used += ran;
   running.latestStart += ran + (gap < overhead ? gap : overhead);
@@ -75,7 +76,7 @@ export function dispatch(): void {
 }
 
 /** After any step but the usual one. */
-export function endTurn(task: TaskRecord, started: Ticks, ran: Ticks, result: unknown): void {
+export function endTurn(task: TaskRecord, ran: Ticks, result: unknown): void {
   // The next most usual: the last step of the current job, in time.
   if (
     !result &&
@@ -83,9 +84,9 @@ export function endTurn(task: TaskRecord, started: Ticks, ran: Ticks, result: un
     running === pool.current &&
     !isLonger(ran, task.longestStep) &&
     task.easySteps > 0 &&
-    started + ran <= running.deadline
+    started! + ran <= running.deadline
   ) {
-    advanceTo(started + ran);
+    advanceTo(started! + ran);
     noteLength(task, ran, longStep);
     running.used += ran;
     completeCurrent(task);

@@ -7,6 +7,7 @@ import { lone, releaseAlone } from "./alone";
 import { noteWorth } from "./overload";
 import { enqueue, submit } from "./releases";
 import { isIdle, isStopped, rouse } from "./sleep";
+import { stepTime, unbilled } from "./steps";
 import { isOwn, isPlain, own, setTerms } from "./tasks";
 
 /** In Lua, the terms of a release that brings its own. They are used before any callback can release again. */
@@ -20,6 +21,7 @@ function post(
   deadline?: number,
   value?: number,
 ): Job | undefined {
+  const ran = stepTime();
   let terms: Terms = task;
   if (!isOwn(task) || (deadline === undefined && task.followPeriod)) own(task, true);
   if (cost !== undefined || deadline !== undefined || value !== undefined) {
@@ -33,7 +35,7 @@ function post(
     terms.worth = toTenths(value, "value", 0, terms.worth);
     noteWorth(terms.worth);
   }
-  if (!isStopped) return enqueue(submit(task, argument, terms, rouse()));
+  if (!isStopped) return unbilled(ran, enqueue(submit(task, argument, terms, rouse())));
 }
 
 export function release(

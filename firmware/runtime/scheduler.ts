@@ -16,6 +16,7 @@ import { enqueue, releasePeriod } from "./releases";
 import { release } from "./requests";
 import { closeSource, queue } from "./sources";
 import { readStats } from "./stats";
+import { stepTime, unbilled } from "./steps";
 import { declareTask, own, tasks } from "./tasks";
 import { addWatch } from "./watches";
 
@@ -39,6 +40,7 @@ export const scheduler: Scheduler = {
   },
 
   every: (task, period, argument, settings) => {
+    const ran = stepTime();
     const source: SourceRecord = {
       next: undefined,
       due: 0,
@@ -52,7 +54,7 @@ export const scheduler: Scheduler = {
     if (source.task.followPeriod) source.task.followPeriod(source);
     if (settings) extension<Timers>("timers").startLate(source, settings);
     else enqueue(releasePeriod(source));
-    return source as Source;
+    return unbilled(ran, source as Source);
   },
 
   watch: (given, pin, edge, argument, settings) => {
@@ -64,12 +66,15 @@ export const scheduler: Scheduler = {
   },
 
   after: (task, delay, argument) =>
-    isStopped ? undefined! : extension<Timers>("timers").startAfter(task, delay, argument),
-  setPeriod: (source, period) => extension<Timers>("timers").changePeriod(source, period),
-  sleep: (ms) => extension<Waiting>("wait").sleepFor(ms),
-  wait: () => extension<Waiting>("wait").waitForCall(),
+    isStopped
+      ? undefined!
+      : unbilled(stepTime(), extension<Timers>("timers").startAfter(task, delay, argument)),
+  setPeriod: (source, period) =>
+    unbilled(stepTime(), extension<Timers>("timers").changePeriod(source, period)),
+  sleep: (ms) => unbilled(stepTime(), extension<Waiting>("wait").sleepFor(ms)),
+  wait: () => unbilled(stepTime(), extension<Waiting>("wait").waitForCall()),
 
-  cancel: (handle) => !!handle && (closeSource(handle as SourceRecord) || revoke(handle)),
+  cancel: (handle) => !!handle && unbilled(stepTime(), closeSource(handle as SourceRecord) || revoke(handle)),
 
   stats: (task) => {
     if (lone) rouse();

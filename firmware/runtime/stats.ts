@@ -31,14 +31,14 @@ export function readStats(only?: TaskRecord): Stats {
   const names = (IS_JS ? listNames() : NAMES) as "released"[];
   const stats = { dropped: 0, value: 0, longestStep: 0, longestJob: 0, maxStep: maxStep / 10 } as Stats;
   const chosen = only ? [only] : tasks;
-  for (let code = Code.Discarded; code <= Code.LongSteps; code++) stats[names[code - 1]] = 0;
+  for (let code = Code.Discarded; code <= Code.Released; code++) stats[names[code - 1]] = 0;
   for (let index = 1; index <= chosen.length; index++) {
     const task = chosen[index - 1];
     const { counts } = task;
     for (let code = Code.Discarded; code <= Code.LongSteps; code++) {
       if (counts[code] !== 0) {
         stats[names[code - 1]] = sum(stats[names[code - 1]], counts[code]);
-        if (code < Code.Completed) stats.dropped = sum(stats.dropped, counts[code]);
+        if (code <= Code.Cancelled) stats.dropped = sum(stats.dropped, counts[code]);
       }
     }
     stats.completed = sum(stats.completed, task.done);

@@ -5,7 +5,7 @@ import { IS_JS } from "../integers";
 import type { JobRecord } from "../job";
 import { isPromise } from "../kernel";
 import type { Ticks } from "../limits";
-import { longestStall } from "../port";
+import { longestStall, readClock } from "../port";
 import { forgoShortCuts, type TaskRecord } from "../task";
 import { lone } from "./alone";
 import { report } from "./callbacks";
@@ -17,19 +17,35 @@ import { longStep, maxStep, overhead } from "./settings";
 import { rouse } from "./sleep";
 import { overrunning } from "./slots";
 
-/** @internal */
-interface Failure {
-  thrown?: unknown;
-}
-
 /** The job that is in its step: false once it has ended in that step, and absent between steps. */
 export let running: JobRecord | false | undefined;
-/** Stands for the result of a `run` that threw. */
-const failure: Failure = { thrown: undefined };
+/** When the step began, moved on by the scheduler's own time within it. Absent while a lone job waits to begin. */
+export let started: Ticks | undefined;
+let thrown: unknown;
 
+/** For a `run` that threw. This function itself stands for the result. */
 export function fail(error: unknown): unknown {
-  failure.thrown = error;
-  return failure;
+  thrown = error;
+  return fail;
+}
+
+/** @inline */
+export function startStep(time: Ticks | undefined): void {
+  started = time;
+}
+
+/**
+ * How long the step has run. Outside a step it means nothing, but Lua would throw on a nil.
+ * @inline
+ */
+export function stepTime(): Ticks {
+  return readClock() - (IS_JS ? started! : started || 0);
+}
+
+/** Ends a call that a step may have made when it had run for `ran`, so that its job is not billed for the call. */
+export function unbilled<Result>(ran: Ticks, result: Result): Result {
+  if (running) started = readClock() - ran;
+  return result;
 }
 
 /**
@@ -68,7 +84,7 @@ export function reviewStep(task: TaskRecord, ran: Ticks, gap: Ticks, result: unk
     tick();
   }
   // The date has changed during the step.
-  if (ran < 0 || ran > longestStall) ran = 0;
+  if (ran < 0 || ran > longestStall()) ran = 0;
   noteStep(task, ran, longStep);
   if (running) {
     running.used += ran;
@@ -82,11 +98,11 @@ export function reviewStep(task: TaskRecord, ran: Ticks, gap: Ticks, result: unk
       running.deadline - running.cost + running.used - overhead,
     );
   }
-  if (!(task.observe && task.observe(Code.End, running || undefined, now, result !== failure && result))) {
-    if (result === failure) report(failure.thrown, task.name);
+  if (!(task.observe && task.observe(Code.End, running || undefined, now, result !== fail && result))) {
+    if (result === fail) report(thrown, task.name);
     const job = running;
     if (job) {
-      if (result === failure) {
+      if (result === fail) {
         end(job, Code.Error);
       } else if (!result) {
         end(
@@ -102,6 +118,6 @@ export function reviewStep(task: TaskRecord, ran: Ticks, gap: Ticks, result: unk
       }
     }
   }
-  failure.thrown = undefined;
+  thrown = undefined;
   forgetStep();
 }

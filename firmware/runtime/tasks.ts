@@ -70,7 +70,7 @@ export function declareTask(definition: TaskDefinition): TaskRecord {
     longestStep: 0,
     longestJob: 0,
     restsUntil: 0,
-    counts: allocate(Code.Carries),
+    counts: allocate(Code.LongSteps),
     name: definition.name || "task",
   } as TaskRecord;
   demandType(task.name, "name", "");

@@ -23,7 +23,6 @@ library.clocks.push(clock);
 
 export const dispatchTime = 20;
 export const pause = 0;
-export const longestStall = library.longestStall;
 // A float. A whole number would move into a block of its own on passing 8,191.
 export const zero = clock.origin - clock.origin;
 
@@ -42,8 +41,13 @@ export function shareTiming(): unknown {
   return clock;
 }
 
+/** @inline */
+export function longestStall(): Ticks {
+  return library.longestStall;
+}
+
 export function believe(reading: Ticks, earliest: Ticks, likeliest: Ticks, latest: Ticks): Ticks {
-  if (reading >= earliest && reading <= latest + longestStall) return reading;
+  if (reading >= earliest && reading <= latest + longestStall()) return reading;
   clock.origin += reading - likeliest;
   return likeliest;
 }
@@ -87,7 +91,7 @@ export function openPin(pin: unknown, edge: Edge, listener: EdgeListener, isRaw?
   const isButton = !isRaw && [1, 2, 3, 4, 5].some((number) => globals["BTN" + number] == pin);
   const hear = (event?: { time: number; state: boolean }): void => {
     const age = event && (((readDate() - event.time) * 1e4) | 0) - (isButton ? Debounce.Button : 0);
-    listener(age! > 0 && age! < longestStall ? age! : 0, event! && event.state);
+    listener(age! > 0 && age! < longestStall() ? age! : 0, event! && event.state);
   };
   let watch: unknown;
   return (isOn) => {

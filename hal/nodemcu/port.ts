@@ -23,7 +23,6 @@ export const dispatchTime = 5;
 // There, tmr.wdclr() sleeps for a tick.
 export const pause = isEsp32 ? 100 : 0;
 export const zero = 0;
-export const longestStall = Limit.Never;
 
 let onWake: (() => void) | false = false;
 
@@ -34,13 +33,13 @@ let baseTime: Ticks = 0;
 
 const timer = tmr.create();
 const postTask = node.task.post;
-/** What the timer is set to, in milliseconds, or 0 while it is stopped. */
-let armed = 0;
+/** What the timer is set to, in milliseconds. Absent while it is stopped. */
+let armed: number | undefined;
 let isPosted = false;
 
 // A repeating timer, so that a lost expiry is not the last.
 timer.register(10, tmr.ALARM_AUTO, () => {
-  noteSleep(armed * 1000);
+  noteSleep((armed || 0) * 1000);
   if (onWake) onWake();
 });
 
@@ -75,9 +74,14 @@ export function shareTiming(): Timing {
   return { readClock, yieldTo, setTimer };
 }
 
+/** @inline */
+export function longestStall(): Ticks {
+  return Limit.Never;
+}
+
 /** The clock goes back only if the counter has gone all the way round, while nothing was due. */
 export function believe(reading: Ticks, earliest: Ticks, likeliest: Ticks, _latest: Ticks): Ticks {
-  if (reading >= earliest || armed > 0) return reading;
+  if (reading >= earliest || armed) return reading;
   baseTime += likeliest - reading;
   return likeliest;
 }
@@ -89,7 +93,7 @@ export function windClockBack(): void {
 
 function stopTimer(): void {
   timer.stop();
-  armed = 0;
+  armed = undefined;
 }
 
 function startTimer(delay: Ticks): void {
@@ -102,7 +106,7 @@ function startTimer(delay: Ticks): void {
 }
 
 export function yieldTo(callback: () => void): void {
-  if (armed > 0) stopTimer();
+  if (armed) stopTimer();
   onWake = callback;
   if (!isPosted) {
     // Posting throws when the queue is full; then the timer stands in.
@@ -114,14 +118,14 @@ export function yieldTo(callback: () => void): void {
 
 export function setTimer(delay: Ticks, callback: () => void): void {
   if (delay <= 0) return yieldTo(callback);
-  if (armed > 0) timer.stop();
+  if (armed) timer.stop();
   onWake = callback;
   startTimer(delay < Limit.Sleep ? delay : Limit.Sleep);
 }
 
 /** @inline */
 export function leaveTimerOff(): void {
-  if (armed > 0) stopTimer();
+  if (armed) stopTimer();
   onWake = false;
   noteRest();
 }
@@ -158,6 +162,7 @@ export function openPin(pin: unknown, edge: Edge, listener: EdgeListener, _isRaw
   };
 }
 
+/** @inline */
 export function log(error: unknown, name: string): void {
   print("dstar: error in", name, error);
 }
