@@ -77,7 +77,7 @@ export function createCritical(kernel: Kernel): Adopt {
     intercept(
       task,
       (inner) => (event, job, time, detail) =>
-        (event === Code.Full && evictOrdinary()) || inner(event, job, time, detail),
+        (event === Code.Full && evictOrdinary()) || (inner && inner(event, job, time, detail)),
     );
     // The band need not hear of each step.
     if (easySteps > 1) task.easySteps = easySteps;

@@ -108,9 +108,9 @@ export type OpenFilteredPin = (
   open: OpenPin,
 ) => Switch;
 
-/** Puts `observe` ahead of the task's observer, which it gets to call. The task then takes no short cut. */
-export function intercept(task: TaskRecord, make: (inner: Observe) => Observe): void {
-  task.observe = make(task.observe || (() => false));
+/** Puts `observe` ahead of the task's observer, if there is one, which it gets to call. The task then takes no short cut. */
+export function intercept(task: TaskRecord, make: (inner?: Observe) => Observe): void {
+  task.observe = make(task.observe);
   task.easySteps = 0;
   forgoShortCuts(task);
 }

@@ -47,7 +47,7 @@ export function createLearning(kernel: Kernel, isStepwise: (run: unknown) => unk
     function observeEndings(): void {
       isObserved = true;
       intercept(task, (inner) => (event, job, time, detail) => {
-        if (inner(event, job, time, detail)) return true;
+        if (inner && inner(event, job, time, detail)) return true;
         // A job that overran would have taken longer still.
         if (event === Code.Overrun) learn(2 * Math.min(job!.used, task.window));
         else if (event === Code.Completed) learn(job!.used);
@@ -101,7 +101,7 @@ export function createLearning(kernel: Kernel, isStepwise: (run: unknown) => unk
             job!.deadline = time + period;
             job!.latestStart = job!.deadline - task.reserve;
           }
-          return inner(event, job, time, detail);
+          return inner && inner(event, job, time, detail);
         });
       }
       setTerms(task, task.cost, source.period);

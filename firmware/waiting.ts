@@ -32,17 +32,25 @@ export function createWaiting(kernel: Kernel): Waiting {
   const stays: BySlot<Stay | false> = [];
   for (let slot = 1; slot <= kernel.size; slot++) stays[slot] = false;
 
-  function stayOf(job: JobRecord): Stay {
-    const stay = stays[job.slot] || {
+  /** Whether a trace may want to hear of waits. */
+  let isHeard: unknown;
+
+  function openStay(job: JobRecord): Stay {
+    const stay: Stay = {
       due: 0,
       period: 0,
       task: job.task!,
       hurry: 0,
       waited: 0,
-      fire: () => review(job),
+      fire: () => review(job, stay, kernel.rouse()),
     };
     stays[job.slot] = stay;
     return stay;
+  }
+
+  /** @inline */
+  function stayOf(job: JobRecord): Stay {
+    return stays[job.slot] || openStay(job);
   }
 
   function setHurry(job: JobRecord, stay: Stay, hurry: Ticks): void {
@@ -52,8 +60,7 @@ export function createWaiting(kernel: Kernel): Waiting {
   }
 
   /** The part after the wait needs a margin of its own, and the part before it keeps one. */
-  function hurryJob(job: JobRecord, now: Ticks): void {
-    const stay = stayOf(job);
+  function hurryJob(job: JobRecord, stay: Stay, now: Ticks): void {
     const wait = stay.task.expectedWait! - stay.waited;
     const slack = job.latestStart - now - kernel.margin;
     if (wait > 0 && slack > 0 && job.used < job.cost)
@@ -61,9 +68,7 @@ export function createWaiting(kernel: Kernel): Waiting {
   }
 
   /** For a job that is away, and whose stay is not in the queue: drops it, wakes it, or sets when to look again. */
-  function review(job: JobRecord): void {
-    const stay = stayOf(job);
-    const now = kernel.rouse();
+  function review(job: JobRecord, stay: Stay, now: Ticks): void {
     const sleepsUntil = job.deadline - stay.leftAt! + (stay.nap || 0);
     if (now > job.deadline) {
       kernel.end(job, Code.Missed, 0);
@@ -76,29 +81,53 @@ export function createWaiting(kernel: Kernel): Waiting {
     } else {
       stay.waited += now - job.deadline + stay.leftAt!;
       stay.leftAt = stay.nap = undefined;
-      stay.task.observe!(Code.Wake, job, now);
-      hurryJob(job, now);
+      if (isHeard) stay.task.observe!(Code.Wake, job, now);
+      hurryJob(job, stay, now);
       kernel.enqueue(job);
     }
+  }
+
+  /** The step has asked to wait, and so has roused the scheduler. */
+  function leave(job: JobRecord, stay: Stay, now: Ticks): boolean {
+    kernel.withdraw(job);
+    setHurry(job, stay, 0);
+    stay.leftAt = job.deadline - now;
+    // A sleep's length is known at once, even if it will not fit.
+    stay.task.expectedWait = Math.max(stay.task.expectedWait!, stay.waited + (stay.nap || 0));
+    if (isHeard) stay.task.observe!(Code.Wait, job, now);
+    review(job, stay, now);
+    return true;
   }
 
   /** Returns whether the job has gone away. */
   function afterStep(job: JobRecord, stay: Stay, now: Ticks, result: unknown): boolean {
     const isPending = IS_JS && result && isPromise(result);
-    if (result && !isPending && (stay.nap || stay.awaitedStep || stay.answers)) {
-      kernel.withdraw(job);
-      setHurry(job, stay, 0);
-      stay.leftAt = job.deadline - now;
-      // A sleep's length is known at once, even if it will not fit.
-      stay.task.expectedWait = Math.max(stay.task.expectedWait!, stay.waited + (stay.nap || 0));
-      stay.task.observe!(Code.Wait, job, now);
-      review(job);
-      return true;
-    }
+    if (result && !isPending && (stay.nap || stay.awaitedStep || stay.answers)) return leave(job, stay, now);
     // It is about to leave the policy: to end, to overrun, or to wait for its promise.
-    if (!result || isPending || job.used >= job.cost) setHurry(job, stay, 0);
+    if (stay.hurry > 0 && (!result || isPending || job.used >= job.cost)) setHurry(job, stay, 0);
     stay.nap = stay.awaitedStep = stay.answers = undefined;
     return false;
+  }
+
+  /** It has lost only the time that it was hurried by, and may yet make its own deadline. */
+  function reprieve(job: JobRecord, stay: Stay, stake: unknown): unknown {
+    if (stake === undefined) kernel.withdraw(job);
+    setHurry(job, stay, 0);
+    kernel.rouse();
+    return kernel.enqueue(job);
+  }
+
+  function closeStay(job: JobRecord, stay: Stay, outcome: Code, least: Ticks): void {
+    const { task } = stay;
+    if (stay.leftAt !== undefined) {
+      kernel.scheduler.cancel(stay as never);
+      // Nobody knows how much too late the callback is, so the next job starts as soon as it can.
+      if (outcome === Code.Missed && stay.awaitedStep) stay.waited = task.window;
+    }
+    stay.awaitedStep = undefined;
+    stays[job.slot] = false;
+    // It follows a longer wait at once, and a shorter one slowly.
+    task.expectedWait = Math.max(stay.waited, task.expectedWait! - whole(task.expectedWait! / 8), least);
   }
 
   function expect(task: TaskRecord, least: Ticks): void {
@@ -112,30 +141,14 @@ export function createWaiting(kernel: Kernel): Waiting {
       return body(step, argument, slot, answers[0], answers[1], answers[2]);
     };
 
+    isHeard = isHeard || task.observe;
     intercept(task, (inner) => (event, job, now, detail) => {
       const stay = job && stays[job.slot];
-      if (stay && event < Code.Full && stay.hurry > 0) {
-        // It has lost only the time that it was hurried by, and may yet make its own deadline.
-        if (detail === undefined) kernel.withdraw(job);
-        setHurry(job, stay, 0);
-        kernel.rouse();
-        return kernel.enqueue(job);
-      }
-      if (inner(event, job, now, detail)) return true;
-      if (event === Code.Released) hurryJob(job!, now);
-      if (!stay) return false;
-      if (event === Code.End) return afterStep(job, stay, now, detail);
-      if (event <= Code.Completed) {
-        if (stay.leftAt !== undefined) {
-          kernel.scheduler.cancel(stay as never);
-          // Nobody knows how much too late the callback is, so the next job starts as soon as it can.
-          if (event === Code.Missed && stay.awaitedStep) stay.waited = task.window;
-        }
-        stay.awaitedStep = undefined;
-        stays[job.slot] = false;
-        // It follows a longer wait at once, and a shorter one slowly.
-        task.expectedWait = Math.max(stay.waited, task.expectedWait! - whole(task.expectedWait! / 8), least);
-      }
+      if (stay && event < Code.Full && stay.hurry > 0) return reprieve(job, stay, detail);
+      if (inner && inner(event, job, now, detail)) return true;
+      if (event === Code.Released) hurryJob(job!, stayOf(job!), now);
+      else if (stay && event === Code.End) return afterStep(job, stay, now, detail);
+      else if (stay && event <= Code.Completed) closeStay(job, stay, event, least);
       return false;
     });
   }
@@ -175,7 +188,7 @@ export function createWaiting(kernel: Kernel): Waiting {
           stay.answers = [a, b, c];
           if (stay.leftAt !== undefined) {
             kernel.scheduler.cancel(stay as never);
-            review(job);
+            review(job, stay, kernel.now());
           }
         }
       };
