@@ -117,6 +117,23 @@ for _, policy in ipairs({ "dstar", "triage" }) do
 end
 
 describe("on a slow processor, triage", function()
+  it("does not bill a job in the priority loop for its sleep", function()
+    onSlowProcessor({ policy = "triage" }, function(s, board, charged)
+      local hog = s.task({ cost = 9, deadline = 20, value = 1, run = function() board.now = board.now + 8000 end })
+      local sleeper = s.task({
+        cost = 4, steps = 2, wait = 20, deadline = 400, value = 1000,
+        run = function(step) return step == 0 and s.sleep(20) end,
+      })
+      for _ = 1, 3 do s.every(hog, 20) end
+      charged(board.run, board.now + 1000000)
+      s.every(sleeper, 400)
+      charged(board.run, board.now + 3900000)
+      local stats = s.stats(sleeper)
+      assert.equal(10, stats.completed)
+      assert(stats.longestStep < 2, ("it was billed %.1f ms"):format(stats.longestStep))
+    end)
+  end)
+
   it("keeps a long, valuable task beside short, cheap ones at load 1.5", function()
     local rows = { { 125, 1, 31, 3 }, { 400, 4, 37, 10 }, { 800, 12, 33, 100 }, { 2500, 25, 37, 150 } }
     atLeast(95, completed("triage", rows)[3], 3)

@@ -13,7 +13,7 @@ import { longStep, margin, options, overhead, size, waste } from "./settings";
 import { rouse, sleep, wake } from "./sleep";
 import { free, jobs, nextFree, overrunning, pool } from "./slots";
 import { queue, schedule } from "./sources";
-import { fail, reviewStep, running } from "./steps";
+import { fail, reviewStep, running, started } from "./steps";
 import { isOwn, own, setTerms } from "./tasks";
 
 export let policy: Policy;
@@ -59,7 +59,8 @@ export function extension<Made>(name: string, setting?: unknown): Made {
       submit,
       fail,
       endStep: (task, ran, result) => {
-        reviewStep(task, ran, overhead, result);
+        // The policy began the step, so `started` holds only what its calls have added.
+        reviewStep(task, ran - (started || 0), overhead, result);
         rest();
       },
     });

@@ -9,7 +9,7 @@ import { policy } from "./extensions";
 import { isOverloaded, setOverloaded } from "./overload";
 import { arrivals, hasRoom, overrunning } from "./slots";
 import { queue } from "./sources";
-import { choose } from "./steps";
+import { choose, startStep } from "./steps";
 import { isAttentive } from "./tasks";
 
 const enum Timeout {
@@ -34,6 +34,7 @@ export function ownTurnAt(): Ticks {
 /** Ends a turn that leaves no current job. With `isFresh`, the turn has had no step. */
 export function sleep(isFresh?: boolean): void {
   isAsleep = false;
+  startStep(undefined);
   if (isStopped) return;
   const turnAt = ownTurnAt();
   if (

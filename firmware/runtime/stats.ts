@@ -13,14 +13,12 @@ import { queue } from "./sources";
 import { tasks } from "./tasks";
 
 /** @inline */
-function addValue(total: number, task: TaskRecord): number {
-  return IS_JS
-    ? total + (task.done * task.worth + task.earned) / 10
-    : // Dividing first makes a float. Where there are none, the value stops like a count.
-      // eslint-disable-next-line no-constant-condition
-      1 / 2 > 0
-      ? total + (task.counts[Code.Carries] / 1) * (Limit.Carry / 10) + task.earned / 10
-      : sum(total, Math.min(task.counts[Code.Carries], 20) * (Limit.Carry / 10) + task.earned / 10);
+function addValueInLua(total: number, task: TaskRecord): number {
+  // Dividing first makes a float. Where there are none, the value stops like a count.
+  // eslint-disable-next-line no-constant-condition
+  return 1 / 2 > 0
+    ? total + (task.counts[Code.Carries] / 1) * (Limit.Carry / 10) + task.earned / 10
+    : sum(total, Math.min(task.counts[Code.Carries], 20) * (Limit.Carry / 10) + task.earned / 10);
 }
 
 /**
@@ -42,7 +40,8 @@ export function readStats(only?: TaskRecord): Stats {
       }
     }
     stats.completed = sum(stats.completed, task.done);
-    stats.value = addValue(stats.value, task);
+    if (IS_JS) stats.value += (task.done * task.worth + task.earned) / 10;
+    else stats.value = addValueInLua(stats.value, task);
     stats.longestStep = Math.max(stats.longestStep, task.longestStep / 10);
     stats.longestJob = Math.max(stats.longestJob, stats.longestStep, task.longestJob / 10);
   }
@@ -52,7 +51,7 @@ export function readStats(only?: TaskRecord): Stats {
   }
   stats.released = sum(stats.dropped + live, stats.completed);
   for (let source = queue.next; source.next; source = source.next) {
-    if (!only || source.task === only) stats.skipped = stats.skipped - periodsAhead(source, now);
+    if (!only || source.task === only) stats.skipped -= periodsAhead(source, now);
   }
   if (only) stats.cost = only.cost / 10;
   return stats;

@@ -19,7 +19,7 @@ import { overrunning } from "./slots";
 
 /** The job that is in its step: false once it has ended in that step, and absent between steps. */
 export let running: JobRecord | false | undefined;
-/** When the step began, moved on by the scheduler's own time within it. Absent while a lone job waits to begin. */
+/** When the step began, moved on by the scheduler's own time within it. Absent from a sleep until a step begins. */
 export let started: Ticks | undefined;
 let thrown: unknown;
 
@@ -35,11 +35,11 @@ export function startStep(time: Ticks | undefined): void {
 }
 
 /**
- * How long the step has run. Outside a step it means nothing, but Lua would throw on a nil.
+ * How long the step has run. Outside a step it means nothing.
  * @inline
  */
 export function stepTime(): Ticks {
-  return readClock() - (IS_JS ? started! : started || 0);
+  return readClock() - (started || 0);
 }
 
 /** Ends a call that a step may have made when it had run for `ran`, so that its job is not billed for the call. */

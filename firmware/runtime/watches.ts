@@ -77,7 +77,9 @@ export function addWatch(
       isHeard = false;
       turn(false);
     },
-    fire: () => listenFrom(mustWait() ? now + 1 : Limit.Never),
+    fire: () => {
+      listenFrom(mustWait() ? now + 1 : Limit.Never);
+    },
   };
   listenFrom(Limit.Never);
   return watch;

@@ -78,15 +78,13 @@ export function disperse(isAll?: boolean): void {
 }
 
 scheduler.cancel = (handle) => {
-  if (!handle) return false;
-  // This may itself start the loop.
-  const now = kernel.rouse();
+  // This comes first, since it may itself start the loop.
+  if (cancel(handle)) return true;
   let source = ranking.lower;
   while (source.lower && source !== (handle as unknown)) source = source.lower;
-  if (source.lower) {
-    passOver(source, now, true);
-    disperse();
-  }
+  if (!source.lower) return false;
+  passOver(source, lastReading(), true);
+  disperse();
   return cancel(handle);
 };
 

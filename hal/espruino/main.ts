@@ -26,7 +26,9 @@ if (setDate) {
     const before = getTime();
     setDate(date);
     const moved = (getTime() - before) * 1e4;
-    shared.clocks.forEach((clock) => (clock.origin += moved));
+    shared.clocks.forEach((clock) => {
+      clock.origin += moved;
+    });
   };
 }
 

@@ -96,9 +96,7 @@ export function openPin(pin: unknown, edge: Edge, listener: EdgeListener, isRaw?
   let watch: unknown;
   return (isOn) => {
     if (watch) clearWatch(watch);
-    watch = isOn
-      ? setWatch(hear, pin as Pin, { repeat: true, edge, debounce: isRaw ? 0 : undefined })
-      : undefined;
+    watch = isOn && setWatch(hear, pin as Pin, { repeat: true, edge, debounce: isRaw ? 0 : undefined });
     if (isOn && (mode === "input" || mode === "input_pulldown")) globals.pinMode!(pin, mode);
   };
 }
