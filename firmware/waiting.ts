@@ -96,6 +96,8 @@ export function createWaiting(kernel: Kernel): Waiting {
     stay.task.expectedWait = Math.max(stay.task.expectedWait!, stay.waited + (stay.nap || 0));
     if (isHeard) stay.task.observe!(Code.Wait, job, now);
     review(job, stay, now);
+    // The timer that wakes it will count from the last reading.
+    kernel.tick();
     return true;
   }
 
