@@ -20,8 +20,11 @@ export const TRIAGE_DROPS = 2.5;
 /** A critical job's way into the band and out of it takes as long as this many releases. */
 export const CRITICAL_RELEASES = 3.5;
 
-/** Declaring a task takes as long as this many releases. */
-export const TASK_RELEASES = 2;
+/** Each half of a wait, leaving and waking, takes as long as this many releases. */
+export const WAIT_RELEASES = 1.75;
+
+/** The same for a call of `task` or `after`, and for checking the figures that a release brings. */
+export const CALL_RELEASES = { task: 2, after: 2.5, terms: 1 };
 
 export type Overheads = Required<Pick<BoardModel, "overhead" | "releaseOverhead" | "dropOverhead">>;
 

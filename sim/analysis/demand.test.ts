@@ -105,27 +105,33 @@ describe("on a board", () => {
   const board = { name: "b", platform: "espruino", overhead: 3, maxStep: 10, timerLatency: 1 } as const;
 
   test("each job pays for its steps, its release and a drop, and each interval for the margin", () => {
-    // 25 + 3 × 3 + 3.5 × 3 + 3, and a margin of 10 + 3 + 3 + 2.5 × 3 + 1 + 1.
-    expect(criticalFit(tasksOf([25, 75, 100]), board)).toMatchObject({
-      demand: 73_000,
+    // 25 + 3 × 3 + 3.5 × 3 + 3, and a margin of 10 + 3 + 2 × 3 + 2.5 × 3 + 1 + 1.
+    expect(criticalFit(tasksOf([25, 78, 100]), board)).toMatchObject({
+      demand: 76_000,
       spare: 2000,
       load: expect.closeTo(0.475),
     });
-    expect(criticalFit(tasksOf([25, 75, 100, 4]), board)).toMatchObject({ fits: false, spare: -1000 });
-    expect(criticalFit(tasksOf([25, 75, 100]), { ...board, releaseOverhead: 1, dropOverhead: 0 }).spare).toBe(
-      21_500,
+    expect(criticalFit(tasksOf([25, 78, 100, 4]), board)).toMatchObject({ fits: false, spare: -1000 });
+    expect(criticalFit(tasksOf([25, 78, 100]), { ...board, releaseOverhead: 1, dropOverhead: 0 }).spare).toBe(
+      23_500,
     );
   });
 
+  test("a job that may wait pays for a look at each step, and a wait after all but the last", () => {
+    const [task] = tasksOf([25, 200, 200]);
+    const more = criticalFit([{ ...task, mayWait: true }], board).demand - criticalFit([task], board).demand;
+    expect(more).toBe(1000 * (3 * 3 + 2 * 3.5 * 3));
+  });
+
   test("a release takes time even if its job is due later", () => {
-    expect(criticalFit(tasksOf([25, 75, 100], [1, 500, 25]), board)).toMatchObject({
-      interval: 75_000,
-      spare: -38_500,
+    expect(criticalFit(tasksOf([25, 78, 100], [1, 500, 25]), board)).toMatchObject({
+      interval: 78_000,
+      spare: -52_000,
     });
   });
 
   test("NodeMCU's ESP32 has a coarser timer, and sleeps for its watchdog", () => {
     const { spare } = criticalFit(tasksOf([25, 2500, 5000]), { ...board, platform: "nodemcu-esp32" });
-    expect(spare).toBe((2500 - 73 - 9 - 20) * 1000);
+    expect(spare).toBe((2500 - 76 - 9 - 20) * 1000);
   });
 });

@@ -2,7 +2,7 @@
  * Whether periodic critical tasks fit, by processor demand: EDF meets every deadline if no interval has more
  * work both released and due in it than it has time. The worst case is all tasks released together.
  */
-import { CRITICAL_RELEASES, overheadsOf, TRIAGE_DROPS, type BoardModel } from "../board-model";
+import { CRITICAL_RELEASES, overheadsOf, TRIAGE_DROPS, WAIT_RELEASES, type BoardModel } from "../board-model";
 import type { Microseconds } from "../model";
 import type { Task } from "../workload/periodic";
 import { ms, percent, plural } from "../workload/wording";
@@ -15,6 +15,8 @@ export interface CriticalTask {
   period: Microseconds;
   /** As declared. A board takes at least as many as `maxStep` requires. */
   steps?: number;
+  /** Its jobs may wait after any step but the last. */
+  mayWait?: boolean;
 }
 
 /** An interval's length, and the time that is needed within it. */
@@ -70,17 +72,17 @@ function onBoard(tasks: readonly CriticalTask[], board: BoardModel): Demands {
     period,
   }));
   return {
-    jobs: tasks.map(({ cost, deadline, period, steps = 1 }) => ({
-      time: cost + fromMs(overhead) * Math.max(steps, Math.ceil(cost / fromMs(board.maxStep))),
-      deadline,
-      period,
-    })),
+    jobs: tasks.map(({ cost, deadline, period, steps: declared = 1, mayWait }) => {
+      const steps = Math.max(declared, Math.ceil(cost / fromMs(board.maxStep)));
+      const waiting = mayWait ? steps + 2 * WAIT_RELEASES * (steps - 1) : 0;
+      return { time: cost + fromMs(overhead) * steps + fromMs(waiting * releaseOverhead), deadline, period };
+    }),
     interruptions: isEsp32 ? [...releases, WATCHDOG] : releases,
-    // An ordinary step that has just begun, an ordinary release and the dearest drop, and a late timer.
+    // An ordinary step that has just begun, an ordinary release beside the band, the dearest drop, and a late timer.
     margin: fromMs(
       board.maxStep +
         overhead +
-        releaseOverhead +
+        2 * releaseOverhead +
         TRIAGE_DROPS * dropOverhead +
         board.timerLatency +
         timerStep,

@@ -38,9 +38,9 @@ function* during(slices: Slice[], job: Job): Generator<Slice> {
   }
 }
 
-function totals(slices: Slice[] = []): Map<Job, Microseconds> {
-  const sums = new Map<Job, Microseconds>();
-  for (const { job, from, to } of slices) sums.set(job, (sums.get(job) ?? 0) + to - from);
+function totals(slices: Slice[] = [], size = ({ from, to }: Slice): number => to - from): Map<Job, number> {
+  const sums = new Map<Job, number>();
+  for (const slice of slices) sums.set(slice.job, (sums.get(slice.job) ?? 0) + size(slice));
   return sums;
 }
 
@@ -55,12 +55,21 @@ export class Evidence {
   private readonly asked: Float64Array;
   /** The names of the tasks that learn their cost, or wait. */
   private readonly watched = new Set<string>();
+  /** By name: the most times that one job waited. */
+  private readonly waits = new Map<string, number>();
+  private readonly hasBand: boolean;
 
   constructor(readonly run: BoardRun) {
     this.setting = run.facts.setting;
     this.ran = totals(run.slices);
     this.waited = totals(run.waits);
-    for (const job of this.waited.keys()) this.watched.add(nameOf(job));
+    for (const [job, times] of totals(run.waits, () => 1)) {
+      this.watched.add(nameOf(job));
+      this.waits.set(nameOf(job), Math.max(times, this.waits.get(nameOf(job)) ?? 0));
+    }
+    this.hasBand = [...run.facts.tasks, ...run.endings.map(({ job }) => job)].some(
+      ({ critical }) => critical,
+    );
     for (const { name, cost, wait } of run.facts.tasks)
       if (cost === undefined || wait !== undefined) this.watched.add(name);
     this.asked = new Float64Array(run.endings.length + 1);
@@ -85,6 +94,8 @@ export class Evidence {
     return needsOf(work, steps, this.setting, {
       isCritical: job.critical,
       isWatched: this.watched.has(nameOf(job)),
+      waits: this.waits.get(nameOf(job)),
+      hasBand: this.hasBand,
     });
   }
 

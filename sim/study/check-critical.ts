@@ -15,6 +15,7 @@ function declaredIn({ facts }: BoardRun): CriticalTask[] {
     return periods.map((period) => ({
       name,
       ...work,
+      mayWait: wait > 0,
       deadline: Math.max((deadline ?? period) - wait, 1),
       period,
     }));

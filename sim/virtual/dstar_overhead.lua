@@ -2,8 +2,9 @@
 -- charged when.
 
 -- As in sim/board-model.ts.
-local TRIAGE_DROPS, CRITICAL_RELEASES, TASK_RELEASES = 5 / 2, 7 / 2, 2
-local FREE = { completed = true, wait = true, wake = true }
+local TRIAGE_DROPS, CRITICAL_RELEASES, WAIT_RELEASES = 5 / 2, 7 / 2, 7 / 4
+local CALL_RELEASES = { task = 2, after = 5 / 2, terms = 1 }
+local FREE = { critical = true, start = true, completed = true }
 
 -- Called before each `create`, with options that it may amend. The function that it returns hears every trace
 -- event of that scheduler: "start" and "end" from outside the step that the reports show, and the others
@@ -25,22 +26,26 @@ return function(board, plan, options, taskOf)
   local function isWatched(task)
     return task and (not task.cost or task.wait or waiters[task])
   end
+  local hasBand = false
+
+  local function priceOf(event, task)
+    local isCritical = task and task.critical
+    local band = hasBand and not isCritical and 1 or 0
+    if FREE[event] then return 0 end
+    if CALL_RELEASES[event] then return CALL_RELEASES[event] * releaseOverhead end
+    if event == "released" then return (isCritical and CRITICAL_RELEASES or 1 + band) * releaseOverhead end
+    if event == "wait" or event == "wake" then return (WAIT_RELEASES + band) * releaseOverhead end
+    if event == "end" then return isWatched(task) and releaseOverhead or 0 end
+    return (event == "rejected" and options.policy == "triage" and TRIAGE_DROPS or 1) * dropOverhead
+  end
+
   local isInStep, owed = false, 0
   return function(event, _, job)
     local task = taskOf(job)
-    if event == "start" or event == "end" then
-      isInStep = event == "start"
-    elseif event == "declared" then
-      owed = owed + TASK_RELEASES * releaseOverhead
-    elseif event == "released" then
-      owed = owed + (task and task.critical and CRITICAL_RELEASES or 1) * releaseOverhead
-    elseif event == "rejected" and options.policy == "triage" then
-      owed = owed + TRIAGE_DROPS * dropOverhead
-    elseif not FREE[event] then
-      owed = owed + dropOverhead
-    end
+    if event == "start" or event == "end" then isInStep = event == "start" end
+    if event == "critical" then hasBand = true end
     if event == "wait" and task then waiters[task] = true end
-    if event == "end" and isWatched(task) then owed = owed + releaseOverhead end
+    owed = owed + priceOf(event, task)
     -- What a step causes is paid after it, so that it is neither billed to the job nor hidden in its cost.
     if isInStep or owed == 0 then return end
     local due = owed

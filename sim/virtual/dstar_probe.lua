@@ -180,7 +180,9 @@ return function(board, env, plan, monitor, file)
     local fields = fieldsOf(definition)
     fields.name = task.name
     monitor.declared(fields, line())
-    if owner.charge and next(owner.live) then owner.charge("declared") end
+    if definition.critical then owner.charge("critical") end
+    -- With no job alive, it holds nothing up.
+    if next(owner.live) then owner.charge("task") end
     return handle
   end
 
@@ -240,6 +242,8 @@ return function(board, env, plan, monitor, file)
     function calls.release(handle, data, cost, ...)
       if closed then return nil end
       if owner.stopped then monitor.slipped("stopped", line(), "release", "") end
+      -- A workload's jobs bring their figures only because they share a task.
+      if file and next({ cost, ... }) then owner.charge("terms") end
       owner.calling = { task = byHandle[handle], cost = cost }
       return finally(hangUp, real.release, handle, data, scaled(cost), ...)
     end
@@ -247,7 +251,11 @@ return function(board, env, plan, monitor, file)
       tell("every", options)
       return open(owner, "every", timer(field(options, "first"), period), handle, period, data, options, ...)
     end
-    function calls.after(handle, delay, ...) return open(owner, "after", timer(delay), handle, delay, ...) end
+    function calls.after(handle, delay, ...)
+      local source = open(owner, "after", timer(delay), handle, delay, ...)
+      owner.charge("after")
+      return source
+    end
     function calls.watch(handle, pin, edge, data, options, ...)
       if handle ~= owner.front then tell("watch", options) end
       local debounce, shared = tenths(field(options, "debounce")) * TENTH, field(options, "shared")
@@ -313,13 +321,12 @@ return function(board, env, plan, monitor, file)
     options.policy, options.k = plan.policy or options.policy, plan.k or options.k
     local owner = { index = #followed, origin = micros(), maxStep = options.maxStep, live = {} }
     local function taskOf(job) return field(field(owner.live[job], "task"), "definition") end
-    local charge = not isPlain and chargeOverhead(board, plan, options, taskOf)
-    owner.charge = charge
+    owner.charge = isPlain and function() end or chargeOverhead(board, plan, options, taskOf)
     ownTrace = options.trace
     function options.trace(event, ...)
-      if charge and event == "start" then charge(event, ...) end
+      if event == "start" then owner.charge(event, ...) end
       follow(owner, event, ...)
-      if charge and event ~= "start" then charge(event, ...) end
+      if event ~= "start" then owner.charge(event, ...) end
     end
 
     owner.real = isPlain and newPlainTimers(env, micros, options, durations.UNKNOWN_STEP) or create(options)

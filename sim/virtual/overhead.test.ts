@@ -50,6 +50,28 @@ describe.each(["espruino", "nodemcu-esp8266"] as const)("the scheduler's time on
     expect(endOf(result)).toBe(20 + 5 + 2 * 5 + 2 * 2);
   });
 
+  it.each([
+    ["alone", [], 1 + 2 + 3.5],
+    ["beside a critical task", [task("vital", "cost: 1, deadline: 9, critical: true")], 2 + 2 + 5.5],
+  ])("is more for a job that waits, %s", async (_, others, releases) => {
+    const body =
+      platform === "espruino" ? "return step < 1 && s.sleep(0);" : "return step < 1 and s.sleep(0);";
+    const sleeper = task("job", "cost: 20, wait: 1, deadline: 500", body);
+    const result = await run([...others, sleeper, "s.release(job);"], {
+      board: { ...board, releaseOverhead: 4 },
+    });
+    expect(endOf(result)).toBe(20 + 4 * releases + 2 * 2);
+    expect(new Evidence(result).demandOf(result.endings[0].job).busy).toBe(1000 * endOf(result));
+  });
+
+  it.each([
+    ["after", "s.release(job); s.after(job, 900);", 10],
+    ["a release with figures of its own", "s.release(job, 0, 20, 400);", 4],
+  ])("is more for %s", async (_, calls, more) => {
+    const result = await run([TWO_STEPS, calls], { board: { ...board, releaseOverhead: 4 } });
+    expect(endOf(result)).toBe(20 + 4 + more + 2 * 2);
+  });
+
   it("is what the causes reckon with", async () => {
     const result = await run([TWO_STEPS, "s.release(job);"], { board });
     expect(needsOf(20_000, 2, result.facts.setting).busy).toBe(1000 * endOf(result));
@@ -86,10 +108,14 @@ describe.each(["espruino", "nodemcu-esp8266"] as const)("the scheduler's time on
 
   it.each([130, 230])("does not make one stall of %i ms cost a busy board's tasks seconds", async (stall) => {
     const names = [..."abcdefghi"];
-    const periodic = (name) =>
-      `${task(name, `cost: 3, deadline: 100, value: ${name === "a" ? 1000 : 1}`)} s.every(${name}, 100);`;
+    const periodic = (name) => task(name, `cost: 3, deadline: 100, value: ${name === "a" ? 1000 : 1}`);
     const { stats } = await run(
-      [task("stall", "cost: 1, deadline: 1000"), ...names.map(periodic), "s.after(stall, 1070);"],
+      [
+        task("stall", "cost: 1, deadline: 1000"),
+        ...names.map(periodic),
+        "s.after(stall, 1070);",
+        ...names.map((name) => `s.every(${name}, 100);`),
+      ],
       { board: { ...board, dropOverhead: 7 }, script: { steps: { stall } }, until: 20_000_000 },
       "overhead: 2",
     );

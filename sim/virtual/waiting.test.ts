@@ -72,7 +72,7 @@ describe.each(PLATFORMS.flatMap((platform) => POLICIES.map((policy) => [platform
       expect(result.endings).toMatchObject([{ outcome: "completed" }]);
       expect(result.waits!.map(({ from, to }) => (to - from) / 1000)).toEqual(near(755));
       expect(result.notes).toEqual([]);
-      expect(textTimeline(result, 60)).toMatch(/^probe +█~{30,}█·/m);
+      expect(textTimeline(result, 60)).toMatch(/^probe +█~{30,}█+·/m);
       const waits = JSON.parse(renderChromeTrace(result)).traceEvents.filter(({ cat }) => cat === "wait");
       expect(waits.map(({ ph, ts }) => [ph, ts])).toEqual([
         ["b", result.waits![0].from],

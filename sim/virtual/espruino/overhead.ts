@@ -2,23 +2,30 @@
  * Charges a virtual board for the scheduler's own time. dstar_overhead.lua is its twin.
  *
  * - `overhead` before each callback, and so before each step.
- * - `releaseOverhead` when a job is released, which pays for its completion too, and more for a critical one. And
- *   again after each step of a task that learns its cost or waits, since an optional module looks at every step.
+ * - `releaseOverhead` when a job is released, which pays for its completion too. Multiples of it pay for a critical
+ *   job, a wait and the dearer calls. One more is due after each step of a task that learns its cost or waits, since an
+ *   optional module looks at every step; and where a task is critical, whenever an ordinary job comes or waits.
  * - `dropOverhead` when a job ends in any other way, and more where triage rejects it.
- * - More than a `releaseOverhead` for a task that is declared while a job is alive. Otherwise it holds nothing up.
  *
  * The figures are those of an untraced board on which jobs contend. A job that meets no other costs a real board
  * less, and is charged in full.
  */
 import type { Options, TaskDefinition, TraceEvent } from "../../../firmware/api";
-import { CRITICAL_RELEASES, overheadsOf, TASK_RELEASES, TRIAGE_DROPS } from "../../board-model";
+import {
+  CALL_RELEASES,
+  CRITICAL_RELEASES,
+  overheadsOf,
+  TRIAGE_DROPS,
+  WAIT_RELEASES,
+} from "../../board-model";
 import type { Plan } from "../plan";
 import type { VirtualEspruino } from "./board";
 import { SHORTEST_DELAY } from "./timers";
 
 type Definition = Pick<TaskDefinition, "cost" | "critical" | "wait">;
 
-export type Charge = (event: TraceEvent | "declared", job?: number) => void;
+/** Besides the trace's events, it hears of the dearer calls, and that a task is critical. */
+export type Charge = (event: TraceEvent | keyof typeof CALL_RELEASES | "critical", job?: number) => void;
 
 /**
  * Called before each `create`, with options that it may amend. What it returns hears every trace event of that
@@ -44,17 +51,40 @@ export function chargeOverhead(
   const waiters = new Set<Definition | undefined>();
   const isWatched = (task?: Definition) =>
     task && (task.cost == null || task.wait != null || waiters.has(task));
+  const { releaseOverhead, dropOverhead } = charged;
+  let hasBand = false;
+
+  function priceOf(event: Parameters<Charge>[0], task?: Definition): number {
+    const band = hasBand && !task?.critical ? 1 : 0;
+    switch (event) {
+      case "critical":
+      case "start":
+      case "completed":
+        return 0;
+      case "task":
+      case "after":
+      case "terms":
+        return CALL_RELEASES[event] * releaseOverhead;
+      case "released":
+        return (task?.critical ? CRITICAL_RELEASES : 1 + band) * releaseOverhead;
+      case "wait":
+      case "wake":
+        return (WAIT_RELEASES + band) * releaseOverhead;
+      case "end":
+        return isWatched(task) ? releaseOverhead : 0;
+      default:
+        return (event === "rejected" && options.policy === "triage" ? TRIAGE_DROPS : 1) * dropOverhead;
+    }
+  }
+
   let isInStep = false;
   let owed = 0;
   return (event, job) => {
     const task = taskOf(job!);
     if (event === "start" || event === "end") isInStep = event === "start";
-    else if (event === "declared") owed += TASK_RELEASES * charged.releaseOverhead;
-    else if (event === "released") owed += (task?.critical ? CRITICAL_RELEASES : 1) * charged.releaseOverhead;
-    else if (event === "rejected" && options.policy === "triage") owed += TRIAGE_DROPS * charged.dropOverhead;
-    else if (event !== "completed" && event !== "wait" && event !== "wake") owed += charged.dropOverhead;
+    if (event === "critical") hasBand = true;
     if (event === "wait") waiters.add(task);
-    if (event === "end" && isWatched(task)) owed += charged.releaseOverhead;
+    owed += priceOf(event, task);
     // What a step causes is paid after it, so that it is neither billed to the job nor hidden in its cost.
     if (isInStep || owed === 0) return;
     const due = owed;

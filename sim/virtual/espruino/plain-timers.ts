@@ -15,6 +15,7 @@ export interface Definition {
   deadline?: number;
   value?: number;
   steps?: number;
+  critical?: boolean;
   run: (step: number, arg: unknown, slot: number, ...answer: unknown[]) => unknown;
   onDrop?: (reason: string, arg: unknown) => void;
 }

@@ -178,6 +178,8 @@ export class Probe {
       release: (handle, arg, cost, ...rest) => {
         if (this.closed) return undefined;
         if (owner.stopped) monitor.slipped("stopped", this.line(), "release", "");
+        // A workload's jobs bring their figures only because they share a task.
+        if (this.file && [cost, ...rest].some((figure) => figure != null)) owner.charge?.("terms");
         owner.calling = { task: this.tasks.get(handle), cost };
         try {
           return real.release(handle, arg, this.scaled(cost), ...rest);
@@ -189,7 +191,11 @@ export class Probe {
         this.tell("every", args[3]);
         return this.open(owner, "every", args, timer(args[3]?.first ?? 0, args[1]));
       },
-      after: (...args) => this.open(owner, "after", args, timer(args[1])),
+      after: (...args) => {
+        const source = this.open(owner, "after", args, timer(args[1]));
+        owner.charge?.("after");
+        return source;
+      },
       watch: (...args) => {
         const [, pin, edge, , options] = args;
         this.tell("watch", options);
@@ -234,7 +240,9 @@ export class Probe {
     const counts = { skipped: 0, masked: 0, late: 0 };
     this.tasks.set(handle, { index: this.tasks.size, name, definition, owner, handle, ...counts });
     this.monitor.declared({ ...fieldsOf(definition), name }, this.line());
-    if (owner.live.size > 0) owner.charge?.("declared");
+    if (definition.critical) owner.charge?.("critical");
+    // With no job alive, it holds nothing up.
+    if (owner.live.size > 0) owner.charge?.("task");
     return handle;
   }
 
