@@ -18,7 +18,7 @@ return function(probe, ledger, monitor)
     local isLearned = task and not (call and call.cost or task.definition.cost)
     owner.live[job] = {
       task = task, cost = not isLearned and terms.cost / 10, spent = 0,
-      deadline = asked + terms.window * TENTH, worked = asked,
+      deadline = asked + terms.window * TENTH,
     }
     probe.alive = probe.alive + 1
     monitor.released(owner.index, job, name, asked, terms.cost, terms.window, terms.value)
@@ -36,12 +36,9 @@ return function(probe, ledger, monitor)
       return admit(owner, job, name, now - age, { cost = first, window = second, value = third })
     elseif event == "start" then
       owner.running = live
-    elseif event == "end" or event == "wait" or event == "wake" then
-      -- A job that was cancelled in its own step has already ended.
-      if live then live.worked = now end
-    else
+    elseif event ~= "end" and event ~= "wait" and event ~= "wake" then
       owner.live[job], probe.alive = nil, probe.alive - 1
-      if event == "completed" and live.worked > live.deadline + ledger.ROUNDING then
+      if event == "completed" and now > live.deadline + ledger.ROUNDING then
         event = "late"
         if live.task then live.task.late = live.task.late + 1 end
       end

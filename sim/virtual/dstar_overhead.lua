@@ -4,7 +4,7 @@
 -- As in sim/board-model.ts.
 local TRIAGE_DROPS, CRITICAL_RELEASES, WAIT_RELEASES = 5 / 2, 7 / 2, 7 / 4
 local CALL_RELEASES = { task = 2, after = 5 / 2, terms = 1 }
-local FREE = { critical = true, start = true, completed = true }
+local FREE = { critical = true, ["end"] = true, completed = true }
 
 -- Called before each `create`, with options that it may amend. The function that it returns hears every trace
 -- event of that scheduler: "start" and "end" from outside the step that the reports show, and the others
@@ -35,21 +35,22 @@ return function(board, plan, options, taskOf)
     if CALL_RELEASES[event] then return CALL_RELEASES[event] * releaseOverhead end
     if event == "released" then return (isCritical and CRITICAL_RELEASES or 1 + band) * releaseOverhead end
     if event == "wait" or event == "wake" then return (WAIT_RELEASES + band) * releaseOverhead end
-    if event == "end" then return isWatched(task) and releaseOverhead or 0 end
+    if event == "start" then return isWatched(task) and releaseOverhead or 0 end
     return (event == "rejected" and options.policy == "triage" and TRIAGE_DROPS or 1) * dropOverhead
   end
 
   local isInStep, owed = false, 0
   return function(event, _, job)
     local task = taskOf(job)
-    if event == "start" or event == "end" then isInStep = event == "start" end
+    if event == "end" then isInStep = false end
     if event == "critical" then hasBand = true end
     if event == "wait" and task then waiters[task] = true end
     owed = owed + priceOf(event, task)
     -- What a step causes is paid after it, so that it is neither billed to the job nor hidden in its cost.
-    if isInStep or owed == 0 then return end
+    if isInStep then return end
     local due = owed
     owed = 0
-    board.spend(due)
+    if due > 0 then board.spend(due) end
+    if event == "start" then isInStep = true end
   end
 end

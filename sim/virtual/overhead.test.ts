@@ -72,6 +72,19 @@ describe.each(["espruino", "nodemcu-esp8266"] as const)("the scheduler's time on
     expect(endOf(result)).toBe(20 + 4 + more + 2 * 2);
   });
 
+  it.each([
+    ["is watched", "wait: 1,", ""],
+    ["releases another", "", "s.release(job);"],
+  ])("makes a job that %s late, if it comes before the end", async (_, fields, body) => {
+    for (const deadline of [16, 18, 19, 21, 24]) {
+      const tight = task("tight", `cost: 8, ${fields} deadline: ${deadline}`, body);
+      const { endings } = await run([TWO_STEPS, tight, "s.release(tight);"], { board });
+      const { outcome, at } = endings.find(({ job }) => job.task === "tight")!;
+      expect(outcome === "completed", `at ${deadline}`).toBe(deadline > 20);
+      if (outcome === "completed") expect(at).toBeLessThanOrEqual(1000 * deadline);
+    }
+  });
+
   it("is what the causes reckon with", async () => {
     const result = await run([TWO_STEPS, "s.release(job);"], { board });
     expect(needsOf(20_000, 2, result.facts.setting).busy).toBe(1000 * endOf(result));

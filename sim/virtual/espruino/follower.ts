@@ -29,8 +29,6 @@ export type Calls = Record<string, (...args: any[]) => any>;
 interface Live extends Budget {
   task?: Declared;
   deadline: Microseconds;
-  /** When it last ran or woke. */
-  worked: Microseconds;
 }
 
 const WRAP: Microseconds = Limit.Wrap * TENTH;
@@ -73,12 +71,9 @@ export class Follower {
     let event = traced as Parameters<Monitor["traced"]>[2];
     const live = this.live.get(job)!;
     if (event === "start") this.running = live;
-    else if (event === "end" || event === "wait" || event === "wake") {
-      // A job that was cancelled in its own step has already ended.
-      if (live) live.worked = now;
-    } else {
+    else if (event !== "end" && event !== "wait" && event !== "wake") {
       this.live.delete(job);
-      if (event === "completed" && live.worked > live.deadline + ROUNDING) {
+      if (event === "completed" && now > live.deadline + ROUNDING) {
         event = "late";
         if (live.task) live.task.late++;
       }
@@ -94,7 +89,7 @@ export class Follower {
     const task = call?.task ?? account?.task;
     const isLearned = task && (call?.cost ?? task.definition.cost) == null;
     const cost = isLearned ? undefined : terms.cost / 10;
-    this.live.set(job, { task, cost, spent: 0, deadline: asked + terms.window * TENTH, worked: asked });
+    this.live.set(job, { task, cost, spent: 0, deadline: asked + terms.window * TENTH });
     this.monitor.released(this.index, job, name, asked, terms.cost, terms.window, terms.value);
     // A timer that asks once has nothing more to ask.
     if (account && !account.period && !account.watch) this.ledger.end(account);

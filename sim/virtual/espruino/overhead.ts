@@ -3,7 +3,7 @@
  *
  * - `overhead` before each callback, and so before each step.
  * - `releaseOverhead` when a job is released, which pays for its completion too. Multiples of it pay for a critical
- *   job, a wait and the dearer calls. One more is due after each step of a task that learns its cost or waits, since an
+ *   job, a wait and the dearer calls. One more is due for each step of a task that learns its cost or waits, since an
  *   optional module looks at every step; and where a task is critical, whenever an ordinary job comes or waits.
  * - `dropOverhead` when a job ends in any other way, and more where triage rejects it.
  *
@@ -58,7 +58,7 @@ export function chargeOverhead(
     const band = hasBand && !task?.critical ? 1 : 0;
     switch (event) {
       case "critical":
-      case "start":
+      case "end":
       case "completed":
         return 0;
       case "task":
@@ -70,7 +70,7 @@ export function chargeOverhead(
       case "wait":
       case "wake":
         return (WAIT_RELEASES + band) * releaseOverhead;
-      case "end":
+      case "start":
         return isWatched(task) ? releaseOverhead : 0;
       default:
         return (event === "rejected" && options.policy === "triage" ? TRIAGE_DROPS : 1) * dropOverhead;
@@ -81,14 +81,15 @@ export function chargeOverhead(
   let owed = 0;
   return (event, job) => {
     const task = taskOf(job!);
-    if (event === "start" || event === "end") isInStep = event === "start";
+    if (event === "end") isInStep = false;
     if (event === "critical") hasBand = true;
     if (event === "wait") waiters.add(task);
     owed += priceOf(event, task);
     // What a step causes is paid after it, so that it is neither billed to the job nor hidden in its cost.
-    if (isInStep || owed === 0) return;
+    if (isInStep) return;
     const due = owed;
     owed = 0;
-    board.spend(due);
+    if (due > 0) board.spend(due);
+    if (event === "start") isInStep = true;
   };
 }
