@@ -54,7 +54,6 @@ export interface Kernel {
   timing: unknown;
   firstFree: () => number;
   nextFree: Ints;
-  isOwn: (task: TaskRecord) => unknown;
   submit: (
     task: TaskRecord,
     argument: unknown,

@@ -14,7 +14,7 @@ import { rouse, sleep, wake } from "./sleep";
 import { free, jobs, nextFree, overrunning, pool } from "./slots";
 import { queue, schedule } from "./sources";
 import { fail, reviewStep, running, started } from "./steps";
-import { isOwn, own, setTerms } from "./tasks";
+import { own, setTerms } from "./tasks";
 
 export let policy: Policy;
 const loaded: Record<string, unknown> = {};
@@ -55,7 +55,6 @@ export function extension<Made>(name: string, setting?: unknown): Made {
       timing: shareTiming(),
       firstFree: () => free,
       nextFree,
-      isOwn: (task) => isOwn(task),
       submit,
       fail,
       endStep: (task, ran, result) => {

@@ -35,8 +35,7 @@ const releaseQuickly: Scheduler["release"] = (handle, argument, cost, deadline, 
     cost !== undefined ||
     deadline !== undefined ||
     value !== undefined ||
-    !kernel.isOwn(task) ||
-    task.observe ||
+    kernel.own(handle).observe ||
     task.followPeriod ||
     // Only the dispatcher can evict a job in its step.
     ((standIn || stepping) && isFullOnceRecorded())
