@@ -63,6 +63,7 @@ export function windWasteBack(): void {
 /**
  * Releasing and dropping a job takes time too, so overload could feed itself. Beyond their share, the losers'
  * periods are turned away for a while, all at once. A task that is worth more than the one that runs is spared.
+ * If its losses last, though it fits and keeps to its cost, the one that runs is in its way, and rests instead.
  * @inline
  */
 export function noteLoss(task: TaskRecord, job: JobRecord): void {
@@ -81,7 +82,11 @@ export function noteLoss(task: TaskRecord, job: JobRecord): void {
     price *= Waste.Severity;
   paidAt += price;
   if (paidAt > now + Waste.Longest) paidAt = now + Waste.Longest;
-  if (paidAt > now && current && !isDear) task.restsUntil = paidAt;
+  if (paidAt > now && current) {
+    if (!isDear) task.restsUntil = paidAt;
+    else if (now > lastingAt && worth > current.worth && task.reserve < task.window && job.used <= job.cost)
+      current.task!.restsUntil = paidAt;
+  }
   if (policy.noteLoss) policy.noteLoss(task, job, now);
   if (!isOverloaded) setOverloaded(true);
 }

@@ -135,6 +135,45 @@ describe.each(["espruino", "nodemcu-esp8266"] as const)("the scheduler's time on
     expect(Math.min(...names.map((name) => stats[name].completed))).toBeGreaterThan(185);
   });
 
+  const steps = (name, count, length, period, value) =>
+    task(
+      name,
+      `cost: ${count * length}, steps: ${count}, deadline: ${period}, value: ${value}`,
+      `return step < ${count - 1};`,
+    );
+  const pico = { board: { ...board, releaseOverhead: 6, dropOverhead: 7 }, until: 20_000_000 };
+
+  it.each([0, 7, 13, 29])(
+    "lets a cheap task rest if its steps keep costing a precious one, at phase %i",
+    async (first) => {
+      const { stats } = await run(
+        [
+          steps("dear", 1, 15, 40, 100),
+          steps("cheap", 4, 23, 200, 20),
+          steps("cheaper", 6, 25, 500, 5),
+          `s.every(cheap, 200); s.every(cheaper, 500); s.every(dear, 40, 0, { first: ${first} });`,
+        ],
+        pico,
+        "maxStep: 26, overhead: 2",
+      );
+      expect(stats.dear.completed / stats.dear.asked).toBeGreaterThan(0.85);
+    },
+  );
+
+  it("makes no task rest for a precious one that would not fit alone", async () => {
+    const { stats } = await run(
+      [
+        steps("dear", 1, 15, 16, 100),
+        steps("cheap", 4, 20, 400, 20),
+        "s.every(cheap, 400); s.every(dear, 50);",
+      ],
+      pico,
+      "maxStep: 20",
+    );
+    expect(stats.dear.completed).toBe(0);
+    expect(stats.cheap.skipped).toBe(0);
+  });
+
   it("can fill the processor by itself", async () => {
     const crowd = Array.from({ length: 15 }, () => "s.every(cheap, 100);");
     const lostOn = async (board) =>
