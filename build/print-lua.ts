@@ -82,7 +82,8 @@ export function printExpression(node: Expression, outer = 0): string {
 /** Opens each `do` block that has no local to confine, and no `return` or `break`, which must end a block. */
 function withoutBlocks(body: Statement[]): Statement[] {
   const needsBlock = (node: Statement): boolean =>
-    /^(Local|Return|Break)Statement$/.test(node.type) || (node.type === "FunctionDeclaration" && node.isLocal);
+    /^(Local|Return|Break)Statement$/.test(node.type) ||
+    (node.type === "FunctionDeclaration" && node.isLocal);
   return body.flatMap((node) => {
     if (node.type !== "DoStatement") return node;
     const inner = withoutBlocks(node.body);
