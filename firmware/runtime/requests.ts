@@ -32,8 +32,7 @@ function post(
       toTenths(cost, "cost", 1, task.cost, true),
       toTenths(deadline, "deadline", 1, task.window),
     );
-    terms.worth = toTenths(value, "value", 0, terms.worth);
-    noteWorth(terms.worth);
+    noteWorth((terms.worth = toTenths(value, "value", 0, terms.worth)));
   }
   if (!isStopped) return unbilled(ran, enqueue(submit(task, argument, terms, rouse())));
 }

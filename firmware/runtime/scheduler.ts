@@ -39,19 +39,21 @@ export const scheduler: Scheduler = {
     return declareTask(definition as TaskDefinition);
   },
 
-  every: (task, period, argument, settings) => {
+  every: (given, period, argument, settings) => {
     const ran = stepTime();
+    const task = own(given);
     const source: SourceRecord = {
       next: undefined,
       due: 0,
-      task: own(task),
+      task,
       period: toTenths(period, "period", 1),
       argument,
     };
     if (isStopped) return undefined!;
-    source.due = rouse();
+    // Only tasks with a source have their rest wound back with the clock, so an older one could last for hours.
+    source.due = task.restsUntil = rouse();
     queue.changes++;
-    if (source.task.followPeriod) source.task.followPeriod(source);
+    if (task.followPeriod) task.followPeriod(source);
     if (settings) extension<Timers>("timers").startLate(source, settings);
     else enqueue(releasePeriod(source));
     return unbilled(ran, source as Source);
