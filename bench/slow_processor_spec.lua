@@ -119,7 +119,8 @@ end
 describe("on a slow processor, triage", function()
   it("does not bill a job in the priority loop for its sleep", function()
     onSlowProcessor({ policy = "triage" }, function(s, board, charged)
-      local hog = s.task({ cost = 9, deadline = 20, value = 1, run = function() board.now = board.now + 8000 end })
+      local function work() board.now = board.now + 8000 end
+      local hog = s.task({ cost = 9, deadline = 20, value = 1, run = work })
       local sleeper = s.task({
         cost = 4, steps = 2, wait = 20, deadline = 400, value = 1000,
         run = function(step) return step == 0 and s.sleep(20) end,
