@@ -5,7 +5,7 @@ import type { Plan } from "./plan";
 const POLICIES = /^dstar_(triage|dover|edf)$/;
 
 /** An optional module's closures and tables, in blocks: so many, and so many for each byte of its source. */
-const MODULE_BLOCKS = { each: 160, perByte: 0.045 };
+const MODULE_BLOCKS = { each: 160, perByte: 0.04 };
 /** What is left of a byte of minified source, once Espruino has turned it into tokens. */
 const TOKENS = 0.6;
 /** Of a block that continues a string, this many bytes hold no text. */
