@@ -26,6 +26,9 @@ export const WAIT_RELEASES = 1.75;
 /** The same for a call of `task` or `after`, and for checking the figures that a release brings. */
 export const CALL_RELEASES = { task: 2, after: 2.5, terms: 1 };
 
+/** The same for a call of `stats`: so many, and so many more for each task that it reads. */
+export const STATS_RELEASES = { call: 1.75, task: 0.6 };
+
 export type Overheads = Required<Pick<BoardModel, "overhead" | "releaseOverhead" | "dropOverhead">>;
 
 /** All three, which follow from a lone `overhead` as they do in `create`. */

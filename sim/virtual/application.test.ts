@@ -297,5 +297,7 @@ it("bootApplication lets a test drive the board", async () => {
   app.board.pulse("D4");
   app.run(100);
   expect([app.stats("alarm").completed, app.stats().dropped, app.output]).toEqual([1, 0, ["alarm"]]);
+  const time = app.board.now();
+  expect([app.scheduler.stats().dropped, app.board.now()]).toEqual([0, time]);
   expect(() => app.stats("alram")).toThrow('no task called "alram"');
 });

@@ -4,6 +4,7 @@
 -- As in sim/board-model.ts.
 local TRIAGE_DROPS, CRITICAL_RELEASES, WAIT_RELEASES = 5 / 2, 7 / 2, 7 / 4
 local CALL_RELEASES = { task = 2, after = 5 / 2, terms = 1 }
+local STATS_RELEASES = { call = 7 / 4, task = 3 / 5 }
 local FREE = { critical = true, ["end"] = true, completed = true }
 
 -- Called before each `create`, with options that it may amend. The function that it returns hears every trace
@@ -40,7 +41,11 @@ return function(board, plan, options, taskOf)
   end
 
   local isInStep, owed = false, 0
-  return function(event, _, job)
+  return function(event, detail, job)
+    -- Unlike the other calls, a board bills this one to the job that makes it. `detail` counts its tasks.
+    if event == "stats" then
+      return board.spend((STATS_RELEASES.call + STATS_RELEASES.task * detail) * releaseOverhead)
+    end
     local task = taskOf(job)
     if event == "end" then isInStep = false end
     if event == "critical" then hasBand = true end

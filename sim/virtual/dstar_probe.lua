@@ -280,6 +280,11 @@ return function(board, env, plan, monitor, file)
       if accountOf(handle) then ledger.finish(sources[handle]) end
       return real.cancel(handle)
     end
+    function calls.stats(handle, ...)
+      -- A test that looks in from outside takes none of the board's time.
+      if board.inCallback() then owner.charge("stats", handle and 1 or #real.tasks) end
+      return real.stats(handle, ...)
+    end
     function calls.stop()
       owner.stopped = true
       for _, account in ledger.all() do

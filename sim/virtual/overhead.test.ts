@@ -43,6 +43,18 @@ describe.each(["espruino", "nodemcu-esp8266"] as const)("the scheduler's time on
     expect(new Evidence(result).demandOf(result.endings[0].job).busy).toBe(1000 * endOf(result));
   });
 
+  it.each([
+    ["one task", "job", 1],
+    ["all", "", 3],
+  ])("lengthens a step that reads the statistics of %s", async (_, argument, tasks) => {
+    const reader = task("job", "cost: 1, deadline: 500", `s.stats(${argument});`);
+    const idle = ["a", "b"].map((name) => task(name, "cost: 1, deadline: 9"));
+    const { slices } = await run(["var job;", reader.replace("var ", ""), ...idle, "s.release(job);"], {
+      board,
+    });
+    expect((slices[0].to - slices[0].from) / 1000).toBeCloseTo(5 * (1.75 + 0.6 * tasks), 1);
+  });
+
   it("is two releases for a task that is declared while a job is alive", async () => {
     const result = await run([TWO_STEPS, "s.release(job);", task("other", "cost: 1, deadline: 9")], {
       board,

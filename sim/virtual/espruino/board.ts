@@ -92,7 +92,8 @@ export class VirtualEspruino {
   private passTime: Microseconds = 0;
   private fedAt: Microseconds = 0;
   private asleep = false;
-  private running = false;
+  /** A callback is under way. */
+  running = false;
   private fault?: string;
   private reads = 0;
 

@@ -15,6 +15,7 @@ import {
   CALL_RELEASES,
   CRITICAL_RELEASES,
   overheadsOf,
+  STATS_RELEASES,
   TRIAGE_DROPS,
   WAIT_RELEASES,
 } from "../../board-model";
@@ -24,8 +25,13 @@ import { SHORTEST_DELAY } from "./timers";
 
 type Definition = Pick<TaskDefinition, "cost" | "critical" | "wait">;
 
-/** Besides the trace's events, it hears of the dearer calls, and that a task is critical. */
-export type Charge = (event: TraceEvent | keyof typeof CALL_RELEASES | "critical", job?: number) => void;
+/** Besides the trace's events, there are the dearer calls, and the news that a task is critical. */
+type Work = TraceEvent | keyof typeof CALL_RELEASES | "critical";
+
+export interface Charge {
+  (event: Work, job?: number): void;
+  (event: "stats", tasks: number): void;
+}
 
 /**
  * Called before each `create`, with options that it may amend. What it returns hears every trace event of that
@@ -54,7 +60,7 @@ export function chargeOverhead(
   const { releaseOverhead, dropOverhead } = charged;
   let hasBand = false;
 
-  function priceOf(event: Parameters<Charge>[0], task?: Definition): number {
+  function priceOf(event: Work, task?: Definition): number {
     const band = hasBand && !task?.critical ? 1 : 0;
     switch (event) {
       case "critical":
@@ -79,7 +85,10 @@ export function chargeOverhead(
 
   let isInStep = false;
   let owed = 0;
-  return (event, job) => {
+  return (event: Work | "stats", job?: number) => {
+    // Unlike the other calls, a board bills this one to the job that makes it.
+    if (event === "stats")
+      return board.spend((STATS_RELEASES.call + STATS_RELEASES.task * job!) * releaseOverhead);
     const task = taskOf(job!);
     if (event === "end") isInStep = false;
     if (event === "critical") hasBand = true;

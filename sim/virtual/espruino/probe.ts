@@ -223,6 +223,11 @@ export class Probe {
         if (account?.task.owner === owner) ledger.end(account);
         return real.cancel(handle);
       },
+      stats: (handle) => {
+        // A test that looks in from outside takes none of the board's time.
+        if (board.running) owner.charge?.("stats", handle ? 1 : (real as unknown as Scheduler).tasks.length);
+        return real.stats(handle);
+      },
       stop: () => {
         owner.stopped = true;
         for (const account of ledger.accounts) if (account.task.owner === owner) ledger.end(account);
