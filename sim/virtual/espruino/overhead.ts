@@ -28,10 +28,8 @@ type Definition = Pick<TaskDefinition, "cost" | "critical" | "wait">;
 /** Besides the trace's events, there are the dearer calls, and the news that a task is critical. */
 type Work = TraceEvent | keyof typeof CALL_RELEASES | "critical";
 
-export interface Charge {
-  (event: Work, job?: number): void;
-  (event: "stats", tasks: number): void;
-}
+/** `detail` is the job of a trace's event, or how many tasks `stats` reads. */
+export type Charge = (event: Work | "stats", detail?: number) => void;
 
 /**
  * Called before each `create`, with options that it may amend. What it returns hears every trace event of that
@@ -85,11 +83,11 @@ export function chargeOverhead(
 
   let isInStep = false;
   let owed = 0;
-  return (event: Work | "stats", job?: number) => {
+  return (event, detail) => {
     // Unlike the other calls, a board bills this one to the job that makes it.
     if (event === "stats")
-      return board.spend((STATS_RELEASES.call + STATS_RELEASES.task * job!) * releaseOverhead);
-    const task = taskOf(job!);
+      return board.spend((STATS_RELEASES.call + STATS_RELEASES.task * detail!) * releaseOverhead);
+    const task = taskOf(detail!);
     if (event === "end") isInStep = false;
     if (event === "critical") hasBand = true;
     if (event === "wait") waiters.add(task);
