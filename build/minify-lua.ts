@@ -1,10 +1,8 @@
 /** Fits the compiler's Lua to NodeMCU: within its limit on locals, with short names. */
-import type { Chunk, Expression, Identifier, Node } from "luaparse";
+import type { Chunk, Expression, Node } from "luaparse";
 import { resolveScopes, type Local } from "../sim/compile/lua-scopes";
-import { heatOf } from "./heat";
 import { nodesOf, parse, replace } from "./lua-tree";
 import { assignNames } from "./names";
-import { numberMembers } from "./number-members";
 import { printExpression, printLua } from "./print-lua";
 import { spillLocals } from "./spill-lua";
 
@@ -50,35 +48,11 @@ function renameLocals(locals: Local[]): void {
     rename(local, name);
 }
 
-/** For each local's declaration: how much the busiest functions use it. Their rare calls do not count. */
-function measureHeat(chunk: Chunk): Map<Identifier, number> {
-  const heat = new Map<string, number>();
-  const functions = new Set<string>();
-  for (const node of nodesOf(chunk)) {
-    const isFunction = "init" in node && node.init[0]?.type === "FunctionDeclaration";
-    const name = node.type === "FunctionDeclaration" ? node.identifier : isFunction && node.variables[0];
-    if (!name || name.type !== "Identifier") continue;
-    functions.add(name.name);
-    for (const part of nodesOf(node)) {
-      if (part.type === "Identifier") heat.set(part.name, (heat.get(part.name) ?? 0) + heatOf(name.name));
-    }
-  }
-  return new Map(
-    resolveScopes(chunk).locals.map(({ mentions: [declared] }) => {
-      const { name } = declared;
-      return [declared, functions.has(name) ? 4 * heatOf(name) : (heat.get(name) ?? 0)];
-    }),
-  );
-}
-
-/** `numbered` names the members that become indexes. */
-export function minifyLua(code: string, numbered: string[] = []): string {
+export function minifyLua(code: string): string {
   const chunk = parse(code);
-  numberMembers(chunk, numbered);
-  const heat = measureHeat(chunk);
   makeNamesUnique(chunk);
-  spillLocals(chunk, heat);
   keepLibraryLocal(chunk);
+  spillLocals(chunk);
   // Parsed afresh, because renaming goes by where each name now stands.
   const moved = parse(printLua(chunk.body));
   renameLocals(resolveScopes(moved).locals);

@@ -118,6 +118,8 @@ function statement(node: Statement): string {
       const bounds = list([node.start, node.end, ...(node.step ? [node.step] : [])]);
       return join("for", node.variable.name, "=", bounds, "do", printLua(node.body), "end");
     }
+    case "ForGenericStatement":
+      return join("for", list(node.variables), "in", list(node.iterators), "do", printLua(node.body), "end");
     case "IfStatement": {
       const clauses = node.clauses.map((clause, index) =>
         clause.type === "ElseClause"

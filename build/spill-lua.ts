@@ -16,14 +16,14 @@ const declaredBy = (statement: Statement): Identifier[] =>
       ? [statement.identifier as Identifier]
       : [];
 
-/** Where a function has too many locals, those with the least `heat` become members of tables. Names must be unique. */
-export function spillLocals(chunk: Chunk, heat: Map<Identifier, number>): void {
+/** Where a function has too many locals, the least used become members of tables. Names must be unique. */
+export function spillLocals(chunk: Chunk): void {
   const locals = new Map(resolveScopes(chunk).locals.map(({ mentions }) => [mentions[0], mentions]));
-  const weight = (name: Identifier): number => locals.get(name)!.length + 100 * heat.get(name)!;
+  const weight = (name: Identifier): number => locals.get(name)!.length;
   for (const node of nodesOf(chunk)) {
-    if (node.type !== "FunctionDeclaration") continue;
+    if (node.type !== "FunctionDeclaration" && node.type !== "Chunk") continue;
     const byUse = node.body.flatMap(declaredBy).sort((a, b) => weight(b) - weight(a));
-    const room = MOST_OUTERMOST - node.parameters.length;
+    const room = MOST_OUTERMOST - ("parameters" in node ? node.parameters.length : 0);
     const spilled = byUse.slice(room);
     if (spilled.length === 0) continue;
     const tableOf = (index: number): string => `spilled${Math.floor(index / TABLE_SIZE)}`;

@@ -1,66 +1,66 @@
 /**
- * All that the runtime needs from a board. The build puts hal/PLATFORM/port.ts in this file's place, and each
- * scheduler gets its own copy of the port's variables. No callback may run inside an interrupt.
+ * All that the kernel needs from a board. The build puts hal/PLATFORM/port.ts in this file's place.
+ * No callback may run inside an interrupt.
  */
-import type { Edge, Scheduler } from "./api";
-import type { Allocate } from "./integers";
-import type { Ticks } from "./limits";
+import type { Edge } from "./api";
+import type { Kernel } from "./kernel/records";
+import type { Time } from "./policies/policy";
 
-/** The default for the `overhead` option. */
-export declare const dispatchTime: Ticks;
-/** The longest that `yieldTo` may wait, once in Limit.Feed, to feed a watchdog. */
-export declare const pause: Ticks;
-/** 0, in a form that takes no more memory as it is counted up. */
-export declare const zero: number;
-/** A longer leap of the clock is taken for a change of date. */
-export declare function longestStall(): Ticks;
-export declare const allocate: Allocate;
+// The port chooses the unit of time.
 
-/** Whole ticks from 0 at the start. No counter's wrap shows, but a change of the date may. */
-export declare function readClock(): Ticks;
+/** A tenth of a millisecond. */
+export declare const TENTH: Time;
+/** More than the rounding error in a sum of times, and far less than a tenth. With whole numbers it is 0. */
+export declare const GRAIN: Time;
+/** Later than any time. */
+export declare const NEVER: Time;
+/** The default for the `overhead` option, in tenths of a millisecond. */
+export declare const OVERHEAD: number;
+
+/** Returns the clock, which reads from 0 up. It may leap, with the date or because it wraps. */
+export declare function openClock(): () => Time;
+/** A clock that wraps goes back by exactly this. It is 0 for one that is the date, and may leap by anything. */
+export declare const WRAP: Time;
+/** Where the clock is the date, a longer gap is taken for a leap. */
+export declare const longestStall: Time;
+/** Rounds a quotient down, if times must be whole. */
+export declare function whole(time: Time): Time;
+
+/** A delay times this is what `setTimer` takes. */
+export declare const TIMER_SCALE: number;
 /**
- * Returns `reading`, unless it is before `earliest` or long after `latest`. Then the date has changed, and the
- * clock is set to `likeliest`, which is returned.
+ * Calls back once, after about `delay` and after other callbacks have had their turn. A callback that comes early does
+ * no harm. Returns something truthy. The kernel asks again only from the callback, or after `cancelTimer`.
  */
-export declare function believe(reading: Ticks, earliest: Ticks, likeliest: Ticks, latest: Ticks): Ticks;
-/** Takes Limit.Wrap off the clock. */
-export declare function windClockBack(): void;
-
-// There is one request for a callback at a time. The next is made from that callback, or after `cancelTimer`.
-// A callback that comes early, or twice, does no harm; one that is lost does.
-
-/** Calls back as soon as other callbacks have had their turn. */
-export declare function yieldTo(callback: () => void): void;
-/** Calls back after about `delay`, which may be below 0. A port whose counter wraps calls back early. */
-export declare function setTimer(delay: Ticks, callback: () => void): void;
-/** From the callback: no other is wanted. */
-export declare function leaveTimerOff(): void;
-export declare function cancelTimer(): void;
-/** For good. */
-export declare function closePort(): void;
-
-/**
- * What a policy needs to take turns of its own.
- * @internal
- */
-export interface Timing {
-  readClock: () => Ticks;
-  yieldTo: (callback: () => void) => void;
-  setTimer: (delay: Ticks, callback: () => void) => void;
-}
-/** Returns whatever the port's entry for triage makes a Timing of. */
-export declare function shareTiming(): unknown;
+export type SetTimer = (callback: () => void, delay: number) => unknown;
+/** Also gives the kernel its `cancelTimer`. */
+export declare function openTimer(kernel: Kernel): SetTimer;
 
 /** Gets how long ago the edge was, where the platform tells, and whether the pin was high after it. */
-export type EdgeListener = (age: Ticks, isHigh: boolean) => void;
+export type EdgeListener = (age: Time, isHigh: boolean) => void;
 /** Turns a pin's interrupt on or off. Edges that are already queued may still arrive. */
 export type Switch = (isOn: boolean) => void;
 /** With `isRaw`, the platform does no debouncing of its own. */
 export declare function openPin(pin: unknown, edge: Edge, listener: EdgeListener, isRaw?: boolean): Switch;
+export declare function readPin(pin: unknown): boolean;
+/** Whether the platform misses all edges from one until its callback, and tells the level after that one. */
+export declare function missesEdges(): boolean;
 
+/** Indexed verbatim in both languages: a typed array in JavaScript, a table in Lua. */
+export interface Ints {
+  [index: number]: number;
+}
+/** Returns zeros at indexes 0 to `last`. With `isSmall`, they need only 16 bits. */
+export declare function allocate(last: number, isSmall?: boolean): Ints;
+/** Whether a task's `run` is one that `dstar_steps` has made. */
+export declare function isStepwise(run: unknown): unknown;
+/** Inside `dstar_steps`, ends the step. */
+export declare function endStep(): void;
+/** The scheduler is made. A tool at the console must be able to find it. */
+export declare function publish(kernel: Kernel): void;
 /** Shows the user an error from the named task. */
 export declare function log(error: unknown, name: string): void;
+/** In Lua: `load`, for a module that is not to stay in memory. */
+export declare function borrow<Exports>(name: string): Exports;
 /** Returns the exports of the optional module `dstar_<name>`. */
 export declare function load(name: string): unknown;
-/** Lets a tool at the console find the scheduler. */
-export declare function publish(scheduler: Scheduler): void;

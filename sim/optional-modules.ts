@@ -2,7 +2,7 @@
  * The scheduler loads its optional modules by computed names, so an uploader looks for what would make it. A module
  * too many costs a little flash, and one too few is a crash, so whatever is in doubt is included.
  */
-import { needsTrees } from "../firmware/pool";
+import { Few } from "../firmware/policies/pool";
 import { usageOf, type Shape, type Usage } from "./usage";
 
 /** Firmware modules that have members of the same names as the scheduler's. */
@@ -42,10 +42,10 @@ function mayChoose(usage: Usage, policy: string): boolean {
   return usage.strings.has(policy) || valuesOf(usage, "policy").some(isUnseen) || hasUnseenOptions(usage);
 }
 
-const givesFigures = (definition: Shape | undefined): boolean =>
+const givesCost = (definition: Shape | undefined): boolean =>
   definition?.kind === "record" &&
   !definition.isOpen &&
-  ["cost", "deadline"].every((name) => definition.fields.get(name)?.kind === "literal");
+  definition.fields.get("cost")?.kind === "literal";
 
 /** The policy that every scheduler is given, if that can be told. */
 function onlyPolicy(usage: Usage): unknown {
@@ -54,12 +54,9 @@ function onlyPolicy(usage: Usage): unknown {
   return policies.length >= created.length && new Set(policies).size === 1 && policies[0];
 }
 
-/** A scheduler has one slot more than its capacity. */
 function mayNeedTrees(usage: Usage): boolean {
-  const policy = onlyPolicy(usage);
-  return valuesOf(usage, "capacity").some((capacity) =>
-    needsTrees(capacity.kind === "literal" ? Number(capacity.value) + 1 : Infinity, policy),
-  );
+  const isLarge = (capacity: Shape): boolean => capacity.kind !== "literal" || Number(capacity.value) > Few.Jobs;
+  return onlyPolicy(usage) !== "triage" && valuesOf(usage, "capacity").some(isLarge);
 }
 
 const SIGNS: Record<string, (usage: Usage) => boolean> = {
@@ -67,13 +64,15 @@ const SIGNS: Record<string, (usage: Usage) => boolean> = {
   dstar_edf: (usage) => mayChoose(usage, "edf"),
   dstar_triage: (usage) => mayChoose(usage, "triage"),
   dstar_trace: (usage) => sets(usage, "trace") || hasUnseenOptions(usage),
-  dstar_critical: (usage) => sets(usage, "critical"),
-  dstar_pins: (usage) =>
-    sets(usage, "debounce") || sets(usage, "shared") || mayGet(usage, "watch", (args) => args.length > 4),
-  dstar_timers: (usage) =>
-    uses(usage, "after") || uses(usage, "setPeriod") || mayGet(usage, "every", (args) => args.length > 3),
-  dstar_wait: (usage) => uses(usage, "sleep") || uses(usage, "wait") || sets(usage, "wait"),
-  dstar_learn: (usage) => mayGet(usage, "task", ([definition]) => !givesFigures(definition)),
+  dstar_figures: (usage) => mayGet(usage, "release", (args) => args.length > 2),
+  dstar_pins: (usage) => uses(usage, "watch"),
+  dstar_timers: (usage) => uses(usage, "after") || uses(usage, "setPeriod"),
+  // Any step may return a promise, and `monitor` and the console may ask for the statistics.
+  dstar_wait: () => true,
+  dstar_stats: () => true,
+  // Only NodeMCU has this one.
+  dstar_setup: () => true,
+  dstar_learn: (usage) => mayGet(usage, "task", ([definition]) => !givesCost(definition)),
   dstar_trees: (usage) => mayNeedTrees(usage) || hasUnseenOptions(usage),
 };
 

@@ -1,5 +1,5 @@
 /** Fits a workload to what a board can count and hold. */
-import { Limit } from "../../firmware/limits";
+import { Limit } from "../../firmware/numbers";
 import { InputError } from "../../sim/errors";
 import type { Job, Microseconds } from "../../sim/model";
 import { formatNumber, ms, quote } from "../../sim/workload/wording";

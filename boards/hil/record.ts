@@ -9,13 +9,12 @@
  * A job is completed if it has done its last step, and the scheduler has not called its onDrop.
  * A slice is three numbers: the job's number from 1, and its start and end.
  */
-import { Code, NAMES } from "../../firmware/codes";
 import type { Ending, Job, Microseconds, Outcome, Points, Slice } from "../../sim/model";
 import type { Rig } from "../rig";
 import { marginOf, releaseTimes, type Pace } from "./pace";
 
 /** As the scripts number them, from 1. */
-const OUTCOMES = [...NAMES.slice(0, Code.Cancelled), "completed"] as Outcome[];
+const OUTCOMES = "discarded rejected overthrown missed full infeasible overrun error cancelled completed".split(" ") as Outcome[];
 
 const TENTH = 100;
 /** Before the first release, for the answer to `start` to leave the board. */

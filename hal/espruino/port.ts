@@ -1,97 +1,76 @@
-/** Espruino. firmware/port.ts has the contract. */
+/** Espruino. firmware/port.ts has the contract. Times are seconds, as `getTime` gives them. */
 import type { Edge, Scheduler } from "../../firmware/api";
-import type { Ints } from "../../firmware/integers";
-import { Limit, type Ticks } from "../../firmware/limits";
-import type { EdgeListener, Switch } from "../../firmware/port";
-import type { Clock, Library } from "./library";
-import { callBack, readTicks } from "./timing";
+import type { Kernel } from "../../firmware/kernel/records";
+import type { Time } from "../../firmware/policies/policy";
+import type { EdgeListener, Ints, SetTimer, Switch } from "../../firmware/port";
 
-declare const library: Library;
+declare const exports: { latest?: Scheduler };
 
-const enum Debounce {
-  /** What Espruino gives a button, in ticks. */
-  Button = 250,
+export const TENTH = 1e-4;
+export const GRAIN = 1e-5;
+export const NEVER = 1e99;
+export const WRAP = 0;
+export const OVERHEAD = 20;
+export const TIMER_SCALE = 1000;
+
+/** What Espruino gives a button. */
+const BUTTON_DEBOUNCE = 0.025;
+
+const globals: Globals = typeof global === "object" ? global : {};
+
+/**
+ * Five minutes: far less than the years by which a first SNTP answer leaps. A test that mocks getTime but not
+ * setTime leaves every change to be guessed, and then it is less.
+ */
+export const longestStall = globals.setTime ? 300 : 15;
+
+let kernels: Kernel[] = [];
+let builtInClear: (timer?: unknown) => void;
+
+/** The date is Espruino's only clock, so time is steady only if every change of date is known. */
+export function followDate(): void {
+  const setDate = globals.setTime;
+  if (!setDate) return;
+  globals.setTime = (date) => {
+    const before = getTime();
+    setDate(date);
+    const moved = getTime() - before;
+    kernels.forEach((kernel) => kernel.onLeap(moved));
+  };
 }
 
-// A variable is found in half the time of a built-in.
-const readDate = getTime;
-const startTimeout = setTimeout;
-
-// Half a tick back, so that cutting off the fraction rounds to the nearest.
-const clock: Clock = { origin: readDate() * 1e4 - 0.5 };
-library.clocks.push(clock);
-
-export const dispatchTime = 20;
-export const pause = 0;
-// A float. A whole number would move into a block of its own on passing 8,191.
-export const zero = clock.origin - clock.origin;
-
-/** @inline */
-export function allocate(last: number, small?: boolean): Ints {
-  return new (small ? Uint16Array : Int32Array)(last + 1) as unknown as Ints;
+/** Stands in for `clearTimeout` and `clearInterval`, which with no argument clear the schedulers' timers too. */
+function clear(): void {
+  // Espruino counts a declared parameter among the arguments, and has no rest parameters.
+  // eslint-disable-next-line prefer-rest-params
+  if (arguments.length > 0) return builtInClear(arguments[0]);
+  builtInClear();
+  kernels.forEach((kernel) => kernel.isStopped || kernel.onCleared());
 }
 
-/** @inline */
-export function readClock(): Ticks {
-  return readTicks(clock, readDate);
+export function openClock(): () => Time {
+  return getTime;
 }
 
-/** @inline */
-export function shareTiming(): unknown {
-  return clock;
+export function openTimer(kernel: Kernel): SetTimer {
+  if (clearTimeout !== clear) builtInClear = clearTimeout as typeof clear;
+  // To Espruino the two are one function.
+  globals.clearTimeout = globals.clearInterval = clear;
+  kernel.cancelTimer = builtInClear as Kernel["cancelTimer"];
+  return setTimeout;
 }
 
-/** @inline */
-export function longestStall(): Ticks {
-  return library.longestStall;
+export function whole(time: Time): Time {
+  return time;
 }
 
-export function believe(reading: Ticks, earliest: Ticks, likeliest: Ticks, latest: Ticks): Ticks {
-  if (reading >= earliest && reading <= latest + longestStall()) return reading;
-  clock.origin += reading - likeliest;
-  return likeliest;
-}
-
-/** @inline */
-export function windClockBack(): void {
-  clock.origin += Limit.Wrap;
-}
-
-/** @inline */
-export function yieldTo(callback: () => void): void {
-  callBack(clock, startTimeout, callback, 0);
-}
-
-/** @inline */
-export function setTimer(delay: Ticks, callback: () => void): void {
-  callBack(clock, startTimeout, callback, delay / 10);
-}
-
-/** @inline */
-export function leaveTimerOff(): void {
-  clock.timeout = undefined;
-}
-
-/** @inline */
-export function cancelTimer(): void {
-  if (clock.timeout) clearTimeout(clock.timeout);
-}
-
-/** @inline */
-export function closePort(): void {
-  cancelTimer();
-  library.clocks = library.clocks.filter((other) => other !== clock);
-}
-
-/** @inline */
 export function openPin(pin: unknown, edge: Edge, listener: EdgeListener, isRaw?: boolean): Switch {
-  const { globals } = library;
   // On an ESP32, setWatch turns the pull-up on.
   const mode = globals.ESP32 && globals.getPinMode!(pin as Pin);
   const isButton = !isRaw && [1, 2, 3, 4, 5].some((number) => globals["BTN" + number] == pin);
   const hear = (event?: { time: number; state: boolean }): void => {
-    const age = event && (((readDate() - event.time) * 1e4) | 0) - (isButton ? Debounce.Button : 0);
-    listener(age! > 0 && age! < longestStall() ? age! : 0, event! && event.state);
+    const age = event && getTime() - event.time - (isButton ? BUTTON_DEBOUNCE : 0);
+    listener(age! > 0 && age! < longestStall ? age! : 0, event! && event.state);
   };
   let watch: unknown;
   return (isOn) => {
@@ -101,17 +80,36 @@ export function openPin(pin: unknown, edge: Edge, listener: EdgeListener, isRaw?
   };
 }
 
-/** @inline */
+export function readPin(pin: unknown): boolean {
+  return digitalRead(pin as Pin) === 1;
+}
+
+export function missesEdges(): boolean {
+  return false;
+}
+
+export function allocate(last: number, isSmall?: boolean): Ints {
+  return new (isSmall ? Uint16Array : Int32Array)(last + 1) as unknown as Ints;
+}
+
+export function publish(kernel: Kernel): void {
+  kernels = kernels.filter((other) => !other.isStopped).concat(kernel);
+  exports.latest = kernel.scheduler;
+}
+
 export function log(error: unknown, name: string): void {
   console.log("dstar: error in", name, error);
 }
 
-/** @inline */
 export function load(name: string): unknown {
   return require("dstar_" + name);
 }
 
-/** @inline */
-export function publish(scheduler: Scheduler): void {
-  library.exported.latest = scheduler;
+// Only Lua calls these.
+export const borrow = load as <Exports>(name: string) => Exports;
+
+export function isStepwise(_run: unknown): unknown {
+  return false;
 }
+
+export function endStep(): void {}

@@ -1,89 +1,38 @@
-/**
- * The ESP8266 has tmr.now(), which is exact and wraps at 31 bits; so is node.uptime() on an ESP32's integer
- * build. Elsewhere node.uptime() is a single float, which never jumps but gets coarser for ever: 8 ms after
- * a day, 262 ms after a month. So it is the referee, and something finer supplies the detail.
- */
-import { Limit } from "../../firmware/limits";
+/** One clock for all schedulers. It wraps, so that a day can be added to any reading within 32 bits. */
+import type { Time } from "../../firmware/policies/policy";
+import { microsSince, openCounter, type Microseconds } from "./counter";
 
-export type Microseconds = number;
+/** Six hours. */
+export const WRAP = 216000000;
 
-/**
- * On a counter of 31 bits. 2^31 is added in two terms, because 32-bit integers cannot hold it.
- * @inline
- */
-export function microsSince(earlier: Microseconds, later: Microseconds): Microseconds {
-  return later < earlier ? later - earlier + 2147483647 + 1 : later - earlier;
+const enum Counter {
+  /** Microseconds that a single float divides exactly. */
+  Exact = 8000000,
 }
 
-/** How long the timer was set for, if it has fired since the last reading. */
-let slept: Microseconds = 0;
-/** Since the watchdog was last known to be fed. */
-let unfed: Microseconds = 0;
+let readCounter: () => Microseconds;
+/** The clock read `baseTime` when the counter read `baseCount`. */
+let baseCount: Microseconds;
+let baseTime: Time = 0;
 
-/** No callback was wanted, at some time since the last reading. */
-let hasRested = true;
-
-/** @inline */
-export function noteRest(): void {
-  hasRested = true;
-}
-
-/** @inline */
-export function noteSleep(length: Microseconds): void {
-  slept = length;
-}
-
-/**
- * The ESP32's task queue never rests while work is posted, and its watchdog allows five seconds.
- * @inline
- */
-export function feedWatchdog(): void {
-  if (unfed > 100 * Limit.Feed) {
-    unfed = 0;
-    tmr.wdclr();
+export function openClock(): () => Time {
+  if (!readCounter) {
+    readCounter = tmr.now || openCounter();
+    baseCount = readCounter();
   }
+  return clock;
 }
 
-/** For the ESP32: returns a function like tmr.now. */
-export function openCounter(): () => Microseconds {
-  // The time module is optional, and without it the application may have a global of that name.
-  const [hasTime] = pcall(() => {
-    time!.get();
-  });
-  let uptime = node.uptime();
-  let lastStamp = 0;
-  let count = 0;
-  /** How far the sleeps that were counted have run ahead of a coarse uptime. */
-  let ahead = 0;
-
-  return () => {
-    let passed = uptime;
-    uptime = node.uptime();
-    passed = Math.floor(Math.min(microsSince(passed, uptime), Limit.Never));
-    // At least one step of the float, and less than two.
-    const grain = Math.floor(uptime / 8388608);
-    let fine = -1;
-    if (hasTime) {
-      const [seconds, micros] = time!.get();
-      // This wraps in 32 bits, and the difference comes out right all the same.
-      fine = seconds * 1000000 + micros - lastStamp;
-      lastStamp += fine;
-      ahead = 0;
-    }
-    // If the date was set, they disagree.
-    if (fine >= 0 && Math.abs(fine - passed) <= grain + 1000) {
-      passed = fine;
-    } else {
-      // The timer is the better clock once the float's step exceeds its tick.
-      const counted = ahead;
-      ahead = uptime % 16384 === 0 ? Math.min(Math.max(ahead - passed + slept, 0), grain) : 0;
-      passed += ahead - counted;
-    }
-    slept = 0;
-    // Being idle is no rest if the next edge was already queued, so only a real gap counts as one.
-    unfed = hasRested && passed > 20000 ? 0 : Math.min(unfed + passed, 100000000);
-    hasRested = false;
-    count = passed > 2147483647 - count ? count - 2147483647 - 1 + passed : count + passed;
-    return count;
-  };
+function clock(): Time {
+  const count = readCounter();
+  let micros = count - baseCount;
+  if (micros < 0 || micros > Counter.Exact) {
+    micros = microsSince(baseCount, count);
+    // A single float may round this up by a few tenths. What is left over carries.
+    const tenths = Math.floor(micros / 100) - 4;
+    micros -= tenths * 100;
+    baseTime = (baseTime + tenths) % WRAP;
+    baseCount = count - micros;
+  }
+  return (baseTime + Math.floor(micros / 100)) % WRAP;
 }

@@ -9,6 +9,6 @@ export interface Library {
   latest?: Scheduler;
   /** The functions and coroutines that it has made. */
   stepwise?: Marks;
-  /** The coroutines that have called `wait`, and so are resumed with its answers. */
-  awaits?: Marks;
 }
+
+export const library = {} as Library;

@@ -1,9 +1,6 @@
-import type { Options, Scheduler } from "../../firmware/api";
-import type { Library } from "./library";
+import { createScheduler } from "../../firmware/kernel/kernel";
+import { library } from "./library";
 
-/** The build makes this of firmware/runtime. */
-declare function createScheduler(library: Library, given?: Options): Scheduler;
+library.create = createScheduler;
 
-const shared: Library = { create: (options) => createScheduler(shared, options) };
-
-export default shared;
+export default library;

@@ -5,13 +5,14 @@ declare function print(...items: unknown[]): void;
 declare function error(error: unknown, level: number): never;
 declare function setmetatable<Table>(table: Table, metatable: object): Table;
 declare function require(name: string): unknown;
+declare const _G: { package: { loaded: Record<string, unknown> } };
 
 declare interface Timer {
-  register(this: Timer, milliseconds: number, mode: number, callback: () => void): void;
-  unregister(this: Timer): void;
-  interval(this: Timer, milliseconds: number): void;
-  start(this: Timer): void;
-  stop(this: Timer): void;
+  register: (timer: Timer, milliseconds: number, mode: number, callback: () => void) => void;
+  unregister: (timer: Timer) => void;
+  interval: (timer: Timer, milliseconds: number) => void;
+  start: (timer: Timer) => void;
+  stop: (timer: Timer) => void;
 }
 
 declare const tmr: {

@@ -1,21 +1,19 @@
 /** Lets a Lua task be one function that yields between its steps. */
-import { refuse } from "../../firmware/checks";
+import { refuse } from "../../firmware/kernel/checks";
 import type { TaskDefinition } from "../../firmware/api";
-import { Few } from "../../firmware/pool";
+import { Few } from "../../firmware/policies/pool";
 import type { Library, Marks } from "./library";
 
 const library = require("dstar") as Library;
 const stepwise = setmetatable<Marks>({}, { __mode: "k" });
-const awaits = setmetatable<Marks>({}, { __mode: "k" });
 library.stepwise = stepwise;
-library.awaits = awaits;
 
 /** Returns a task's `run`. Use it with one scheduler only: its jobs are told apart by their slots. */
 export default function steps<Arg>(body: (arg: Arg) => void): TaskDefinition<Arg>["run"] {
   if (typeof body !== "function") refuse("a coroutine's body", "a function");
   const bySlot: { [slot: number]: Coroutine | false } = {};
   // Room for the default capacity, so that a slot which is first used late allocates nothing.
-  for (let slot = 1; slot <= Few.Slots; slot++) bySlot[slot] = false;
+  for (let slot = 1; slot <= Few.Jobs + 1; slot++) bySlot[slot] = false;
   // A coroutine costs about a kilobyte to make, so those that finish their job wait here for another.
   const idle: { [index: number]: Coroutine | false } = {};
   let idleCount = 0;
@@ -28,9 +26,9 @@ export default function steps<Arg>(body: (arg: Arg) => void): TaskDefinition<Arg
   const run: TaskDefinition<Arg>["run"] = (step, arg, slot, a, b, c) => {
     let worker = bySlot[slot] as Coroutine;
     if (step === 0) {
-      // One that is still in this slot was dropped half way, and is left to the collector. Its marks go now, or
-      // the tables would grow with the time between collections.
-      if (worker) stepwise[worker as never] = awaits[worker as never] = undefined!;
+      // One that is still in this slot was dropped half way, and is left to the collector. Its mark goes now, or
+      // the table would grow with the time between collections.
+      if (worker) stepwise[worker as never] = undefined;
       if (idleCount > 0) {
         worker = idle[idleCount] as Coroutine;
         idle[idleCount] = false;
@@ -42,18 +40,10 @@ export default function steps<Arg>(body: (arg: Arg) => void): TaskDefinition<Arg
       }
       bySlot[slot] = worker;
     }
-    let resumed: boolean;
-    let result: unknown;
-    if (awaits[worker as never]) {
-      awaits[worker as never] = false;
-      [resumed, result] = coroutine.resume(worker, a, b, c);
-    } else {
-      [resumed, result] = coroutine.resume(worker, arg);
-    }
+    const [resumed, result] = coroutine.resume(worker, step === 0 ? arg : a, b, c);
     if (resumed && result !== idle) return true;
     bySlot[slot] = false;
     if (!resumed) error(result, 0);
-    awaits[worker as never] = false;
     idleCount++;
     idle[idleCount] = worker;
     return false;

@@ -25,7 +25,7 @@ const MISSING = new Set(
 );
 
 const BOARD_GLOBALS =
-  "Error Int32Array Math Uint16Array clearTimeout clearWatch console exports digitalRead getTime global require setTimeout setWatch".split(
+  "Error Int32Array Math Uint16Array arguments clearTimeout clearWatch console exports digitalRead getTime global require setTimeout setWatch".split(
     " ",
   );
 
@@ -34,7 +34,8 @@ const isFunction = (node: AnyNode): boolean => node.type.includes("Function");
 function maySkip(parent: AnyNode | undefined, child: AnyNode): boolean {
   if (parent?.type === "IfStatement") return child !== parent.test;
   if (parent?.type === "ForStatement") return child !== parent.init;
-  return /^(While|ForIn|ForOf|Switch|Try)Statement$/.test(parent?.type ?? "");
+  if (parent?.type === "ForInStatement" || parent?.type === "ForOfStatement") return child === parent.body;
+  return /^(While|Switch|Try)Statement$/.test(parent?.type ?? "");
 }
 
 function contains(root: AnyNode, wanted: (node: AnyNode) => boolean): boolean {

@@ -8,9 +8,9 @@ import { createInterface } from "node:readline";
 import { InputError, RunError } from "../errors";
 import { espruinoBin, findLua } from "../interpreters";
 import { allJobs } from "../job-list";
-import type { Job, Observer, Workload } from "../model";
+import type { Job, Observer, Outcome, Workload } from "../model";
 import { packageFile } from "../paths";
-import { doverThreshold } from "./policies";
+import { doverThreshold, slotsFor } from "./policies";
 import { toEnding, type PolicyChoice } from "./simulate";
 
 export type Engine = "lua" | "espruino";
@@ -34,19 +34,18 @@ const DIALECTS: Record<Engine, Dialect> = {
     program: () => findLua(),
     batch: (jobs) => `return {${jobs.map((job) => `{${job.join()}}`).join()}}`,
     main: (setup, batches, never) => `
-      local function allocate(last) local t = {} for i = 0, last do t[i] = 0 end return t end
       local function emit(kind, ...)
-        for _, n in ipairs({...}) do kind = kind .. string.format(n < 2147483647 and " %d" or " %.0f", n) end
+        for _, n in ipairs({...}) do kind = kind .. string.format(type(n) == "string" and " %s" or n < 2147483647 and " %d" or " %.0f", n) end
         print(kind)
       end
-      local machine = dofile("core.lua").start(${setup}, ${never}, allocate, emit)
+      local machine = dofile("core.lua").start(${setup}, ${never}, emit)
       for batch = 0, ${batches - 1} do
         for _, job in ipairs(dofile(batch .. ".lua")) do
-          machine.advance(job[1])
+          machine.advanceTo(job[1])
           machine.release(job[2], job[3], job[4], job[5] == 1)
         end
       end
-      machine.advance(${never - 1})
+      machine.advanceTo(${never - 1})
       print("${LAST_LINE}")`,
   },
   espruino: {
@@ -61,17 +60,16 @@ const DIALECTS: Record<Engine, Dialect> = {
     main: (setup, batches, never) => `
       var fs = require("fs");
       Modules.addCached("core", fs.readFileSync("core.js"));
-      function allocate(last) { return new Float64Array(last + 1); }
       function emit() { print(arguments.join(" ")); }
-      var machine = require("core").start(${setup}, ${never}, allocate, emit);
+      var machine = require("core").start(${setup}, ${never}, emit);
       print("");
       for (var batch = 0; batch < ${batches}; batch++) {
         JSON.parse(fs.readFileSync(batch + ".js")).forEach(function (job) {
-          machine.advance(job[0]);
+          machine.advanceTo(job[0]);
           machine.release(job[1], job[2], job[3], job[4] == 1);
         });
       }
-      machine.advance(${never - 1});
+      machine.advanceTo(${never - 1});
       print("${LAST_LINE}");`,
   },
 };
@@ -94,6 +92,7 @@ export async function playOnEngine(
       `--engine ${engine} takes at most ${MOST_JOBS} jobs, and this workload has ${workload.count}`,
     );
   }
+  const size = slotsFor(policy, workload.peak);
   const { extension, batch, main } = DIALECTS[engine];
   const jobs = allJobs(workload);
   // The coarsest exact unit keeps most workloads within a 32-bit interpreter's reach.
@@ -110,7 +109,7 @@ export async function playOnEngine(
   ]);
   const never = rows.reduce((latest, row) => Math.max(latest, row[2]), 0) + 2;
   const { numerator, denominator } = doverThreshold(k);
-  const setup = [`"${policy}"`, numerator, denominator, Math.max(workload.peak, 1)].join();
+  const setup = [`"${policy}"`, numerator, denominator, size].join();
 
   const folder = mkdtempSync(join(tmpdir(), "dstar-engine-"));
   try {
@@ -133,13 +132,13 @@ export async function playOnEngine(
     child.stderr.on("data", (text: Buffer) => (other += text.toString()));
     createInterface(child.stdout).on("line", (line) => {
       const [kind, ...fields] = line.split(" ");
-      const [slot, a, b, c, d, e] = fields.map(Number);
+      const [slot, a, b, by, stake] = fields.map(Number);
       if (line === LAST_LINE) finished = true;
       else if (kind === "+") {
         bySlot[slot] = jobs[released++];
         observer.released?.(bySlot[slot]);
       } else if (kind === ">" && b) observer.ran?.(bySlot[slot], a * unit, b * unit);
-      else if (kind === "-") observer.ended?.(toEnding(bySlot[slot], a, b * unit, c * unit, bySlot[d], e));
+      else if (kind === "-") observer.ended?.(toEnding(bySlot[slot], fields[5] as Outcome, a * unit, b * unit, bySlot[by], stake));
       else other += `${line}\n`;
     });
     await once(child, "close");

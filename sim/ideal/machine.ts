@@ -5,13 +5,10 @@
  * It keeps to the firmware's subset of TypeScript, because it also drives the board builds on their own
  * interpreters.
  */
-import { Code } from "../../firmware/codes";
-import type { Allocate } from "../../firmware/integers";
-import { emptyJob, remaining, type BySlot, type JobRecord, type Time } from "../../firmware/job";
-import type { Abandon, Policy } from "../../firmware/policy";
-import { createListPool, Few, type Pool } from "../../firmware/pool";
-import { addTrees } from "../../firmware/trees";
-import type { Triage } from "../../firmware/triage";
+import type { Outcome } from "../../firmware/api";
+import type { Contender, Policy, Pool, Time } from "../../firmware/policies/policy";
+import { Few, list } from "../../firmware/policies/pool";
+import { createTrees } from "../../firmware/policies/trees";
 
 /** A job's place in the pool, from 1, or 0 for no job. */
 type Slot = number;
@@ -19,135 +16,139 @@ type Slot = number;
 export interface MachineEvents {
   admitted: (job: Slot) => void;
   ran: (job: Slot, from: Time, to: Time) => void;
-  ended: (job: Slot, outcome: Code, at: Time, remaining: Time, by: Slot, stake: number) => void;
+  /** `stake` is below 0 unless the job was weighed against it. */
+  ended: (job: Slot, outcome: Outcome, at: Time, remaining: Time, by: Slot, stake: number) => void;
 }
 
 export interface Machine {
   /** Runs up to `until`. A completion at that instant happens; an interrupt waits for any releases. */
-  advance: (until: Time) => void;
+  advanceTo: (until: Time) => void;
   /** Releases a job at the present time. The pool must have a free slot. */
   release: (cost: Time, deadline: Time, value: number, critical?: boolean) => void;
-  running: () => Slot;
+  runningSlot: () => Slot;
 }
 
 /** `never` is later than any deadline. */
-export function createMachine(
-  size: number,
-  allocate: Allocate,
-  never: Time,
-  createPolicy: (pool: Pool, abandon: Abandon) => Policy,
-  events: MachineEvents,
-): Machine {
-  const jobs: BySlot<JobRecord> = [];
-  for (let slot = 1; slot <= size; slot++) jobs[slot] = emptyJob(slot);
-  for (let slot = 2; slot <= size; slot++) jobs[slot - 1].next = jobs[slot];
-  let free: JobRecord | undefined = jobs[1];
+export function createMachine(size: number, never: Time, policy: Policy, events: MachineEvents): Machine {
+  const task = { waryUntil: 0 };
+  let free: Contender | undefined;
+  for (let slot = size; slot > 0; slot--)
+    free = { next: free, due: 0, need: 0, worth: 0, budget: 0, used: 0, handle: 0, step: 1, slot, task };
   let arrivals = 0;
-  let now = 0;
 
   function createPool(): Pool {
-    const few = createListPool(never);
-    return size > Few.Slots ? addTrees(few, size, never) : few;
+    return {
+      next: undefined,
+      current: undefined,
+      now: 0,
+      interruptAt: never,
+      lead: 0,
+      waiting: size > Few.Jobs + 1 ? createTrees(size) : list,
+      preemptedWorth: 0,
+      slack: 0,
+      giveUp: (job, reason, stake) => {
+        if (stake == null) finish(job, reason, pool.current ? pool.current.slot : 0, -1);
+        else finish(job, reason, pool.current!.slot, stake);
+      },
+    };
   }
 
   const pool = createPool();
   /** Its `next` runs. Most workloads never need it. */
   let band: Pool | undefined;
 
-  function finish(job: JobRecord, outcome: Code, by: JobRecord | undefined, stake: number): void {
-    events.ended(job.slot, outcome, now, remaining(job), by && by !== job ? by.slot : 0, stake);
-    // A policy may still be reading the job's link.
-    if (job === pool.current) policy.taskCompletion(now);
+  function finish(job: Contender, outcome: Outcome, by: Slot, stake: number): void {
+    events.ended(job.slot, outcome, pool.now, job.need, by, stake);
     job.next = free;
     free = job;
   }
 
-  const policy = createPolicy(pool, (job, outcome, stake) => finish(job, outcome, pool.current, stake));
-  const timerInterrupt = policy.timerInterrupt;
-  const repair = (policy as Triage).repair as Triage["repair"] | undefined;
-  /** EDF alone keeps a job that can no longer finish. */
-  const isStubborn = !timerInterrupt && !repair;
+  function leave(job: Contender, outcome: Outcome, by: Slot): void {
+    if (job === pool.current) policy.taskCompletion(pool, job);
+    else policy.withdraw(pool, job);
+    finish(job, outcome, by, -1);
+  }
 
-  function run(job: JobRecord, until: Time): void {
-    if (until <= now) return;
-    events.ran(job.slot, now, until);
-    job.latestStart += until - now;
-    job.used += until - now;
-    now = until;
+  function run(job: Contender, until: Time): void {
+    if (until <= pool.now) return;
+    events.ran(job.slot, pool.now, until);
+    job.need -= until - pool.now;
+    job.used += until - pool.now;
+    pool.now = until;
   }
 
   /** When an ordinary job is lost, if it does not run before then. */
-  function expiryOf(job: JobRecord): Time {
-    return isStubborn ? job.deadline : job.latestStart;
+  function expiryOf(job: Contender): Time {
+    return policy.isStubborn ? job.due : job.due - job.need;
   }
 
   /** Of the ordinary jobs in sight, the first to expire. */
-  function mostPressed(): JobRecord | undefined {
+  function mostPressed(): Contender | undefined {
     const current = pool.current;
-    const urgent = current && !isStubborn && pool.soonest < current.latestStart && pool.mostUrgent();
-    return urgent && urgent.latestStart < current.latestStart ? urgent : current;
+    const urgent = current && !policy.isStubborn && pool.waiting.mostUrgent(pool);
+    return urgent && expiryOf(urgent) < expiryOf(current) ? urgent : current;
   }
 
   /** Gives up an ordinary job for which critical work has left no time. */
-  function crowdOut(job: JobRecord, by?: JobRecord): void {
-    if (job !== pool.current) policy.withdraw(job);
-    finish(job, by && !isStubborn ? Code.Rejected : Code.Missed, by, 0);
+  function crowdOut(job: Contender, by: Slot): void {
+    leave(job, by > 0 && !policy.isStubborn ? "rejected" : "missed", by);
   }
 
-  function leaveBand(job: JobRecord, outcome: Code): void {
-    band!.remove(job);
-    finish(job, outcome, undefined, 0);
+  function leaveBand(job: Contender, outcome: Outcome): void {
+    band!.waiting.remove(band!, job);
+    finish(job, outcome, 0, -1);
     if (band!.next) return;
-    if (repair) repair(now);
-    for (let other = mostPressed(); other && expiryOf(other) < now; other = mostPressed()) {
-      crowdOut(other, job);
-    }
+    for (let other = mostPressed(); other && expiryOf(other) < pool.now; other = mostPressed())
+      crowdOut(other, job.slot);
+    // Time has gone by that the policy did not plan for.
+    pool.interruptAt = pool.now;
   }
 
   /** Runs a critical job up to the next event. Returns whether that came before `until`'s releases. */
-  function runCritical(job: JobRecord, until: Time): boolean {
-    if (job.latestStart < now) {
-      leaveBand(job, Code.Missed);
+  function runCritical(job: Contender, until: Time): boolean {
+    const end = pool.now + job.need;
+    if (end > job.due) {
+      leaveBand(job, "missed");
       return true;
     }
-    const end = now + remaining(job);
     const pressed = mostPressed();
-    const at = Math.min(end, until, pressed ? expiryOf(pressed) : end);
-    run(job, at);
-    if (now === end) leaveBand(job, Code.Completed);
-    else if (now === until) return false;
-    else crowdOut(pressed!, job);
+    run(job, Math.min(end, until, pressed ? expiryOf(pressed) : end));
+    if (pool.now === end) leaveBand(job, "completed");
+    else if (pool.now === until) return false;
+    else crowdOut(pressed!, job.slot);
     return true;
   }
 
   /** The same for the policy's current job. */
-  function runOrdinary(job: JobRecord, until: Time): boolean {
+  function runOrdinary(job: Contender, until: Time): boolean {
     // D-over keeps preempted jobs out of sight, so one that critical work has ruined may turn up only now.
     const pressed = band && mostPressed();
-    if (pressed && expiryOf(pressed) < now) {
-      crowdOut(pressed);
+    if (pressed && expiryOf(pressed) < pool.now) {
+      crowdOut(pressed, 0);
       return true;
     }
-    const inTime = job.latestStart >= now;
-    const leavesAt = inTime ? now + remaining(job) : job.deadline;
-    let at = leavesAt < until ? leavesAt : until;
-    const urgent = timerInterrupt && pool.soonest < at ? pool.mostUrgent() : undefined;
-    if (urgent && urgent.latestStart < at) at = urgent.latestStart;
-    run(job, at);
+    if (pool.now === until) return false;
+    const end = Math.min(pool.now + job.need, job.due, until);
+    // The policy's time may be too early. Asking it now keeps the job's run in one piece.
+    if (pool.interruptAt < end) {
+      pool.interruptAt = never;
+      if (policy.timerInterrupt(pool)) pool.interruptAt = pool.now;
+      if (pool.interruptAt <= pool.now || job !== pool.current) return true;
+    }
+    run(job, Math.min(end, pool.interruptAt));
+    if (job.need === 0) leave(job, "completed", 0);
     // Like an interrupt, a missed deadline comes after the releases of its instant.
-    if (at === until && !(inTime && at === leavesAt)) return false;
-    if (at === leavesAt) finish(job, inTime ? Code.Completed : Code.Missed, undefined, 0);
-    else timerInterrupt!(urgent!, now);
+    else if (pool.now === job.due && pool.now < until) leave(job, "missed", 0);
     return true;
   }
 
   return {
-    advance: (until) => {
-      for (let goesOn = true; goesOn;) {
+    advanceTo: (until) => {
+      for (let goesOn = true; goesOn; ) {
         if (band && band.next) goesOn = runCritical(band.next, until);
         else goesOn = pool.current ? runOrdinary(pool.current, until) : false;
       }
-      now = until;
+      pool.now = until;
     },
 
     release: (cost, due, value, critical) => {
@@ -156,25 +157,24 @@ export function createMachine(
       if (!job) return;
       free = job.next;
       arrivals++;
-      job.deadline = due;
-      job.latestStart = due - cost;
-      job.arrival = arrivals;
-      job.step = 1;
+      job.due = due;
+      job.need = job.budget = cost;
+      job.handle = arrivals;
       job.used = 0;
-      job.cost = cost;
       job.worth = value;
-      if (due - cost < now) {
-        finish(job, Code.Infeasible, undefined, 0);
+      if (due - cost < pool.now) {
+        finish(job, "infeasible", 0, -1);
       } else if (critical) {
         if (!band) band = createPool();
-        band.insert(job);
+        band.waiting.insert(band, job);
       } else {
-        if (repair && band && band.next) repair(now);
-        policy.taskRelease(job, now);
+        policy.taskRelease(pool, job);
+        // To save a board time, a policy may put off a choice that seldom changes anything. Here time is free.
+        pool.interruptAt = pool.now;
       }
     },
 
-    running: () => {
+    runningSlot: () => {
       const job = (band && band.next) || pool.current;
       return job ? job.slot : 0;
     },

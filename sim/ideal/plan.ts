@@ -1,17 +1,22 @@
-/** A plan for the host, where a backlog can be long: every operation takes logarithmic time. */
-import { remaining, type JobRecord, type Time } from "../../firmware/job";
-import type { Plan } from "../../firmware/triage";
+/** Best effort's jobs in order of deadline. A backlog can be long, so every operation takes logarithmic time. */
+import type { Contender, Time } from "../../firmware/policies/policy";
 import { seededRandom } from "../random";
 
 /** A job's slot, or 0 for an empty tree. */
 type Node = number;
 
-/**
- * A treap in order of deadline, whose nodes sum up their subtrees. Of equally dense jobs, the least dense is
- * the one that is later by `ties`.
- */
-export function createTreePlan(size: number, ties: "arrival" | "deadline"): Plan {
-  const jobs = new Array<JobRecord | undefined>(size + 1).fill(undefined);
+export interface Plan {
+  insert: (job: Contender) => void;
+  /** A job that is not planned is no error. A job's `need` must not change while it is. */
+  remove: (job: Contender) => void;
+  firstLate: (now: Time) => Contender | undefined;
+  /** Among the jobs up to `late`. Of equals, the one that is due later. */
+  leastDense: (late: Contender) => Contender | undefined;
+}
+
+/** A treap, whose nodes sum up their subtrees. */
+export function createPlan(size: number): Plan {
+  const jobs = new Array<Contender | undefined>(size + 1).fill(undefined);
   const left = new Int32Array(size + 1);
   const right = new Int32Array(size + 1);
   const priority = new Float32Array(size + 1).map(seededRandom(1));
@@ -27,18 +32,10 @@ export function createTreePlan(size: number, ties: "arrival" | "deadline"): Plan
   let root: Node = 0;
 
   /** Below 0 if the node is due before the job, and 0 if it is the job. */
-  const order = (node: Node, job: JobRecord): number =>
-    deadline[node] - job.deadline || arrival[node] - job.arrival;
+  const order = (node: Node, job: Contender): number =>
+    deadline[node] - job.due || arrival[node] - job.handle;
 
-  function cheaper(earlier: Node, later: Node): Node {
-    if (density[earlier] !== density[later]) return density[earlier] < density[later] ? earlier : later;
-    return ties === "arrival" && arrival[earlier] > arrival[later] ? earlier : later;
-  }
-
-  function measure(job: JobRecord): void {
-    time[job.slot] = remaining(job);
-    density[job.slot] = job.worth / remaining(job);
-  }
+  const cheaper = (earlier: Node, later: Node): Node => (density[earlier] < density[later] ? earlier : later);
 
   function link(before: Node, node: Node, after: Node): Node {
     const through = work[before] + time[node];
@@ -58,7 +55,7 @@ export function createTreePlan(size: number, ties: "arrival" | "deadline"): Plan
       : link(join(a, left[b]), b, right[b]);
   }
 
-  function withJob(node: Node, job: JobRecord): Node {
+  function withJob(node: Node, job: Contender): Node {
     if (node === 0) return link(0, job.slot, 0);
     if (order(node, job) > 0) {
       const top = withJob(left[node], job);
@@ -72,90 +69,41 @@ export function createTreePlan(size: number, ties: "arrival" | "deadline"): Plan
       : link(left[node], node, top);
   }
 
-  function withoutJob(node: Node, job: JobRecord): Node {
+  function withoutJob(node: Node, job: Contender): Node {
     if (node === job.slot) return join(left[node], right[node]);
     return order(node, job) > 0
       ? link(withoutJob(left[node], job), node, right[node])
       : link(left[node], node, withoutJob(right[node], job));
   }
 
-  const relinkFirst = (node: Node): Node => node && link(relinkFirst(left[node]), node, right[node]);
-
-  /** Notices what the first job has run since the last call. */
-  function catchUp(): void {
-    const first = plan.next;
-    if (!first || time[first.slot] === remaining(first)) return;
-    measure(first);
-    relinkFirst(root);
-  }
-
-  /** The first late job in a subtree that starts at `start`. With `after`, only those behind it count. */
-  function findLate(node: Node, start: Time, after?: JobRecord): Node {
+  /** The first late job in a subtree that starts at `start`. */
+  function findLate(node: Node, start: Time): Node {
     if (startBy[node] >= start) return 0;
     const end = start + work[left[node]] + time[node];
-    if (after && order(node, after) < 0) return findLate(right[node], end, after);
-    return findLate(left[node], start, after) || (end > deadline[node] ? node : findLate(right[node], end));
+    return findLate(left[node], start) || (end > deadline[node] ? node : findLate(right[node], end));
   }
 
-  function workBefore(job: JobRecord): Time {
-    let sum = 0;
-    for (let node = root; node !== 0;) {
-      const isBefore = order(node, job) < 0;
-      if (isBefore) sum += work[left[node]] + time[node];
-      node = isBefore ? right[node] : left[node];
-    }
-    return sum;
-  }
-
-  const plan: Plan = {
-    next: undefined,
-
-    get backlog() {
-      return work[root] - time[plan.next!.slot];
-    },
-
+  return {
     insert(job) {
-      catchUp();
       jobs[job.slot] = job;
-      deadline[job.slot] = job.deadline;
-      arrival[job.slot] = job.arrival;
-      measure(job);
+      deadline[job.slot] = job.due;
+      arrival[job.slot] = job.handle;
+      time[job.slot] = job.need;
+      density[job.slot] = job.worth / job.need;
       root = withJob(root, job);
-      if (!plan.next || order(plan.next.slot, job) > 0) plan.next = job;
-    },
-
-    shift() {
-      plan.remove(plan.next!);
-      return plan.next;
     },
 
     remove(job) {
       if (!jobs[job.slot]) return;
       jobs[job.slot] = undefined;
       root = withoutJob(root, job);
-      if (job !== plan.next) return;
-      let first = root;
-      while (left[first] !== 0) first = left[first];
-      plan.next = jobs[first];
     },
 
-    admit(job, now) {
-      catchUp();
-      if (now + workBefore(job) > job.latestStart) return job;
-      const late = jobs[findLate(root, now + remaining(job), job)];
-      if (!late) plan.insert(job);
-      return late;
-    },
-
-    firstLate(now) {
-      catchUp();
-      return jobs[findLate(root, now)];
-    },
+    firstLate: (now) => jobs[findLate(root, now)],
 
     leastDense(late) {
-      catchUp();
       let least: Node = 0;
-      for (let node = root; node !== 0;) {
+      for (let node = root; node !== 0; ) {
         const counts = order(node, late) <= 0;
         if (counts) least = cheaper(cheaper(least, cheapest[left[node]]), node);
         node = counts ? right[node] : left[node];
@@ -163,5 +111,4 @@ export function createTreePlan(size: number, ties: "arrival" | "deadline"): Plan
       return jobs[least];
     },
   };
-  return plan;
 }

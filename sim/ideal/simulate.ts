@@ -1,9 +1,8 @@
 /** Runs workloads on the ideal machine, in this process. */
-import { Code, NAMES } from "../../firmware/codes";
 import type { Ending, Job, Microseconds, Observer, Outcome, PolicyName, Run, Workload } from "../model";
 import { createRecorder } from "../recorder";
 import { createMachine } from "./machine";
-import { allocate, policies } from "./policies";
+import { policies, slotsFor } from "./policies";
 
 export interface PolicyChoice {
   policy: PolicyName;
@@ -25,15 +24,13 @@ export interface LiveMachine {
 /** An Ending from what the machine reports. */
 export function toEnding(
   job: Job,
-  code: Code,
+  outcome: Outcome,
   at: number,
   remaining: number,
   by: Job | undefined,
   stake: number,
 ): Ending {
-  const outcome = NAMES[code - 1] as Outcome;
-  const wasWeighed = code <= Code.Overthrown && !(stake === 0 && by?.critical);
-  return { job, outcome, at, remaining, by, stake: wasWeighed ? stake : undefined };
+  return { job, outcome, at, remaining, by, stake: stake < 0 ? undefined : stake };
 }
 
 /** `peak` is the most jobs that will be alive at once. */
@@ -42,14 +39,13 @@ export function startMachine(
   peak: number,
   observer: Observer,
 ): LiveMachine {
-  const size = Math.max(peak, 1);
+  const size = slotsFor(policy, peak);
   const jobs = new Array<Job>(size + 1);
   let arriving: Job;
   const machine = createMachine(
     size,
-    allocate,
     Infinity,
-    (pool, abandon) => policies[policy]!(pool, abandon, size, k),
+    policies[policy](size, k),
     {
       admitted(slot) {
         if (slot === 0) throw new RangeError(`more than ${size} jobs are alive at once`);
@@ -57,18 +53,18 @@ export function startMachine(
         observer.released?.(arriving);
       },
       ran: (slot, from, to) => observer.ran?.(jobs[slot], from, to),
-      ended: (slot, code, at, remaining, by, stake) =>
-        observer.ended?.(toEnding(jobs[slot], code, at, remaining, jobs[by], stake)),
+      ended: (slot, outcome, at, remaining, by, stake) =>
+        observer.ended?.(toEnding(jobs[slot], outcome, at, remaining, jobs[by], stake)),
     },
   );
   return {
     release(job) {
-      machine.advance(job.release);
+      machine.advanceTo(job.release);
       arriving = job;
       machine.release(job.cost, job.deadline, job.value, job.critical && !ignoreCritical);
     },
-    advance: machine.advance,
-    current: () => jobs[machine.running()],
+    advance: machine.advanceTo,
+    current: () => jobs[machine.runningSlot()],
   };
 }
 

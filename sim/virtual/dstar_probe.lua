@@ -303,13 +303,16 @@ return function(board, env, plan, monitor, file)
     return front
   end
 
+  local creating
   -- The real module serves both traces, so the application's ring or listener behaves as on a board.
   local trace = env.require("dstar_trace")
   local createTrace = trace.create
-  function trace.create(listener, ...)
-    local ours = createTrace(listener, ...)
+  function trace.create(...)
+    local ours = createTrace(...)
     if not ownTrace then return ours end
-    local theirs = createTrace(ownTrace, ...)
+    -- It is the options that the scheduler was given, and the module reads them only now.
+    creating.trace = ownTrace
+    local theirs = createTrace(...)
     return function(...)
       ours(...)
       theirs(...)
@@ -327,7 +330,7 @@ return function(board, env, plan, monitor, file)
     local owner = { index = #followed, origin = micros(), maxStep = options.maxStep, live = {} }
     local function taskOf(job) return field(field(owner.live[job], "task"), "definition") end
     owner.charge = isPlain and function() end or chargeOverhead(board, plan, options, taskOf)
-    ownTrace = options.trace
+    ownTrace, creating = options.trace, options
     function options.trace(event, ...)
       if event == "start" then owner.charge(event, ...) end
       follow(owner, event, ...)

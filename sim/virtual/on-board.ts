@@ -1,5 +1,5 @@
 /** Runs a workload through the built runtime, on a virtual board. */
-import { Limit } from "../../firmware/limits";
+import { Limit } from "../../firmware/numbers";
 import type { BoardModel } from "../board-model";
 import { InputError } from "../errors";
 import type { Job, PolicyName, Workload } from "../model";

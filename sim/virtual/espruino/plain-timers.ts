@@ -3,7 +3,6 @@
  * and nothing dropped. It takes no time of its own. dstar_plain.lua is its twin.
  */
 import type { Options, TraceEvent } from "../../../firmware/api";
-import { NAMES } from "../../../firmware/codes";
 import type { Microseconds } from "../../model";
 import { TENTH } from "../collector";
 import type { VirtualEspruino } from "./board";
@@ -56,7 +55,7 @@ export const isPromise = (value: unknown): value is PromiseLike<unknown> =>
   typeof (value as PromiseLike<unknown> | undefined)?.then === "function";
 
 const noCounts = (): Record<string, number> =>
-  Object.fromEntries([...NAMES, "dropped", "value"].map((name) => [name, 0]));
+  Object.fromEntries(`discarded rejected overthrown missed full infeasible overrun error cancelled skipped storms longSteps completed released dropped value`.split(" ").map((name) => [name, 0]));
 
 export class PlainTimers {
   readonly tasks: PlainTask[] = [];

@@ -3,7 +3,7 @@
  * make its steps take time. dstar_probe.lua is its twin.
  */
 import type { Options, Scheduler, Stats, Task } from "../../../firmware/api";
-import type { TraceModule } from "../../../firmware/kernel";
+import type { Create, Tracer } from "../../../firmware/kernel/records";
 import type { Microseconds } from "../../model";
 import { TENTH } from "../collector";
 import type { Fields, Monitor, Plan, Taker, TaskStats } from "../plan";
@@ -42,6 +42,7 @@ export class Probe {
   private readonly deferred: (() => void)[] = [];
   /** The application's own trace option, while `create` runs. */
   private ownTrace: Options["trace"];
+  private options?: Options;
 
   /** `file` is the application's. With none, steps take only the time that they spend themselves. */
   constructor(
@@ -56,12 +57,14 @@ export class Probe {
     dstar.create = (options) => this.create(create, options);
 
     // The real module serves both traces, so the application's ring or listener behaves as on a board.
-    const trace = board.require<TraceModule>("dstar_trace");
+    const trace = board.require<{ create: Create<Tracer> }>("dstar_trace");
     const createTrace = trace.create;
-    trace.create = (listener, ...rest) => {
-      const ours = createTrace(listener, ...rest);
+    trace.create = (...given) => {
+      const ours = createTrace(...given);
       if (!this.ownTrace) return ours;
-      const theirs = createTrace(this.ownTrace, ...rest);
+      // It is the options that the scheduler was given, and the module reads them only now.
+      this.options!.trace = this.ownTrace;
+      const theirs = createTrace(...given);
       return (...event) => (ours(...event), theirs(...event));
     };
   }
@@ -157,7 +160,7 @@ export class Probe {
       owner.follow(...event);
       if (kind !== "start") owner.charge?.(kind, job);
     };
-    this.ownTrace = given?.trace;
+    [this.ownTrace, this.options] = [given?.trace, options];
     owner.real = isPlain ? new PlainTimers(board, options) : create(options);
     this.followed.push(owner);
     monitor.created(fieldsOf(options), this.line());

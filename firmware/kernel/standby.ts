@@ -1,0 +1,96 @@
+/**
+ * Releasing a period only to drop it takes time too, so overload could feed itself. After a loss, the periodic sources
+ * that do not fit beside better work go on standby: they leave the queue, and get a job only in idle time.
+ */
+import { unlink, type Link } from "../list";
+import { exceeds, share } from "../numbers";
+import type { Time } from "../policies/policy";
+import { NEVER, openClock, TENTH, whole } from "../port";
+import { State, type Kernel, type Source, type Task } from "./records";
+import { schedule } from "./sources";
+
+const enum Review {
+  /** Two seconds, in tenths: the time between reviews, while any source is on standby. */
+  Interval = 20000,
+  /** The whole processor. */
+  Full = 1000,
+}
+
+/** Puts a task that is not in the ranking into its place by value per time, behind the critical ones. */
+export function rank(link: Link<Task>, task: Task): void {
+  for (let other = link.next; other && task.ready === State.Ready; other = other.next) {
+    if (other.ready === State.Ready && !exceeds(other.worth, other.need, task.worth, task.need)) break;
+    link = other;
+  }
+  task.next = link.next;
+  link.next = task;
+}
+
+export function reviewAt(kernel: Kernel, time: Time): void {
+  kernel.review.due = time;
+  kernel.review.fire = review;
+  kernel.review.argument = kernel;
+  if (time < NEVER) schedule(kernel.ordinary, kernel.review);
+}
+
+/** Goes down the ranking and adds up the load, but pauses after the time of a step. */
+function review(timeout: Source): void {
+  const kernel = timeout.argument as Kernel;
+  const clock = openClock();
+  const from = kernel.now;
+  const elapsed = Math.max(from - kernel.reviewedAt, Review.Interval * TENTH);
+  let task = kernel.reviewing;
+  let isNeeded = !!task;
+  if (!task) { kernel.load = 0; kernel.room = NEVER; }
+  for (task = task || kernel.ranking.next; task && clock() - from < kernel.lead; task = task.next) {
+    // A processor that is planned full to the brim would lose jobs, so each release is allowed half as much again.
+    const time = task.need + kernel.jobOverhead + whole(kernel.jobOverhead / 2);
+    // Sporadic work counts at the rate at which it has lately been asked for.
+    if (task.asked > 0) kernel.load = share(task.asked * Review.Full, time, elapsed) + kernel.load;
+    task.asked = 0;
+    for (let source = task.sibling; source; source = source.sibling) {
+      // One that cannot fit its window gets only idle time anyway.
+      if (source.period > 0 && (source.isStandby || task.need <= source.window!)) {
+        const load = kernel.load + share(Review.Full, Math.min(time, source.period), source.period);
+        const isStandby = (load > Review.Full || task.took / task.stepCount > kernel.room) && task.ready === State.Ready;
+        if (isStandby) isNeeded = true;
+        else { kernel.load = load; kernel.room = Math.min(kernel.room, source.window! - task.need); }
+        if (isStandby && !source.isStandby) unlink(task.queue, source);
+        if (source.isStandby && !isStandby) schedule(task.queue, source);
+        source.isStandby = isStandby;
+        // What it learned in overload must not keep it out afterwards.
+        if (isStandby && task.need > task.reserve && task.need <= source.window!) task.need = task.reserve;
+      }
+    }
+  }
+  kernel.reviewing = task;
+  if (!task) kernel.reviewedAt = from;
+  reviewAt(kernel, task ? 0 : isNeeded ? from + Review.Interval * TENTH : NEVER);
+}
+
+/**
+ * Calls `serve` with the best source on standby whose period can still be served. Returns when to look again: 0 if it
+ * did, or if the alarm has come meanwhile, and never if no source is on standby.
+ */
+export function findStandby(kernel: Kernel, alarm: Time, serve: (source: Source) => void): Time {
+  const clock = openClock();
+  let soonest = NEVER;
+  for (let task = kernel.ranking.next; task; task = task.next) {
+    for (let source = task.sibling; source; source = source.sibling) {
+      if (source.isStandby) {
+        if (clock() >= alarm) return 0;
+        let due = source.due;
+        if (kernel.now >= due) {
+          const late = (kernel.now - due) % source.period;
+          if (late + task.took < source.window!) {
+            serve(source);
+            return 0;
+          }
+          due = kernel.now - late + source.period;
+        }
+        if (due < soonest) soonest = due;
+      }
+    }
+  }
+  return soonest;
+}

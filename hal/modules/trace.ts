@@ -1,3 +1,0 @@
-import { createTrace } from "../../firmware/trace";
-
-export const create = createTrace;

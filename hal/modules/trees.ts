@@ -1,3 +1,0 @@
-import { addTrees } from "../../firmware/trees";
-
-export const create = addTrees;
