@@ -8,6 +8,7 @@ import { InputError } from "../../sim/errors";
 import { findModule, moduleFolders, sourceNameOf, STAND_INS } from "../../sim/local-modules";
 import { optionalModulesFor } from "../../sim/optional-modules";
 import { findSlips } from "../../sim/slips";
+import { decode } from "../../sim/workload/text";
 import { printable, quote } from "../../sim/workload/wording";
 import { fileNameOf, type Language } from "../modules";
 import { espruino } from "../serial/espruino";
@@ -61,14 +62,11 @@ export function readBytes(file: string): Buffer {
   }
 }
 
-/** The file's own bytes; but neither interpreter takes a byte-order mark, or UTF-16. */
+/** Unicode becomes plain UTF-8, for either interpreter. A code page's bytes stay: a display may want them. */
 function readSource(file: string, language: Language): Buffer {
-  let bytes = readBytes(file);
-  const mark = bytes.toString("hex", 0, 3);
-  if (mark === "efbbbf") bytes = bytes.subarray(3);
-  else if (/^(fffe|feff)/.test(mark)) {
-    bytes = Buffer.from(new TextDecoder(mark.startsWith("fffe") ? "utf-16le" : "utf-16be").decode(bytes));
-  }
+  const saved = readBytes(file);
+  const { text, encoding } = decode(saved);
+  const bytes = /^utf/i.test(encoding ?? "") ? Buffer.from(text) : saved;
   // Espruino would take all that follows a `//` as a comment.
   if (language === "js" && /\r(?!\n)/.test(bytes.toString())) {
     throw new InputError(`${file} has lines that end in CR alone. Save it with LF or CRLF`);

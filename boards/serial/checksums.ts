@@ -1,12 +1,7 @@
-/** As Espruino's E.CRC32. */
-export function crc32(bytes: Iterable<number>): number {
-  let crc = ~0;
-  for (const byte of bytes) {
-    crc ^= byte;
-    for (let bit = 0; bit < 8; bit++) crc = (crc >>> 1) ^ (crc & 1 ? 0xedb88320 : 0);
-  }
-  return ~crc >>> 0;
-}
+import CRC32 from "crc-32";
+
+/** As Espruino's E.CRC32, which has no sign. */
+export const crc32 = (bytes: Uint8Array): number => CRC32.buf(bytes) >>> 0;
 
 /** The largest prime for which `sum * 127 + 255` stays within 31 bits. Lua 5.1 has no bit operations. */
 export const MODULUS = 16_909_313;

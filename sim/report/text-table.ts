@@ -1,4 +1,5 @@
 import stringWidth from "string-width";
+import wrapAnsi from "wrap-ansi";
 import { printable } from "../workload/wording";
 
 /** Pads to a number of terminal columns, which is not the length for every script. */
@@ -12,12 +13,7 @@ export const widest = (texts: string[]): number =>
 
 /** Breaks a paragraph between words. `indent` starts its first line, and `hang` the others. */
 export function wrap(text: string, width: number, indent = "", hang = indent): string {
-  const lines: string[] = [];
-  for (const word of printable(text).split(" ")) {
-    if (lines.length > 0 && lines.at(-1)!.length + word.length < width) lines[lines.length - 1] += ` ${word}`;
-    else lines.push((lines.length > 0 ? hang : indent) + word);
-  }
-  return lines.join("\n");
+  return indent + wrapAnsi(printable(text), width - hang.length).replaceAll("\n", `\n${hang}`);
 }
 
 const isFigure = (cell: string) => /^([-+≤≥<>~]? ?\d[\d,.]*( ?(%|ms|s|KB)| of [\d,]+)?|-?)$/.test(cell);

@@ -1,4 +1,5 @@
 /** Slips that a board accepts in silence, in the same words whether the source or a run shows them. */
+import { distance as editDistance } from "fastest-levenshtein";
 import { printable, quote } from "../workload/wording";
 
 /** The names that each call reads from its record. */
@@ -29,18 +30,6 @@ const OTHER_NAMES: Record<string, string> = {
   capacity: "size slots maxjobs",
   first: "delay offset phase",
 };
-
-function editDistance(a: string, b: string): number {
-  let row = Array.from({ length: b.length + 1 }, (_, index) => index);
-  for (let i = 0; i < a.length; i++) {
-    const next = [i + 1];
-    for (let j = 0; j < b.length; j++) {
-      next.push(Math.min(row[j] + Number(a[i] !== b[j]), row[j + 1] + 1, next[j] + 1));
-    }
-    row = next;
-  }
-  return row[b.length];
-}
 
 function hintFor(taker: Taker, key: string): string {
   const plain = key

@@ -29,6 +29,7 @@ describe("files as people save them give the same jobs", () => {
       "UTF-16, big-endian and unmarked": iconv.encode(CLEAN, "utf-16be"),
       "UTF-32": iconv.encode(CLEAN, "utf-32le", { addBOM: true }),
       "Windows-1252": iconv.encode(CLEAN, "windows-1252"),
+      "a title that starts as a bitmap does": `BMP280 jobs\n${CLEAN}`,
       "separate accents": CLEAN.normalize("NFD"),
       "Windows line ends": CLEAN.replaceAll("\n", "\r\n"),
       "old Mac line ends": CLEAN.replaceAll("\n", "\r"),
@@ -122,8 +123,8 @@ describe("code pages", () => {
   const named = (name, encoding) => iconv.encode(`${HEADER}${name},0,1,5,1`, encoding);
 
   test.each([
-    ["Größe à µ", "windows-1252"],
-    ["Датчик и лог", "windows-1251"],
+    ["Ölpumpe größer", "Windows-1252"],
+    ["Датчик и лог", "Windows-1251"],
   ])("%s is recognised as %s, with a note", (name, encoding) => {
     const { inputOrder, notes } = read(named(name, encoding));
     expect(inputOrder[0].id).toBe(name);
@@ -134,16 +135,21 @@ describe("code pages", () => {
     ["温度传感器", "gbk"],
     ["センサー表示", "shift_jis"],
   ])("%s in %s needs --encoding", (name, encoding) => {
-    expect(() => read(named(name, encoding))).toThrow(/line 2: the text is not UTF-8.*--encoding/);
+    expect(read(named(name, encoding)).notes).toEqual([
+      expect.stringMatching(/line 2: not UTF-8.*--encoding/),
+    ]);
     expect(read(named(name, encoding), { encoding }).inputOrder[0].id).toBe(name);
   });
 
-  test("one stray byte leaves the rest as UTF-8", () => {
+  test("a file in two encodings opens, with its numbers right and a note", () => {
     const bytes = Buffer.concat([
       Buffer.from(`${HEADER}温度,0,1,5,1\n`),
       Buffer.from("café,0,1,5,1", "latin1"),
     ]);
-    expect(read(bytes).inputOrder.map(({ id }) => id)).toEqual(["温度", "café"]);
+    expect(read(bytes)).toMatchObject({
+      inputOrder: [{ deadline: 5000 }, { id: "café", deadline: 5000 }],
+      notes: [expect.stringContaining("line 2: not UTF-8")],
+    });
   });
 });
 
