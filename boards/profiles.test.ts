@@ -46,7 +46,9 @@ test.each([
   [changed({}).replace(/"overhead":{"value":/, "$&-"), "figures.overhead.value must be a number from 0"],
   [changed({ name: "a\u001b[2J" }), "name must be a line of text"],
   ["null", "version must be 1"],
-  ["{\n\n  oops", "line 3: a board profile is JSON"],
+  ["{\n\n  oops", "line 3: this is not valid JSON"],
+  ["[".repeat(100_000), "line 1: nested deeper than the limit of 64"],
+  [`{"version":${"[".repeat(4000) + "]".repeat(4000)}}`, "nested deeper than the limit of 64"],
 ])("refuses %#: %s", (content, message) => {
   expect(() => read(content)).toThrow(message);
 });

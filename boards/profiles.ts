@@ -1,9 +1,9 @@
 /** Board profiles: the built-in ones, and the files that `dstar calibrate` saves, in one format. */
 import { existsSync } from "node:fs";
-import { parse, type ParseError } from "jsonc-parser";
 import type { BoardModel } from "../sim/board-model";
 import { InputError } from "../sim/errors";
-import { countLineEnds, Source } from "../sim/workload/source";
+import { parseJson } from "../sim/workload/json";
+import { Source } from "../sim/workload/source";
 import { readText } from "../sim/workload/text";
 import { printable, quote } from "../sim/workload/wording";
 import banglejs2 from "./profiles/espruino-banglejs2.json";
@@ -154,11 +154,5 @@ export function findProfile(nameOrFile: string): BoardProfile {
     throw new InputError(`${quote(nameOrFile)} is neither a board (${names}) nor a profile's file`);
   }
   const source = new Source(nameOrFile);
-  const text = readText(source);
-  const errors: ParseError[] = [];
-  const data: unknown = parse(text, errors, { allowTrailingComma: true });
-  if (errors.length > 0) {
-    throw source.error("a board profile is JSON, and this is not", countLineEnds(text, errors[0].offset) + 1);
-  }
-  return parseProfile(data, printable(nameOrFile));
+  return parseProfile(parseJson(readText(source), source), printable(nameOrFile));
 }

@@ -178,6 +178,6 @@ test("--script keeps the rest of a script, and each task's longest step", () => 
   expect([saved.pins.length, saved.steps]).toEqual([1, { a: [4], b: [7], [NAME]: [0] }]);
   expect(readFileSync(file, "utf8")).toContain("99");
   expect(() => new StepScript(join(folderWith({ "app.js": "print(1)" }), "app.js"))).toThrow(
-    "a script is JSON",
+    "not valid JSON",
   );
 });

@@ -1,7 +1,7 @@
 /** A script: what happens around an application while it runs. Times are milliseconds. */
 import { dirname, resolve } from "node:path";
-import { parse, type ParseError, printParseErrorCode } from "jsonc-parser";
-import { Source, countLineEnds } from "../workload/source";
+import { parseJson } from "../workload/json";
+import { Source } from "../workload/source";
 import { readText } from "../workload/text";
 import { Fields, LONGEST } from "./fields";
 import { checkScene, type Scene, SCENE_KEYS } from "./scene";
@@ -92,20 +92,5 @@ function check(input: unknown, source: Source, folder: string): Script {
 export function readScript(script: string | ScriptInput = {}): Script {
   if (typeof script !== "string") return check(script, new Source("script"), ".");
   const source = new Source(script);
-  const text = readText(source);
-  const errors: ParseError[] = [];
-  let input: unknown;
-  try {
-    input = parse(text, errors, { allowTrailingComma: true });
-  } catch {
-    throw source.error("this is nested too deeply to be a script");
-  }
-  for (const { error, offset } of errors) {
-    const cause = printParseErrorCode(error).replace(/\B[A-Z]/g, " $&");
-    throw source.error(
-      `a script is JSON, and this is not: ${cause.toLowerCase()}`,
-      countLineEnds(text, offset) + 1,
-    );
-  }
-  return check(input, source, dirname(script));
+  return check(parseJson(readText(source), source), source, dirname(script));
 }

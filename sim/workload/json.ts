@@ -1,5 +1,5 @@
 /** Reads `[{...}]`, `{"jobs": [{...}]}` or `{"tasks": [{...}]}`, whose keys are a CSV file's columns. */
-import { printParseErrorCode, visit, type ParseError } from "jsonc-parser";
+import { parse, printParseErrorCode, visit, type ParseError } from "jsonc-parser";
 import { findColumns } from "./columns";
 import { Sheet, type Layout } from "./sheet";
 import { checkJsonSize } from "./size";
@@ -17,6 +17,32 @@ export function syntaxError(text: string, { error, offset, length }: ParseError,
     `this is not valid JSON: ${cause.toLowerCase()} at ${place}`,
     countLineEnds(text, offset) + 1,
   );
+}
+
+/** The parser recurses, and so does whatever shows a value. */
+function checkDepth(depth: number, line: number, source: Source): void {
+  if (depth > MAX_DEPTH) throw source.error(`nested deeper than the limit of ${MAX_DEPTH}`, line + 1);
+}
+
+/** Any JSON, such as a script or a profile, with comments and trailing commas. */
+export function parseJson(text: string, source: Source): unknown {
+  let depth = 0;
+  const descend = (_offset: number, _length: number, line: number) => checkDepth(++depth, line, source);
+  const ascend = () => void depth--;
+  visit(
+    text,
+    {
+      onArrayBegin: descend,
+      onObjectBegin: descend,
+      onArrayEnd: ascend,
+      onObjectEnd: ascend,
+      onError(error, offset, length) {
+        throw syntaxError(text, { error, offset, length }, source);
+      },
+    },
+    { allowTrailingComma: true },
+  );
+  return parse(text);
 }
 
 /** Gives nothing if "tasks" is an object, as rt-app has it. */
@@ -44,10 +70,6 @@ export function readJson(text: string, source: Source): Table | undefined {
     }
   }
 
-  function descend(line: number): void {
-    if (++depth > MAX_DEPTH) throw source.error(`nested deeper than the limit of ${MAX_DEPTH}`, line + 1);
-  }
-
   function endRow({ line, keys, cells }: typeof row): void {
     const layout = keys.join("\0");
     if (!layouts.has(layout)) layouts.set(layout, { headers: keys, line, columns: {} });
@@ -60,7 +82,7 @@ export function readJson(text: string, source: Source): Table | undefined {
     {
       onArrayBegin(_offset, _length, line) {
         value("[...]", line);
-        descend(line);
+        checkDepth(++depth, line, source);
         if (depth === 1 || (depth === 2 && /^(jobs|tasks)$/.test(topKey))) {
           if (++lists > 1) throw source.error('give either "jobs" or "tasks", once', line + 1);
           listDepth = depth;
@@ -73,7 +95,7 @@ export function readJson(text: string, source: Source): Table | undefined {
         hasThreads ||= depth === 1 && topKey === "tasks";
         if (depth === listDepth) row = { line: line + 1, keys: [], cells: [] };
         else value("{...}", line);
-        descend(line);
+        checkDepth(++depth, line, source);
       },
       onObjectEnd() {
         if (--depth === listDepth) endRow(row);
