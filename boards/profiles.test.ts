@@ -24,9 +24,9 @@ test.each([
   });
 });
 
-test("a profile that 0.1.0 saved from a virtual board opens, and claims no measurement", () => {
+test("a profile that 0.1.0 saved opens", () => {
   const profile = findProfile(join(import.meta.dirname, "fixtures/v1/profile.json"));
-  expect(profile).toMatchObject({ name: "espruino-pico", basis: { overhead: "virtual", memory: "source" } });
+  expect(profile).toMatchObject({ name: "espruino-pico", overhead: 13.1, calibration: { virtual: true } });
   expect(Object.keys(toProfileFile(profile).figures)).toHaveLength(5);
 });
 

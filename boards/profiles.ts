@@ -90,14 +90,11 @@ function parseProfile(data: unknown, origin: string): BoardProfile {
 
   const values = {} as ByFigure<number>;
   const basis = {} as ByFigure<Basis>;
-  const calibration = field(data, "calibration") as BoardProfile["calibration"];
   for (const name of FIGURES) {
     const figure = field(field(data, "figures"), name);
     if (figure === undefined && OPTIONAL_FIGURES.some((optional) => optional === name)) continue;
     values[name] = number(`figures.${name}.value`, field(figure, "value"), RANGES[name]);
     basis[name] = oneOf(`figures.${name}.basis`, field(figure, "basis"), BASES);
-    // Version 0.1.0 called a virtual board's figures measured.
-    if (basis[name] === "measured" && calibration?.virtual) basis[name] = "virtual";
   }
   return {
     name: text("name"),
@@ -107,7 +104,7 @@ function parseProfile(data: unknown, origin: string): BoardProfile {
     firmware: text("firmware"),
     ...values,
     basis,
-    calibration,
+    calibration: field(data, "calibration") as BoardProfile["calibration"],
   };
 }
 

@@ -253,12 +253,10 @@ describe.concurrent("--lfs --luac", () => {
       expect(inLfs(bench)).toBe("lfs+dstar lfs+dstar_stamp");
     }));
 
-  test("--lfs alone goes on with an image from 0.1.0, which has fewer modules", () =>
+  test("--lfs alone refuses an image that lacks a module", () =>
     Bench.wired(ESP8266, async (bench) => {
-      await bench.store({ "lfs/dstar": "return { create = function(o) print(o.capacity * 101) end }" });
-      await bench.flash(`require("dstar").create{ capacity = 32 }`, { lfs: true });
-      await bench.hears("3232");
-      expect(bench.said.join()).toContain("has no dstar_trees");
+      await bench.store({ "lfs/dstar": "return {}" });
+      await refuses(bench, () => bench.flash(APP, { lfs: true }), /LFS .* has no dstar_edf/);
     }));
 
   test("says so if the board does not take the image", () =>

@@ -5,6 +5,7 @@
 import { RunError } from "../../sim/errors";
 import { isWatch, mustRunFromRam } from "../hardware";
 import {
+  checkLfs,
   checkRoom,
   holds,
   remove,
@@ -27,7 +28,7 @@ import {
 } from "./boot";
 import { checkFirmware, checkMemory, checkModules } from "./fit";
 import { fitForRam } from "./from-ram";
-import { checkKeptLfs, loadImage, needsLoading } from "./lfs";
+import { loadImage, needsLoading } from "./lfs";
 import { filesOf, type Plan } from "./plan";
 
 export { planFlash, type FlashOptions } from "./plan";
@@ -122,7 +123,7 @@ async function install(
   const oldApplicationRuns = language === "lua" && foreign.length > 0;
   await checkMemory(session, plan, !oldApplicationRuns, progress);
   const image = plan.image && (await needsLoading(session, plan.image, plan.force, progress)) && plan.image;
-  if (!image) await checkKeptLfs(session, plan.inLfs, progress);
+  if (!image) await checkLfs(session, plan.inLfs);
 
   const changed: BoardFile[] = [];
   let needed = 2 * (boot.bytes.length + STORAGE_PER_FILE) + (image ? image.bytes.length : 0);

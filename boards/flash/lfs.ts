@@ -35,21 +35,6 @@ async function isLoaded(session: Session, { stamp }: LfsImage): Promise<boolean>
   return (await session.text(`local f=node.LFS and node.LFS.get('${STAMP}')return f and f()`)) === stamp;
 }
 
-/** The code only hints at these, and an image from 0.1.0 has no need of them. */
-const GUESSED = /^dstar_(critical|learn|pins|timers|trees|wait)$/;
-
-/** Checks an LFS that is to stay as it is. */
-export async function checkKeptLfs(session: Session, modules: string[], progress: Progress): Promise<void> {
-  await checkLfs(
-    session,
-    modules.filter((module) => !GUESSED.test(module)),
-  );
-  for (const module of modules.filter((one) => GUESSED.test(one))) {
-    if (!(await isInLfs(session, module)))
-      progress.say(`The board's LFS has no ${module}, which the application may need`);
-  }
-}
-
 /** Whether the image must be loaded. Throws if it cannot be, and changes nothing. */
 export async function needsLoading(
   session: Session,
@@ -67,7 +52,7 @@ export async function needsLoading(
   if (others && !force) {
     const names = others.trim().replaceAll(" ", ", ");
     for (const module of image.modules) {
-      if (GUESSED.test(module) || (await isInLfs(session, module))) continue;
+      if (await isInLfs(session, module)) continue;
       throw new RunError(
         `the LFS of ${board} holds ${names}, which a new image would erase, and lacks ${module}. ` +
           `Add that to your own image, or give --force. Nothing was changed.`,

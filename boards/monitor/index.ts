@@ -13,8 +13,7 @@ import { answerTo, parseAnswer, READERS, type Answer } from "./reader";
 
 const STATES = {
   running: "Reading the scheduler",
-  none: "No application has loaded the scheduler yet",
-  old: "The application has made no scheduler, or dstar 0.1.0 flashed it. Flash it again to see its tasks",
+  none: "No application has made a scheduler yet",
   restarted: "The board restarted, and its counts with it",
   silent: "The board does not answer",
   unplugged: "The port has gone. Waiting for it",

@@ -103,7 +103,7 @@ describe.skipIf(!hasSocat).concurrent("monitor", () => {
 
 describe.concurrent("monitor", () => {
   for (const kind of [STAND_IN, ESP8266]) {
-    test(`shows the output of an application that 0.1.0 flashed, and says why no more, on ${kind.title}`, () =>
+    test(`shows the output of an application with no scheduler, and says why no more, on ${kind.title}`, () =>
       Bench.wired(kind, async (bench) => {
         const tick =
           kind.language === "js"
@@ -112,7 +112,7 @@ describe.concurrent("monitor", () => {
         await bench.flash(tick, SMALL);
         const reset = vi.spyOn(bench.device, "reset");
         await watching(bench, async (next) => {
-          expect((await next(status("old"))).message).toContain("Flash it again");
+          expect((await next(status("none"))).message).toContain("made a scheduler");
           await next((event) => event.text === "tick");
           expect(reset).not.toHaveBeenCalled();
           bench.device.reset();

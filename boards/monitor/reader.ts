@@ -37,8 +37,8 @@ const FIELDS = [
 
 export type Counters = Record<(typeof FIELDS)[number], number> & { name: string; learned: boolean };
 
-/** "none": the scheduler's module is not loaded. "old": it is, but has no `latest`. */
-export type Answer = "none" | "old" | { tasks: number; counters?: Counters };
+/** "none": no scheduler has been made. */
+export type Answer = "none" | { tasks: number; counters?: Counters };
 
 export interface Reader {
   install: string[];
@@ -57,7 +57,7 @@ export const READERS: Record<Language, Reader> = {
     install: [
       `global._dv=function(t,v){return[btoa(""+t.name),t.learned?1:0,${values}]}`,
       `global._dm=function(g,i){var d=Modules.getCached().indexOf("dstar")>=0&&require("dstar"),s=d&&d.latest,` +
-        `t=s&&s.tasks[i];d=(s?s.tasks.length:d?"old":"none")+(t?","+_dv(t,s.stats(t)).join():"");print(g,i,d,d.length)}`,
+        `t=s&&s.tasks[i];d=(s?s.tasks.length:"none")+(t?","+_dv(t,s.stats(t)).join():"");print(g,i,d,d.length)}`,
     ].map(quietly),
     request: (tag, index) => quietly(`(global._dm||print)("${tag}",${index})`),
     uninstall: quietly("delete global._dm;delete global._dv"),
@@ -67,7 +67,7 @@ export const READERS: Record<Language, Reader> = {
       `_dn=function(n)return(tostring(n):gsub("%W",function(c)return("%%%02x"):format(c:byte())end))end\n`,
       `_dv=function(t,v)return{_dn(t.name),t.learned and 1 or 0,${values}}end\n`,
       `_dm=function(g,i)local d=package.loaded.dstar local s=d and d.latest local t=s and s.tasks[i+1]` +
-        `d=(s and#s.tasks or d and"old"or"none")..(t and","..table.concat(_dv(t,s.stats(t)),",")or"")print(g,i,d,#d)end\n`,
+        `d=(s and#s.tasks or "none")..(t and","..table.concat(_dv(t,s.stats(t)),",")or"")print(g,i,d,#d)end\n`,
     ],
     request: (tag, index) => `_dq=(_dm or print)("${tag}",${index})\n`,
     uninstall: "_dm,_dn,_dv=nil\n",
@@ -80,7 +80,7 @@ export const answerTo = (tag: string): string => `${tag}[ \\t]\\d+(?:[ \\t](\\S+
 /** Undefined if the line has spoilt it. */
 export function parseAnswer(body: string, length: string, language: Language): Answer | undefined {
   if (body.length !== Number(length)) return undefined;
-  if (body === "none" || body === "old") return body;
+  if (body === "none") return body;
   const [tasks, name, learned, ...rest] = body.split(",");
   const numbers = [tasks, ...rest].map(Number);
   if (![tasks, ...rest].every((text) => /^\d+(\.\d+)?(e[-+]\d+)?$/.test(text))) return undefined;
