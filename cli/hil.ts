@@ -74,7 +74,7 @@ export function addHil(program: Command): void {
     )
     .option(
       "--tolerance <percent>",
-      "allowed distance from the prediction, of the value offered",
+      "allowed shortfall from the prediction, of the value offered",
       numberBetween(0, 100),
       10,
     )

@@ -22,12 +22,6 @@ export interface Check {
   message: string;
 }
 
-/** The values between which a board agrees with the simulator. */
-export interface Range {
-  least: Points;
-  most: Points;
-}
-
 /** The scheduler reads its clock in tenths of a millisecond, and rounds each reading. */
 const CLOCK_ERROR: Microseconds = 200;
 
@@ -104,14 +98,21 @@ function earnsEnough(run: Run, percentage: number): Check {
   return { name: "min-value", passed: status === "passed", message: summary };
 }
 
-function asPredicted(recording: Recording, { least, most }: Range): Check {
+/** Earning more is no fault: the other checks see to it that the value is real. */
+function asPredicted(recording: Recording, least: Points): Check {
   const value = valueOf(completedIn(recording));
-  const message = `earned ${figure(value)}, where the simulator allows ${figure(least)} to ${figure(most)}`;
-  return { name: "prediction", passed: value >= least && value <= most, message };
+  const message = `earned ${figure(value)}, where the simulator asks for at least ${figure(least)}`;
+  return { name: "prediction", passed: value >= least, message };
 }
 
 /** A check that does not apply to this workload is left out. */
-export function judge(scenario: Scenario, recording: Recording, run: Run, range: Range, pace: Pace): Check[] {
+export function judge(
+  scenario: Scenario,
+  recording: Recording,
+  run: Run,
+  least: Points,
+  pace: Pace,
+): Check[] {
   const { jobs, mustComplete, minValue } = scenario;
   const { feasible, critical } = promisedIn(jobs, pace);
   return [
@@ -123,6 +124,6 @@ export function judge(scenario: Scenario, recording: Recording, run: Run, range:
     ...allComplete("critical", critical, recording),
     ...allComplete("must-complete", mustComplete, recording),
     ...(minValue === undefined ? [] : [earnsEnough(run, minValue)]),
-    asPredicted(recording, range),
+    asPredicted(recording, least),
   ];
 }

@@ -228,6 +228,24 @@ test.concurrent(
   },
 );
 
+test.concurrent("a board that earns more than was predicted passes", async () => {
+  const short = Array.from({ length: 6 }, (_, n) => job(`j${n}`, n * 10, 40, 120 + n * 40));
+  const jobs = [short[0], job("long", 5, 400, 500), ...short.slice(1)];
+  // The prediction is for EDF, which loses the long job.
+  const scheduler = broken("lua", { before: `o.policy = "dstar"` });
+  const result = await withVirtualBoard(FAST, {}, (target) =>
+    runHil(
+      { ...target, patience: 60_000 },
+      [{ name: "better", jobs, mustComplete: [] }],
+      { ...OPTIONS, policy: "edf", scheduler },
+      QUIET,
+    ),
+  );
+  const [{ run, predicted }] = result.scenarios;
+  expect(run.value - predicted.value).toBeGreaterThan(run.offered / 10);
+  expect(failures(result)).toEqual([]);
+});
+
 test.concurrent("the trees are uploaded for more than 16 jobs at once", async () => {
   const steps = new Set();
   const jobs = Array.from({ length: 20 }, (_, n) => job(`j${n}`, 0, 2, 500 + n));

@@ -8,7 +8,7 @@ import type { BoardProfile } from "../profiles";
 import { Rig, type SchedulerOrigin } from "../rig";
 import type { Progress } from "../serial/files";
 import type { Target } from "../serial/session";
-import { completedIn, judge, UNCONDITIONAL, valueOf, type Check, type Range } from "./checks";
+import { completedIn, judge, UNCONDITIONAL, valueOf, type Check } from "./checks";
 import { roomFor, roundJob, splitIntoParts } from "./parts";
 import { longestLagOf, paceOf, type Pace } from "./pace";
 import { promisedIn } from "./promises";
@@ -19,7 +19,7 @@ export { builtInSuite, type Scenario } from "./suite";
 
 export interface HilOptions extends SchedulerOrigin {
   policy: "dstar" | "triage" | "dover" | "edf";
-  /** How far the value may stray from the simulator's, in percent of the value offered. */
+  /** How far the value may fall short of the simulator's, in percent of the value offered. */
   tolerance: number;
 }
 
@@ -29,7 +29,8 @@ export interface ScenarioResult {
   checks: Check[];
   run: Run;
   predicted: Run;
-  allowed: Range;
+  /** The lowest value that agrees with the simulator. */
+  least: Points;
   /** How many jobs a check required to complete. */
   required: number;
   leftOut: string[];
@@ -61,12 +62,8 @@ async function predict(workload: Workload, pace: Pace, options: BoardOptions, to
   const fastest = await runOnBoard(workload, { ...pace, ...INFINITELY_FAST }, options);
   const slack: Points = Math.round((predicted.offered * tolerance) / 100);
   const low = Math.min(predicted.value, fastest.value);
-  const allowed: Range = {
-    // In a heavy overload the slack exceeds the prediction, and a board that earned nothing would pass.
-    least: Math.max(low - slack, Math.round(low * Math.min(1 / 2, 1 - tolerance / 100))),
-    most: Math.min(Math.max(predicted.value, fastest.value) + slack, predicted.offered),
-  };
-  return { predicted, allowed };
+  // In a heavy overload the slack exceeds the prediction, and a board that earned nothing would pass.
+  return { predicted, least: Math.max(low - slack, Math.round(low * Math.min(1 / 2, 1 - tolerance / 100))) };
 }
 
 /** Whether the board was slower than its profile says. Half a millisecond is left for the script's own work. */
@@ -127,7 +124,7 @@ async function runScenario(
     capacity: capacityFor(jobList(given.jobs), profile),
     ...(policy === "dover" && { k }),
   };
-  const { predicted, allowed } = await predict(workload, pace, settings, tolerance);
+  const { predicted, least } = await predict(workload, pace, settings, tolerance);
   const { feasible, critical } = promisedIn(jobs, pace);
 
   const step = `Running ${printable(scenario.name)}, ${plural(jobs.length, "job")}`;
@@ -137,7 +134,7 @@ async function runScenario(
       progress.advance(step, fraction),
     );
     const run = toRun(policy, recording);
-    const checks = judge(scenario, recording, run, allowed, pace);
+    const checks = judge(scenario, recording, run, least, pace);
     const failed = checks.filter(({ passed }) => !passed);
     const disturbed = wasDisturbed(recording, pace);
     const excused = disturbed && failed.every(({ name }) => !UNCONDITIONAL.includes(name));
@@ -154,7 +151,7 @@ async function runScenario(
       checks,
       run,
       predicted,
-      allowed,
+      least,
       required: new Set([...feasible, ...critical, ...scenario.mustComplete]).size,
       leftOut: scenario.leftOut ?? [],
       tries,

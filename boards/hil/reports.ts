@@ -16,14 +16,14 @@ const onTry = (tries: number) => (tries > 1 ? `, on try ${tries}` : "");
 
 export function toSummary(result: HilResult): string {
   const { scenarios, options, interpreter } = result;
-  const rows = scenarios.map(({ name, run, predicted, allowed, required, longestStall, passed, tries }) => [
+  const rows = scenarios.map(({ name, run, predicted, least, required, longestStall, passed, tries }) => [
     name,
     run.endings.length,
     required,
     completedIn(run).length,
     percent(run.value, run.offered),
     percent(predicted.value, run.offered),
-    `${percent(allowed.least, run.offered)} to ${percent(allowed.most, run.offered)}`,
+    percent(least, run.offered),
     ms(longestStall),
     passed ? `pass${onTry(tries)}` : "FAIL",
   ]);
@@ -34,7 +34,7 @@ export function toSummary(result: HilResult): string {
     "completed",
     "value",
     "predicted",
-    "allowed",
+    "at least",
     "longest stall",
     "result",
   ];
@@ -68,7 +68,7 @@ function scenarioToJson({
   passed,
   run,
   predicted,
-  allowed,
+  least,
   required,
   leftOut,
   checks,
@@ -81,7 +81,7 @@ function scenarioToJson({
     value: inUserUnits(run.value),
     offered: inUserUnits(run.offered),
     predicted: inUserUnits(predicted.value),
-    allowed: { least: inUserUnits(allowed.least), most: inUserUnits(allowed.most) },
+    allowed: { least: inUserUnits(least), most: inUserUnits(run.offered) },
     required,
     leftOut,
     tries,
