@@ -69,6 +69,8 @@ export function duration(text: string): Microseconds {
   );
 }
 
+export const PROCESSOR_HELP = "of several in the file, the one to run (default: the busiest)";
+
 export function addWorkloadOptions(command: Command): Command {
   return command
     .option(
@@ -77,7 +79,8 @@ export function addWorkloadOptions(command: Command): Command {
       duration,
     )
     .option("--scale <factor>", "multiply every cost", positiveNumber)
-    .option("--encoding <name>", "the file's code page, if it is not UTF-8 or UTF-16");
+    .option("--encoding <name>", "the file's code page, if it is not UTF-8 or UTF-16")
+    .option("--processor <name>", PROCESSOR_HELP);
 }
 
 export function addBoardOptions(command: Command): Command {
@@ -113,11 +116,11 @@ export function addRunOptions(command: Command): Command {
 export const isApplication = (file: string): boolean => /\.(js|ts|lua)$/i.test(file);
 
 /** Prints the reader's notes on stderr. */
-export function loadWorkload(file: string, { until, scale, encoding }: WorkloadOptions = {}): FileWorkload {
+export function loadWorkload(file: string, options: WorkloadOptions = {}): FileWorkload {
   if (isApplication(file)) {
     throw new InputError(`${file} is an application, and this command needs a job list or a task table`);
   }
-  const workload = readWorkload(file, { until, scale, encoding });
+  const workload = readWorkload(file, options);
   workload.notes.forEach(printNote);
   return workload;
 }
@@ -231,7 +234,8 @@ function asApplication(file: string, options: ApplicationOptions): Input {
 export const isApplicationRun = (run: Run): run is ApplicationRun => "stats" in run;
 
 /** An option that would have no effect is refused, so that nobody trusts a run that ignored it. */
-function checkCombination(file: string, { policy, k, engine, board, script, encoding }: RunOptions): void {
+function checkCombination(file: string, options: RunOptions): void {
+  const { policy, k, engine, board, script, encoding, processor } = options;
   const isApp = isApplication(file);
   const conflicts: [unknown, string][] = [
     [
@@ -240,6 +244,7 @@ function checkCombination(file: string, { policy, k, engine, board, script, enco
     ],
     [script && !isApp, "--script is for an application (.js, .lua or .ts)"],
     [encoding && isApp, "--encoding is for a job list or a task table"],
+    [processor && isApp, "--processor is for a job list or a task table"],
   ];
   for (const [applies, message] of conflicts) if (applies) throw new InputError(message);
   // Only a note, because a script may well pass the same --k to every policy.

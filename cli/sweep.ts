@@ -18,6 +18,7 @@ import {
   loadWorkload,
   numberBetween,
   type WorkloadOptions,
+  PROCESSOR_HELP,
 } from "./input";
 import {
   checkOutputs,
@@ -53,8 +54,8 @@ function refuse(options: object, why: string): void {
   if (stray) throw new InputError(`--${stray[0]} ${why}`);
 }
 
-function fromStreams({ seed = 1, runs = 5, until, encoding, ...given }: Shape): Source {
-  refuse({ until, encoding }, "needs a file");
+function fromStreams({ seed = 1, runs = 5, until, encoding, processor, ...given }: Shape): Source {
+  refuse({ until, encoding, processor }, "needs a file");
   const shape = { ...DEFAULT_STREAM, ...given };
   const jobs = `mean cost ${ms(shape.cost)}, slack up to ${ms(shape.slack)}, k = ${formatNumber(shape.k)}`;
   return {
@@ -64,9 +65,9 @@ function fromStreams({ seed = 1, runs = 5, until, encoding, ...given }: Shape): 
   };
 }
 
-function fromFile(file: string, { until, encoding, ...others }: Shape): Source {
+function fromFile(file: string, { until, encoding, processor, ...others }: Shape): Source {
   refuse(others, "is for generated streams, not for a file");
-  const workload = loadWorkload(file, { until, encoding });
+  const workload = loadWorkload(file, { until, encoding, processor });
   checkJobCount(workload, KEPT_JOBS, "sweep");
   const jobs = allJobs(workload);
   const own = averageLoad(jobs, workload.until);
@@ -143,7 +144,8 @@ export function addSweep(program: Command): void {
       text.split(",").map((load) => numberBetween(0.01, 1000)(load.trim())),
     )
     .option("--until <ms>", "for a file: release jobs before this time (default for tasks: 10s)", duration)
-    .option("--encoding <name>", "the file's code page, if it is not UTF-8 or UTF-16");
+    .option("--encoding <name>", "the file's code page, if it is not UTF-8 or UTF-16")
+    .option("--processor <name>", PROCESSOR_HELP);
   addStreamOptions(command)
     .option("--runs <count>", "how many streams to average (default: 5)", integerBetween(1, 10_000))
     .option("--json", "print the figures as JSON")

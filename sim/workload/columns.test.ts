@@ -270,7 +270,13 @@ describe("what a verdict must mention", () => {
     ["J_i", 0, 1, "jitter is not modelled"],
     ["B", 2, 0, "blocking is not modelled"],
     ["depends_on", "", "t0", "precedence is not modelled"],
-    ["CPU ID", 0, 1, "everything runs on one processor"],
+    ["cores", 1, 2, "everything runs on one processor"],
+    ["CPU", 5, 40, "everything runs on one processor"],
+    ["fixed start", 0, 0, "it may bear on timing"],
+    ["Fixed?", "no", "yes", "it may bear on timing"],
+    ["must finish by", "02:00", "", "it may bear on timing"],
+    ["warm-up", "2 ms", "3 ms", "it may bear on timing"],
+    ["recovery_us", 0, 300, "it may bear on timing"],
     ["criticality", "HI", "LO", "criticality"],
     ["unit", "us", "us", "a unit must follow"],
     ["Priority", 1, 2, 'give a "value" that is larger'],
@@ -295,6 +301,12 @@ describe("what a verdict must mention", () => {
   ])("%s changes nothing, and gets only a note", (header, first, second) => {
     expect(leftOut(header, first, second)).toEqual([]);
     expect(notesOf(`period,cost,${header}\n8,2,${first}`)).toContain(`not used: "${header}"`);
+  });
+
+  test("a start beside an offset", () => {
+    expect(read("period,cost,offset,start\n8,2,0,5").leftOut).toEqual([
+      '"start" is not used: it differs from "offset", which wins.',
+    ]);
   });
 
   test("a D that is mostly words", () => {

@@ -5,10 +5,12 @@ import { readCsv } from "./csv";
 import { readJson } from "./json";
 import { LIMITS } from "./limits";
 import { countReleases, defaultUntil, taskTable, type Task } from "./periodic";
+import { onOneProcessor } from "./processors";
 import { isTaskTable, toJobs, toTasks } from "./rows";
 import { readRtApp } from "./rt-app";
 import { readSimso } from "./simso";
 import { Source } from "./source";
+import type { Row } from "./table";
 import { readText } from "./text";
 import { formatNumber } from "./wording";
 
@@ -21,6 +23,8 @@ export interface ReadOptions {
   scale?: number;
   /** For a file that is neither UTF-8 nor UTF-16. */
   encoding?: string;
+  /** Of those among which the file divides its rows. Default: the one with the most work. */
+  processor?: string;
 }
 
 export interface FileWorkload extends Workload {
@@ -50,7 +54,7 @@ function fromJobs(all: Job[], source: Source, until = Infinity): FileWorkload {
   return { ...jobList(inputOrder), inputOrder, notes: source.notes, leftOut: source.leftOut };
 }
 
-function fromTasks(tasks: Task[], source: Source, until = defaultUntil(tasks)): FileWorkload {
+function fromTasks(tasks: Task[], source: Source, until: Microseconds): FileWorkload {
   const overLimit = (what: string, limit: number) =>
     source.error(`${what}, over the limit of ${formatNumber(limit)}: give a shorter --until`);
   if (until > LIMITS.number * 1000) throw overLimit(`the run lasts ${until / 1000} ms`, LIMITS.number);
@@ -72,23 +76,28 @@ function fromTasks(tasks: Task[], source: Source, until = defaultUntil(tasks)): 
 }
 
 /** `file` may be "-", for standard input. Throws an InputError with the file, the line and the cause. */
-export function readWorkload(file: string, { until, scale = 1, encoding }: ReadOptions = {}): FileWorkload {
+export function readWorkload(file: string, options: ReadOptions = {}): FileWorkload {
+  const { until, scale = 1, encoding, processor } = options;
   const source = new Source(file);
   const text = readText(source, encoding);
   const start = text.trimStart();
   if (start === "") throw source.error("the file is empty");
+  function fromRows(tasks: Task[], rows: Row[], end = defaultUntil(tasks)): FileWorkload {
+    const workOf = (task: Task) => task.cost * countReleases(task, end);
+    return fromTasks(onOneProcessor(tasks, rows, workOf, source, processor), source, end);
+  }
   if (/^<(\?xml|!--|!DOCTYPE|simulation)/.test(start)) {
     const simso = readSimso(text, source, scale);
-    return fromTasks(simso.tasks, source, until ?? simso.until);
+    return fromRows(simso.tasks, [], until ?? simso.until);
   }
   // "[draft] Flight tasks" is a title.
   const isJson = /^(\{|\[\s*[{\]/]|\/[/*])/.test(start) || /\.jsonc?$/i.test(file);
   const table = isJson ? readJson(text, source) : readCsv(text, source);
   if (!table) {
     const useCase = readRtApp(text, source, scale, until);
-    return fromTasks(useCase.tasks, source, useCase.until);
+    return fromRows(useCase.tasks, useCase.rows, useCase.until);
   }
-  return isTaskTable(table)
-    ? fromTasks(toTasks(table, scale), source, until)
-    : fromJobs(toJobs(table, scale), source, until);
+  if (isTaskTable(table)) return fromRows(toTasks(table, scale), table.rows, until);
+  const jobs = onOneProcessor(toJobs(table, scale), table.rows, ({ cost }) => cost, source, processor);
+  return fromJobs(jobs, source, until);
 }

@@ -70,7 +70,7 @@ test("comments, trailing commas and repeated keys", () => {
 });
 
 test.each([
-  [{ a: { ...PUMP, cpus: [0] }, b: { ...PUMP, cpus: [1] } }, "one processor"],
+  [{ a: { ...PUMP, cpus: [0, 1] } }, "one processor"],
   [{ a: { ...PUMP, priority: 10 } }, "a priority is not a value"],
   [{ a: { run: 1, timer: timer(8000, "tick"), instance: 2 } }, "a timer of its own"],
   [{ a: { ...RESERVED, ...PUMP, run: 3000 } }, "throttling is not modelled"],

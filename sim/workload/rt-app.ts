@@ -71,7 +71,8 @@ const textOf = (entries: Entry[], key: string) => String(find(entries, key)?.nod
 class UseCase {
   /** How many threads use each timer that is not a thread's own. */
   private readonly timerUsers = new Map<string, number>();
-  private readonly processors = new Set<unknown>();
+  /** By thread: those that it, or any of its phases, may run on. */
+  private readonly processors = new Map<Entry, Set<string>>();
   private readonly unused = new Set<string>();
   /** Threads by what was left out of them. */
   private readonly omissions = new Map<string, string[]>();
@@ -120,8 +121,10 @@ class UseCase {
       const feature = LACKING.find(([pattern]) => pattern.test(entry.key))?.[1];
       if (feature)
         throw this.lacking(thread, `uses ${quote(entry.name)}, and ${feature} are not supported`, entry);
-      if (entry.key === "cpus")
-        for (const { value } of entry.node?.children ?? []) this.processors.add(value);
+      if (entry.key === "cpus") {
+        const named = (entry.node?.children ?? []).map(({ value }) => String(value));
+        this.processors.set(thread, new Set([...(this.processors.get(thread) ?? []), ...named]));
+      }
       if (!EVENT.test(entry.key) && !SETTING.test(entry.key)) this.unused.add(entry.name);
     }
     if (find(entries, "priority")) this.omit(`"priority" is not used: ${PRIORITY_ADVICE}`, thread);
@@ -219,14 +222,20 @@ class UseCase {
     return { ...runs, deadline: reserved?.deadline };
   }
 
+  /** The only one that a thread may run on, once its timing has been read. */
+  processorOf(thread: Entry): string | undefined {
+    const [first, ...others] = this.processors.get(thread) ?? [];
+    if (others.length === 0) return first;
+    this.omit('"cpus" is not used: everything runs on one processor', thread);
+    return undefined;
+  }
+
   report(): void {
-    const { source, processors, unused } = this;
+    const { source, unused } = this;
     for (const [what, names] of this.omissions) {
       const more = names.length > 3 ? [`${formatNumber(names.length - 3)} more`] : [];
       source.leaveOut(`in ${listOf([...names.slice(0, 3).map(quote), ...more])}, ${what}`);
     }
-    if (processors.size > 1)
-      source.leaveOut(`all threads run on one processor, not on the ${processors.size} in "cpus"`);
     if ([...this.timerUsers.values()].some((users) => users > 1)) {
       source.leaveOut(
         'each thread has a timer of its own, though rt-app shares one whose "ref" is not "unique"',
@@ -242,7 +251,7 @@ export function readRtApp(
   source: Source,
   scale: number,
   asked?: Microseconds,
-): { tasks: Task[]; until?: Microseconds } {
+): { tasks: Task[]; rows: Row[]; until?: Microseconds } {
   if (text.length > LIMITS.treeCharacters)
     throw source.overLimit(LIMITS.treeCharacters, "characters for rt-app");
   const errors: ParseError[] = [];
@@ -280,15 +289,16 @@ export function readRtApp(
       );
     }
     const releases = stopsEarly && Array.from({ length: jobs }, (_, number) => offset + number * period);
+    const processor = useCase.processorOf(thread);
     for (let instance = 0; instance < instances; instance++) {
       const name = instances > 1 ? `${thread.name}-${instance}` : thread.name;
       const cells = [name, cost, period, deadline, offset, textOf(own, "value"), textOf(own, "critical")];
-      rows.push({ line, columns: COLUMNS, cells });
+      rows.push({ line, columns: COLUMNS, cells, processor });
       if (releases) listed.set(rows.at(-1)!, releases);
     }
   }
   if (errors.length > 0) throw syntaxError(text, errors[0], source);
   if (rows.length === 0) throw source.error('there is no thread in "tasks"');
   useCase.report();
-  return { tasks: toTasks(new Table(source, rows), scale, listed), until };
+  return { tasks: toTasks(new Table(source, rows), scale, listed), rows, until };
 }

@@ -24,7 +24,7 @@ export class Sheet {
 
   constructor(
     readonly layouts: Layout[],
-    private readonly rows: Row[],
+    readonly rows: Row[],
   ) {
     this.headers = [...new Set(layouts.flatMap(({ headers }) => headers))].filter(Boolean);
     this.places = new Map(layouts.map(({ columns, headers }) => [columns, headers]));

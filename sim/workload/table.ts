@@ -15,6 +15,8 @@ export interface Row {
   line: number;
   columns: Columns;
   cells: Cell[];
+  /** In a file that has several: the only one that it may run on. */
+  processor?: string;
 }
 
 const SETS_LOAD: NumberField[] = ["cost", "utilisation", "period", "rate"];

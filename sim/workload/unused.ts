@@ -1,6 +1,7 @@
 /** Tells the user of the columns that were not used, and picks out those that a verdict must mention. */
 import { recognise, wordsOf, type Field, type Heading } from "./headings";
 import { GROUPS } from "./meanings";
+import { namesProcessors, processorsIn } from "./processors";
 import { isBlank, type Sheet } from "./sheet";
 import type { Source } from "./source";
 import type { Cell } from "./table";
@@ -15,7 +16,9 @@ export const PRIORITY_ADVICE =
   'a priority is not a value. To make it one, give a "value" that is larger for what matters more';
 
 const PRIORITY = /\b(prio|prior|pri|priority|priorities|importance|weight|nice)\b|^p ?[ij]?$/;
-const PROCESSOR = /^(cpus?|cores?|processors?|pe|affinity)( ?id)?$/;
+/** Any column of times is taken to matter, and these words mark one that has no unit. */
+const TIMING =
+  /\b(start\w*|begin\w*|end|finish\w*|stop|fixed|slots?|windows?|latency|timeout|delay|offset|phase|release|arrival|activation|trigger\w*|sporadic|burst|gap|separation|time|timing)\b/;
 
 /** By a header's words, with a space between them. */
 const NOT_MODELLED: [RegExp, string][] = [
@@ -32,6 +35,8 @@ const NOT_MODELLED: [RegExp, string][] = [
 const isSet = (cell: Cell) =>
   !isBlank(cell) && !findUnit(String(cell)) && !/^(0*[.,]?0+ ?\p{L}*|no|false)$/iu.test(String(cell));
 
+const plainly = (header: string) => wordsOf(header.slice(0, 80)).join(" ");
+
 const renaming = (field: string) => `if it is the ${field}, call it "${field}"`;
 
 class Unused {
@@ -46,7 +51,7 @@ class Unused {
 
   /** Why it matters that this column is left out, if it does. */
   concern(header: string): string | undefined {
-    const words = wordsOf(header.slice(0, 80)).join(" ");
+    const words = plainly(header);
     const cells = () => this.sheet.cells(header);
     const isLetter = /^\w ?[ij]?$/.test(words);
     if (isLetter && !this.sheet.numbers({ header }).some(Boolean)) return undefined;
@@ -54,7 +59,7 @@ class Unused {
       const doubt = isLetter && !this.find(GROUPS.period) ? 'if it is the period, call it "period"; ' : "";
       return doubt + PRIORITY_ADVICE;
     }
-    if (PROCESSOR.test(words)) {
+    if (namesProcessors(words)) {
       return new Set(cells().filter((cell) => !isBlank(cell))).size > 1
         ? "everything runs on one processor"
         : undefined;
@@ -70,7 +75,16 @@ class Unused {
     const heading = recognise(header);
     if (heading) return this.rivalry(heading);
     const mayBeOffset = /\b(offset|phase|delay)\b/.test(words) && !this.find(GROUPS.release);
-    return mayBeOffset && this.sheet.numbers({ header }).some(Boolean) ? renaming("offset") : undefined;
+    if (mayBeOffset && this.sheet.numbers({ header }).some(Boolean)) return renaming("offset");
+    const isTime = (unit = "") => findUnit(unit)?.dimension === "time";
+    const holdsTimes =
+      isTime(words.split(" ").slice(1).at(-1)) ||
+      cells().some((cell) => isTime(/^[\d.,]+ ?(\p{L}+)$/u.exec(String(cell))?.[1]));
+    // A start that is fixed at 0 is still fixed.
+    const says = /\b(fixed|start\w*)\b/.test(words)
+      ? (cell: Cell) => isSet(cell) || /^0/.test(`${cell}`)
+      : isSet;
+    return (holdsTimes || TIMING.test(words)) && cells().some(says) ? "it may bear on timing" : undefined;
   }
 
   /** For a column that could have given a field. */
@@ -84,7 +98,11 @@ class Unused {
       if (name === "period") return 'if the rows repeat, call it "period", and their release "offset"';
       return renaming(name === "release" ? "offset" : name!);
     }
-    if (name === "release" || !(heading.isStandard || heading.end)) return undefined;
+    if (name === "release") {
+      const differs = sheet.isEverBelow(heading, winner) || sheet.isEverBelow(winner, heading);
+      return differs ? `it differs from ${quote(winner.header)}, which wins` : undefined;
+    }
+    if (!(heading.isStandard || heading.end)) return undefined;
     if (heading.field === "cost") {
       return sheet.isEverBelow(winner, heading)
         ? `it is longer than ${quote(winner.header)}, which wins`
@@ -96,6 +114,14 @@ class Unused {
   }
 }
 
+/** Gives each row its processor, if this column divides them among several. */
+function takeProcessors(header: string, sheet: Sheet): boolean {
+  const words = plainly(header);
+  const processors = namesProcessors(words) && processorsIn(words, sheet.cells(header));
+  if (processors) sheet.rows.forEach((row, index) => (row.processor = processors[index]));
+  return Boolean(processors);
+}
+
 export function reportUnused(
   headers: string[],
   used: Heading[],
@@ -104,7 +130,9 @@ export function reportUnused(
   line?: number,
 ): void {
   const unused = new Unused(used, sheet);
+  const processors = headers.slice(0, MOST_JUDGED).find((header) => takeProcessors(header, sheet));
   const harmless = headers.filter((header, place) => {
+    if (header === processors) return false;
     const concern = place < MOST_JUDGED ? unused.concern(header) : undefined;
     if (concern) source.leaveOut(`${quote(header)} is not used: ${concern}`, line);
     return !concern;
