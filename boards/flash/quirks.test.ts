@@ -1,7 +1,19 @@
 /** The ways in which particular boards differ. */
 import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect, test, vi } from "vitest";
-import { Bench, ESP32, ESP8266, LINUX, SMALL, STAND_IN, standIn, until, RETRY } from "../fixtures/bench";
+import {
+  Bench,
+  ESP32,
+  ESP8266,
+  LINUX,
+  SMALL,
+  STAND_IN,
+  standIn,
+  until,
+  RETRY,
+  released,
+  hasSocat,
+} from "../fixtures/bench";
 import { findProfile } from "../profiles";
 import { holds, sizeOf } from "../serial/files";
 import { Port } from "../serial/port";
@@ -90,10 +102,55 @@ describe.concurrent("DTR", () => {
     }));
 });
 
+describe.concurrent("a port whose lines cannot be set", () => {
+  /** Deaf until it is reset. */
+  function hang(bench) {
+    const { reset } = bench.device;
+    bench.toBoard = () => "";
+    return vi.spyOn(bench.device, "reset").mockImplementation(() => {
+      bench.toBoard = (text) => text;
+      reset();
+    });
+  }
+
+  test("resets the board by hanging up, and not into its boot loader", () =>
+    Bench.wired({ ...standIn("espruino-esp32c3"), isAcm: true }, async (bench) => {
+      const reset = hang(bench);
+      const target = { ...bench.target, patience: 10_000 };
+      expect(await Session.use(target, (session) => session.text("return 6*7"))).toBe("42");
+      expect(reset).toHaveBeenCalledOnce();
+    }));
+
+  test.skipIf(!hasSocat)("or else asks for the button, and waits for it", () =>
+    Bench.use(STAND_IN, async (bench) => {
+      hang(bench);
+      const onWait = vi.fn(() => bench.device.reset());
+      const target = { ...bench.target, patience: 10_000, onWait };
+      expect(await Session.use(target, (session) => session.text("return 6*7"))).toBe("42");
+      expect(onWait.mock.calls).toEqual([[expect.stringContaining("Press the board's reset button")]]);
+    }),
+  );
+});
+
+describe.concurrent("an older NodeMCU 3.0", () => {
+  test.for([20200610, 20201107])("of %i takes an application", (release) =>
+    Bench.wired(released(release), async (bench) => {
+      expect(await bench.flash(`print(6 * 7)`, SMALL)).toMatchObject({ output: "42", crashed: false });
+    }),
+  );
+
+  test("that cannot run our commands is not taken for a bad cable", () =>
+    Bench.wired(ESP8266, async (bench) => {
+      await bench.store({ "init.lua": `rawset(tmr, "softwd", function() error("odd firmware", 0) end)` });
+      await expect(bench.flash("print(1)", SMALL)).rejects.toThrow(/cannot run .*odd firmware/);
+    }));
+});
+
 describe.concurrent("a new NodeMCU", () => {
   for (const kind of [ESP8266, ESP32]) {
     test(`is waited for while it formats, as ${kind.board}`, () => {
-      const start = (folder, output) => startNodemcuConsole(findProfile(kind.board), folder, output, 3500);
+      const start = (folder, output) =>
+        startNodemcuConsole(findProfile(kind.board), folder, output, { formatTime: 3500 });
       return Bench.wired({ ...kind, start }, async (bench) => {
         // The port opened too late for the message, so the board gets one reset, and says it again.
         const reset = vi.spyOn(bench.device, "reset");
@@ -109,7 +166,8 @@ describe.concurrent("a new NodeMCU", () => {
   }
 
   test("is not reset once it has said so", () => {
-    const start = (folder, output) => startNodemcuConsole(findProfile(ESP8266.board), folder, output, 3500);
+    const start = (folder, output) =>
+      startNodemcuConsole(findProfile(ESP8266.board), folder, output, { formatTime: 3500 });
     return Bench.wired({ ...ESP8266, start }, async (bench) => {
       bench.device.reset();
       const reset = vi.spyOn(bench.device, "reset");

@@ -8,6 +8,9 @@ const answer = (expression: string) => `print("<".."<"..${expression}..">>")`;
 
 const HOLD = "if dstar_boot and dstar_boot~=true then dstar_boot:unregister() end";
 
+/** Seconds for the watchdog. The releases of late 2020 refuse the -1 that stops it. */
+const NEVER = 2_000_000;
+
 /** Before 3.0, node.info gave the version as numbers. Later firmware, and the ESP32's, gives a table or nothing. */
 const VERSION = `(function(_,v,m)return m and v.."."..m or""end)(pcall(node.info,"sw_version"))`;
 
@@ -38,7 +41,7 @@ export const nodemcu: Dialect = {
   agent: [
     `function _dh(s)local h=1 for i=1,#s do h=(h*127+s:byte(i))%${MODULUS} end return h end ` +
       `function _do(n,m)return(file.open or io.open)(n,m)end ` +
-      `function _dw()if tmr and tmr.softwd then tmr.softwd(-1)end end _dw()\n`,
+      `function _dw()if tmr and tmr.softwd then tmr.softwd(${NEVER})end end _dw()\n`,
     `function _dr(s,d)local f,r=(loadstring or load)("local d=... "..s)if f then f,r=pcall(f,d)end ` +
       `return(f and"+"or"-")..tostring(r):gsub("[^!-$&-;=?-~]",function(c)return("%%%02x"):format(c:byte())end)end\n`,
     `do local l,r function _ds(n,c,s,d)_dw()if _dh(n..s..d)~=c then return ${answer(`"again"`)}end ` +

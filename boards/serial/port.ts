@@ -120,16 +120,28 @@ export class Port {
     await this.expect(/(?!)/, ms).catch(() => {});
   }
 
-  /** A port without these lines ignores this. */
-  private async setReset(rts: boolean): Promise<void> {
-    await new Promise((resolve) => this.serial.set({ dtr: false, rts }, resolve));
+  /** Returns false if the port refuses. */
+  private setReset(rts: boolean): Promise<boolean> {
+    return new Promise((resolve) => this.serial.set({ dtr: false, rts }, (error) => resolve(!error)));
   }
 
-  /** Restarts an ESP board, whatever it is doing. */
-  async pulseReset(): Promise<void> {
-    await this.setReset(true);
+  private async setSpeed(baudRate: number): Promise<void> {
+    await new Promise((resolve) => this.serial.update({ baudRate }, resolve));
+  }
+
+  /**
+   * Restarts an ESP board, whatever it is doing. Returns false if that may not have worked.
+   *
+   * serialport clears the break before it sets the lines, and gives up on the many ttyACM ports that have no
+   * break. Both lines are then still asserted, and at a speed of 0 their driver drops DTR alone.
+   */
+  async pulseReset(): Promise<boolean> {
+    const { baudRate } = this;
+    const hasLines = await this.setReset(true);
+    if (!hasLines) await this.setSpeed(0);
     await new Promise((resolve) => setTimeout(resolve, 100));
-    await this.setReset(false);
+    await (hasLines ? this.setReset(false) : this.setSpeed(baudRate));
+    return hasLines;
   }
 
   async close(): Promise<void> {

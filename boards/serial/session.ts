@@ -21,8 +21,12 @@ export const DEFAULT_PATIENCE = 8000;
 /** How long to wait before asking again. Several tries must fit into the pause at boot. */
 const RETRY = 300;
 const MOST_TRIES = 40;
+/** So many in a row are the fault of the firmware, and not of the line. */
+const SAME_ERRORS = 5;
 /** Tries before the reset line is used. They outlast a boot, and the break that Ctrl-C makes. */
 const RESET_AFTER = 6;
+/** How many times as long a person may take to reset the board. */
+const BY_HAND = 3;
 /** After a space, because on an empty line it can end the Linux interpreter. */
 const CTRL_C = " \x03";
 const NOTHING = Buffer.alloc(0);
@@ -140,16 +144,21 @@ export class Session {
     port.send(CTRL_C);
   }
 
-  /** Breaks into an application that never reads the console. Returns true if it restarted the board for that. */
-  private async breakIn(tries: number): Promise<boolean> {
+  /** Breaks into an application that never reads the console. After a reset, returns how long to wait for it. */
+  private async breakIn(tries: number): Promise<number | undefined> {
     const { port, target } = this;
     // Early, before the input buffer fills. It does nothing on an ESP32.
     if (this.dialect === espruino && tries % 20 === 2) port.send(CTRL_C);
     // Once only: a NodeMCU that began formatting before the port was open begins again, and then says so.
     if (tries !== RESET_AFTER || !(isEspressif(target.profile) || !hardwareOf(target.profile).id))
-      return false;
-    await port.pulseReset();
-    return true;
+      return undefined;
+    if (await port.pulseReset()) return this.patience;
+    const wait = BY_HAND * this.patience;
+    target.onWait?.(
+      `${port.path} does not answer, and may have no reset line. ` +
+        `Press the board's reset button within ${Math.round(wait / 1000)} s`,
+    );
+    return wait;
   }
 
   private async greet(): Promise<void> {
@@ -158,7 +167,7 @@ export class Session {
     const version = await this.insist(dialect.greet, async (tries) => {
       if (formatting) return undefined;
       formatting = dialect === nodemcu && FORMATTING.test(port.heard);
-      if (!formatting) return (await this.breakIn(tries)) ? this.patience : undefined;
+      if (!formatting) return this.breakIn(tries);
       target.onWait?.("The board is formatting its file system, which can take minutes");
       return FORMAT_TIME;
     });
@@ -178,6 +187,7 @@ export class Session {
   /** Restarts the board without its application, and installs the agent. */
   private async takeOver(): Promise<void> {
     const { port, dialect, target } = this;
+    const errors: (string | undefined)[] = [];
     for (let tries = 0; tries < MOST_TRIES; tries++) {
       if ((await this.insist(dialect.settle)) === undefined) throw this.silence();
       for (const line of dialect.agent) {
@@ -190,6 +200,14 @@ export class Session {
       const reply = await this.attempt(++this.lastId, dialect.identify, NOTHING, wait);
       const [platform, description, integersOnly, running, id = ""] =
         reply?.result.toString().split("|") ?? [];
+      // A lost byte causes a different error each time.
+      const error = reply ? undefined : /(Lua error: |Uncaught ).*/.exec(readable(port.heard))?.[0];
+      errors.push(error);
+      if (error && errors.length > SAME_ERRORS && errors.slice(-SAME_ERRORS).every((one) => one === error)) {
+        throw new RunError(
+          `the board on ${port.path} cannot run dstar's commands (${error}). Update its firmware: see ${target.profile.firmware}`,
+        );
+      }
       if (running !== "false") continue;
       this.description = readable(description);
       this.integersOnly = integersOnly === "true";

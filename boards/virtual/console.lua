@@ -1,6 +1,6 @@
 -- NodeMCU's console and boot, on the simulator's virtual board.
 --
--- Standard input brings seven lines of settings. After them, a line of hex digits is bytes from the serial
+-- Standard input brings eight lines of settings. After them, a line of hex digits is bytes from the serial
 -- port, and an empty line lets one tick of time pass. A restart ends this process; the host starts another.
 
 local io, os = io, os
@@ -8,7 +8,7 @@ local compile = loadstring or load
 local LONGEST_LINE = 256
 
 local chip, overhead, late = io.read("*l"), tonumber(io.read("*l")), tonumber(io.read("*l"))
-local tick, heap = tonumber(io.read("*l")), tonumber(io.read("*l"))
+local tick, heap, release = tonumber(io.read("*l")), tonumber(io.read("*l")), tonumber(io.read("*l"))
 local root, listing = io.read("*l"), io.read("*l")
 local running = true
 
@@ -42,13 +42,19 @@ standIns.add(_G, {
   app = { files = files, analog = {} },
   unavailable = function(name) error("the virtual board has no " .. name, 3) end,
 })
-addFileSystem(board, heap)
+addFileSystem(board, heap, chip)
+if release < 20200910 then rawset(node, "LFS", false) end
 rawset(node, "info", rawget(node, "info") or function() return {} end)
 
 -- Milliseconds until the ESP8266's software watchdog restarts the board.
 local watchdog
 if chip == "esp8266" then
-  rawset(tmr, "softwd", function(seconds) watchdog = seconds >= 0 and seconds * 1000 end)
+  rawset(tmr, "softwd", function(seconds)
+    if seconds <= 0 and release >= 20200910 and release < 20210201 then
+      error("bad argument #2 to 'softwd' (invalid time)", 2)
+    end
+    watchdog = seconds >= 0 and seconds * 1000
+  end)
 end
 
 local function passTime()

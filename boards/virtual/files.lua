@@ -4,7 +4,6 @@
 -- cannot run what luac.cross writes, so the host lists in +compiled the source of each such file.
 
 local open, remove, compile, loadHostFile = io.open, os.remove, loadstring or load, loadfile
-local CAPACITY, LFS_SIZE = 400000, 131072
 -- Bytes of heap: what a byte of source stays as, and the buffers that inflate an image.
 local GROWTH, RELOAD_BUFFERS = 2, 22528
 
@@ -43,7 +42,40 @@ local function loadCode(code, name, ...)
   return chunk, problem
 end
 
-local function addListing(files, names)
+-- Stock firmware has no LFS on an ESP8266, where the file system directly follows the code.
+local FIRMWARE_END, FLASH_END = 0x80000, 0x104000
+local STOCK_LFS = { esp8266 = 0, esp32 = 0x10000 }
+
+-- The partition table lasts in +partitions.
+local function readPartitions(chip)
+  local saved = loadHostFile("+partitions") or function() return STOCK_LFS[chip], FIRMWARE_END, 0x84000 end
+  local lfs, address, size = saved()
+  return { lfs_addr = lfs > 0 and FIRMWARE_END or 0, lfs_size = lfs, spiffs_addr = address, spiffs_size = size }
+end
+
+local function addPartitioning(files, partitions, board)
+  rawset(node, "getpartitiontable", function() return partitions end)
+  rawset(node, "setpartitiontable", function(wanted)
+    local new = setmetatable(wanted, { __index = partitions })
+    if FIRMWARE_END + new.lfs_size > new.spiffs_addr or new.spiffs_addr + new.spiffs_size > FLASH_END then
+      error("Partition value out of range", 2)
+    end
+    local handle = assert(open("+partitions", "w"))
+    handle:write(("return %d, %d, %d"):format(new.lfs_size, new.spiffs_addr, new.spiffs_size))
+    handle:close()
+    -- A file system that loses its first blocks still mounts, since each block counts itself from the end.
+    if new.spiffs_addr ~= partitions.spiffs_addr then
+      for name in pairs(file.list()) do files[name] = nil end
+      files.debris = "\255"
+    end
+    board.halt()
+  end)
+  rawset(file, "format", function()
+    for name in pairs(file.list()) do files[name] = nil end
+  end)
+end
+
+local function addListing(files, names, capacity)
   function _G.file.list(pattern)
     local sizes = {}
     for name in pairs(names) do
@@ -55,7 +87,7 @@ local function addListing(files, names)
   function _G.file.fsinfo()
     local used = 0
     for _, size in pairs(file.list()) do used = used + size end
-    return CAPACITY - used, used, CAPACITY
+    return capacity - used, used, capacity
   end
 end
 
@@ -82,8 +114,8 @@ local function addLoaders(files, heap)
   searchers[3], searchers[4] = nil, nil
 end
 
-local function addLfs(files, names, board)
-  local lfs = { config = { lfs_size = LFS_SIZE } }
+local function addLfs(files, names, board, size)
+  local lfs = { config = { lfs_size = size } }
   function lfs.get(module)
     local code = files["lfs/" .. module]
     return code and loadCode(code, "@" .. module)
@@ -111,9 +143,11 @@ return function(listing)
   local names = {}
   for name in listing:gmatch("[^/]+") do names[name:gsub("%+", "/")] = true end
   local files = newFiles(names)
-  return files, function(board, heap)
-    addListing(files, names)
+  return files, function(board, heap, chip)
+    local partitions = readPartitions(chip)
+    addListing(files, names, partitions.spiffs_size)
     addLoaders(files, heap)
-    addLfs(files, names, board)
+    addLfs(files, names, board, partitions.lfs_size)
+    if chip == "esp8266" then addPartitioning(files, partitions, board) end
   end
 end

@@ -30,12 +30,18 @@ export function listCompiled(folder: string, compiled: Compiled[]): void {
   writeFileSync(join(folder, "+compiled"), `return {${entries.join()}}`);
 }
 
-/** For its first `formatTime` milliseconds it formats its file system, and a reset makes it begin again. */
+interface ConsoleOptions {
+  /** For so many milliseconds it formats its file system, and a reset makes it begin again. */
+  formatTime?: number;
+  /** The day of an ESP8266's firmware. */
+  release?: number;
+}
+
 export function startNodemcuConsole(
   profile: BoardProfile,
   folder: string,
   output: Output,
-  formatTime = 0,
+  { formatTime = 0, release = 20240225 }: ConsoleOptions = {},
 ): Device {
   const esp32 = profile.platform === "nodemcu-esp32";
   const settings = [
@@ -45,6 +51,7 @@ export function startNodemcuConsole(
     esp32 ? 0 : profile.timerLatency,
     TICK,
     Math.round(profile.memory * 1024),
+    release,
     packageFile() + sep,
   ];
   const command = [...commandFor(profile), packageFile("boards", "virtual", "console.lua")];

@@ -6,10 +6,14 @@ import type { Device, Output } from "./device";
 
 const BOOT_LOADER = "rst:0x1 (POWERON_RESET),boot:0x3 (DOWNLOAD_BOOT)\r\nwaiting for download\r\n";
 
-/** `deliver` takes what the device prints. */
+/**
+ * `deliver` takes what the device prints. With `isAcm` the port is one of Linux's ttyACM that cannot send a
+ * break: serialport's `set` then fails before it reaches the lines, and only a speed of 0 drops DTR.
+ */
 export function createBinding(
   profile: BoardProfile,
   device: () => Device,
+  isAcm = false,
 ): { binding: unknown; deliver: Output } {
   const hasResetCircuit = isEspressif(profile);
   const needsDtr = /RP2040/.test(hardwareOf(profile).id ?? "");
@@ -18,9 +22,16 @@ export function createBinding(
   let unread = "";
   let wake = () => {};
 
+  function drive(wanted: typeof lines): void {
+    lines = wanted;
+    if (!hasResetCircuit || !lines.rts || lines.dtr) return;
+    inBootLoader = false;
+    device().reset();
+  }
+
   async function open(openOptions: { hupcl: boolean }) {
-    // As on Windows.
-    lines = { dtr: openOptions.hupcl, rts: false };
+    // As on Linux, or else on Windows.
+    lines = isAcm ? { dtr: true, rts: true } : { dtr: openOptions.hupcl, rts: false };
     const port = {
       openOptions,
       isOpen: true,
@@ -33,11 +44,10 @@ export function createBinding(
       },
       write: async (bytes: Buffer) => void (inBootLoader || device().write(bytes.toString("latin1"))),
       async set(wanted: typeof lines) {
-        lines = wanted;
-        if (!hasResetCircuit || !lines.rts || lines.dtr) return;
-        inBootLoader = false;
-        device().reset();
+        if (isAcm) throw new Error("Error: Operation not supported, cannot set");
+        drive(wanted);
       },
+      update: async ({ baudRate }: { baudRate: number }) => drive({ ...lines, dtr: baudRate > 0 }),
       flush: async () => {},
       async close() {
         port.isOpen = false;
