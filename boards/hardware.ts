@@ -50,3 +50,10 @@ export const mustRunFromRam = (id = ""): boolean => /^ESP(32|8266)/.test(id);
 
 /** Whether the board's own boot code is its user interface, and so must stay. */
 export const isWatch = (id = ""): boolean => /^(BANGLEJS|DICKENS)/.test(id);
+
+/** To follow a sentence on too little RAM. An ESP32's blocks are what its radios leave of the heap. */
+export const bluetoothAdvice = (id = ""): string =>
+  /^ESP32/.test(id)
+    ? " If Bluetooth is on and unused, ESP32.enableBLE(false) frees about 1,800 blocks. " +
+      "It erases the boot code and the image from save(), but no other file, so upload again afterwards."
+    : "";

@@ -7,7 +7,8 @@ import { copyToRam } from "./flash/boot";
 import { fitForRam } from "./flash/from-ram";
 import { mustRunFromRam } from "./hardware";
 import { fileNameOf, languageOf, readScheduler, readScript, type Language } from "./modules";
-import { checkLfs, checkRoom, remove, upload, type BoardFile, type Progress } from "./serial/files";
+import { checkRoom, remove, upload, type BoardFile, type Progress } from "./serial/files";
+import { checkLfs } from "./serial/lfs";
 import { readable, RESTART } from "./serial/noise";
 import { CommandFailed, Session, type Target } from "./serial/session";
 

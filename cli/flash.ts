@@ -1,6 +1,7 @@
 import type { Command } from "commander";
 import type { FlashOptions } from "../boards/flash";
-import { plural } from "../sim/workload/wording";
+import { RunError } from "../sim/errors";
+import { formatNumber, plural } from "../sim/workload/wording";
 import { printable, printNote, writeStdout } from "./output";
 import {
   addTargetOptions,
@@ -29,7 +30,13 @@ async function run(file: string, options: TargetOptions & FlashOptions): Promise
     `${printable(file)} is on ${board} ${start}: ${plural(result.files.length, "file")} verified.\n`,
   );
   if (result.output) writeStdout(`The board says:\n${result.output.replace(/^/gm, "  ")}\n`);
-  if (result.crashed) printNote("the application failed as it started. Mend it, and flash again.");
+  if (result.crashed) throw new RunError("the application failed as it started. Mend it, and flash again.");
+  const isEspruino = profile.platform === "espruino";
+  if (result.free === undefined)
+    printNote("the board has not answered since it restarted. `dstar monitor` shows more");
+  // A virtual Espruino has the host's memory.
+  else if (!(isEspruino && options.virtual))
+    writeStdout(`${formatNumber(result.free)} ${isEspruino ? "blocks of RAM" : "bytes of heap"} are left.\n`);
 }
 
 export function addFlash(program: Command): void {
@@ -41,6 +48,10 @@ export function addFlash(program: Command): void {
     .option(
       "--luac <program>",
       "NodeMCU: precompile to .lc with this luac.cross; with --lfs, also fill the LFS",
+    )
+    .option(
+      "--partition",
+      "ESP8266, with --lfs and --luac: make the LFS partition, keeping the board's files",
     )
     .option(
       "--force",

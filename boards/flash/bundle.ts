@@ -4,7 +4,7 @@ import { basename } from "node:path";
 import { simple } from "acorn-walk";
 import { InputError } from "../../sim/errors";
 import { formatNumber, printable } from "../../sim/workload/wording";
-import { hardwareOf, isWatch, mustRunFromRam } from "../hardware";
+import { bluetoothAdvice, hardwareOf, isWatch, mustRunFromRam } from "../hardware";
 import { languageOf } from "../modules";
 import type { BoardProfile } from "../profiles";
 import { describeNeed, readApplication } from "./application";
@@ -128,7 +128,7 @@ export async function bundle(
     const blocks = blocksFor(sizes, BLOCK_SIZE, BUNDLE_COPIES);
     if (blocks > profile.memory) {
       notes.push(
-        `the scheduler may take ${formatNumber(blocks)} blocks of RAM, and the board has ${formatNumber(profile.memory)}. dstar flash needs less`,
+        `the scheduler may take ${formatNumber(blocks)} blocks of RAM, and the board has ${formatNumber(profile.memory)}. dstar flash needs less.${bluetoothAdvice(hardwareOf(profile).id)}`,
       );
     }
   }

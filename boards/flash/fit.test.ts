@@ -1,5 +1,5 @@
 /** What flash asks of a board before it writes. */
-import { readdirSync, writeFileSync } from "node:fs";
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test, vi } from "vitest";
 import { nodemcuLuacs } from "../../sim/interpreters";
@@ -13,7 +13,9 @@ import {
   STAND_IN,
   standIn,
   until,
+  released,
   RETRY,
+  withLfs,
 } from "../fixtures/bench";
 import { readScheduler } from "../modules";
 import { findProfile } from "../profiles";
@@ -130,11 +132,15 @@ describe.concurrent("RAM", () => {
       refuses(
         bench,
         () => bench.flash("print(1)"),
-        /has 400 blocks of RAM free, and this needs at least [\d,]+\./,
+        /has 400 blocks of RAM free, and this needs at least [\d,]+\..*ESP32.enableBLE\(false\).* erases the boot code/,
       ),
     );
     await Bench.wired(withMemory(ESP8266, 16), (bench) =>
-      refuses(bench, () => bench.flash("print(1)"), /16,384 bytes of heap free, .* Prefer --lfs --luac/),
+      refuses(
+        bench,
+        () => bench.flash("print(1)"),
+        /16,384 bytes of heap free, .* --lfs --luac luac.cross --partition. To get luac.cross, see https/,
+      ),
     );
   });
 
@@ -192,7 +198,7 @@ describe.concurrent("--lfs --luac", () => {
   test.for([pretend, ...nodemcuLuacs()].map((luac, index) => [index, luac]))(
     "fills a new board's LFS, once (%i)",
     ([, luac]) =>
-      Bench.wired(ESP8266, async (bench) => {
+      Bench.wired(withLfs(), async (bench) => {
         const { files } = await bench.flash(APP, { lfs: true, luac });
         await bench.hears("from flash");
         expect(files.map(({ name }) => name)).toEqual(["dstar_app.lc", "init.lua"]);
@@ -207,7 +213,7 @@ describe.concurrent("--lfs --luac", () => {
   );
 
   test("first gets rid of an application that holds the heap that loading needs", () =>
-    Bench.wired(ESP8266, async (bench) => {
+    Bench.wired(withLfs(), async (bench) => {
       await bench.store({ "init.lua": `dofile("big.lua")` });
       writeFileSync(join(bench.folder, "big.lua"), "x = 1\n".repeat(2500));
       const reload = (session) => session.text("return node.LFS.reload('big.lua')");
@@ -216,14 +222,60 @@ describe.concurrent("--lfs --luac", () => {
       await bench.hears("loaded");
     }));
 
-  test.for([0, 64])("refuses a partition of %i bytes", (size) =>
-    Bench.wired(ESP8266, async (bench) => {
-      await bench.store({ "init.lua": `node.LFS.config.lfs_size = ${size}` });
-      await refuses(
-        bench,
-        () => bench.flash(APP, options),
-        new RegExp(`takes [\\d,]+ bytes, .* partition of ${size}\\.`),
+  test.for([
+    [ESP8266, /has no LFS partition. Add --partition/],
+    [withLfs(64), /takes [\d,]+ bytes, .* partition of 64. Add --partition/],
+    [released(20200610), /needs NodeMCU's release of 2020-09-10 or later/],
+  ])("refuses with the way forward: %#", ([kind, message]) =>
+    Bench.wired(kind, (bench) => refuses(bench, () => bench.flash(APP, options), message)),
+  );
+
+  const MINE = { "log/a b.txt": "é\0".repeat(300), empty: "", "init.lua": "x = 1" };
+  const filesIn = (folder) =>
+    Object.fromEntries(
+      readdirSync(folder)
+        .filter((name) => !/^(\+|lfs\+|dstar|init.lua$)/.test(name))
+        .map((name) => [
+          name.replace(/\+|%2F/, "/").replace(".bak", ""),
+          readFileSync(join(folder, name), "utf8"),
+        ]),
+    );
+
+  test.for([ESP8266, withLfs(0x10000)])("--partition makes one, and keeps every file: %#", (kind) =>
+    Bench.wired(kind, async (bench) => {
+      await bench.store(MINE);
+      const backups = folderWith();
+      await bench.flash(APP, { ...options, partition: true, backups });
+      await bench.hears("from flash");
+      expect(readFileSync(join(bench.folder, "+partitions"), "utf8")).toBe(
+        `return ${0x20000}, ${0xa0000}, ${0x64000}`,
       );
+      expect([filesIn(bench.folder), filesIn(join(backups, ...readdirSync(backups)))]).toEqual([MINE, MINE]);
+      bench.said = [];
+      await bench.flash("print(1)", { ...options, ...SMALL, partition: true, backups });
+      expect(bench.said.join()).not.toContain("partition");
+    }),
+  );
+
+  test("--partition says where the files are if it is cut short", () =>
+    Bench.wired(ESP8266, async (bench) => {
+      await bench.store(MINE);
+      const backups = folderWith();
+      bench.when(/'empty','w'/, () => bench.device.reset());
+      await expect(bench.flash(APP, { ...options, partition: true, backups })).rejects.toThrow(
+        `safe in ${backups}`,
+      );
+      expect(filesIn(join(backups, ...readdirSync(backups)))).toEqual(MINE);
+    }));
+
+  test.for([
+    ["big", 400_000, /bytes of storage free.*Nothing was changed/],
+    ["it's", 1, /"it's", which dstar cannot copy/],
+  ])("--partition refuses to lose the file %s", ([name, size, message]) =>
+    Bench.wired(ESP8266, async (bench) => {
+      writeFileSync(join(bench.folder, name), Buffer.alloc(size));
+      await bench.powerCycle();
+      await refuses(bench, () => bench.flash(APP, { ...options, partition: true }), message);
     }),
   );
 
@@ -233,15 +285,15 @@ describe.concurrent("--lfs --luac", () => {
   });
 
   test("asks for a partition that the image fits", () =>
-    Bench.wired(ESP8266, async (bench) => {
+    Bench.wired(withLfs(), async (bench) => {
       const verbose = join(folder, "verbose");
       writeFileSync(verbose, `#!/bin/sh\n${script}\necho "Image size: 78000"\n`, { mode: 0o755 });
       await bench.store({ "init.lua": "node.LFS.config.lfs_size = 65536" });
-      await refuses(bench, () => bench.flash(APP, { lfs: true, luac: verbose }), "with 128 KB of LFS");
+      await refuses(bench, () => bench.flash(APP, { lfs: true, luac: verbose }), "to take 128 KB");
     }));
 
   test("erases none of the user's own modules, unless forced", () =>
-    Bench.wired(ESP8266, async (bench) => {
+    Bench.wired(withLfs(), async (bench) => {
       const small = { ...options, ...SMALL };
       await bench.store({ "lfs/mine": "return 4321" });
       await refuses(bench, () => bench.flash("print(1)", small), "holds mine, which a new image would erase");
@@ -254,13 +306,13 @@ describe.concurrent("--lfs --luac", () => {
     }));
 
   test("--lfs alone refuses an image that lacks a module", () =>
-    Bench.wired(ESP8266, async (bench) => {
+    Bench.wired(withLfs(), async (bench) => {
       await bench.store({ "lfs/dstar": "return {}" });
       await refuses(bench, () => bench.flash(APP, { lfs: true }), /LFS .* has no dstar_edf/);
     }));
 
   test("says so if the board does not take the image", () =>
-    Bench.wired(ESP8266, async (bench) => {
+    Bench.wired(withLfs(), async (bench) => {
       bench.toBoard = (text) => {
         if (text.includes("LFS.reload")) writeFileSync(join(bench.folder, "dstar_lfs.img"), "spoilt");
         return text;

@@ -2,8 +2,9 @@
 import { InputError, RunError } from "../../sim/errors";
 import { STAND_INS } from "../../sim/local-modules";
 import { formatNumber, printable } from "../../sim/workload/wording";
-import { mustRunFromRam } from "../hardware";
-import { isInLfs, sizeOf, type Progress } from "../serial/files";
+import { bluetoothAdvice, mustRunFromRam } from "../hardware";
+import { sizeOf, type Progress } from "../serial/files";
+import { GET_LUAC, isInLfs, lfsOptionsFor } from "../serial/lfs";
 import { isOlder, type Session } from "../serial/session";
 import { describeNeed, filesFor, type Need } from "./application";
 import { mayBeStandIn } from "./firmware-modules";
@@ -15,8 +16,6 @@ export const OLDEST_FIRMWARE = { js: "2v21", lua: "3.0" };
 /** The application's own data, and live jobs, need room too. Beyond this share of what is free, say so. */
 const TIGHT = 0.8;
 
-const UNFORCED = "or give --force to try anyway. Nothing was changed.";
-
 export async function checkFirmware(session: Session, plan: Plan): Promise<void> {
   const { language, sampleBytecode, force } = plan;
   const { port, version, target } = session;
@@ -24,7 +23,7 @@ export async function checkFirmware(session: Session, plan: Plan): Promise<void>
   if (!force && isOlder(version, OLDEST_FIRMWARE[language])) {
     throw new RunError(
       `${board} runs ${session.dialect.interpreter} ${version}, and dstar needs ${OLDEST_FIRMWARE[language]} or later. ` +
-        `Update it (see ${target.profile.firmware}), ${UNFORCED}`,
+        `Update it (see ${target.profile.firmware}), or give --force to try anyway. Nothing was changed.`,
     );
   }
   for (const name of language === "lua" ? ["file", "tmr"] : []) {
@@ -39,7 +38,7 @@ export async function checkFirmware(session: Session, plan: Plan): Promise<void>
   }
   if ((await session.text("local f=(loadstring or load)(_db)_db=nil return f and f()==7")) !== "true") {
     throw new RunError(
-      `${board} cannot load what this luac.cross writes. Use the one built with its firmware.`,
+      `${board} cannot load what this luac.cross writes. Use the one built with its firmware. ${GET_LUAC}`,
     );
   }
 }
@@ -101,6 +100,19 @@ export async function checkModules(session: Session, plan: Plan, progress: Progr
   return { ...plan, own, inLfs: [...inLfs] };
 }
 
+/** What to do about too little. */
+export async function moreMemory(
+  session: Session,
+  { language, scheduler, mentioned }: Plan,
+): Promise<string> {
+  if (language === "lua" && scheduler.length > 0)
+    return `Run the scheduler from flash, with ${await lfsOptionsFor(session)}. ${GET_LUAC}`;
+  const cure = mentioned.includes("dstar_triage")
+    ? "Use the default policy, or make the application smaller"
+    : "Make the application smaller";
+  return `${cure}.${bluetoothAdvice(session.boardId)}`;
+}
+
 /** `isFresh` says that no application runs on the board, so that what is free now is all there will be. */
 export async function checkMemory(
   session: Session,
@@ -108,7 +120,7 @@ export async function checkMemory(
   isFresh: boolean,
   progress: Progress,
 ): Promise<void> {
-  const { language, scheduler, force } = plan;
+  const { language, force } = plan;
   const [now, blockSize] = (await session.text(session.dialect.memory)).split("|").map(Number);
   const free = isFresh ? now : Math.max(now, session.target.profile.memory * 1024);
   const ram = { blockSize, holdsCode: mustRunFromRam(session.boardId) };
@@ -116,12 +128,7 @@ export async function checkMemory(
   if (most <= TIGHT * free) return;
   const unit = language === "js" ? "blocks of RAM" : "bytes of heap";
   const figures = (needs: string): string => `${formatNumber(free)} ${unit} free, and this needs ${needs}`;
-  const cure =
-    language === "lua" && scheduler.length > 0
-      ? "Prefer --lfs --luac luac.cross"
-      : plan.mentioned.includes("dstar_triage")
-        ? "Use the default policy, or make the application smaller"
-        : "Make the application smaller";
+  const cure = await moreMemory(session, plan);
   if (least <= free || force) {
     return progress.say(`RAM may run out: the board has ${figures(`up to ${formatNumber(most)}`)}. ${cure}`);
   }
@@ -129,5 +136,7 @@ export async function checkMemory(
   if (plan.ignoresSchedulerSize && memoryFor({ ...plan, moduleSizes: new Map() }, ram).least <= free) {
     return progress.say(`A real board would be refused: it ${problem}`);
   }
-  throw new RunError(`the board on ${session.port.path} ${problem}, ${UNFORCED}`);
+  throw new RunError(
+    `the board on ${session.port.path} ${problem}\nGive --force to try anyway. Nothing was changed.`,
+  );
 }

@@ -18,6 +18,7 @@ import {
   standIn,
   until,
   RETRY,
+  withLfs,
 } from "../fixtures/bench";
 import { runHil } from "../hil";
 import { readScheduler } from "../modules";
@@ -244,7 +245,7 @@ describe.skipIf(!hasSocat).concurrent("flash", () => {
     }));
 
   test("takes the scheduler from LFS, if it is there", () =>
-    Bench.use(ESP8266, async (bench) => {
+    Bench.use(withLfs(), async (bench) => {
       await expect(bench.flash(application("lua", "x"), { lfs: true })).rejects.toThrow(
         /LFS .* has no dstar/,
       );

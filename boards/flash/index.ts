@@ -5,7 +5,6 @@
 import { RunError } from "../../sim/errors";
 import { isWatch, mustRunFromRam } from "../hardware";
 import {
-  checkLfs,
   checkRoom,
   holds,
   remove,
@@ -15,25 +14,19 @@ import {
   type BoardFile,
   type Progress,
 } from "../serial/files";
-import { readable } from "../serial/noise";
+import { checkLfs } from "../serial/lfs";
 import { CommandFailed, Session, type Target } from "../serial/session";
-import {
-  BOOT_FILE,
-  BOOT_PAUSE,
-  bootCode,
-  LAUNCHER_ENTRY,
-  RIVAL_BOOT_FILES,
-  SIGNATURE,
-  WATCH_APP,
-} from "./boot";
-import { checkFirmware, checkMemory, checkModules } from "./fit";
+import { BOOT_FILE, bootCode, LAUNCHER_ENTRY, RIVAL_BOOT_FILES, SIGNATURE, WATCH_APP } from "./boot";
+import { checkFirmware, checkMemory, checkModules, moreMemory } from "./fit";
 import { fitForRam } from "./from-ram";
-import { loadImage, needsLoading } from "./lfs";
+import { checkPartition, loadImage, needsLoading } from "./lfs";
+import { makePartition } from "./partition";
 import { filesOf, type Plan } from "./plan";
+import { OUT_OF_MEMORY, watchStart, type Start } from "./start";
 
 export { planFlash, type FlashOptions } from "./plan";
 
-export interface FlashResult {
+export interface FlashResult extends Start {
   interpreter: string;
   /** False on a watch, where the application is an app in the launcher. */
   startsAtBoot: boolean;
@@ -41,23 +34,12 @@ export interface FlashResult {
   files: { name: string; bytes: number; written: boolean }[];
   /** Boot code that was not ours, and where it is kept now. */
   backups: { name: string; keptAs: string }[];
-  /** What the board printed as it restarted. */
-  output: string;
-  /** Whether that shows an uncaught error. */
-  crashed: boolean;
 }
 
 const DRAFT = "dstar_draft";
 
 /** For each file's header, and its last page. */
 const STORAGE_PER_FILE = 256;
-
-/** How long to listen once the application is due to start. */
-const LISTEN = 1000;
-
-/** Up to the end of what either interpreter prints as it starts. */
-const THROUGH_BANNER =
-  /^[^]*?(powered by Lua.*|\|_\| espruino\.com(\n.*\(c\).*)?(\s+Espruino is Open[^]*?Donate)?)/;
 
 /** Finds what only the board's own compiler refuses, such as a fraction on an integer build. */
 async function checkLoads(session: Session, name: string): Promise<void> {
@@ -105,7 +87,7 @@ async function install(
   session: Session,
   planned: Plan,
   progress: Progress,
-): Promise<Omit<FlashResult, "output" | "crashed">> {
+): Promise<Omit<FlashResult, keyof Start>> {
   await checkFirmware(session, planned);
   const checked = await checkModules(session, planned, progress);
   const plan = mustRunFromRam(session.boardId)
@@ -124,9 +106,11 @@ async function install(
   await checkMemory(session, plan, !oldApplicationRuns, progress);
   const image = plan.image && (await needsLoading(session, plan.image, plan.force, progress)) && plan.image;
   if (!image) await checkLfs(session, plan.inLfs);
+  const partition = image ? await checkPartition(session, image, plan.backups !== undefined) : undefined;
 
   const changed: BoardFile[] = [];
   let needed = 2 * (boot.bytes.length + STORAGE_PER_FILE) + (image ? image.bytes.length : 0);
+  needed += partition?.taken ?? 0;
   for (const file of files) {
     if (await holds(session, file, progress)) continue;
     changed.push(file);
@@ -144,6 +128,7 @@ async function install(
   await remove(session, boot.name, ...plan.obsolete);
   // With it go its watchdog, its timers and its hold on the heap.
   if (foreign.length > 0) await session.startAfresh();
+  if (partition) await makePartition(session, partition, plan.backups!, progress);
   if (image) await loadImage(session, image, progress);
   for (const file of files) {
     if (changed.includes(file)) await upload(session, file, progress);
@@ -174,15 +159,11 @@ export function flash(target: Target, plan: Plan, progress: Progress): Promise<F
   return Session.use(target, async (session) => {
     progress.say(`Found ${session.description} at ${target.path}`);
     const installed = await install(session, plan, progress);
+    const cure = await moreMemory(session, plan);
     progress.say("Restarting");
     await session.restart(installed.startsAtBoot ? undefined : `load("${WATCH_APP}")`);
-    // The upload is done, so a port that goes away with the restart, as some USB ones do, is no failure.
-    await session.port.pause(BOOT_PAUSE + LISTEN);
-    const output = readable(session.port.heard)
-      .replace(/^[^]*<<[^<]*>>/, "")
-      .replace(THROUGH_BANNER, "")
-      .replace(/^(> ?)+/gm, "")
-      .trim();
-    return { ...installed, output, crashed: /^(Uncaught |PANIC)/m.test(output) };
+    const start = await watchStart(session.port, plan.language);
+    if (OUT_OF_MEMORY.test(start.output)) progress.say(`The board ran out of memory. ${cure}`);
+    return { ...installed, ...start };
   });
 }

@@ -2,8 +2,10 @@
 import { createHash } from "node:crypto";
 import { RunError } from "../../sim/errors";
 import { formatNumber } from "../../sim/workload/wording";
-import { checkLfs, isInLfs, remove, upload, type BoardFile, type Progress } from "../serial/files";
+import { remove, upload, type BoardFile, type Progress } from "../serial/files";
+import { canPartition, checkLfs, isInLfs, lfsSizeOf } from "../serial/lfs";
 import { BoardRestarted, CommandFailed, type Session } from "../serial/session";
+import { planPartition, type Partitioning } from "./partition";
 import { runLuac, type Compiled } from "./precompile";
 
 export interface LfsImage extends Compiled {
@@ -16,6 +18,10 @@ export interface LfsImage extends Compiled {
 
 const STAMP = "dstar_stamp";
 export const IMAGE_FILE = "dstar_lfs.img";
+
+const KB = 1024;
+/** Room for every module. */
+const USUAL_PARTITION = 128 * KB;
 
 /** Writing the flash, and one or two restarts, of which Lua 5.1 leaves one to the watchdog. */
 const RELOAD_TIME = 60_000;
@@ -44,7 +50,6 @@ export async function needsLoading(
 ): Promise<boolean> {
   if (await isLoaded(session, image)) return false;
   const board = `the board on ${session.port.path}`;
-  const partition = Number(await session.text("return node.LFS and node.LFS.config.lfs_size or 0"));
   // Loading replaces the whole store.
   const others = await session.text(
     "d=''for _,n in ipairs(node.LFS and node.LFS.list()or{})do if not n:find('^dstar')then d=d..' '..n end end return d",
@@ -63,11 +68,26 @@ export async function needsLoading(
     );
     return false;
   }
-  if (image.size <= partition) return true;
-  const kilobytes = 64 * Math.ceil(image.size / (64 * 1024));
+  return true;
+}
+
+/** The partition to make for an image, if `mayMake` and it needs one. Throws if it cannot fit, and changes nothing. */
+export async function checkPartition(
+  session: Session,
+  image: LfsImage,
+  mayMake: boolean,
+): Promise<Partitioning | undefined> {
+  const present = await lfsSizeOf(session);
+  const wanted = Math.max(USUAL_PARTITION, 64 * KB * Math.ceil(image.size / (64 * KB)));
+  if (mayMake && present < wanted) return planPartition(session, wanted);
+  if (image.size <= present) return undefined;
+  const has = present > 0 ? `a partition of ${formatNumber(present)}` : "no LFS partition";
+  const cure = canPartition(session)
+    ? `Add --partition to take ${wanted / KB} KB from its file system: your files are copied off and put back`
+    : `Build its firmware with ${wanted / KB} KB for lfs in partitions.csv`;
   throw new RunError(
-    `the LFS image takes ${formatNumber(image.size)} bytes, and ${board} has a partition of ${formatNumber(partition)}. ` +
-      `Install firmware with ${kilobytes} KB of LFS, or leave out --lfs. Nothing was changed.`,
+    `the LFS image takes ${formatNumber(image.size)} bytes, and the board on ${session.port.path} has ${has}. ` +
+      `${cure}. Nothing was changed.`,
   );
 }
 
@@ -90,7 +110,7 @@ export async function loadImage(session: Session, image: LfsImage, progress: Pro
   if (!(await isLoaded(session, image))) {
     throw new RunError(
       `the board on ${session.port.path} did not load the LFS image, and will boot nothing: ` +
-        (refusal ?? "is its partition too small, or luac.cross from another firmware?"),
+        (refusal ?? "is its partition too small (see --partition), or luac.cross from another firmware?"),
     );
   }
   await checkLfs(session, image.modules);

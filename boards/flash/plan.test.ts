@@ -113,7 +113,8 @@ test.each([
   [{ "a.js": `require("${"m".repeat(29)}")`, [`${"m".repeat(29)}.js`]: "" }, {}, undefined, "at most 28"],
   [{ "a.js": "1" }, { modules: ["steps"] }, undefined, "there is no module dstar_steps"],
   [{ "a.js": "1" }, { luac: "luac" }, undefined, "for NodeMCU"],
-  [{ "a.lua": "print(1)" }, { luac: "no-such-luac" }, undefined, "not a program"],
+  [{ "a.lua": "print(1)" }, { luac: "no-such-luac" }, undefined, "can be run. To get luac.cross, see"],
+  [{ "a.lua": "print(1)" }, { partition: true }, undefined, "needs --lfs and --luac"],
 ])("refuses %j %j before it touches a board", async (files, options, board, message) => {
   await expect(plan(files, options, board)).rejects.toMatchObject({
     name: "InputError",

@@ -30,6 +30,10 @@ export interface FlashOptions extends SchedulerChoice {
   luac?: string;
   /** The scheduler runs from the board's LFS. With `luac`, it is put there. */
   lfs?: boolean;
+  /** With `lfs` and `luac`: makes the LFS partition if need be. */
+  partition?: boolean;
+  /** Where a copy of the board's files then goes. Default: the current folder. */
+  backups?: string;
   /** Goes on despite old firmware, too little RAM, a file that may be a stand-in, or the user's modules in LFS. */
   force?: boolean;
   /** The board is virtual. */
@@ -58,6 +62,8 @@ export interface Plan {
   obsolete: string[];
   inLfs: string[];
   image?: LfsImage;
+  /** Only if the LFS partition may be made: where a copy of the board's files goes. */
+  backups?: string;
   /** A chunk from the user's luac.cross that returns 7. */
   sampleBytecode?: Buffer;
   /** All that luac.cross wrote. */
@@ -97,6 +103,8 @@ export async function planFlash(file: string, profile: BoardProfile, options: Fl
   const language = languageOf(profile);
   const { luac, lfs, force = false } = options;
   if (language === "js" && (luac || lfs)) throw new InputError("--luac and --lfs are for NodeMCU boards");
+  if (options.partition && !(lfs && luac && profile.platform === "nodemcu-esp8266"))
+    throw new InputError("--partition is for an ESP8266 with NodeMCU, and needs --lfs and --luac");
 
   const added = (options.add ?? []).map((path) => toBoardFile(basename(path), readBytes(path), language));
   const application = await readApplication(
@@ -146,6 +154,7 @@ export async function planFlash(file: string, profile: BoardProfile, options: Fl
     obsolete: [...new Set(possible)].filter((name) => !names.includes(name)),
     inLfs: lfs ? [...chosen.keys()] : [],
     image,
+    backups: options.partition ? (options.backups ?? ".") : undefined,
     sampleBytecode,
     compiled,
     force,

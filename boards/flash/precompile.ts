@@ -6,6 +6,7 @@ import { basename, join, resolve } from "node:path";
 import { InputError } from "../../sim/errors";
 import { findOnPath } from "../../sim/interpreters";
 import type { BoardFile } from "../serial/files";
+import { GET_LUAC } from "../serial/lfs";
 
 export interface Compiled extends BoardFile {
   /** What it was compiled from. */
@@ -25,7 +26,8 @@ export function runLuac(luac: string, options: string[], from: BoardFile[]): { b
       cwd: folder,
       encoding: "utf8",
     });
-    if (error) throw new InputError(`--luac names ${luac}, which is not a program that can be run`);
+    if (error)
+      throw new InputError(`--luac names ${luac}, which is not a program that can be run. ${GET_LUAC}`);
     if (status !== 0) throw new InputError(`${luac} cannot compile ${names.join(", ")}: ${stderr.trim()}`);
     if (!existsSync(out)) throw new InputError(`${luac} wrote no bytecode. Is it luac.cross?`);
     return { bytes: readFileSync(out), said: stdout };

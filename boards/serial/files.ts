@@ -4,7 +4,7 @@ import { CommandFailed, type Session } from "./session";
 
 export interface BoardFile {
   name: string;
-  /** Never empty: Storage has no empty files. */
+  /** On Espruino never empty: Storage has no empty files. */
   bytes: Buffer;
 }
 
@@ -28,6 +28,20 @@ export async function remove(session: Session, ...names: string[]): Promise<void
   for (const name of names) await session.call(session.dialect.remove(name));
 }
 
+export async function download(
+  session: Session,
+  name: string,
+  size: number,
+  progress = QUIET,
+): Promise<Buffer> {
+  const parts = [];
+  for (let offset = 0; offset < size; offset += READ_SIZE) {
+    progress.advance(`Reading ${name}`, offset / size);
+    parts.push(await session.call(session.dialect.read(name, offset, Math.min(READ_SIZE, size - offset))));
+  }
+  return Buffer.concat(parts);
+}
+
 /** Whether the board has exactly this file, by reading it back. */
 export async function holds(
   session: Session,
@@ -35,12 +49,7 @@ export async function holds(
   progress = QUIET,
 ): Promise<boolean> {
   if ((await sizeOf(session, name)) !== bytes.length) return false;
-  for (let offset = 0; offset < bytes.length; offset += READ_SIZE) {
-    progress.advance(`Reading ${name}`, offset / bytes.length);
-    const part = bytes.subarray(offset, offset + READ_SIZE);
-    if (!part.equals(await session.call(session.dialect.read(name, offset, part.length)))) return false;
-  }
-  return true;
+  return bytes.equals(await download(session, name, bytes.length, progress));
 }
 
 export async function verify(session: Session, file: BoardFile, progress = QUIET): Promise<void> {
@@ -56,14 +65,15 @@ export async function upload(session: Session, file: BoardFile, progress = QUIET
   const { dialect, port } = session;
   const { name, bytes } = file;
   try {
-    for (let offset = 0; offset < bytes.length;) {
+    let offset = 0;
+    do {
       progress.advance(`Writing ${name}`, offset / bytes.length);
       const code = dialect.write(name, offset, bytes.length);
       const rest = bytes.subarray(offset);
       const part = rest.subarray(0, dialect.room(code, rest));
       await session.call(code, part);
       offset += part.length;
-    }
+    } while (offset < bytes.length);
   } catch (error) {
     if (!(error instanceof CommandFailed)) throw error;
     throw new RunError(
@@ -81,20 +91,4 @@ export async function checkRoom(session: Session, needed: number): Promise<void>
     `the board on ${session.port.path} has ${free} bytes of storage free, and ${needed} are needed. ` +
       `Remove some of its files. Nothing was changed.`,
   );
-}
-
-export async function isInLfs(session: Session, module: string): Promise<boolean> {
-  return (await session.text(`return type(node.LFS and node.LFS.get('${module}'))`)) === "function";
-}
-
-/** Fails unless a NodeMCU board's LFS holds each of these modules. */
-export async function checkLfs(session: Session, modules: string[]): Promise<void> {
-  for (const name of modules) {
-    if (!(await isInLfs(session, name))) {
-      throw new RunError(
-        `the LFS of the board on ${session.port.path} has no ${name}. ` +
-          `\`dstar flash --lfs --luac luac.cross --modules all\` puts every module there.`,
-      );
-    }
-  }
 }

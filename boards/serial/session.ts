@@ -31,7 +31,7 @@ const BY_HAND = 3;
 const CTRL_C = " \x03";
 const NOTHING = Buffer.alloc(0);
 /** How long NodeMCU may take to format its file system. */
-const FORMAT_TIME = 300_000;
+export const FORMAT_TIME = 300_000;
 /** The agent needs E.CRC32. */
 const OLDEST_ESPRUINO = "2v05";
 

@@ -1,0 +1,59 @@
+/** Listens to an application as it starts. */
+import type { Language } from "../modules";
+import { OutputFilter } from "../monitor/output";
+import { readable } from "../serial/noise";
+import type { Port } from "../serial/port";
+import { BOOT_PAUSE } from "./boot";
+
+export interface Start {
+  /** What the board printed as it restarted. */
+  output: string;
+  /** Whether that shows an uncaught error, or a lack of memory. */
+  crashed: boolean;
+  /** Blocks of RAM, or bytes of heap, once the application had started. Absent if the board did not say. */
+  free?: number;
+}
+
+/** How long to listen once the application is due to start, and after each question. */
+const LISTEN = 1000;
+/** A slow board may still be compiling. One in an endless loop never answers. */
+const MOST_QUESTIONS = 6;
+
+/** Up to the end of what either interpreter prints as it starts. */
+const THROUGH_BANNER =
+  /^[^]*?(powered by Lua.*|\|_\| espruino\.com(\n.*\(c\).*)?(\s+Espruino is Open[^]*?Donate)?)/;
+
+export const OUT_OF_MEMORY =
+  /^(OUT OF MEMORY|New interpreter error: .*\bMEMORY\b|Uncaught .*not enough memory)/m;
+const hasCrashed = (output: string) => /^(Uncaught |PANIC)/m.test(output) || OUT_OF_MEMORY.test(output);
+
+/** A console answers only once the application's own file has run to its end. */
+const QUESTION: Record<Language, string> = {
+  js: `\x10if(global.dstar_boot===true)print("<"+"<free "+process.memory().free+">>")\n`,
+  lua: `_dq=dstar_boot==true and collectgarbage()and print("<".."<free "..node.heap()..">>")\n`,
+};
+const ANSWER = /<<free (\d+)>>/;
+
+/** The board has just been told to restart. A port that goes away with that, as some USB ones do, is no failure. */
+export async function watchStart(port: Port, language: Language): Promise<Start> {
+  const lines: string[] = [];
+  const filter = new OutputFilter(language, ANSWER, (line) => lines.push(line));
+  const output = () =>
+    readable(Buffer.from(lines.join("\n")).toString("latin1"))
+      .replace(THROUGH_BANNER, "")
+      .replace(/^(> ?)+/gm, "")
+      .trim();
+
+  await port.pause(BOOT_PAUSE + LISTEN);
+  filter.heard(port.heard.replace(/^[^]*<<[^<]*>>/, ""));
+  port.onData = (text) => filter.heard(text);
+  let answer: RegExpExecArray | null = null;
+  for (let asked = 0; !answer && asked < MOST_QUESTIONS && !hasCrashed(output()); asked++) {
+    filter.typed(QUESTION[language]);
+    port.send(QUESTION[language]);
+    answer = await port.expect(ANSWER, LISTEN).catch(() => null);
+  }
+  port.onData = undefined;
+  filter.heard("\n");
+  return { output: output(), crashed: hasCrashed(output()), free: answer ? Number(answer[1]) : undefined };
+}
