@@ -1,5 +1,6 @@
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { runApplication } from "../sim/virtual/application";
 import { dstar, folderWith } from "./fixtures/bench";
 import { findProfile, PROFILES, toProfileFile, withCalibration } from "./profiles";
 
@@ -51,6 +52,34 @@ test.each([
   [`{"version":${"[".repeat(4000) + "]".repeat(4000)}}`, "nested deeper than the limit of 64"],
 ])("refuses %#: %s", (content, message) => {
   expect(() => read(content)).toThrow(message);
+});
+
+test.each([
+  ["espruino-esp32c3", "", 50],
+  ["espruino-esp32c3", "setTimeout(function () {}, 1020);", 20],
+  ["espruino-esp32", "", 0],
+])("an idle %s with %j notices an edge after %i ms", async (name, timer, delay) => {
+  const code = `setWatch(function (e) { print(1000 * (getTime() - e.time)); }, D4); ${timer}`;
+  const board = { ...findProfile(name), timerLatency: 0 };
+  const script = { pins: [{ pin: "D4", at: 1000, level: 1 }] };
+  const file = join(folderWith({ "app.js": code }), "app.js");
+  const { output } = await runApplication(file, { board, script, until: 2_000_000 });
+  expect(output.map(Number)).toEqual([expect.closeTo(delay, 0)]);
+});
+
+test("a job of an idle C3 is late for a deadline that its edge outwaits", async () => {
+  const code = `var s = require("dstar").create();
+    s.watch(s.task({ name: "stop", cost: 1, deadline: 40, run: function () {} }), D4);`;
+  const file = join(folderWith({ "app.js": code }), "app.js");
+  const script = { pins: [{ pin: "D4", at: 1000 }] };
+  const lost = async (name) =>
+    (await runApplication(file, { board: findProfile(name), script, until: 2_000_000 })).stats.stop.lost;
+  expect([await lost("espruino-esp32c3"), await lost("espruino-esp32")]).toEqual([1, 0]);
+});
+
+test.each(["espruino-esp32", "espruino-esp32c3"])("the blocks of %s are an estimate, not the cap", (name) => {
+  const { memory, basis } = findProfile(name);
+  expect([memory >= 2500 && memory <= 5000, basis.memory]).toEqual([true, "estimated"]);
 });
 
 test("an unknown name lists the known ones", () => {

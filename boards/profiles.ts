@@ -29,6 +29,7 @@ const RANGES = {
   memory: [1, 10_000_000],
   timerResolution: [0.001, 1000],
   timerLatency: [0, 10_000],
+  edgeLatency: [0, 10_000],
   overhead: [0, 10_000],
   releaseOverhead: [0, 10_000],
   dropOverhead: [0, 10_000],
@@ -37,7 +38,7 @@ const RANGES = {
 export type FigureName = keyof typeof RANGES;
 export const FIGURES = Object.keys(RANGES) as FigureName[];
 
-const OPTIONAL_FIGURES = ["releaseOverhead", "dropOverhead"] as const;
+const OPTIONAL_FIGURES = ["edgeLatency", "releaseOverhead", "dropOverhead"] as const;
 type OptionalFigure = (typeof OPTIONAL_FIGURES)[number];
 type ByFigure<T> = Record<Exclude<FigureName, OptionalFigure>, T> & Partial<Record<OptionalFigure, T>>;
 
@@ -51,7 +52,7 @@ export interface BoardProfile extends BoardModel, ByFigure<number> {
   calibration?: { date: string; interpreter: string; virtual: boolean };
 }
 
-const MARGINS = ["overhead", ...OPTIONAL_FIGURES, "maxStep"] as const;
+const MARGINS = ["overhead", "releaseOverhead", "dropOverhead", "maxStep"] as const;
 /** The figures that are also options of `create`. */
 export type Margins = Pick<BoardModel, (typeof MARGINS)[number]>;
 
@@ -96,10 +97,13 @@ function parseProfile(data: unknown, origin: string): BoardProfile {
     values[name] = number(`figures.${name}.value`, field(figure, "value"), RANGES[name]);
     basis[name] = oneOf(`figures.${name}.basis`, field(figure, "basis"), BASES);
   }
+  const platform = oneOf("platform", field(data, "platform"), PLATFORMS);
+  if (values.edgeLatency && platform !== "espruino")
+    refuse("figures.edgeLatency.value", "0 on NodeMCU", values.edgeLatency);
   return {
     name: text("name"),
     title: text("title"),
-    platform: oneOf("platform", field(data, "platform"), PLATFORMS),
+    platform,
     baudRate: number("baudRate", field(data, "baudRate"), [300, 4_000_000]),
     firmware: text("firmware"),
     ...values,

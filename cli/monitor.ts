@@ -3,9 +3,10 @@ import type { Command } from "commander";
 import { languageOf } from "../boards/modules";
 import type { MonitorEvent } from "../boards/monitor";
 import type { BoardProfile } from "../boards/profiles";
-import { InputError } from "../sim/errors";
+import { InputError, RunError } from "../sim/errors";
 import type { Microseconds } from "../sim/model";
 import { packageFile } from "../sim/paths";
+import { readScript } from "../sim/virtual/script";
 import { plural } from "../sim/workload/wording";
 import { duration } from "./input";
 import { jsonView, textView } from "./monitor-view";
@@ -17,6 +18,7 @@ interface Options extends TargetOptions {
   until?: Microseconds;
   json?: boolean;
   script?: string;
+  save?: string;
 }
 
 const DEFAULT_INTERVAL: Microseconds = 2_000_000;
@@ -34,13 +36,16 @@ function defaultApplication(profile: BoardProfile): string {
 }
 
 async function run(application: string | undefined, options: Options): Promise<void> {
-  const { virtual, until, script: out } = options;
+  const { virtual, until, save: out } = options;
   const profile = profileOf(options);
   if (application !== undefined && !virtual) {
     throw new InputError(
       "monitor takes an application only with --virtual. `dstar flash` puts one on a board",
     );
   }
+  if (options.script !== undefined && !virtual)
+    throw new InputError("--script plays events, which needs --virtual. To save the step times, give --save");
+  const scene = options.script === undefined ? undefined : readScript(options.script);
   const file = virtual ? (application ?? defaultApplication(profile)) : undefined;
   checkOutputs([out], [file, options.board]);
   const [{ flash, planFlash }, { monitor }, { StepScript }] = await Promise.all([
@@ -60,9 +65,10 @@ async function run(application: string | undefined, options: Options): Promise<v
   const stop = new AbortController();
   for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => stop.abort());
 
-  await withTarget(profile, options, async (target) => {
-    const output = plan && (await flash(target, plan, stderrProgress())).output;
-    for (const text of output ? output.split("\n") : []) show({ type: "output", text });
+  await withTarget(profile, { ...options, scene }, async (target) => {
+    const start = plan && (await flash(target, plan, stderrProgress()));
+    for (const text of start?.output ? start.output.split("\n") : []) show({ type: "output", text });
+    if (start?.crashed) throw new RunError("the application failed as it started");
     if (until) setTimeout(() => stop.abort(), toTimer(until)).unref();
     await monitor(target, {
       interval: toTimer(options.interval ?? DEFAULT_INTERVAL),
@@ -85,6 +91,7 @@ export function addMonitor(program: Command): void {
     .option("--interval <time>", "between refreshes of the table (default: 2s)", duration)
     .option("--until <time>", "stop after this long (default: at Ctrl-C)", duration)
     .option("--json", "print a line of JSON for each event")
-    .option("--script <file>", "save each task's longest step in this script for the simulator")
+    .option("--script <file>", "with --virtual: what happens around the application, as for sim")
+    .option("--save <file>", "save each task's longest step in this script for the simulator")
     .action(run);
 }

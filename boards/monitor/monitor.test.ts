@@ -164,7 +164,7 @@ test("skipped periods are lost work, and a cost that is just met stands", () => 
   });
 });
 
-test("--script keeps the rest of a script, and each task's longest step", () => {
+test("--save keeps the rest of a script, and each task's longest step", () => {
   const file = join(
     folderWith({ "s.json": `// mine\n{ "pins": [{ "pin": 3 }], "steps": { "a": 99, "b": 7 } }` }),
     "s.json",

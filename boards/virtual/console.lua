@@ -11,6 +11,8 @@ local chip, overhead, late = io.read("*l"), tonumber(io.read("*l")), tonumber(io
 local tick, heap, release = tonumber(io.read("*l")), tonumber(io.read("*l")), tonumber(io.read("*l"))
 local root, listing = io.read("*l"), io.read("*l")
 local running = true
+local script, analog = dofile("+script"), {}
+script.chip = chip
 
 local function send(text) io.stdout:write((text:gsub("\n", "\r\n"))) end
 
@@ -19,6 +21,7 @@ local board = simulator.new({
   chip = chip,
   callbackMicros = overhead,
   late = late,
+  seed = script.seed,
   spin = 1 / 50,
   onRestart = function(reason)
     running = false
@@ -34,15 +37,17 @@ function board.halt()
 end
 
 local files, addFileSystem = dofile(root .. "boards/virtual/files.lua")(listing)
+local playScript = dofile(root .. "boards/virtual/script.lua")
 local standIns = simulator.import("standins")
 _G.io, _G.os, package.loaded.io, package.loaded.os = nil, nil, nil, nil
 standIns.add(_G, {
   board = board,
-  plan = { chip = chip },
-  app = { files = files, analog = {} },
+  plan = script,
+  app = { files = files, analog = analog },
   unavailable = function(name) error("the virtual board has no " .. name, 3) end,
 })
 addFileSystem(board, heap, chip)
+playScript(script, board, files, analog, simulator.import("play_pins"))
 if release < 20200910 then rawset(node, "LFS", false) end
 rawset(node, "info", rawget(node, "info") or function() return {} end)
 

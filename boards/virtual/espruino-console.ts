@@ -1,6 +1,7 @@
 /** Stands in for an Espruino board where there is no interpreter: a console on the simulator's board. */
 import vm from "node:vm";
 import { VirtualEspruino } from "../../sim/virtual/espruino/board";
+import { readScript } from "../../sim/virtual/script";
 import { hardwareOf, isEspressif } from "../hardware";
 import type { BoardProfile } from "../profiles";
 import { CTRL_C, TICK, type Device, type Output } from "./device";
@@ -17,12 +18,20 @@ const LEAST_STORAGE = 40 * 1024;
 const ENDLESS = 5000;
 const guarded = new vm.Script("work()");
 
-export function startEspruinoConsole(profile: BoardProfile, folder: string, output: Output): Device {
+export function startEspruinoConsole(
+  profile: BoardProfile,
+  folder: string,
+  output: Output,
+  script = readScript(),
+): Device {
   const chip: Chip = {
     profile,
+    script,
     files: new FolderFiles(folder),
     flash: { capacity: hardwareOf(profile).storage ?? LEAST_STORAGE, trash: 0 },
   };
+  for (const [name, text] of Object.entries(script.files))
+    chip.files.set(name, Buffer.from(text).toString("latin1"));
   const guard = vm.createContext({});
   let board: VirtualEspruino;
   let line = "";
@@ -57,10 +66,12 @@ export function startEspruinoConsole(profile: BoardProfile, folder: string, outp
 
   /** Forgets everything but the chip, and runs the file of this name if there is one. */
   function boot(file?: string): void {
-    const { overhead, timerLatency } = profile;
+    const { overhead, timerLatency, edgeLatency } = profile;
     board = new VirtualEspruino({
       callbackCost: overhead,
       late: timerLatency,
+      edgeLatency,
+      seed: script.seed,
       spin: 0.02,
       print,
       onError: report,

@@ -1,9 +1,14 @@
 /** What an Espruino's firmware adds to the simulator's board: Storage that holds code, and a watchdog that lasts. */
+import type { Options, Scheduler, TaskDefinition } from "../../firmware/api";
 import type { VirtualEspruino } from "../../sim/virtual/espruino/board";
 import { addLibrary } from "../../sim/virtual/espruino/library";
 import { addPeripherals } from "../../sim/virtual/espruino/peripherals";
+import { playPin } from "../../sim/virtual/espruino/play-pins";
 import { bytesOf } from "../../sim/virtual/espruino/standins/kit";
 import { createStorage, type Flash } from "../../sim/virtual/espruino/storage";
+import type { Script } from "../../sim/virtual/script";
+import { Surroundings } from "../../sim/virtual/surroundings";
+import { Source } from "../../sim/workload/source";
 import { functionsIn } from "../flash/from-ram";
 import { hardwareOf, mustRunFromRam } from "../hardware";
 import type { BoardProfile } from "../profiles";
@@ -11,6 +16,7 @@ import type { BoardProfile } from "../profiles";
 /** What reset() and load() leave as it is. */
 export interface Chip {
   profile: BoardProfile;
+  script: Script;
   files: Map<string, string>;
   flash: Flash;
   /** One that the application must kick by hand. In milliseconds. */
@@ -82,20 +88,50 @@ function mapStorage(board: VirtualEspruino, chip: Chip, { crash }: Controls) {
   return { storage, onEvaluate };
 }
 
+/** Runs the script's setup, and makes each step that it names take that long. */
+function prepareFor({ setup, steps }: Script, board: VirtualEspruino): void {
+  if (setup) board.evaluate(setup.code, setup.file);
+  if (Object.keys(steps).length === 0) return;
+  const dstar = board.require<{ create(options?: Options): Scheduler }>("dstar");
+  const { create } = dstar;
+  dstar.create = (options) => {
+    const scheduler = create(options);
+    const declare = scheduler.task;
+    scheduler.task = <Arg>(definition: TaskDefinition<Arg>) => {
+      let calls = 0;
+      const run: typeof definition.run = (...args) => {
+        if (Object.hasOwn(steps, task.name)) board.spend(steps[task.name][calls++ % steps[task.name].length]);
+        return definition.run(...args);
+      };
+      const task = declare({ ...definition, run });
+      return task;
+    };
+    return scheduler;
+  };
+}
+
 export function addFirmware(board: VirtualEspruino, chip: Chip, controls: Controls): void {
   const { global, builtIn } = board;
   const { button } = hardwareOf(chip.profile);
-  addLibrary(board, 1);
-  addPeripherals(board, unavailable, {});
+  const { script } = chip;
+  addLibrary(board, script.seed);
+  addPeripherals(board, unavailable, {}, new Surroundings(board, script), script.inert);
+  for (const event of script.pins) playPin(board, event, new Source("--script"));
   addWatchdog(board, chip);
   const { storage, onEvaluate } = mapStorage(board, chip, controls);
   builtIn.set("Storage", storage);
 
   const define = board.define.bind(board);
   board.define = (name, source) => (onEvaluate(source), define(name, source));
+  let isPrepared = false;
   function require(name: string): unknown {
     if (!builtIn.has(name) && !board.modules.has(name)) {
       board.define(name, storage.read(name) ?? board.fail(`Module "${name}" not found`));
+    }
+    // The boot code loads the scheduler just before the application.
+    if (name === "dstar" && !isPrepared) {
+      isPrepared = true;
+      prepareFor(script, board);
     }
     return board.require(name);
   }

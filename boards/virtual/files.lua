@@ -50,7 +50,8 @@ local STOCK_LFS = { esp8266 = 0, esp32 = 0x10000 }
 local function readPartitions(chip)
   local saved = loadHostFile("+partitions") or function() return STOCK_LFS[chip], FIRMWARE_END, 0x84000 end
   local lfs, address, size = saved()
-  return { lfs_addr = lfs > 0 and FIRMWARE_END or 0, lfs_size = lfs, spiffs_addr = address, spiffs_size = size }
+  local start = lfs > 0 and FIRMWARE_END or 0
+  return { lfs_addr = start, lfs_size = lfs, spiffs_addr = address, spiffs_size = size }
 end
 
 local function addPartitioning(files, partitions, board)

@@ -3,6 +3,7 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { espruinoBin } from "../../sim/interpreters";
+import type { Script } from "../../sim/virtual/script";
 import type { Compiled } from "../flash/precompile";
 import type { BoardProfile } from "../profiles";
 import type { Target } from "../serial/session";
@@ -10,6 +11,7 @@ import type { Device, Output } from "./device";
 import { startEspruinoConsole } from "./espruino-console";
 import { startEspruinoLinux } from "./espruino-linux";
 import { listCompiled, startNodemcuConsole } from "./nodemcu-console";
+import { fromBoot } from "./script";
 import { createBinding } from "./wire";
 
 export interface VirtualOptions {
@@ -17,6 +19,8 @@ export interface VirtualOptions {
   steadyClock?: boolean;
   /** What luac.cross has written for a NodeMCU board. */
   compiled?: Compiled[];
+  /** What happens around the application. Espruino's real interpreter has no peripherals, so the stand-in plays it. */
+  scene?: Script;
 }
 
 /** Switches a board on. It keeps its files in `folder`. */
@@ -26,14 +30,15 @@ export function startDevice(
   output: Output,
   options: VirtualOptions = {},
 ): Device {
+  const script = options.scene && fromBoot(options.scene, profile);
   if (profile.platform !== "espruino") {
     listCompiled(folder, options.compiled ?? []);
-    return startNodemcuConsole(profile, folder, output);
+    return startNodemcuConsole(profile, folder, output, { script });
   }
-  const program = espruinoBin();
+  const program = !script && espruinoBin();
   return program
     ? startEspruinoLinux(program, profile, folder, options.steadyClock ?? false, output)
-    : startEspruinoConsole(profile, folder, output);
+    : startEspruinoConsole(profile, folder, output, script);
 }
 
 /** Hands `work` a new, empty board, and disposes of it afterwards. */

@@ -4,6 +4,8 @@ import { readdirSync, writeFileSync } from "node:fs";
 import { join, sep } from "node:path";
 import { findLua, nodemcuLuacs } from "../../sim/interpreters";
 import { packageFile } from "../../sim/paths";
+import { toLua } from "../../sim/virtual/nodemcu";
+import { readScript, type Script } from "../../sim/virtual/script";
 import type { Compiled } from "../flash/precompile";
 import type { BoardProfile } from "../profiles";
 import { TICK, type Device, type Output } from "./device";
@@ -35,14 +37,16 @@ interface ConsoleOptions {
   formatTime?: number;
   /** The day of an ESP8266's firmware. */
   release?: number;
+  script?: Script;
 }
 
 export function startNodemcuConsole(
   profile: BoardProfile,
   folder: string,
   output: Output,
-  { formatTime = 0, release = 20240225 }: ConsoleOptions = {},
+  { formatTime = 0, release = 20240225, script = readScript() }: ConsoleOptions = {},
 ): Device {
+  writeFileSync(join(folder, "+script"), `return ${toLua(script)}`);
   const esp32 = profile.platform === "nodemcu-esp32";
   const settings = [
     esp32 ? "esp32" : "esp8266",

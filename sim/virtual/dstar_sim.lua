@@ -9,7 +9,7 @@
 local HERE = debug.getinfo(1, "S").source:match("^@(.-)[^/\\]*$")
 local BUILT = HERE .. "../../dist/nodemcu/"
 local Board = dofile(HERE .. "dstar_board.lua")
-local newBoard, standIns = Board.new, Board.import("standins")
+local newBoard, standIns, playPin = Board.new, Board.import("standins"), Board.import("play_pins")
 local newProbe = dofile(HERE .. "dstar_probe.lua")
 
 -- One callback may run INSTRUCTIONS * CHECKS instructions, and print MOST_LINES.
@@ -86,34 +86,6 @@ local function newGlobals(plan, folder, files, unavailable)
     return loaded[name]
   end
   return env
-end
-
-local function schedule(board, analog, event, stopAt)
-  local pin, at = tonumber(event.pin), event.at or 0
-  if not (pin and pcall(board.pin, pin)) then
-    error("the script's pin " .. tostring(event.pin) .. " is not the number of a pin on this chip", 0)
-  end
-  local count = event.count or (event.every and math.huge or 1)
-  local width = event.width or math.min(50, (event.every or 100) / 2)
-  local function toggle() board.setPin(pin, 1 - board.pin(pin)) end
-  local function pulse(number)
-    local start = at + number * (event.every or 0)
-    if number == count or start >= stopAt then return end
-    board.interrupt(start, function()
-      toggle()
-      board.interrupt(start + width, function()
-        toggle()
-        pulse(number + 1)
-      end)
-    end)
-  end
-  if event.level then
-    board.interrupt(at, function() board.setPin(pin, event.level) end)
-  elseif event.analog then
-    board.interrupt(at, function() analog[pin] = event.analog end)
-  else
-    pulse(0)
-  end
 end
 
 -- Returns a function that runs `work`, and stops the application if one callback never ends.
@@ -231,7 +203,7 @@ local function boot(file, options)
   local function scheduleAll(pulses)
     for _, event in ipairs(plan.pins) do
       local isPulse = not (event.level or event.analog)
-      if isPulse == pulses then schedule(board, app.analog, event, plan.stopAt or math.huge) end
+      if isPulse == pulses then playPin(board, app.analog, event, plan.stopAt or math.huge) end
     end
   end
   scheduleAll(false)

@@ -15,7 +15,7 @@ import type { Traffic, Via } from "./traffic";
 /** In real milliseconds. The helper stops Lua's own loops; this is for one inside a C function. */
 const PATIENCE = 60_000;
 
-function toLua(value: unknown): string {
+export function toLua(value: unknown): string {
   if (typeof value === "string") {
     const escape = (byte: string) => `\\${String(byte.charCodeAt(0)).padStart(3, "0")}`;
     return `"${Buffer.from(value)

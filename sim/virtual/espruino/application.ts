@@ -10,12 +10,12 @@ import type { Collector } from "../collector";
 import type { Plan, Program, TaskStats } from "../plan";
 import { Fields } from "../fields";
 import { checkScene, type NetworkEvent, type Received, type Scene, type SensorEvent } from "../scene";
-import type { PinEvent } from "../script";
 import { Surroundings } from "../surroundings";
 import type { Sent } from "../traffic";
 import { show, VirtualEspruino } from "./board";
 import { addLibrary } from "./library";
 import { addPeripherals } from "./peripherals";
+import { isPulse, playPin } from "./play-pins";
 import { Probe } from "./probe";
 import { cureFor, describeMissing } from "./standins/inert";
 import { createStorage } from "./storage";
@@ -63,6 +63,7 @@ export class EspruinoApplication {
     const folders = simulatedFolders(file);
     const board = (this.board = new VirtualEspruino({
       late: plan.late,
+      edgeLatency: plan.edgeLatency,
       seed: plan.seed,
       spin: 0.1,
       modules: [packageFile("dist", "espruino"), ...folders],
@@ -81,8 +82,7 @@ export class EspruinoApplication {
     this.probe = new Probe(board, plan, collector, file);
 
     // Levels and readings at time 0 are there before the application starts, and pulses come after.
-    const isPulse = ({ level, analog }: PinEvent) => level === undefined && analog === undefined;
-    for (const event of plan.pins) if (!isPulse(event)) this.schedule(event);
+    for (const event of plan.pins) if (!isPulse(event)) playPin(board, event, this.source, until);
     if (until < Infinity) board.interrupt(until, () => this.probe.close());
     const boot = () => {
       if (plan.setup) board.evaluate(plan.setup.code, plan.setup.file);
@@ -91,7 +91,7 @@ export class EspruinoApplication {
     };
     // Booting is free, so that the application starts at time 0.
     this.guard(() => board.call(boot, [], 0));
-    for (const event of plan.pins) if (isPulse(event)) this.schedule(event);
+    for (const event of plan.pins) if (isPulse(event)) playPin(board, event, this.source, until);
   }
 
   /** The first scheduler that the application made. */
@@ -157,34 +157,6 @@ export class EspruinoApplication {
     throw this.fail(
       "its jobs stopped running: clearTimeout() or clearInterval() with no id clears the scheduler's timer too",
     );
-  }
-
-  private schedule({
-    pin: name,
-    at = 0,
-    level,
-    analog,
-    every,
-    count = every ? Infinity : 1,
-    width = 0,
-  }: PinEvent) {
-    const { board } = this;
-    const pin = board.pins.lookUp(name);
-    if (!pin)
-      throw this.source.error(
-        `the script's pin ${quote(String(name))} is not one of Espruino's, such as "D4" or "BTN1"`,
-      );
-    const pulse = (number: number) => {
-      const start = at + number * (every ?? 0);
-      if (number === count || start >= this.until) return;
-      board.interrupt(start, () => {
-        board.toggle(pin);
-        board.interrupt(start + width, () => (board.toggle(pin), pulse(number + 1)));
-      });
-    };
-    if (level !== undefined) board.interrupt(at, () => board.setPin(pin, level));
-    else if (analog !== undefined) board.interrupt(at, () => (pin.reading = analog));
-    else pulse(0);
   }
 
   private print(line: string): void {

@@ -21,6 +21,8 @@ export interface EspruinoOptions {
   late?: number;
   /** The most that a timer fires before it should. */
   early?: number;
+  /** An edge does not end a sleep, which lasts this long unless a timer is due. It comes at the worst moment. */
+  edgeLatency?: number;
   seed?: number;
   /** The first reading of getTime, in seconds. */
   date?: number;
@@ -342,8 +344,11 @@ export class VirtualEspruino {
     const last = toMicroseconds(end);
     if (timeline.now > last) return false;
     if (this.draining) return this.drain(last);
-    if (this.ready.length + this.events.length + pins.queued === 0) {
-      const next = Math.max(Math.min(timers.next, pins.next, timeline.next), timeline.now);
+    if (this.ready.length + this.events.length === 0 && this.edgeNoticedAt > timeline.now) {
+      const next = Math.max(
+        Math.min(timers.next, pins.next, this.edgeNoticedAt, timeline.next),
+        timeline.now,
+      );
       this.asleep ||= next - timeline.now > SHORTEST_DELAY;
       if (Math.min(next, last) === Infinity) return false;
       timeline.advance(Math.min(next, last));
@@ -356,11 +361,17 @@ export class VirtualEspruino {
       this.ready.shift()!();
       timeline.advance(timeline.now);
     }
-    pins.deliverQueued();
+    if (Math.min(timers.next, pins.next, this.edgeNoticedAt) <= timeline.now) pins.deliverQueued();
     this.passTime = timeline.now;
     pins.settle(this.passTime);
     timers.fireDue(this.readPassTime);
     return this.drain(last);
+  }
+
+  /** The sleep began just before the edge. */
+  private get edgeNoticedAt(): Microseconds {
+    const { edgeLatency } = this.options;
+    return this.pins.queuedAt + (this.asleep && edgeLatency ? toMicroseconds(edgeLatency) - 1 : 0);
   }
 
   /** As jsiExecuteEvents: events that queue events shut out everything else until they stop. */

@@ -100,8 +100,9 @@ export class Pins {
     this.byName.set("BTN", this.find("BTN1")).set("LED", this.find("LED1"));
   }
 
-  get queued(): number {
-    return this.queue.length;
+  /** When the oldest edge in the queue came. */
+  get queuedAt(): Microseconds {
+    return this.queue[0]?.time ?? Infinity;
   }
 
   /** When the next debounce time ends. */
