@@ -11,6 +11,11 @@ const CREATE = `
 export function create(this: void, options?: Options): Scheduler;
 `;
 
+/** Applications must give an argument where its type says so. The kernel, whose types are generic, could not. */
+const OPTIONAL_ARG = "= OptionalArg<Arg, After, Before>;";
+const CHECKED_ARG =
+  "= undefined extends Arg ? OptionalArg<Arg, After, Before> : [...before: Before, arg: NoInfer<Arg>, ...after: After];";
+
 /** The Lua module is a bare function: `import steps = require("dstar_steps")`. */
 const STEPS = `import type { TaskDefinition } from "./dstar.js";
 
@@ -24,7 +29,8 @@ const COMMONJS = '{ "type": "commonjs" }\n';
 
 /** What lies beside each board's code, by its name in dist/. */
 export function boardDeclarations(): Map<string, string> {
-  const api = readFileSync(packageFile("firmware/api.ts"), "utf8") + CREATE;
+  const api =
+    readFileSync(packageFile("firmware/api.ts"), "utf8").replace(OPTIONAL_ARG, CHECKED_ARG) + CREATE;
   return new Map([
     ["espruino/dstar.d.ts", api],
     ["espruino/package.json", COMMONJS],

@@ -202,6 +202,25 @@ describe("installed globally", () => {
     expect(await run(project, "npm", "test")).toMatch(passed);
     expect(await run(project, "npm", "run", "sim")).toContain("report");
   });
+
+  it.each([
+    [
+      "espruino-rp2040",
+      `import * as Storage from "Storage"; Storage.write("a", "b"); print(Storage.read("a"));`,
+    ],
+    ["nodemcu-esp32", `tmr.create().alarm(1, tmr.ALARM_SINGLE, () => print(sjson.decode('"b"')));`],
+  ])("starts a TypeScript project for %s that an editor understands", async (board, more) => {
+    await run(scratch, join(prefix, "bin/dstar"), "init", board, "--board", board, "--typescript");
+    const project = join(scratch, board);
+    await run(project, "npm", "pkg", "set", "type=commonjs");
+    await run(project, "npm", "install");
+    expect(await run(project, "npm", "test")).toMatch(/pass 2/);
+    fs.appendFileSync(join(project, "app.ts"), more);
+    await run(project, "node_modules/.bin/tsc");
+    expect(await run(project, "npx", "dstar", "flash", "app.ts", "--board", board, "--virtual")).toContain(
+      "\n  b\n",
+    );
+  });
 });
 
 describe("the prepare script", () => {

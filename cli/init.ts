@@ -9,7 +9,7 @@ import { printable, printNote, writeStdout } from "./output";
 
 const PACKAGE = "dstar-scheduler";
 
-/** Each has a folder of the same name in cli/starter, which is written for `board`. */
+/** Each has a folder of the same name in cli/starter, written for `board`, and one with what TypeScript changes. */
 const STARTERS = {
   espruino: { application: "app.js", test: "node --test", board: "espruino-esp32" },
   nodemcu: { application: "app.lua", test: "busted app_spec.lua", board: "nodemcu-esp8266" },
@@ -17,7 +17,7 @@ const STARTERS = {
 type Platform = keyof typeof STARTERS;
 
 /** A project that already has one of these keeps its own. The starter needs all its other files. */
-const OPTIONAL = ["package.json", "README.md", ".gitignore"];
+const OPTIONAL = ["package.json", "tsconfig.json", "README.md", ".gitignore"];
 
 type Manifest = Partial<Record<"dependencies" | "devDependencies", Record<string, unknown>>>;
 
@@ -48,16 +48,40 @@ const platformOf = (profile: BoardProfile): Platform =>
 /** One of a starter's files, with this board's name and button. */
 function adapt(text: string, profile: BoardProfile): string {
   const { button } = hardwareOf(profile);
-  const named = text.replaceAll(`--board ${STARTERS[platformOf(profile)].board}`, `--board ${profile.name}`);
-  if (typeof button === "number") return named.replace(/"pin": \d+/, `"pin": ${button}`);
+  const named = text.replaceAll(STARTERS[platformOf(profile)].board, profile.name);
+  if (typeof button === "number") return named.replace(/(pin"?: )\d+/, `$1${button}`);
   if (button === "BTN1") return named;
   const wiring = `pinMode(${button}, "input_pullup"); // The board has no button: wire one from this pin to ground.`;
   return named.replace(/^(scheduler\.watch.*)"rising"/m, `${wiring}\n$1"falling"`).replaceAll("BTN1", button);
 }
 
-function starterFiles(folder: string, profile: BoardProfile, source: string): Map<string, string> {
+function readStarter(name: string): [string, string][] {
+  const folder = packageFile("cli", "starter", name);
+  return fs.readdirSync(folder).map((file) => [file, fs.readFileSync(join(folder, file), "utf8")]);
+}
+
+function inTypeScript(platform: Platform): [string, string][] {
+  const { application } = STARTERS[platform];
+  const shared = readStarter(platform)
+    .filter(([file]) => file !== application && !file.endsWith(".lua"))
+    .map(([file, text]): [string, string] => [
+      file,
+      text.replaceAll(application, "app.ts").replace(" and busted", ""),
+    ]);
+  return [...shared, ...readStarter(`${platform}-ts`)];
+}
+
+const commandsOf = (platform: Platform, typescript = false) =>
+  typescript ? { application: "app.ts", test: "node --test" } : STARTERS[platform];
+
+function starterFiles(
+  folder: string,
+  profile: BoardProfile,
+  source: string,
+  typescript = false,
+): Map<string, string> {
   const platform = platformOf(profile);
-  const { application, test } = STARTERS[platform];
+  const { application, test } = commandsOf(platform, typescript);
   const name =
     basename(resolve(folder))
       .toLowerCase()
@@ -69,10 +93,9 @@ function starterFiles(folder: string, profile: BoardProfile, source: string): Ma
     scripts: { test, sim: `dstar sim ${application} --board ${profile.name} --script burst.json` },
     devDependencies: { [PACKAGE]: source },
   };
-  const starter = packageFile("cli", "starter", platform);
-  const copied = fs
-    .readdirSync(starter)
-    .map((file) => [file, adapt(fs.readFileSync(join(starter, file), "utf8"), profile)] as const);
+  const copied = (typescript ? inTypeScript : readStarter)(platform).map(
+    ([file, text]) => [file, adapt(text, profile)] as const,
+  );
   // npm would not pack a .gitignore.
   return new Map([
     ...copied,
@@ -109,7 +132,7 @@ function writeNew(folder: string, files: Map<string, string>): string[] {
 const forShell = (word: string) =>
   /^[\w@%+=:,./][\w@%+=:,./-]*$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
 
-function init(folder: string, options: { board?: string; platform?: Platform }): void {
+function init(folder: string, options: { board?: string; platform?: Platform; typescript?: boolean }): void {
   if (folder === "") throw new InputError("the name of the folder is empty");
   const profile = findProfile(options.board ?? STARTERS[options.platform ?? "espruino"].board);
   const platform = platformOf(profile);
@@ -117,14 +140,15 @@ function init(folder: string, options: { board?: string; platform?: Platform }):
     throw new InputError(`${profile.name} is no board for --platform ${options.platform}`);
   }
   const source = sourceOfPackage();
-  const files = starterFiles(folder, profile, source);
+  const files = starterFiles(folder, profile, source, options.typescript);
   const written = writeNew(folder, files);
   for (const name of files.keys()) if (!written.includes(name)) printNote(`kept your own ${name}`);
 
+  const { test } = commandsOf(platform, options.typescript);
   const next = resolve(folder) === process.cwd() ? [] : [`cd ${forShell(folder)}`];
   if (written.includes("package.json")) next.push("npm install", "npm test");
-  else if (declaredIn(folder)) next.push(STARTERS[platform].test);
-  else next.push(`npm install --save-dev ${forShell(source)}`, STARTERS[platform].test);
+  else if (declaredIn(folder)) next.push(test);
+  else next.push(`npm install --save-dev ${forShell(source)}`, test);
   const lines = [`Wrote ${written.join(", ")}. Next:`, "", ...next.map((command) => `  ${command}`)];
   writeStdout(`${lines.map(printable).join("\n")}\n`);
 }
@@ -142,5 +166,6 @@ export function addInit(program: Command): void {
     .addOption(
       new Option("--platform <name>", "in place of --board: its interpreter").choices(Object.keys(STARTERS)),
     )
+    .option("--typescript", "write it in TypeScript, with the board's declarations for an editor")
     .action(init);
 }

@@ -12,20 +12,25 @@ import { addInit } from "./init";
 vi.setConfig({ maxConcurrency: 20 });
 vi.mock("./output", async (original) => ({ ...(await original()), writeStdout() {} }));
 
-function starterFor(profile) {
+function starterFor(profile, ...options) {
   const folder = folderWith();
   const program = new Command();
   addInit(program);
-  program.parse(["init", folder, "--board", profile.name], { from: "user" });
-  return { app: join(folder, `app.${languageOf(profile)}`), script: join(folder, "burst.json") };
+  program.parse(["init", folder, "--board", profile.name, ...options], { from: "user" });
+  return {
+    app: join(folder, `app.${options.length > 0 ? "ts" : languageOf(profile)}`),
+    script: join(folder, "burst.json"),
+  };
 }
 
-test.for(PROFILES)("the burst presses $name's button, and costs no blinks", async (board) => {
-  const { app, script } = starterFor(board);
-  const { stats } = await runApplication(app, { until: 5_000_000, script, board });
-  expect(stats.report.completed).toBeGreaterThan(0);
-  expect(stats.blink.lost).toBe(0);
-});
+for (const options of [[], ["--typescript"]]) {
+  test.for(PROFILES)(`the burst presses $name's button, and costs no blinks ${options}`, async (board) => {
+    const { app, script } = starterFor(board, ...options);
+    const { stats } = await runApplication(app, { until: 5_000_000, script, board });
+    expect(stats.report.completed).toBeGreaterThan(0);
+    expect(stats.blink.lost).toBe(0);
+  });
+}
 
 for (const profile of PROFILES) {
   const { name, platform } = profile;
@@ -38,8 +43,8 @@ for (const profile of PROFILES) {
           `${readFileSync(starterFor(profile).app, "utf8")}\nscheduler.release(report)\nprint(6 * 7007)`,
           { virtual: true },
         );
-        // A real ESP8266 needs LFS.
-        if (kind !== ESP8266) expect(bench.said.join()).not.toContain("RAM may run out");
+        // A real ESP8266 needs LFS, and an ESP32 with Espruino is nearly full.
+        if (!/esp8266|espruino-esp32/.test(name)) expect(bench.said.join()).not.toContain("RAM may run out");
         await bench.hears("42042");
         expect(bench.printed.split("powered by Lua").at(-1)).not.toMatch(/Uncaught|PANIC|dstar: error/);
       }),

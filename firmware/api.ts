@@ -154,21 +154,31 @@ export interface Stats extends Record<DropReason, number> {
   cost?: Milliseconds;
 }
 
+/** A task's argument, among other parameters. */
+type WithArg<Arg, After extends unknown[], Before extends unknown[] = []> = OptionalArg<Arg, After, Before>;
+type OptionalArg<Arg, After extends unknown[], Before extends unknown[]> = [
+  ...before: Partial<Before>,
+  arg?: Arg,
+  ...after: After,
+];
+
 export interface Scheduler {
   task<Arg = unknown>(this: void, definition: TaskDefinition<Arg>): Task<Arg>;
   /** Returns nothing if the job was dropped at once, or after `stop`. */
   release<Arg>(
     this: void,
     task: Task<Arg>,
-    arg?: Arg,
-    cost?: Milliseconds,
-    deadline?: Milliseconds,
-    value?: number,
+    ...rest: WithArg<Arg, [cost?: Milliseconds, deadline?: Milliseconds, value?: number]>
   ): Job | undefined;
   /** Releases a job now, and then one in every period. */
-  every<Arg>(this: void, task: Task<Arg>, period: Milliseconds, arg?: Arg, options?: EveryOptions): Source;
+  every<Arg>(
+    this: void,
+    task: Task<Arg>,
+    period: Milliseconds,
+    ...rest: WithArg<Arg, [options?: EveryOptions]>
+  ): Source;
   /** Releases one job, after a delay. */
-  after<Arg>(this: void, task: Task<Arg>, delay: Milliseconds, arg?: Arg): Source;
+  after<Arg>(this: void, task: Task<Arg>, delay: Milliseconds, ...rest: WithArg<Arg, []>): Source;
   /** Changes a period, counted from its last release. Returns false if the source has ended. */
   setPeriod(this: void, source: Source, period: Milliseconds): boolean;
   /** Releases a job at each edge (default "rising") of a pin that the application has set up as an input. */
@@ -176,9 +186,7 @@ export interface Scheduler {
     this: void,
     task: Task<Arg>,
     pin: unknown,
-    edge?: Edge,
-    arg?: Arg,
-    options?: WatchOptions,
+    ...rest: WithArg<Arg, [options?: WatchOptions], [edge: Edge | undefined]>
   ): Source;
   /** In `run`: the job's next step is at least this far away. Returns true, and inside `dstar_steps` it yields. */
   sleep(this: void, time: Milliseconds): true;

@@ -104,3 +104,39 @@ describe("for NodeMCU", () => {
     await expect(compileForNodemcu(file)).rejects.toThrow(/app.ts:2: Type 'string'/);
   });
 });
+
+describe.each([compileForEspruino, compileForNodemcu])("$name", (compile) => {
+  const files = {
+    "app.ts": `import { create } from "dstar"; import "./effect"; import { n } from "./n"; create(); print(n);`,
+    "effect.ts": `print("effect"); export {};`,
+    "n.ts": "export const n = 2;",
+  };
+
+  test.each([
+    { "package.json": `{ "type": "commonjs" }` },
+    { "package.json": `{ "type": "module", "sideEffects": false }` },
+    { "tsconfig.json": `{ "compilerOptions": { "alwaysStrict": true, "paths": { "dstar": ["./n.ts"] } } }` },
+  ])("writes the same beside %j", async (settings) => {
+    expect(await compile(project({ ...files, ...settings }))).toBe(await compile(project(files)));
+  });
+});
+
+test.each([
+  ["s.release(named)", false],
+  ["s.release(named, undefined)", false],
+  ["s.every(named, 10)", false],
+  ["s.after(named, 10)", false],
+  [`s.watch(named, 1, "both")`, false],
+  [
+    `s.release(named, "a", 1); s.every(named, 10, "a", { first: 1 }); s.watch(named, 1, undefined, "a")`,
+    true,
+  ],
+  ["s.release(plain); s.every(maybe, 10); s.after(plain, 10); s.watch(maybe, 1)", true],
+])("a task's argument is required where its type says so: %s", async (calls, compiles) => {
+  const source = `import { create } from "dstar";
+    const s = create(), plain = s.task({ run() {} });
+    const named = s.task<string>({ run() {} }), maybe = s.task<string | undefined>({ run() {} });
+    ${calls};`;
+  const outcome = await compileForNodemcu(project({ "app.ts": source })).catch(String);
+  expect(outcome).toMatch(compiles ? /s\.release\(/ : /app.ts:4: (Expected|Argument)/);
+});

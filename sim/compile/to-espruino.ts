@@ -1,15 +1,28 @@
 /** esbuild joins the files. TypeScript then lowers them to ES5, which esbuild cannot do and Espruino needs. */
-import { build, type BuildFailure } from "esbuild";
+import { resolve } from "node:path";
+import { build, type BuildFailure, type Plugin } from "esbuild";
 import ts from "typescript";
 import { InputError } from "../errors";
 
 /** Stands for `require` while esbuild works, which would otherwise wrap it in a shim. */
 const REQUIRE = "__requireOnBoard";
 
+/** Keeps only the path of each file that is found, so that "type" or "sideEffects" in a package.json means nothing. */
+const ignoreProject: Plugin = {
+  name: "ignore-project",
+  setup(bundler) {
+    bundler.onResolve({ filter: /./ }, async ({ path, kind, resolveDir, pluginData }) => {
+      if (pluginData) return undefined;
+      const found = await bundler.resolve(path, { kind, resolveDir, pluginData: true });
+      return found.path && !found.external ? { path: found.path } : undefined;
+    });
+  },
+};
+
 async function bundle(file: string): Promise<string> {
   try {
     const { outputFiles } = await build({
-      entryPoints: [file],
+      entryPoints: [resolve(file)],
       bundle: true,
       write: false,
       format: "esm",
@@ -21,6 +34,7 @@ async function bundle(file: string): Promise<string> {
       treeShaking: false,
       define: { require: REQUIRE },
       tsconfigRaw: { compilerOptions: { useDefineForClassFields: false } },
+      plugins: [ignoreProject],
       logLevel: "silent",
     });
     return outputFiles[0].text.replaceAll(REQUIRE, "require");
