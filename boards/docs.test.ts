@@ -42,7 +42,7 @@ test.concurrent.for(blocks("sh"))("%s", async (block, { skip }) => {
 
 test("the profile is valid, and the limits are as stated", () => {
   expect(findProfile(join(folderWith({ "p.json": blocks("json")[0] }), "p.json")).name).toBe("my-board");
-  const [small, puck, large] = ["nodemcu-esp8266", "espruino-puck", "espruino-esp32"].map((name) =>
+  const [small, puck, large] = ["nodemcu-esp8266", "espruino-puck", "espruino-rp2040"].map((name) =>
     roomFor(findProfile(name)),
   );
   expect(pages.replaceAll("\n", " ")).toContain(

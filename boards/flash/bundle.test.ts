@@ -128,8 +128,8 @@ test("a bundle says when its scheduler is too much for a C3", async () => {
   const notesFor = async (policy, board) =>
     (await make({ "app.js": `require("dstar").create({ policy: "${policy}" })` }, board)).notes.join();
   expect(await notesFor("triage", "espruino-esp32c3")).toMatch(
-    /and the board has 4,095\. dstar flash needs less/,
+    /and the board has 3,400\. dstar flash needs less\..*enableBLE/,
   );
   expect(await notesFor("dstar", "espruino-esp32c3")).toBe("");
-  expect(await notesFor("triage", "espruino-esp32")).toBe("");
+  expect(await notesFor("triage", "espruino-pico")).toBe("");
 });

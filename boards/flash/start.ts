@@ -14,10 +14,12 @@ export interface Start {
   free?: number;
 }
 
-/** How long to listen once the application is due to start, and after each question. */
+/** How long to listen once the application is due to start. */
 const LISTEN = 1000;
 /** A slow board may still be compiling. One in an endless loop never answers. */
-const MOST_QUESTIONS = 6;
+const ANSWER_TIME = 6000;
+/** NodeMCU loses what is typed while it boots. On Espruino, a full input buffer would keep Ctrl-C out. */
+const MOST_QUESTIONS = { js: 1, lua: 6 };
 
 /** Up to the end of what either interpreter prints as it starts. */
 const THROUGH_BANNER =
@@ -48,10 +50,10 @@ export async function watchStart(port: Port, language: Language): Promise<Start>
   filter.heard(port.heard.replace(/^[^]*<<[^<]*>>/, ""));
   port.onData = (text) => filter.heard(text);
   let answer: RegExpExecArray | null = null;
-  for (let asked = 0; !answer && asked < MOST_QUESTIONS && !hasCrashed(output()); asked++) {
+  for (let asked = 0; !answer && asked < MOST_QUESTIONS[language] && !hasCrashed(output()); asked++) {
     filter.typed(QUESTION[language]);
     port.send(QUESTION[language]);
-    answer = await port.expect(ANSWER, LISTEN).catch(() => null);
+    answer = await port.expect(ANSWER, ANSWER_TIME / MOST_QUESTIONS[language]).catch(() => null);
   }
   port.onData = undefined;
   filter.heard("\n");
