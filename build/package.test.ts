@@ -216,7 +216,7 @@ describe("installed globally", () => {
     await run(project, "npm", "install");
     expect(await run(project, "npm", "test")).toMatch(/pass 2/);
     fs.appendFileSync(join(project, "app.ts"), more);
-    await run(project, "node_modules/.bin/tsc");
+    await run(project, join(clone, "node_modules/.bin/tsc"));
     expect(await run(project, "npx", "dstar", "flash", "app.ts", "--board", board, "--virtual")).toContain(
       "\n  b\n",
     );

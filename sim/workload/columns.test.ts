@@ -271,6 +271,7 @@ describe("what a verdict must mention", () => {
     ["B", 2, 0, "blocking is not modelled"],
     ["depends_on", "", "t0", "precedence is not modelled"],
     ["cores", 1, 2, "everything runs on one processor"],
+    ["affinity", "0-1", "0-1", "everything runs on one processor"],
     ["CPU", 5, 40, "everything runs on one processor"],
     ["fixed start", 0, 0, "it may bear on timing"],
     ["Fixed?", "no", "yes", "it may bear on timing"],

@@ -25,6 +25,10 @@ test.each([
   expect(namesIn(read(table, String(first)))).toBe("a,c");
 });
 
+test("a spreadsheet's 1.0 is processor 1", () => {
+  expect(namesIn(read("name,period,cost,cpu\na,8,2,0.0\nb,8,1,1.0", "1"))).toBe("b");
+});
+
 test("a job list keeps its ids", () => {
   const list = [0, 1, 1].map((cpu) => ({ release: 0, cost: 5, deadline: 10, cpu }));
   expect(read(JSON.stringify(list)).inputOrder.map(({ id }) => id)).toEqual(["j1", "j2"]);

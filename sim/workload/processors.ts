@@ -12,14 +12,22 @@ const PROCESSOR =
 
 export const namesProcessors = (words: string): boolean => PROCESSOR.test(words);
 
+/** Such as "any", "0-3", or a JSON list. */
+export const namesSeveral = (cell: Cell): boolean =>
+  /^(any|all|both|\*|-1)$|[,;|/+&[]|\d[- ]\d/i.test(String(cell));
+
 /**
  * Each cell's one processor, if it has just one. Nothing if the column more likely holds a count of
  * processors, or a share of one.
  */
 export function processorsIn(words: string, cells: Cell[]): (string | undefined)[] | undefined {
-  const isFree = (cell: string) => isBlank(cell) || /^(any|all|both|\*|-1)$|[,;|/+&[]|\d[- ]\d/.test(cell);
+  const isFree = (cell: string) => isBlank(cell) || namesSeveral(cell);
   const names = cells
-    .map((cell) => String(cell).toLowerCase())
+    .map((cell) =>
+      String(cell)
+        .toLowerCase()
+        .replace(/^(\d+)\.0+$/, "$1"),
+    )
     .map((cell) => (isFree(cell) ? undefined : cell));
   const distinct = [...new Set(names)].filter((name) => name !== undefined);
   if (distinct.length < 2 || distinct.some((name) => /^\d*\.\d|%|^\d+ ?[mµμun]?s$/.test(name)))

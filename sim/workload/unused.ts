@@ -1,7 +1,7 @@
 /** Tells the user of the columns that were not used, and picks out those that a verdict must mention. */
 import { recognise, wordsOf, type Field, type Heading } from "./headings";
 import { GROUPS } from "./meanings";
-import { namesProcessors, processorsIn } from "./processors";
+import { namesProcessors, namesSeveral, processorsIn } from "./processors";
 import { isBlank, type Sheet } from "./sheet";
 import type { Source } from "./source";
 import type { Cell } from "./table";
@@ -60,7 +60,7 @@ class Unused {
       return doubt + PRIORITY_ADVICE;
     }
     if (namesProcessors(words)) {
-      return new Set(cells().filter((cell) => !isBlank(cell))).size > 1
+      return new Set(cells().filter((cell) => !isBlank(cell))).size > 1 || cells().some(namesSeveral)
         ? "everything runs on one processor"
         : undefined;
     }
