@@ -94,7 +94,7 @@ function starterFiles(
     devDependencies: { [PACKAGE]: source },
   };
   const copied = (typescript ? inTypeScript : readStarter)(platform).map(
-    ([file, text]) => [file, adapt(text, profile)] as const,
+    ([file, text]) => [file, file.endsWith(".d.ts") ? text : adapt(text, profile)] as const,
   );
   // npm would not pack a .gitignore.
   return new Map([
