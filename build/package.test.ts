@@ -208,7 +208,10 @@ describe("installed globally", () => {
       "espruino-rp2040",
       `import * as Storage from "Storage"; Storage.write("a", "b"); print(Storage.read("a"));`,
     ],
-    ["nodemcu-esp32", `tmr.create().alarm(50, tmr.ALARM_SINGLE, () => print(sjson.decode('"b"')));`],
+    [
+      "nodemcu-esp32",
+      `tmr.create().alarm(50, tmr.ALARM_SINGLE, () => print((sjson.decode('["b"]') as string[])[0]));`,
+    ],
   ])("starts a TypeScript project for %s that an editor understands", async (board, more) => {
     await run(scratch, join(prefix, "bin/dstar"), "init", board, "--board", board, "--typescript");
     const project = join(scratch, board);

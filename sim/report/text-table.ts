@@ -13,7 +13,9 @@ export const widest = (texts: string[]): number =>
 
 /** Breaks a paragraph between words. `indent` starts its first line, and `hang` the others. */
 export function wrap(text: string, width: number, indent = "", hang = indent): string {
-  return indent + wrapAnsi(printable(text), width - hang.length).replaceAll("\n", `\n${hang}`);
+  const [first, ...rest] = wrapAnsi(printable(text), width - indent.length).split("\n");
+  const others = rest.length > 0 ? wrapAnsi(rest.join(" "), width - hang.length).split("\n") : [];
+  return [indent + first, ...others.map((line) => hang + line)].join("\n");
 }
 
 const isFigure = (cell: string) => /^([-+≤≥<>~]? ?\d[\d,.]*( ?(%|ms|s|KB)| of [\d,]+)?|-?)$/.test(cell);
