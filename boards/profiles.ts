@@ -1,9 +1,9 @@
 /** Board profiles: the built-in ones, and the files that `dstar calibrate` saves, in one format. */
 import { existsSync } from "node:fs";
-import { parse, type ParseError } from "jsonc-parser";
 import type { BoardModel } from "../sim/board-model";
 import { InputError } from "../sim/errors";
-import { countLineEnds, Source } from "../sim/workload/source";
+import { parseJson } from "../sim/workload/json";
+import { Source } from "../sim/workload/source";
 import { readText } from "../sim/workload/text";
 import { printable, quote } from "../sim/workload/wording";
 import banglejs2 from "./profiles/espruino-banglejs2.json";
@@ -29,6 +29,7 @@ const RANGES = {
   memory: [1, 10_000_000],
   timerResolution: [0.001, 1000],
   timerLatency: [0, 10_000],
+  edgeLatency: [0, 10_000],
   overhead: [0, 10_000],
   releaseOverhead: [0, 10_000],
   dropOverhead: [0, 10_000],
@@ -37,7 +38,7 @@ const RANGES = {
 export type FigureName = keyof typeof RANGES;
 export const FIGURES = Object.keys(RANGES) as FigureName[];
 
-const OPTIONAL_FIGURES = ["releaseOverhead", "dropOverhead"] as const;
+const OPTIONAL_FIGURES = ["edgeLatency", "releaseOverhead", "dropOverhead"] as const;
 type OptionalFigure = (typeof OPTIONAL_FIGURES)[number];
 type ByFigure<T> = Record<Exclude<FigureName, OptionalFigure>, T> & Partial<Record<OptionalFigure, T>>;
 
@@ -51,7 +52,7 @@ export interface BoardProfile extends BoardModel, ByFigure<number> {
   calibration?: { date: string; interpreter: string; virtual: boolean };
 }
 
-const MARGINS = ["overhead", ...OPTIONAL_FIGURES, "maxStep"] as const;
+const MARGINS = ["overhead", "releaseOverhead", "dropOverhead", "maxStep"] as const;
 /** The figures that are also options of `create`. */
 export type Margins = Pick<BoardModel, (typeof MARGINS)[number]>;
 
@@ -90,24 +91,24 @@ function parseProfile(data: unknown, origin: string): BoardProfile {
 
   const values = {} as ByFigure<number>;
   const basis = {} as ByFigure<Basis>;
-  const calibration = field(data, "calibration") as BoardProfile["calibration"];
   for (const name of FIGURES) {
     const figure = field(field(data, "figures"), name);
     if (figure === undefined && OPTIONAL_FIGURES.some((optional) => optional === name)) continue;
     values[name] = number(`figures.${name}.value`, field(figure, "value"), RANGES[name]);
     basis[name] = oneOf(`figures.${name}.basis`, field(figure, "basis"), BASES);
-    // Version 0.1.0 called a virtual board's figures measured.
-    if (basis[name] === "measured" && calibration?.virtual) basis[name] = "virtual";
   }
+  const platform = oneOf("platform", field(data, "platform"), PLATFORMS);
+  if (values.edgeLatency && platform !== "espruino")
+    refuse("figures.edgeLatency.value", "0 on NodeMCU", values.edgeLatency);
   return {
     name: text("name"),
     title: text("title"),
-    platform: oneOf("platform", field(data, "platform"), PLATFORMS),
+    platform,
     baudRate: number("baudRate", field(data, "baudRate"), [300, 4_000_000]),
     firmware: text("firmware"),
     ...values,
     basis,
-    calibration,
+    calibration: field(data, "calibration") as BoardProfile["calibration"],
   };
 }
 
@@ -154,11 +155,5 @@ export function findProfile(nameOrFile: string): BoardProfile {
     throw new InputError(`${quote(nameOrFile)} is neither a board (${names}) nor a profile's file`);
   }
   const source = new Source(nameOrFile);
-  const text = readText(source);
-  const errors: ParseError[] = [];
-  const data: unknown = parse(text, errors, { allowTrailingComma: true });
-  if (errors.length > 0) {
-    throw source.error("a board profile is JSON, and this is not", countLineEnds(text, errors[0].offset) + 1);
-  }
-  return parseProfile(data, printable(nameOrFile));
+  return parseProfile(parseJson(readText(source), source), printable(nameOrFile));
 }

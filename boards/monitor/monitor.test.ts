@@ -103,7 +103,7 @@ describe.skipIf(!hasSocat).concurrent("monitor", () => {
 
 describe.concurrent("monitor", () => {
   for (const kind of [STAND_IN, ESP8266]) {
-    test(`shows the output of an application that 0.1.0 flashed, and says why no more, on ${kind.title}`, () =>
+    test(`shows the output of an application with no scheduler, and says why no more, on ${kind.title}`, () =>
       Bench.wired(kind, async (bench) => {
         const tick =
           kind.language === "js"
@@ -112,7 +112,7 @@ describe.concurrent("monitor", () => {
         await bench.flash(tick, SMALL);
         const reset = vi.spyOn(bench.device, "reset");
         await watching(bench, async (next) => {
-          expect((await next(status("old"))).message).toContain("Flash it again");
+          expect((await next(status("none"))).message).toContain("made a scheduler");
           await next((event) => event.text === "tick");
           expect(reset).not.toHaveBeenCalled();
           bench.device.reset();
@@ -164,7 +164,7 @@ test("skipped periods are lost work, and a cost that is just met stands", () => 
   });
 });
 
-test("--script keeps the rest of a script, and each task's longest step", () => {
+test("--save keeps the rest of a script, and each task's longest step", () => {
   const file = join(
     folderWith({ "s.json": `// mine\n{ "pins": [{ "pin": 3 }], "steps": { "a": 99, "b": 7 } }` }),
     "s.json",
@@ -178,6 +178,6 @@ test("--script keeps the rest of a script, and each task's longest step", () => 
   expect([saved.pins.length, saved.steps]).toEqual([1, { a: [4], b: [7], [NAME]: [0] }]);
   expect(readFileSync(file, "utf8")).toContain("99");
   expect(() => new StepScript(join(folderWith({ "app.js": "print(1)" }), "app.js"))).toThrow(
-    "a script is JSON",
+    "not valid JSON",
   );
 });

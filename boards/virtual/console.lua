@@ -1,6 +1,6 @@
 -- NodeMCU's console and boot, on the simulator's virtual board.
 --
--- Standard input brings seven lines of settings. After them, a line of hex digits is bytes from the serial
+-- Standard input brings eight lines of settings. After them, a line of hex digits is bytes from the serial
 -- port, and an empty line lets one tick of time pass. A restart ends this process; the host starts another.
 
 local io, os = io, os
@@ -8,9 +8,11 @@ local compile = loadstring or load
 local LONGEST_LINE = 256
 
 local chip, overhead, late = io.read("*l"), tonumber(io.read("*l")), tonumber(io.read("*l"))
-local tick, heap = tonumber(io.read("*l")), tonumber(io.read("*l"))
+local tick, heap, release = tonumber(io.read("*l")), tonumber(io.read("*l")), tonumber(io.read("*l"))
 local root, listing = io.read("*l"), io.read("*l")
 local running = true
+local script, analog = dofile("+script"), {}
+script.chip = chip
 
 local function send(text) io.stdout:write((text:gsub("\n", "\r\n"))) end
 
@@ -19,6 +21,7 @@ local board = simulator.new({
   chip = chip,
   callbackMicros = overhead,
   late = late,
+  seed = script.seed,
   spin = 1 / 50,
   onRestart = function(reason)
     running = false
@@ -34,21 +37,29 @@ function board.halt()
 end
 
 local files, addFileSystem = dofile(root .. "boards/virtual/files.lua")(listing)
+local playScript = dofile(root .. "boards/virtual/script.lua")
 local standIns = simulator.import("standins")
 _G.io, _G.os, package.loaded.io, package.loaded.os = nil, nil, nil, nil
 standIns.add(_G, {
   board = board,
-  plan = { chip = chip },
-  app = { files = files, analog = {} },
+  plan = script,
+  app = { files = files, analog = analog },
   unavailable = function(name) error("the virtual board has no " .. name, 3) end,
 })
-addFileSystem(board, heap)
+addFileSystem(board, heap, chip)
+playScript(script, board, files, analog, simulator.import("play_pins"))
+if release < 20200910 then rawset(node, "LFS", false) end
 rawset(node, "info", rawget(node, "info") or function() return {} end)
 
 -- Milliseconds until the ESP8266's software watchdog restarts the board.
 local watchdog
 if chip == "esp8266" then
-  rawset(tmr, "softwd", function(seconds) watchdog = seconds >= 0 and seconds * 1000 end)
+  rawset(tmr, "softwd", function(seconds)
+    if seconds <= 0 and release >= 20200910 and release < 20210201 then
+      error("bad argument #2 to 'softwd' (invalid time)", 2)
+    end
+    watchdog = seconds >= 0 and seconds * 1000
+  end)
 end
 
 local function passTime()

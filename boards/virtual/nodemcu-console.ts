@@ -4,6 +4,8 @@ import { readdirSync, writeFileSync } from "node:fs";
 import { join, sep } from "node:path";
 import { findLua, nodemcuLuacs } from "../../sim/interpreters";
 import { packageFile } from "../../sim/paths";
+import { toLua } from "../../sim/virtual/nodemcu";
+import { readScript, type Script } from "../../sim/virtual/script";
 import type { Compiled } from "../flash/precompile";
 import type { BoardProfile } from "../profiles";
 import { TICK, type Device, type Output } from "./device";
@@ -30,13 +32,21 @@ export function listCompiled(folder: string, compiled: Compiled[]): void {
   writeFileSync(join(folder, "+compiled"), `return {${entries.join()}}`);
 }
 
-/** For its first `formatTime` milliseconds it formats its file system, and a reset makes it begin again. */
+interface ConsoleOptions {
+  /** For so many milliseconds it formats its file system, and a reset makes it begin again. */
+  formatTime?: number;
+  /** The day of an ESP8266's firmware. */
+  release?: number;
+  script?: Script;
+}
+
 export function startNodemcuConsole(
   profile: BoardProfile,
   folder: string,
   output: Output,
-  formatTime = 0,
+  { formatTime = 0, release = 20240225, script = readScript() }: ConsoleOptions = {},
 ): Device {
+  writeFileSync(join(folder, "+script"), `return ${toLua(script)}`);
   const esp32 = profile.platform === "nodemcu-esp32";
   const settings = [
     esp32 ? "esp32" : "esp8266",
@@ -45,6 +55,7 @@ export function startNodemcuConsole(
     esp32 ? 0 : profile.timerLatency,
     TICK,
     Math.round(profile.memory * 1024),
+    release,
     packageFile() + sep,
   ];
   const command = [...commandFor(profile), packageFile("boards", "virtual", "console.lua")];
