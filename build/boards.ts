@@ -8,7 +8,19 @@ import { shortenMembers } from "./members";
 import { minifyLua } from "./minify-lua";
 import { toNodemcu } from "./nodemcu";
 
-const MODULES = ["dover", "edf", "figures", "learn", "pins", "stats", "timers", "trace", "trees", "triage", "wait"];
+const MODULES = [
+  "dover",
+  "edf",
+  "figures",
+  "learn",
+  "pins",
+  "stats",
+  "timers",
+  "trace",
+  "trees",
+  "triage",
+  "wait",
+];
 
 /** The entry for each file in dist/. */
 export const ENTRIES: Record<string, string> = {
@@ -19,7 +31,8 @@ export const ENTRIES: Record<string, string> = {
 };
 for (const [platform, extension] of Object.entries({ espruino: "js", nodemcu: "lua" })) {
   ENTRIES[`${platform}/dstar.${extension}`] = `hal/${platform}/main.ts`;
-  for (const name of MODULES) ENTRIES[`${platform}/dstar_${name}.${extension}`] = `firmware/modules/${name}.ts`;
+  for (const name of MODULES)
+    ENTRIES[`${platform}/dstar_${name}.${extension}`] = `firmware/modules/${name}.ts`;
 }
 
 /** In bytes. The build fails above these. */

@@ -12,7 +12,11 @@ export type Sources = Map<string, string>;
 export const PORTS = { js: "hal/espruino", lua: "hal/nodemcu" };
 
 /** `port` stands in for firmware/port.ts. */
-export function compile(entries: string[], language: Language, port = packageFile(PORTS[language], "port")): Sources {
+export function compile(
+  entries: string[],
+  language: Language,
+  port = packageFile(PORTS[language], "port"),
+): Sources {
   const program = ts.createProgram([...entries, `${port}.ts`], {
     // ES5 turns `let` into `var`, which spares Espruino a scope for every block.
     target: language === "js" ? ts.ScriptTarget.ES5 : ts.ScriptTarget.ES2020,
@@ -33,7 +37,11 @@ export function compile(entries: string[], language: Language, port = packageFil
 export async function bundle(entry: string, sources: Sources, language: Language): Promise<string> {
   const build = await rollup({
     input: entry.replace(/\.ts$/, ""),
-    treeshake: { propertyReadSideEffects: false, unknownGlobalSideEffects: false, tryCatchDeoptimization: false },
+    treeshake: {
+      propertyReadSideEffects: false,
+      unknownGlobalSideEffects: false,
+      tryCatchDeoptimization: false,
+    },
     onwarn: (warning) => {
       throw new Error(warning.message);
     },
@@ -46,6 +54,11 @@ export async function bundle(entry: string, sources: Sources, language: Language
     ],
   });
   const format = language === "js" ? "cjs" : "es";
-  const { output } = await build.generate({ format, strict: false, esModule: false, generatedCode: { symbols: false } });
+  const { output } = await build.generate({
+    format,
+    strict: false,
+    esModule: false,
+    generatedCode: { symbols: false },
+  });
   return output[0].code;
 }

@@ -20,7 +20,10 @@ function tryWithoutClosures(script: string): string {
     const answer = param ? text(param) : "answer";
     const onReturn = isKept ? `if (returned) ${text(expression.left)} = ${answer}; else` : "if (!returned)";
     const parts = [call.callee, ...call.arguments].map(text).join();
-    result = result.replace(text(node), () => `{ const [returned, ${answer}] = pcall(${parts}); ${onReturn} ${text(body)} }`);
+    result = result.replace(
+      text(node),
+      () => `{ const [returned, ${answer}] = pcall(${parts}); ${onReturn} ${text(body)} }`,
+    );
   });
   return result;
 }
@@ -56,6 +59,7 @@ export function toNodemcu(script: string): string {
       noResolvePaths: ["**"],
     },
   );
-  if (diagnostics.length > 0) throw new Error(diagnostics.map(({ messageText }) => JSON.stringify(messageText)).join("\n"));
+  if (diagnostics.length > 0)
+    throw new Error(diagnostics.map(({ messageText }) => JSON.stringify(messageText)).join("\n"));
   return SHORTCUTS.reduce((code, [long, short]) => code.replace(long, short), transpiledFiles[0].lua!);
 }

@@ -6,6 +6,8 @@ export const enum Limit {
   Count = 2000000000,
   /** In Lua, a sum of values is kept below this many tenths. */
   Carry = 1000000000,
+  /** Six hours in tenths, after which a trace's time starts again. */
+  TraceWrap = 216000000,
   /** 24 hours in milliseconds: the longest time that an application may give. Values share the limit. */
   Longest = 86400000,
 }
@@ -28,8 +30,7 @@ export function quotient(dividend: number, divisor: number): number {
 /** `amount` × `part` / `total`, rounded down. In Lua, a fraction that is too fine for 32 bits is coarsened first. */
 export function share(amount: number, part: number, total: number): number {
   if (IS_JS) return Math.floor((amount * part) / total);
-  else if (part > Limit.Count / (amount + 1))
-    return share(amount, quotient(part, 2), quotient(total + 1, 2));
+  else if (part > Limit.Count / (amount + 1)) return share(amount, quotient(part, 2), quotient(total + 1, 2));
   else return quotient(amount * part, total);
 }
 

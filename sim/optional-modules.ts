@@ -43,9 +43,7 @@ function mayChoose(usage: Usage, policy: string): boolean {
 }
 
 const givesCost = (definition: Shape | undefined): boolean =>
-  definition?.kind === "record" &&
-  !definition.isOpen &&
-  definition.fields.get("cost")?.kind === "literal";
+  definition?.kind === "record" && !definition.isOpen && definition.fields.get("cost")?.kind === "literal";
 
 /** The policy that every scheduler is given, if that can be told. */
 function onlyPolicy(usage: Usage): unknown {
@@ -55,7 +53,8 @@ function onlyPolicy(usage: Usage): unknown {
 }
 
 function mayNeedTrees(usage: Usage): boolean {
-  const isLarge = (capacity: Shape): boolean => capacity.kind !== "literal" || Number(capacity.value) > Few.Jobs;
+  const isLarge = (capacity: Shape): boolean =>
+    capacity.kind !== "literal" || Number(capacity.value) > Few.Jobs;
   return onlyPolicy(usage) !== "triage" && valuesOf(usage, "capacity").some(isLarge);
 }
 

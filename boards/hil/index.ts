@@ -1,5 +1,5 @@
 /** Runs workloads with a board in the loop. */
-import { needsTrees } from "../../firmware/pool";
+import { Few } from "../../firmware/policies/pool";
 import { jobList } from "../../sim/job-list";
 import type { Ending, Microseconds, Points, Run, Workload } from "../../sim/model";
 import { runOnBoard, type BoardOptions } from "../../sim/virtual";
@@ -78,11 +78,9 @@ const capacityFor = ({ peak }: Workload, profile: BoardProfile): number =>
 
 /** The optional modules that the script will make the scheduler load. */
 export function modulesFor(scenarios: Scenario[], profile: BoardProfile, policy: string): string[] {
-  const hasCritical = scenarios.some(({ jobs }) => jobs.some((job) => job.critical));
-  const hasTrees = scenarios.some(({ jobs }) => needsTrees(capacityFor(jobList(jobs), profile) + 1, policy));
-  return [policy !== "dstar" && policy, hasCritical && "critical", hasTrees && "trees"].flatMap((name) =>
-    name ? `dstar_${name}` : [],
-  );
+  const isLarge = scenarios.some(({ jobs }) => capacityFor(jobList(jobs), profile) > Few.Jobs);
+  const names = [policy !== "dstar" && policy, isLarge && policy !== "triage" && "trees", "figures", "stats"];
+  return names.flatMap((name) => (name ? `dstar_${name}` : []));
 }
 
 function toRun(label: string, { jobs, endings, forgotten, slices }: Recording): Run {

@@ -14,7 +14,10 @@ import type { Rig } from "../rig";
 import { marginOf, releaseTimes, type Pace } from "./pace";
 
 /** As the scripts number them, from 1. */
-const OUTCOMES = "discarded rejected overthrown missed full infeasible overrun error cancelled completed".split(" ") as Outcome[];
+const OUTCOMES =
+  "discarded rejected overthrown missed full infeasible overrun error cancelled completed".split(
+    " ",
+  ) as Outcome[];
 
 const TENTH = 100;
 /** Before the first release, for the answer to `start` to leave the board. */

@@ -19,7 +19,12 @@ export function demandType(value: unknown, field: string, example: unknown): voi
  * A time or a value in tenths, as `fallback` already is: rounded to the nearest, or up if it is a cost.
  * `least` is 1 where it must be above 0, and else 0.
  */
-export function toTenths(amount: number | undefined, field: string, least: number, fallback?: number): number {
+export function toTenths(
+  amount: number | undefined,
+  field: string,
+  least: number,
+  fallback?: number,
+): number {
   if (amount == null && fallback != null) return fallback;
   if (!(typeof amount === "number" && amount >= 0 && amount <= Limit.Longest && amount + 1 > least))
     refuse(field, (least === 0 ? "0 to " : "0.1 to ") + Limit.Longest);

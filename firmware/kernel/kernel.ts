@@ -17,9 +17,9 @@ import type { Waiting } from "../modules/wait";
 import { Limit } from "../numbers";
 import { dstar } from "../policies/dstar";
 import type { Policy, Time } from "../policies/policy";
-import { enlist, Few } from "../policies/pool";
+import { enlist } from "../policies/pool";
 import * as port from "../port";
-import { longestStall, NEVER, TENTH, TIMER_SCALE, whole, WRAP } from "../port";
+import { GRAIN, longestStall, NEVER, TENTH, TIMER_SCALE, whole, WRAP } from "../port";
 import { demandTask } from "./checks";
 import { carry, count } from "./counts";
 import { shiftRecords } from "./leaps";
@@ -130,7 +130,8 @@ export function createScheduler(given?: Options): Scheduler {
       if (now - started > kernel.lead) return isOverloaded;
     }
     setAlarm(started + Span.Attention * TENTH);
-    if (kernel.background.next && started > kernel.background.next.due && !kernel.band.next) expire(kernel.background.next, "missed");
+    if (kernel.background.next && started > kernel.background.next.due && !kernel.band.next)
+      expire(kernel.background.next, "missed");
     return true;
   }
 
@@ -151,7 +152,8 @@ export function createScheduler(given?: Options): Scheduler {
     if (job) {
       if (started > kernel.now) kernel.now = started;
       // One that has begun, or stands in no other's way, gets its chance.
-      const isFavoured = job.step > 0 || job.state === State.Critical || !kernel.next || (kernel.next === job && !job.next);
+      const isFavoured =
+        job.step > 0 || job.state === State.Critical || !kernel.next || (kernel.next === job && !job.next);
       if (policy.isStubborn ? kernel.now < job.expiry : isFavoured && mayFinish(job)) return job;
       move(job, State.Free);
       drop(job, "missed");
@@ -185,7 +187,13 @@ export function createScheduler(given?: Options): Scheduler {
     kernel.running = undefined;
     if (kernel.tracer) kernel.tracer("end", job);
     if (!result) complete(job);
-    else if (result !== true || job.need <= 0 || job.used >= job.budget || job.step >= job.task.stepCount || job.isLeaving)
+    else if (
+      result !== true ||
+      job.need <= 0 ||
+      job.used >= job.budget ||
+      job.step >= job.task.stepCount ||
+      job.isLeaving
+    )
       /*@__NOINLINE__*/ goOn(job, length, result);
   }
 
@@ -234,7 +242,12 @@ export function createScheduler(given?: Options): Scheduler {
   function runAlone(): void {
     const source = kernel.lone || queue.next;
     const now = clock();
-    if (kernel.running || !source.leeway || now < source.due || now + source.task.took >= source.due + source.leeway)
+    if (
+      kernel.running ||
+      !source.leeway ||
+      now < source.due ||
+      now + source.task.took >= source.due + source.leeway
+    )
       return onTimer();
     kernel.now = now;
     if (!kernel.lone) {
@@ -250,7 +263,7 @@ export function createScheduler(given?: Options): Scheduler {
     }
     if (now >= alarm) return onTimer();
     // Before the step, as in a turn. With no source to wait for, the timer only guards against an abandoned step.
-    timer = setTimer(runAlone, alarm < NEVER ? (alarm - (IS_JS ? clock() : now)) * TIMER_SCALE : 1000);
+    timer = setTimer(runAlone, alarm < NEVER ? (alarm - (IS_JS ? clock() - GRAIN : now)) * TIMER_SCALE : 1000);
     kernel.running = source as never;
     const task = source.task;
     if (kernel.tracer) kernel.tracer("start", source);
@@ -262,7 +275,8 @@ export function createScheduler(given?: Options): Scheduler {
       return fail(error);
     }
     const length = clock() - started;
-    if ((result || !isAsleep || length > task.easyStep) && !(/*@__NOINLINE__*/ examine(source, result))) return;
+    if ((result || !isAsleep || length > task.easyStep) && !(/*@__NOINLINE__*/ examine(source, result)))
+      return;
     if (length > kernel.longStep) task.stepsTooLong++;
     kernel.lone = kernel.running = request.argument = undefined;
     task.done++;
@@ -319,7 +333,9 @@ export function createScheduler(given?: Options): Scheduler {
     isAsleep = true;
     // The short cut is no place for overload, or for a full pool.
     isIdle = time === NEVER && (!!free.next || kernel.older.slot <= kernel.size);
-    timer = alarm < NEVER && setTimer(isIdle ? runAlone : onTimer, (alarm - (IS_JS ? clock() : kernel.now)) * TIMER_SCALE);
+    timer =
+      alarm < NEVER &&
+      setTimer(isIdle ? runAlone : onTimer, (alarm - (IS_JS ? clock() - GRAIN : kernel.now)) * TIMER_SCALE);
   }
 
   /** The timer has ended a sleep with something that the short cut cannot do, or has come early. */
@@ -399,7 +415,13 @@ export function createScheduler(given?: Options): Scheduler {
   }
 
   /** Releases a job as of `at`. Returns its handle, unless it was dropped at once. */
-  function releaseJob(task: Task, terms: Terms, argument: unknown, at: Time, window: Time): number | undefined {
+  function releaseJob(
+    task: Task,
+    terms: Terms,
+    argument: unknown,
+    at: Time,
+    window: Time,
+  ): number | undefined {
     const job = free;
     job.due = job.expiry = at + window;
     job.need = terms.need;
@@ -424,12 +446,14 @@ export function createScheduler(given?: Options): Scheduler {
   function screen(newcomer: Job, window: Time): void {
     let job: Job | undefined = kernel.older;
     // One spare slot lets a newcomer be weighed against a full pool.
-    if (!free && job.slot <= kernel.size) free = kernel.older = { state: State.Free, slot: job.slot + 1, older: job } as Job;
+    if (!free && job.slot <= kernel.size)
+      free = kernel.older = { state: State.Free, slot: job.slot + 1, older: job } as Job;
     if (newcomer.budget > window && !newcomer.task.learned) return abort(newcomer, "infeasible");
     // Then a background job makes way, or else the least valuable, which may be the newcomer. Critical ones go last.
     let least = newcomer;
     for (; job && !free; job = job.older) {
-      if (job.task.ready === least.task.ready ? job.worth < least.worth : job.task.ready === State.Ready) least = job;
+      if (job.task.ready === least.task.ready ? job.worth < least.worth : job.task.ready === State.Ready)
+        least = job;
     }
     least = kernel.background.next || least;
     if (free || least !== newcomer) {
@@ -444,7 +468,8 @@ export function createScheduler(given?: Options): Scheduler {
     if (job === kernel.current) policy.taskCompletion(kernel, job);
     else if (job.state === State.Ready) policy.withdraw(kernel, job);
     else if (job.state === State.Waiting) unlink(job.task.queue, job.timeout!);
-    else if (job.state > State.Free) unlink(job.state === State.Critical ? kernel.band : kernel.background, job);
+    else if (job.state > State.Free)
+      unlink(job.state === State.Critical ? kernel.band : kernel.background, job);
     job.state = state;
     if (state === State.Background) job.due = job.expiry;
     if (state === State.Ready) policy.taskRelease(kernel, job);
@@ -505,7 +530,8 @@ export function createScheduler(given?: Options): Scheduler {
       task.need -= whole((job.need + kernel.jobOverhead) / 8);
       if (task.need < job.used) task.need = job.used;
       // Only in overload is the board believed to be slower than was declared.
-      if (task.need > task.reserve) task.need = isOverloaded ? Math.min(task.need, 2 * task.reserve) : task.reserve;
+      if (task.need > task.reserve)
+        task.need = isOverloaded ? Math.min(task.need, 2 * task.reserve) : task.reserve;
     }
     if (task.learn) task.learn(job.used);
     if (kernel.tracer) kernel.tracer("completed", job);
@@ -528,38 +554,53 @@ export function createScheduler(given?: Options): Scheduler {
     if (cause !== Cause.Own) task.waryUntil = kernel.now + Span.Wary * TENTH;
     job.next = free;
     free = job;
-    if (job.step > 0 || task.onDrop || !isOverloaded || kernel.tracer || (task.sibling && kernel.review.due === NEVER)) return /*@__NOINLINE__*/ announce(job, reason, cause);
+    if (
+      job.step > 0 ||
+      task.onDrop ||
+      !isOverloaded ||
+      kernel.tracer ||
+      (task.sibling && kernel.review.due === NEVER)
+    )
+      return /*@__NOINLINE__*/ announce(job, reason, cause);
     job.argument = undefined;
     job.state = job.handle = State.Free;
     return kernel.urgent.next.next;
   }
 
   /** The rest of a drop that someone must hear of. */
-  function announce(job: Job, reason: DropReason, cause?: number): boolean {
+  function announce(job: Job, reason: DropReason, cause?: number): unknown {
     const task = job.task;
     const argument = job.argument;
     if (kernel.tracer) kernel.tracer(reason, job, cause);
     if (job.used > task.worstJob) task.worstJob = job.used;
-    if (job === kernel.running) kernel.running = { state: State.Free, task, handle: job.handle, used: 0, need: 0, expiry: -1 } as Job;
+    if (job === kernel.running)
+      kernel.running = { state: State.Free, task, handle: job.handle, used: 0, need: 0, expiry: -1 } as Job;
     job.argument = job.isLeaving = undefined;
     job.state = job.handle = State.Free;
     if (cause !== Cause.Own) {
       // It may have been started in vain because its estimate was too low.
-      if (job.step > 1 && reason === "missed" && task.need < task.reserve + whole(task.reserve / 8)) task.need += whole(task.need / 8);
+      if (job.step > 1 && reason === "missed" && task.need < task.reserve + whole(task.reserve / 8))
+        task.need += whole(task.need / 8);
       if (task.sibling && kernel.review.due === NEVER) {
         reviewAt(kernel, 0);
         alarm = kernel.now;
       }
       if (!isOverloaded) call("onOverload", kernel.options.onOverload, (isOverloaded = true));
     }
-    if (task.onDrop && (depth < Hooks.Deepest || reason === "cancelled")) call(task.name, task.onDrop, reason, argument);
+    if (task.onDrop && (depth < Hooks.Deepest || reason === "cancelled"))
+      call(task.name, task.onDrop, reason, argument);
     return task.onDrop || kernel.options.onOverload || kernel.urgent.next.next;
   }
 
   // The application.
 
   /** Calls a hook, if there is one, so that nothing which it throws gets out. What `onError` throws goes to the console. */
-  function call<First, Second>(name: string, hook: ((first: First, second: Second) => void) | undefined, first: First, second?: Second): undefined {
+  function call<First, Second>(
+    name: string,
+    hook: ((first: First, second: Second) => void) | undefined,
+    first: First,
+    second?: Second,
+  ): undefined {
     if (!hook) return;
     depth++;
     try {
@@ -579,7 +620,18 @@ export function createScheduler(given?: Options): Scheduler {
   /** What an optional module has made. Each is loaded when it is first needed, so a board holds only those in use. */
   function extension<Made>(name: string): Made {
     if (!extensions[name]) {
-      const services = { tick, rouse, releaseJob, move, complete, expire, reject, unbilled, enter: () => rouse() - started, handlers: policy };
+      const services = {
+        tick,
+        rouse,
+        releaseJob,
+        move,
+        complete,
+        expire,
+        reject,
+        unbilled,
+        enter: () => rouse() - started,
+        handlers: policy,
+      };
       extensions[name] = (port.load(name) as { create: Create<Made> }).create(kernel, services);
     }
     return extensions[name] as Made;
@@ -587,9 +639,11 @@ export function createScheduler(given?: Options): Scheduler {
 
   kernel.scheduler = {
     release: (task: Task, argument: unknown, cost?: number, deadline?: number, value?: number) => {
-      if (!((IS_JS ? task : typeof task === "object") && task.kernel === kernel && task.window)) demandTask(kernel, task, deadline == null);
+      if (!((IS_JS ? task : typeof task === "object") && task.kernel === kernel && task.window))
+        demandTask(kernel, task, deadline == null);
       task.asked++;
-      if (cost != null || deadline != null || value != null) return extension<Figures>("figures")(task, argument, cost, deadline, value);
+      if (cost != null || deadline != null || value != null)
+        return extension<Figures>("figures")(task, argument, cost, deadline, value);
       if (isIdle && task.isShort && !kernel.lone) return /*@__NOINLINE__*/ releaseAlone(task, argument);
       const now = clock();
       if (isAsleep || now < kernel.now || now > alarm) rouse();
@@ -602,7 +656,11 @@ export function createScheduler(given?: Options): Scheduler {
     },
 
     task: (definition: TaskDefinition) => {
-      const task = (IS_JS ? setup.createTask : port.borrow<typeof setup>("setup").createTask)(kernel, definition, extension);
+      const task = (IS_JS ? setup.createTask : port.borrow<typeof setup>("setup").createTask)(
+        kernel,
+        definition,
+        extension,
+      );
       if (policy.declare) policy.declare(task.budget, task.worth);
       tasks.push(task);
       return task;
@@ -610,7 +668,13 @@ export function createScheduler(given?: Options): Scheduler {
 
     every: (task: Task, period: number, argument: unknown, options?: EveryOptions) => {
       const length = rouse() - started;
-      const source = (IS_JS ? setup.createPeriod : port.borrow<typeof setup>("setup").createPeriod)(kernel, task, period, argument, options);
+      const source = (IS_JS ? setup.createPeriod : port.borrow<typeof setup>("setup").createPeriod)(
+        kernel,
+        task,
+        period,
+        argument,
+        options,
+      );
       if (source && source.due > kernel.now) schedule(task.queue, source);
       else if (source) releasePeriod(source);
       return unbilled(length, source);
@@ -630,8 +694,10 @@ export function createScheduler(given?: Options): Scheduler {
       rouse();
       kernel.isStopped = true;
       if (timer) timer = kernel.cancelTimer(timer);
-      for (let task = kernel.ranking.next; task; task = task.next) while (task.sibling) closeSource(task.sibling);
-      for (let job: Job | undefined = kernel.older; job; job = job.older) if (job.state > State.Free) abort(job, "cancelled");
+      for (let task = kernel.ranking.next; task; task = task.next)
+        while (task.sibling) closeSource(task.sibling);
+      for (let job: Job | undefined = kernel.older; job; job = job.older)
+        if (job.state > State.Free) abort(job, "cancelled");
     },
 
     after: (task: Task, delay: number, argument: unknown) =>
@@ -659,7 +725,8 @@ export function createScheduler(given?: Options): Scheduler {
       rouse();
     };
   }
-  policy = (IS_JS ? setup.loadModules : port.borrow<typeof setup>("setup").loadModules)(kernel, extension) || dstar;
+  policy =
+    (IS_JS ? setup.loadModules : port.borrow<typeof setup>("setup").loadModules)(kernel, extension) || dstar;
   port.publish(kernel);
   return kernel.scheduler;
 }

@@ -18,8 +18,10 @@ export function shiftRecords(kernel: Kernel, by: Time): void {
     }
   }
   let source: Source | undefined;
-  for (source = kernel.ordinary.next; source.next; source = source.next) if (source.period === 0) source.due += by;
-  for (source = kernel.urgent.next; source.next; source = source.next) if (source.period === 0) source.due += by;
+  for (source = kernel.ordinary.next; source.next; source = source.next)
+    if (source.period === 0) source.due += by;
+  for (source = kernel.urgent.next; source.next; source = source.next)
+    if (source.period === 0) source.due += by;
   for (let task = kernel.ranking.next; task; task = task.next) {
     task.waryUntil = (IS_JS ? task.waryUntil : Math.max(task.waryUntil, 0)) + by;
     // The periodic sources, of which some may be in no queue.

@@ -15,7 +15,15 @@ export function schedule(link: Queue, source: Source): void {
 
 /** Returns a source that is in no queue yet. */
 export function openSource(task: Task, argument: unknown): Source {
-  return (task.sibling = { due: 0, task, period: 0, fire: undefined, isStandby: undefined, argument, sibling: task.sibling });
+  return (task.sibling = {
+    due: 0,
+    task,
+    period: 0,
+    fire: undefined,
+    isStandby: undefined,
+    argument,
+    sibling: task.sibling,
+  });
 }
 
 /** Returns false if it had ended. Its jobs go on. */

@@ -41,7 +41,10 @@ function review(timeout: Source): void {
   const elapsed = Math.max(from - kernel.reviewedAt, Review.Interval * TENTH);
   let task = kernel.reviewing;
   let isNeeded = !!task;
-  if (!task) { kernel.load = 0; kernel.room = NEVER; }
+  if (!task) {
+    kernel.load = 0;
+    kernel.room = NEVER;
+  }
   for (task = task || kernel.ranking.next; task && clock() - from < kernel.lead; task = task.next) {
     // A processor that is planned full to the brim would lose jobs, so each release is allowed half as much again.
     const time = task.need + kernel.jobOverhead + whole(kernel.jobOverhead / 2);
@@ -52,9 +55,13 @@ function review(timeout: Source): void {
       // One that cannot fit its window gets only idle time anyway.
       if (source.period > 0 && (source.isStandby || task.need <= source.window!)) {
         const load = kernel.load + share(Review.Full, Math.min(time, source.period), source.period);
-        const isStandby = (load > Review.Full || task.took / task.stepCount > kernel.room) && task.ready === State.Ready;
+        const isStandby =
+          (load > Review.Full || task.took / task.stepCount > kernel.room) && task.ready === State.Ready;
         if (isStandby) isNeeded = true;
-        else { kernel.load = load; kernel.room = Math.min(kernel.room, source.window! - task.need); }
+        else {
+          kernel.load = load;
+          kernel.room = Math.min(kernel.room, source.window! - task.need);
+        }
         if (isStandby && !source.isStandby) unlink(task.queue, source);
         if (source.isStandby && !isStandby) schedule(task.queue, source);
         source.isStandby = isStandby;

@@ -3,7 +3,13 @@ import { toTenths } from "../kernel/checks";
 import type { Create, Task, Terms } from "../kernel/records";
 import { setCost, toWindow } from "../kernel/terms";
 
-export type Figures = (task: Task, argument: unknown, cost?: number, deadline?: number, value?: number) => number | undefined;
+export type Figures = (
+  task: Task,
+  argument: unknown,
+  cost?: number,
+  deadline?: number,
+  value?: number,
+) => number | undefined;
 
 export const create: Create<Figures> = (kernel, services) => {
   // They are used before any hook can release again.
@@ -16,6 +22,7 @@ export const create: Create<Figures> = (kernel, services) => {
     if (cost != null) setCost(kernel, terms, task, toTenths(cost, "cost", 1));
     terms.worth = toTenths(value, "value", 0, terms.worth);
     const window = deadline == null ? task.window! : toWindow(deadline);
-    if (!kernel.isStopped) return services.unbilled(length, services.releaseJob(task, terms, argument, kernel.now, window));
+    if (!kernel.isStopped)
+      return services.unbilled(length, services.releaseJob(task, terms, argument, kernel.now, window));
   };
 };

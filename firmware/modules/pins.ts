@@ -35,9 +35,19 @@ export const create: Create<Pins> = (kernel, services) => {
     return false;
   }
 
-  function connect(task: Task, pin: unknown, wanted: Edge, hear: EdgeListener, options: WatchOptions): Switch {
+  function connect(
+    task: Task,
+    pin: unknown,
+    wanted: Edge,
+    hear: EdgeListener,
+    options: WatchOptions,
+  ): Switch {
     demandType(options, "options", task);
-    const watcher = { wanted, hear, steadyFor: Math.max(toTenths(options.debounce, "debounce", 0, 0) * TENTH - GRAIN, 0) };
+    const watcher = {
+      wanted,
+      hear,
+      steadyFor: Math.max(toTenths(options.debounce, "debounce", 0, 0) * TENTH - GRAIN, 0),
+    };
     // Espruino has a watch for each callback, so there is nothing to share.
     const isShared = !IS_JS && options.shared;
     if (options.debounce == null && !isShared) return openPin(pin, wanted, hear);

@@ -18,8 +18,28 @@ export type ReadStats = (only?: Task) => Stats;
 
 export const create: Create<ReadStats> = (kernel, services) => (only) => {
   if (only) demandTask(kernel, only);
-  const stats = { completed: 0, dropped: 0, value: 0, longSteps: 0, longestStep: 0, longestJob: 0, maxStep: kernel.stepLength / 10 } as Stats;
-  const rare = { infeasible: 1, discarded: 1, rejected: 1, overthrown: 1, missed: 1, full: 1, overrun: 1, error: 1, cancelled: 1, skipped: 0, storms: 0 };
+  const stats = {
+    completed: 0,
+    dropped: 0,
+    value: 0,
+    longSteps: 0,
+    longestStep: 0,
+    longestJob: 0,
+    maxStep: kernel.stepLength / 10,
+  } as Stats;
+  const rare = {
+    infeasible: 1,
+    discarded: 1,
+    rejected: 1,
+    overthrown: 1,
+    missed: 1,
+    full: 1,
+    overrun: 1,
+    error: 1,
+    cancelled: 1,
+    skipped: 0,
+    storms: 0,
+  };
   for (const name in rare) stats[name as "full"] = 0;
   services.tick();
   for (let task = only || kernel.ranking.next; task; task = only ? undefined : task.next) {
@@ -53,5 +73,8 @@ function addValue(total: number, task: Task): number {
   const carried = task.carried || 0;
   // eslint-disable-next-line no-constant-condition
   if (1 / 2 > 0) return total + (carried / 1) * (Limit.Carry / 10) + task.earned / 10;
-  return sum(total, Math.min(carried, Limit.Count / (Limit.Carry / 10)) * (Limit.Carry / 10) + task.earned / 10);
+  return sum(
+    total,
+    Math.min(carried, Limit.Count / (Limit.Carry / 10)) * (Limit.Carry / 10) + task.earned / 10,
+  );
 }

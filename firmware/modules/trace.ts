@@ -3,14 +3,9 @@ import type { TraceEvent, TraceListener } from "../api";
 import { toCount } from "../kernel/checks";
 import type { Create, Job, Kernel, Source, Task, Tracer } from "../kernel/records";
 import { IS_JS } from "../language";
-import { sum } from "../numbers";
+import { Limit, sum } from "../numbers";
 import type { Time } from "../policies/policy";
 import { allocate, log, TENTH } from "../port";
-
-export const enum TraceClock {
-  /** Six hours, in tenths. */
-  Wrap = 216000000,
-}
 
 const enum Ring {
   /** More than there are kinds of event. A cell holds its event's number, plus this many times its task's. */
@@ -22,7 +17,7 @@ type Sink = (event: TraceEvent, job: Job | Source, tenths: number, detail?: numb
 
 function wrap(tenths: number): number {
   // A period may have been due before the clock wrapped.
-  return ((IS_JS ? Math.round(tenths) : tenths) + 4 * TraceClock.Wrap) % TraceClock.Wrap;
+  return ((IS_JS ? Math.round(tenths) : tenths) + 4 * Limit.TraceWrap) % Limit.TraceWrap;
 }
 
 function tenthsIn(time: Time): number {
@@ -100,7 +95,7 @@ function createRing(length: number, kernel: Kernel): Sink {
     if (kept < size) kept++;
     else lost = IS_JS ? lost + 1 : sum(lost, 1);
     cells[newest] = kinds[event] + (job.task as Numbered).traceNumber!;
-    times[newest] = IS_JS ? (tenths + 0.5) % TraceClock.Wrap : tenths;
+    times[newest] = IS_JS ? (tenths + 0.5) % Limit.TraceWrap : tenths;
     handles[newest] = job.handle!;
   };
 }
@@ -124,6 +119,7 @@ export const create: Create<Tracer> = (kernel, services) => {
   return (event, job, detail) => {
     if (event === "released" || job === kernel.lone) fillIn(event, job, detail || (job as Source).window!);
     if (event === "start") services.tick();
-    if (event !== "released") sink(event, job, IS_JS ? (kernel.now - kernel.epoch) / TENTH : kernel.now - kernel.epoch, detail);
+    if (event !== "released")
+      sink(event, job, IS_JS ? (kernel.now - kernel.epoch) / TENTH : kernel.now - kernel.epoch, detail);
   };
 };

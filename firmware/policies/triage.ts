@@ -9,7 +9,12 @@ import type { Contender, Policy, Pool } from "./policy";
  * done in the line. Without this way past, a run of small jobs could shut out one that is worth them all.
  */
 function outweighs(pool: Pool, job: Contender, other: Contender): boolean {
-  if (IS_JS ? other.worth * job.budget > job.worth * other.budget : exceeds(other.worth, other.budget, job.worth, job.budget)) return false;
+  if (
+    IS_JS
+      ? other.worth * job.budget > job.worth * other.budget
+      : exceeds(other.worth, other.budget, job.worth, job.budget)
+  )
+    return false;
   let stake = other.worth;
   for (let each = pool.next; each; each = each.next) {
     if (each.used > 0) stake = sum(stake, share(each.worth, each.used, each.budget));
@@ -31,7 +36,8 @@ function choose(pool: Pool): unknown {
     } else {
       link = job;
       if (!current || (job.due < current.due && job.need <= slack)) {
-        slack = pool.now < job.task.waryUntil ? 0 : current && slack - job.need < own ? slack - job.need : own;
+        slack =
+          pool.now < job.task.waryUntil ? 0 : current && slack - job.need < own ? slack - job.need : own;
         current = job;
       }
     }
@@ -61,7 +67,9 @@ export const triage: Policy = {
     // A call of `exceeds` would cost Espruino as much as the rest of the loop.
     while (
       other &&
-      (IS_JS ? job.worth * other.need <= other.worth * job.need : !exceeds(job.worth, job.need, other.worth, other.need)) &&
+      (IS_JS
+        ? job.worth * other.need <= other.worth * job.need
+        : !exceeds(job.worth, job.need, other.worth, other.need)) &&
       (job.worth <= 2 * other.worth || !(/*@__NOINLINE__*/ outweighs(pool, job, other)))
     ) {
       link = other;

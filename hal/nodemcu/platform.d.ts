@@ -8,11 +8,11 @@ declare function require(name: string): unknown;
 declare const _G: { package: { loaded: Record<string, unknown> } };
 
 declare interface Timer {
-  register: (timer: Timer, milliseconds: number, mode: number, callback: () => void) => void;
-  unregister: (timer: Timer) => void;
-  interval: (timer: Timer, milliseconds: number) => void;
-  start: (timer: Timer) => void;
-  stop: (timer: Timer) => void;
+  register(this: Timer, milliseconds: number, mode: number, callback: () => void): void;
+  unregister(this: Timer): void;
+  interval(this: Timer, milliseconds: number): void;
+  start(this: Timer): void;
+  stop(this: Timer): void;
 }
 
 declare const tmr: {

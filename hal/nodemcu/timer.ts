@@ -29,38 +29,38 @@ export function openTimer(kernel: Kernel): SetTimer {
   }
 
   // It repeats, so that a lost expiry is not the last.
-  timer.register(timer, 10, tmr.ALARM_AUTO, () => {
+  timer.register(10, tmr.ALARM_AUTO, () => {
     noteSleep(armed * 1000);
     if (callback) callback();
   });
 
   kernel.cancelTimer = () => {
-    if (kernel.isStopped) timer.unregister(timer);
-    else if (armed > 0) timer.stop(timer);
+    if (kernel.isStopped) timer.unregister();
+    else if (armed > 0) timer.stop();
     armed = 0;
     callback = undefined;
     noteRest();
   };
 
   return (next, delay: Time) => {
-      if (armed > 0) timer.stop(timer);
-      armed = 0;
-      callback = next;
-      if (delay <= 0) {
-        if (isPosted) return true;
-        const [isQueued] = pcall(node.task.post, Priority.Low, onPost);
-        isPosted = isQueued;
-        if (isPosted) return true;
-        // Posting throws when the queue is full; then the timer stands in.
-        delay = 1;
-      }
-      if (delay > Sleep.Longest) delay = Sleep.Longest;
-      // The ESP32 counts ticks of 10 ms, and asserts on less than one. Its queue can lose an expiry, and
-      // the next comes an interval later: going half way at a time makes that one the wake-up itself.
-      if (tmr.now) armed = Math.floor((delay + 9) / 10);
-      else armed = 10 * Math.max(Math.floor(delay / (delay > 2500 ? 200 : 100)), 1);
-      timer.interval(timer, armed);
-      timer.start(timer);
-      return true;
+    if (armed > 0) timer.stop();
+    armed = 0;
+    callback = next;
+    if (delay <= 0) {
+      if (isPosted) return true;
+      const [isQueued] = pcall(node.task.post, Priority.Low, onPost);
+      isPosted = isQueued;
+      if (isPosted) return true;
+      // Posting throws when the queue is full; then the timer stands in.
+      delay = 1;
+    }
+    if (delay > Sleep.Longest) delay = Sleep.Longest;
+    // The ESP32 counts ticks of 10 ms, and asserts on less than one. Its queue can lose an expiry, and
+    // the next comes an interval later: going half way at a time makes that one the wake-up itself.
+    if (tmr.now) armed = Math.floor((delay + 9) / 10);
+    else armed = 10 * Math.max(Math.floor(delay / (delay > 2500 ? 200 : 100)), 1);
+    timer.interval(armed);
+    timer.start();
+    return true;
   };
 }

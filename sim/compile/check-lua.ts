@@ -6,7 +6,9 @@ import { childrenOf, resolveScopes } from "./lua-scopes";
 const MOST_LOCALS = 50;
 const MOST_UPVALUES = 60;
 const BOARD_GLOBALS = new Set(
-  "_G coroutine error gpio math node pairs pcall setmetatable print require time tmr tostring type".split(" "),
+  "_G coroutine error gpio math node pairs pcall setmetatable print require time tmr tostring type".split(
+    " ",
+  ),
 );
 
 /**

@@ -138,7 +138,8 @@ export async function playOnEngine(
         bySlot[slot] = jobs[released++];
         observer.released?.(bySlot[slot]);
       } else if (kind === ">" && b) observer.ran?.(bySlot[slot], a * unit, b * unit);
-      else if (kind === "-") observer.ended?.(toEnding(bySlot[slot], fields[5] as Outcome, a * unit, b * unit, bySlot[by], stake));
+      else if (kind === "-")
+        observer.ended?.(toEnding(bySlot[slot], fields[5] as Outcome, a * unit, b * unit, bySlot[by], stake));
       else other += `${line}\n`;
     });
     await once(child, "close");

@@ -144,7 +144,7 @@ export function createMachine(size: number, never: Time, policy: Policy, events:
 
   return {
     advanceTo: (until) => {
-      for (let goesOn = true; goesOn; ) {
+      for (let goesOn = true; goesOn;) {
         if (band && band.next) goesOn = runCritical(band.next, until);
         else goesOn = pool.current ? runOrdinary(pool.current, until) : false;
       }

@@ -103,7 +103,7 @@ export function createPlan(size: number): Plan {
 
     leastDense(late) {
       let least: Node = 0;
-      for (let node = root; node !== 0; ) {
+      for (let node = root; node !== 0;) {
         const counts = order(node, late) <= 0;
         if (counts) least = cheaper(cheaper(least, cheapest[left[node]]), node);
         node = counts ? right[node] : left[node];

@@ -42,21 +42,16 @@ export function startMachine(
   const size = slotsFor(policy, peak);
   const jobs = new Array<Job>(size + 1);
   let arriving: Job;
-  const machine = createMachine(
-    size,
-    Infinity,
-    policies[policy](size, k),
-    {
-      admitted(slot) {
-        if (slot === 0) throw new RangeError(`more than ${size} jobs are alive at once`);
-        jobs[slot] = arriving;
-        observer.released?.(arriving);
-      },
-      ran: (slot, from, to) => observer.ran?.(jobs[slot], from, to),
-      ended: (slot, outcome, at, remaining, by, stake) =>
-        observer.ended?.(toEnding(jobs[slot], outcome, at, remaining, jobs[by], stake)),
+  const machine = createMachine(size, Infinity, policies[policy](size, k), {
+    admitted(slot) {
+      if (slot === 0) throw new RangeError(`more than ${size} jobs are alive at once`);
+      jobs[slot] = arriving;
+      observer.released?.(arriving);
     },
-  );
+    ran: (slot, from, to) => observer.ran?.(jobs[slot], from, to),
+    ended: (slot, outcome, at, remaining, by, stake) =>
+      observer.ended?.(toEnding(jobs[slot], outcome, at, remaining, jobs[by], stake)),
+  });
   return {
     release(job) {
       machine.advanceTo(job.release);

@@ -1,6 +1,6 @@
 /** Follows one scheduler's trace, in true time, and ties each job to its request. dstar_follower.lua is its twin. */
 import type { Task, TraceListener } from "../../../firmware/api";
-import { TraceClock } from "../../../firmware/modules/trace";
+import { Limit } from "../../../firmware/numbers";
 import type { Microseconds } from "../../model";
 import { TENTH } from "../collector";
 import type { Monitor } from "../plan";
@@ -31,7 +31,7 @@ interface Live extends Budget {
   deadline: Microseconds;
 }
 
-const WRAP: Microseconds = TraceClock.Wrap * TENTH;
+const WRAP: Microseconds = Limit.TraceWrap * TENTH;
 
 export class Follower {
   /** The scheduler itself, once it is made. */

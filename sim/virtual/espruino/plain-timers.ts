@@ -55,7 +55,11 @@ export const isPromise = (value: unknown): value is PromiseLike<unknown> =>
   typeof (value as PromiseLike<unknown> | undefined)?.then === "function";
 
 const noCounts = (): Record<string, number> =>
-  Object.fromEntries(`discarded rejected overthrown missed full infeasible overrun error cancelled skipped storms longSteps completed released dropped value`.split(" ").map((name) => [name, 0]));
+  Object.fromEntries(
+    `discarded rejected overthrown missed full infeasible overrun error cancelled skipped storms longSteps completed released dropped value`
+      .split(" ")
+      .map((name) => [name, 0]),
+  );
 
 export class PlainTimers {
   readonly tasks: PlainTask[] = [];
