@@ -26,7 +26,9 @@ export function spillLocals(chunk: Chunk): void {
     const room = MOST_OUTERMOST - ("parameters" in node ? node.parameters.length : 0);
     const spilled = byUse.slice(room);
     if (spilled.length === 0) continue;
-    const tableOf = (index: number): string => `spilled${Math.floor(index / TABLE_SIZE)}`;
+    // Named after a local, since an inner function's tables must not hide an outer one's.
+    const stem = spilled[0].name;
+    const tableOf = (index: number): string => `${stem}_${Math.floor(index / TABLE_SIZE)}`;
 
     const body = node.body.map((statement) => ({ statement, names: declaredBy(statement) }));
     spilled.forEach((name, index) => {

@@ -125,9 +125,9 @@ export function createScheduler(given?: Options): Scheduler {
       if (source.fire) source.fire(source);
       else releasePeriod(source);
       const now = clock();
-      if (now >= kernel.urgent.next.due) return false;
       // The event loop must have its turn. In overload there may be no end to this, so a job gets a step too.
-      if (now - started > kernel.lead) return isOverloaded;
+      if (now - started > kernel.lead) return isOverloaded && now < kernel.urgent.next.due;
+      if (now >= kernel.urgent.next.due) started = tick();
     }
     setAlarm(started + Span.Attention * TENTH);
     if (kernel.background.next && started > kernel.background.next.due && !kernel.band.next)
