@@ -42,6 +42,9 @@ exports.open = function (dstar, options, count) {
     },
   });
 
+  // Never due, and too big to fit. While it is on standby, as in a lasting overload, a drop starts no review of the load.
+  scheduler.every(scheduler.task({ cost: 1000, value: 0, run: function () {} }), 1000, 0, { first: 3600000 });
+
   function record(ended) {
     samples.push(Math.round((ended - started) * 1e6));
     if (samples.length % count > 0) return;
