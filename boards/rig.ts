@@ -13,6 +13,8 @@ import { readable, RESTART } from "./serial/noise";
 import { CommandFailed, Session, type Target } from "./serial/session";
 
 const SCRIPT = "dstar_hil";
+/** Only Lua's build has it. */
+const SETUP = "dstar_setup";
 const FOREIGN_INIT = "return not dstar_boot and file.exists('init.lua')";
 const HEARTBEAT = "~";
 const DONE = "<<done>>";
@@ -51,7 +53,7 @@ export class Rig {
     const language = languageOf(target.profile);
     const built = readScheduler(language, options.scheduler);
     if (options.lfs && language === "js") throw new InputError("--lfs is for NodeMCU boards");
-    const needed = ["dstar", ...options.modules];
+    const needed = ["dstar", ...(built.has(SETUP) ? [SETUP] : []), ...options.modules];
     const inLfs = options.lfs ? needed : [];
     const modules = (options.lfs ? [] : needed).map((module) => {
       const bytes = built.get(module);
@@ -79,7 +81,7 @@ export class Rig {
       );
       for (const file of files)
         await upload(session, mustRunFromRam(session.boardId) ? fitForRam(file) : file, progress);
-      for (const module of inLfs) await session.call(`package.loaded.${module}=node.LFS.get('${module}')()`);
+      for (const module of inLfs) await rig.preload(module, `node.LFS.get('${module}')`);
       for (const { module, name } of modules) await rig.load(module, name);
       await rig.load(SCRIPT, fileNameOf(SCRIPT, language));
       let result: T;
@@ -97,13 +99,17 @@ export class Rig {
 
   /** Makes `require(module)` find our copy. */
   private async load(module: string, file: string): Promise<void> {
+    if (this.language === "lua") return this.preload(module, `function()return dofile('${file}')end`);
     // Code runs from where `flash` has it run. The Linux interpreter opens a file for every few bytes of Storage.
     const source = `(${mustRunFromRam(this.session.boardId)}||process.env.BOARD=='LINUX'?${copyToRam("d")}:d)`;
     await this.session.call(
-      this.language === "js"
-        ? `d=require('Storage').read('${file}');return Modules.addCached('${module}',${source})`
-        : `package.loaded.${module}=dofile('${file}')`,
+      `d=require('Storage').read('${file}');return Modules.addCached('${module}',${source})`,
     );
+  }
+
+  /** Loads it now, so that no run waits for that, and leaves the loader, since SETUP is let go after each use. */
+  private async preload(module: string, loader: string): Promise<void> {
+    await this.session.call(`d=${loader} package.preload.${module},package.loaded.${module}=d,d()`);
   }
 
   /** Sets the script up afresh, with options for `create`. */

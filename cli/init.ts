@@ -45,9 +45,10 @@ function sourceOfPackage(): string {
 const platformOf = (profile: BoardProfile): Platform =>
   profile.platform === "espruino" ? "espruino" : "nodemcu";
 
-/** One of a starter's files, with this board's name and button. */
+/** One of a starter's files, with this board's name and button, and LFS only where it is needed. */
 function adapt(text: string, profile: BoardProfile): string {
   const { button } = hardwareOf(profile);
+  if (profile.platform === "nodemcu-esp32") text = text.replace(/ --lfs .*|^An ESP8266[^]*?\n\n/gm, "");
   const named = text.replaceAll(STARTERS[platformOf(profile)].board, profile.name);
   if (typeof button === "number") return named.replace(/(pin"?: )\d+/, `$1${button}`);
   if (button === "BTN1") return named;

@@ -43,8 +43,12 @@ for (const profile of PROFILES) {
           `${readFileSync(starterFor(profile).app, "utf8")}\nscheduler.release(report)\nprint(6 * 7007)`,
           { virtual: true },
         );
-        // A real ESP8266 needs LFS, and an ESP32 with Espruino is nearly full.
-        if (!/esp8266|espruino-esp32/.test(name)) expect(bench.said.join()).not.toContain("RAM may run out");
+        // Only a virtual ESP8266 takes the scheduler as source.
+        expect(bench.said.filter((line) => /RAM may run out|would be refused/.test(line))).toEqual(
+          platform === "nodemcu-esp8266"
+            ? [expect.stringMatching(/would be refused.*--lfs --luac luac.cross --partition/)]
+            : [],
+        );
         await bench.hears("42042");
         expect(bench.printed.split("powered by Lua").at(-1)).not.toMatch(/Uncaught|PANIC|dstar: error/);
       }),

@@ -45,7 +45,8 @@ const PLAIN = {
     js("", "{ policy: `edf`, trace: 8 }"),
     `var POLICY = "dover", options = {}; options.policy = POLICY; ${js("", "options")}`,
     js(`s.task({ cost: 1, deadline: 9, critical: true, wait: 0, run: f });`),
-    js(`s.every(t, 100, 0, {});`),
+    js(`s.every(t, 100, 0, { first: 5 }); s.release(t, 0);`),
+    js(`s.release(t, 0, 2); s.stats();`),
     js(`s\n.after(t, 5); s.watch(t, 4, "both", 0, { debounce: 5 });`),
     js(`s.every(s.task({ run: function () { return s["sleep"](5); } }), 100);`),
     js(`s.task({ deadline: 9, run: function () { return { cost: 1 }; } });`),
@@ -71,8 +72,8 @@ const INDIRECT = {
     js(`function add(cost) { s.task({ cost, deadline: 9, run: f }); } add();`),
     js(`var wait = 5, critical = true; s.task({ cost: 1, deadline: 9, run: f, wait, critical });`),
     js(`s.task({ cost: 1, deadline: 9, run: f, ...{ cost: undefined } });`),
-    js(`s.every(...[t, 100, 0, {}]);`),
-    js(`s.every.apply(s, [t, 100, 0, {}]);`),
+    js(`s.release(...[t, 0, 2]);`),
+    js(`s.release.apply(s, [t, 0, 2]);`),
     js(`var how = "after"; s[how](t, 5);`),
     js("", `JSON.parse('{ "policy": "edf", "trace": 4, "capacity": 30 }')`),
     js("", `{ policy: "tri" + "age", capacity: 4 * 8 }`),
@@ -80,8 +81,8 @@ const INDIRECT = {
   ],
   lua: [
     lua(`local task = s.task task{ run = f }`),
-    lua(`pcall(s.task, { run = f }) pcall(s.every, t, 100, nil, {})`),
-    lua(`local function start(...) s.every(...) end start(t, 100, nil, {})`),
+    lua(`pcall(s.task, { run = f }) pcall(s.release, t, nil, 2)`),
+    lua(`local function start(...) s.release(...) end start(t, nil, 2)`),
     lua(`local d = { cost = 1, deadline = 9, run = f } d["wait"], d.critical = 5, true s.task(d)`),
     lua("", `{ policy = ("EDF"):lower() }`),
   ],
@@ -91,7 +92,7 @@ describe.each([
   ["js", loadedByJs],
   ["lua", loadedByLua],
 ] as const)("an application in %s", (language, run) => {
-  const loadedBy = (source) => run(source).filter((name) => name.startsWith("dstar_"));
+  const loadedBy = (source) => [...new Set(run(source))].filter((name) => /^dstar_(?!setup)/.test(name));
 
   it.each(PLAIN[language])("gets just the modules that it loads: %#", (source) => {
     expect(optionalModulesFor(source).sort()).toEqual(loadedBy(source).sort());

@@ -66,16 +66,16 @@ const SIGNS: Record<string, (usage: Usage) => boolean> = {
   dstar_figures: (usage) => mayGet(usage, "release", (args) => args.length > 2),
   dstar_pins: (usage) => uses(usage, "watch"),
   dstar_timers: (usage) => uses(usage, "after") || uses(usage, "setPeriod"),
-  // Any step may return a promise, and `monitor` and the console may ask for the statistics.
-  dstar_wait: () => true,
-  dstar_stats: () => true,
-  // Only NodeMCU has this one.
-  dstar_setup: () => true,
+  dstar_wait: (usage) => uses(usage, "sleep") || uses(usage, "wait") || sets(usage, "wait"),
+  dstar_stats: (usage) => uses(usage, "stats"),
   dstar_learn: (usage) => mayGet(usage, "task", ([definition]) => !givesCost(definition)),
   dstar_trees: (usage) => mayNeedTrees(usage) || hasUnseenOptions(usage),
 };
 
-/** The optional modules that some JavaScript or Lua may cause to be loaded. */
+/** Whatever the code shows: `monitor` asks for statistics, a step may return a promise, and Lua's `create` needs its setup. */
+export const ALWAYS_PROVIDED = { js: ["dstar_stats", "dstar_wait"], lua: ["dstar_setup", "dstar_stats"] };
+
+/** The optional modules that some JavaScript or Lua shows signs of loading. */
 export function optionalModulesFor(source: string): string[] {
   const usage = usageOf(source);
   return Object.keys(SIGNS).filter((module) => !usage || SIGNS[module](usage));

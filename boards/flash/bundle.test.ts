@@ -79,7 +79,7 @@ describe.concurrent("a bundle runs", () => {
 test("it has just the modules in use, and the Web IDE finds none of them to download", async () => {
   const { code } = await make(JS, "espruino-puck");
   const names = [...code.matchAll(/^dstar_modules\["(\w+)"\]/gm)].map(([, name]) => name);
-  expect(names).toEqual(expect.arrayContaining(["dstar", "dstar_edf", "words"]));
+  expect(names).toEqual(expect.arrayContaining(["dstar", "dstar_edf", "dstar_stats", "dstar_wait", "words"]));
   expect(names).not.toContain("dstar_dover");
   expect(code.match(/require\("\w*"/g)).toEqual(['require("Storage"']);
 });
@@ -125,11 +125,13 @@ test("dstar bundle prints it, and writes over none of its inputs", async () => {
 });
 
 test("a bundle says when its scheduler is too much for a C3", async () => {
-  const notesFor = async (policy, board) =>
-    (await make({ "app.js": `require("dstar").create({ policy: "${policy}" })` }, board)).notes.join();
-  expect(await notesFor("triage", "espruino-esp32c3")).toMatch(
+  const notesFor = async (modules, board) =>
+    (
+      await make({ "app.js": `require("dstar").create({ policy: "triage" })` }, board, { modules })
+    ).notes.join();
+  expect(await notesFor(["all"], "espruino-esp32c3")).toMatch(
     /and the board has 3,400\. dstar flash needs less\..*enableBLE/,
   );
-  expect(await notesFor("dstar", "espruino-esp32c3")).toBe("");
-  expect(await notesFor("triage", "espruino-pico")).toBe("");
+  expect(await notesFor([], "espruino-esp32c3")).toBe("");
+  expect(await notesFor(["all"], "espruino-pico")).toBe("");
 });

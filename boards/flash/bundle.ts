@@ -10,7 +10,7 @@ import type { BoardProfile } from "../profiles";
 import { describeNeed, readApplication } from "./application";
 import { copyToRam, espruinoDefaults, nodemcuDefaults } from "./boot";
 import { mayBeBuiltIn, mayBeStandIn } from "./firmware-modules";
-import { blocksFor } from "./memory";
+import { blocksFor, isSpare, textBlocks } from "./memory";
 import { chooseScheduler, type SchedulerChoice } from "./plan";
 import { parseJs } from "./requires";
 
@@ -29,7 +29,7 @@ export interface Bundle {
 type Modules = Map<string, string>;
 
 /** Where a bundle runs from RAM, it holds each `create` as well as the functions inside, in blocks of this many bytes. */
-const BUNDLE_COPIES = 1.6;
+const BUNDLE_COPIES = 1.3;
 const BLOCK_SIZE = 13;
 
 /** A module is evaluated when it is first required, as it would be from Storage. */
@@ -124,8 +124,12 @@ export async function bundle(
     );
   }
   if (mustRunFromRam(hardwareOf(profile).id)) {
-    const sizes = [...scheduler].map(([name, bytes]): [string, number] => [name, bytes.length]);
-    const blocks = blocksFor(sizes, BLOCK_SIZE, BUNDLE_COPIES);
+    let blocks = 0;
+    for (const [name, { length }] of scheduler) {
+      blocks += isSpare(name, application.modules)
+        ? textBlocks(length, BLOCK_SIZE)
+        : blocksFor(length, BLOCK_SIZE, BUNDLE_COPIES);
+    }
     if (blocks > profile.memory) {
       notes.push(
         `the scheduler may take ${formatNumber(blocks)} blocks of RAM, and the board has ${formatNumber(profile.memory)}. dstar flash needs less.${bluetoothAdvice(hardwareOf(profile).id)}`,
@@ -133,7 +137,7 @@ export async function bundle(
     }
   }
   if (profile.platform === "nodemcu-esp8266") {
-    notes.push("an ESP8266 may lack the heap to compile this. Put it in an LFS image with luac.cross -f");
+    notes.push("an ESP8266 lacks the heap for this. Put it in an LFS image with luac.cross -f");
   }
 
   const title = `${printable(basename(file))} and its modules, for ${printable(profile.name)}. Made by dstar bundle.`;

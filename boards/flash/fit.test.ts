@@ -144,15 +144,15 @@ describe.concurrent("RAM", () => {
     );
   });
 
-  test("triage is refused where only D* fits, but not where it is one choice of several", () =>
-    Bench.wired(withMemory(standIn("espruino-esp32c3"), 2400), async (bench) => {
+  test("D-over is refused where only D* fits, but not where it is one choice of several", () =>
+    Bench.wired(withMemory(standIn("espruino-esp32c3"), 1950), async (bench) => {
       const creating = (policy) => `var policy = "edf"; require("dstar").create({ policy: ${policy} })`;
       await refuses(
         bench,
-        () => bench.flash(`require("dstar").create({ policy: "triage" })`),
-        /has 2,400 blocks of RAM free, and this needs at least [\d,]+\. Use the default policy/,
+        () => bench.flash(`require("dstar").create({ policy: "dover" })`),
+        /has 1,950 blocks of RAM free, and this needs at least [\d,]+\. Make the application smaller/,
       );
-      await bench.flash(creating(`policy || "triage"`));
+      await bench.flash(creating(`policy || "dover"`));
       expect(bench.said.join()).toMatch(/RAM may run out: .* up to/);
     }));
 
@@ -307,7 +307,11 @@ describe.concurrent("--lfs --luac", () => {
 
   test("--lfs alone refuses an image that lacks a module", () =>
     Bench.wired(withLfs(), async (bench) => {
-      await bench.store({ "lfs/dstar": "return {}" });
+      await bench.store({
+        "lfs/dstar": "return {}",
+        "lfs/dstar_setup": "return {}",
+        "lfs/dstar_stats": "return {}",
+      });
       await refuses(bench, () => bench.flash(APP, { lfs: true }), /LFS .* has no dstar_edf/);
     }));
 

@@ -101,16 +101,10 @@ export async function checkModules(session: Session, plan: Plan, progress: Progr
 }
 
 /** What to do about too little. */
-export async function moreMemory(
-  session: Session,
-  { language, scheduler, mentioned }: Plan,
-): Promise<string> {
+export async function moreMemory(session: Session, { language, scheduler }: Plan): Promise<string> {
   if (language === "lua" && scheduler.length > 0)
     return `Run the scheduler from flash, with ${await lfsOptionsFor(session)}. ${GET_LUAC}`;
-  const cure = mentioned.includes("dstar_triage")
-    ? "Use the default policy, or make the application smaller"
-    : "Make the application smaller";
-  return `${cure}.${bluetoothAdvice(session.boardId)}`;
+  return `Make the application smaller.${bluetoothAdvice(session.boardId)}`;
 }
 
 /** `isFresh` says that no application runs on the board, so that what is free now is all there will be. */

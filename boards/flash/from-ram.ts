@@ -8,8 +8,7 @@ import { ancestor } from "acorn-walk";
 import type { BoardFile } from "../serial/files";
 import { parseJs } from "./requires";
 
-/** The build has a `create` delete this member if it needs nothing from its module. */
-const SCOPES = '["\\xffsco"]';
+const CREATE = "exports.create=";
 
 const isFunction = (node: AnyNode): boolean => node.type.includes("Function");
 
@@ -22,23 +21,23 @@ export function functionsIn(code: string): { node: AnyFunction; outer: AnyNode[]
   return found;
 }
 
-/** A module of any other shape, as from another build, stays as it is. */
+/** A module with no such `create`, or of more than one line, stays as it is. */
 export function fitForRam(module: BoardFile): BoardFile {
   const code = module.bytes.toString("latin1").trimEnd();
-  if (!code.includes(SCOPES) || code.includes("\n")) return module;
+  if (code.includes("\n")) return module;
   const functions = functionsIn(code);
-  const length = ({ start, end }: AnyFunction): number => end - start;
-  const create = functions.map(({ node }) => node).sort((a, b) => length(b) - length(a))[0];
+  const create = functions.find(({ node, outer }) => !outer[0] && code.endsWith(CREATE, node.start))?.node;
   const openings = functions
     .filter(({ outer }) => outer.length === 1 && outer[0] === create)
     .map(({ node }) => node.body.start + 1)
     .sort((a, b) => a - b);
+  if (!create || openings.length === 0) return module;
   const marked = [create.start, ...openings].map((from, at) => code.slice(from, openings[at] ?? create.end));
 
   const moved = `(${marked.join('"ram";')})`;
   const names = create.params.map(({ start, end }) => code.slice(start, end)).join();
   const read = `require("Storage").read("${module.name}",2,${moved.length})`;
-  const stub = `function(${names}){var $_=eval(${read});delete $_${SCOPES};return $_(${names})}`;
+  const stub = `function(${names}){return eval(${read})(${names})}`;
   const text = `//${moved}\n${code.slice(0, create.start)}${stub}${code.slice(create.end)}`;
   return { name: module.name, bytes: Buffer.from(text, "latin1") };
 }

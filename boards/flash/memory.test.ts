@@ -27,7 +27,7 @@ const luac = nodemcuLuacs().find(
 describe.skipIf(!luac).each(["dstar", "triage"])("%s on a 32-bit luac.cross 5.1", (policy) => {
   const app = `local s = require("dstar").create{ policy = "${policy}" }
     for i = 1, 4 do s.task{ cost = 5, deadline = 50, run = print } end`;
-  const modules = policy === "triage" ? ["dstar", "dstar_triage"] : ["dstar"];
+  const modules = ["dstar", "dstar_setup", ...(policy === "triage" ? ["dstar_triage"] : [])];
   const measure = () =>
     run(
       luac,

@@ -11,16 +11,18 @@ function plan(files, options = {}, board = undefined) {
   const profile = findProfile(board ?? (entry.endsWith(".lua") ? "nodemcu-esp8266" : "espruino-pico"));
   return planFlash(join(folderWith(files), entry), profile, options);
 }
+const JS = "dstar dstar_stats dstar_wait";
+const LUA = "dstar.lua dstar_setup.lua dstar_stats.lua";
 const names = async (...args: Parameters<typeof plan>) =>
   filesOf(await plan(...args))
     .map(({ name }) => name)
     .join(" ");
 
 test.each([
-  [{ "a.js": `create({}); // policy: "dover", trace: 9\n/* "edf" */` }, "dstar dstar_app"],
+  [{ "a.js": `create({}); // policy: "dover", trace: 9\n/* "edf" */` }, `${JS} dstar_app`],
   [
     { "a.js": `print("http://x"); create({ policy: 'edf', "trace": 9 });` },
-    "dstar dstar_edf dstar_trace dstar_app",
+    `${JS} dstar_edf dstar_trace dstar_app`,
   ],
   [
     {
@@ -28,19 +30,20 @@ test.each([
       "b.js": `require("c")`,
       "c.js": `x = "dover"; require("./b")`,
     },
-    "dstar dstar_dover dstar_app ./b c",
+    `${JS} dstar_dover dstar_app ./b c`,
   ],
   [
     { "a.lua": `--[[ "edf"\nrequire "b" ]] local steps = require "dstar_steps" -- trace = 1`, "b.lua": "" },
-    "dstar.lua dstar_steps.lua dstar_app.lua",
+    `${LUA} dstar_steps.lua dstar_app.lua`,
   ],
   [
     { "a.lua": `print("--") pcall(require, "lib.b")`, "lib/b.lua": `o.trace = 8` },
-    "dstar.lua dstar_trace.lua dstar_app.lua lib/b.lua",
+    `${LUA} dstar_trace.lua dstar_app.lua lib/b.lua`,
   ],
-  [{ "a.js": `require("b")`, "modules/b.js": `require("c")`, "modules/c.js": "" }, "dstar dstar_app b c"],
-  [{ "a.lua": `require("b")`, "modules/b.lua": "", "stand-ins/c.lua": "" }, "dstar.lua dstar_app.lua b.lua"],
-  [{ "a.js": `print('require("b")'); other.require("b")`, "b.js": "" }, "dstar dstar_app"],
+  [{ "a.js": `require("b")`, "modules/b.js": `require("c")`, "modules/c.js": "" }, `${JS} dstar_app b c`],
+  [{ "a.lua": `require("b")`, "modules/b.lua": "", "stand-ins/c.lua": "" }, `${LUA} dstar_app.lua b.lua`],
+  [{ "a.lua": `s.sleep(5) s.stats()` }, `${LUA} dstar_wait.lua dstar_app.lua`],
+  [{ "a.js": `print('require("b")'); other.require("b")`, "b.js": "" }, `${JS} dstar_app`],
 ])("uploads only what the application needs: %j", async (files, expected) => {
   expect(await names(files)).toBe(expected);
 });
@@ -87,7 +90,7 @@ test("slips are noted, in a module too", async () => {
 });
 
 test("--modules forces them", async () => {
-  expect(await names({ "a.js": "1" }, { modules: ["dover"] })).toBe("dstar dstar_dover dstar_app");
+  expect(await names({ "a.js": "1" }, { modules: ["dover"] })).toBe(`${JS} dstar_dover dstar_app`);
   expect(await names({ "a.js": "1" }, { modules: ["all"] })).toMatch(/dstar_dover .*dstar_edf .*dstar_trace/);
 });
 

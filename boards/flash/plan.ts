@@ -1,6 +1,7 @@
 /** Everything about an upload that can be settled, and refused, before the board is touched. */
 import { basename } from "node:path";
 import { InputError } from "../../sim/errors";
+import { ALWAYS_PROVIDED } from "../../sim/optional-modules";
 import { fileNameOf, languageOf, readScheduler, type Language } from "../modules";
 import { findProfile, type BoardProfile } from "../profiles";
 import type { BoardFile } from "../serial/files";
@@ -85,11 +86,14 @@ export function chooseScheduler(
   profile: BoardProfile,
   options: SchedulerChoice,
 ): Map<string, Buffer> {
-  const built = readScheduler(languageOf(profile), options.scheduler);
+  const language = languageOf(profile);
+  const built = readScheduler(language, options.scheduler);
+  // Another build may do without them.
+  const always = ALWAYS_PROVIDED[language].filter((name) => built.has(name));
   const forced = (options.modules ?? []).flatMap((name) =>
     name === "all" ? [...built.keys()] : name.replace(/^(dstar_)?/, "dstar_"),
   );
-  const needed = ["dstar", ...application.modules, ...forced];
+  const needed = ["dstar", ...always, ...application.modules, ...forced];
   const unknown = needed.find((name) => !built.has(name));
   if (unknown) {
     throw new InputError(

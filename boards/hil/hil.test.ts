@@ -368,20 +368,18 @@ test("rounding never makes a job easier", () => {
 
 test("a board gets only the modules that its run will load", () => {
   const profile = findProfile("espruino-esp32c3");
+  const always = ["dstar_figures", "dstar_stats"];
   const crowd = {
     name: "crowd",
     mustComplete: [],
     jobs: [...Array(20).keys()].map((id) => job(`${id}`, 0, 1, 99)),
   };
-  expect(modulesFor(builtInSuite(profile, "triage"), profile, "triage")).toEqual([
-    "dstar_triage",
-    "dstar_critical",
-  ]);
-  expect(modulesFor(scenarioOf(profile, "underload"), profile, "dstar")).toEqual([]);
-  expect(modulesFor([crowd], profile, "edf")).toEqual(["dstar_edf", "dstar_trees"]);
+  expect(modulesFor(builtInSuite(profile, "triage"), profile, "triage")).toEqual(["dstar_triage", ...always]);
+  expect(modulesFor(scenarioOf(profile, "underload"), profile, "dstar")).toEqual(always);
+  expect(modulesFor([crowd], profile, "edf")).toEqual(["dstar_edf", "dstar_trees", ...always]);
 });
 
-test("triage rescues the long job of every burst on a C3, and does not fall back on its loop", async () => {
+test("triage rescues the long job of every burst on a C3", async () => {
   const profile = findProfile("espruino-esp32c3");
   const result = await withVirtualBoard(profile, { steadyClock: true }, (target) =>
     runHil(target, scenarioOf(profile, "bursts"), { ...OPTIONS, policy: "triage" }, QUIET),

@@ -1,7 +1,7 @@
 // Blinks on time, however often the button asks for a report. Times are milliseconds.
 import { create } from "dstar";
 
-// Triage, because in overload it keeps nearly as much value as any schedule could.
+// Triage, because in overload it favours the jobs that earn the most for their time.
 const scheduler = create({ policy: "triage", maxStep: 10 });
 
 let lit = false;

@@ -1,5 +1,5 @@
 -- Blinks on time, however often the button asks for a report. Times are milliseconds.
--- Triage, because in overload it keeps nearly as much value as any schedule could.
+-- Triage, because in overload it favours the jobs that earn the most for their time.
 local scheduler = require("dstar").create{ policy = "triage", maxStep = 10 }
 local steps = require("dstar_steps")
 
