@@ -6,12 +6,12 @@ import { packageFile } from "../sim/paths";
 test.each([
   ["nodemcu-esp8266", true],
   ["nodemcu-esp32", false],
-])("flashing source to %s warns of its heap: %s", (board, warns) => {
+])("flashing source to a virtual %s says that a real one needs LFS: %s", (board, warns) => {
   const command = ["flash", packageFile("examples/oven.lua"), "--board", board, "--virtual"];
   const { status, stderr } = spawnSync(process.execPath, [packageFile("dist/cli/dstar.js"), ...command], {
     encoding: "utf8",
   });
-  expect([status, stderr.includes("--lfs --luac")]).toEqual([0, warns]);
+  expect([status, /real board would be refused.*--lfs --luac luac.cross --partition/.test(stderr)]).toEqual([0, warns]);
 });
 
 const flash = (name, code, board) =>

@@ -31,6 +31,15 @@ it("makes the folder, with a name that npm accepts and a command that a shell do
   expect(stdout).toContain(`cd 'new/Ann'\\''s Oven'`);
 });
 
+it.each([
+  ["nodemcu-esp8266", " --lfs --luac luac.cross --partition"],
+  ["nodemcu-esp32", ""],
+])("tells the owner of a %s how to flash it", (board, options) => {
+  init("--board", board);
+  expect(read("README.md")).toContain(`flash app.lua --board ${board}${options}\n`);
+  expect(read("README.md").includes("ESP8266")).toBe(options !== "");
+});
+
 it("keeps a project's own package.json, and says how to add the package", () => {
   fs.writeFileSync(join(cwd, "package.json"), "{}");
   const { status, stdout, stderr } = init();
