@@ -58,6 +58,8 @@ function leavesNothingBehind(code: string): boolean {
   return code.startsWith("(function") && functionsIn(code).every(asksForRam);
 }
 
+const EVAL_OF_FILE = /\beval\((require\("Storage"\)\.read\([^()]*\))\)/g;
+
 /** On an ESP32, notes which code runs from Storage, and crashes if Storage is then compacted. */
 function mapStorage(board: VirtualEspruino, chip: Chip, { crash }: Controls) {
   /** Strings that still point into Storage, with their files' names. */
@@ -80,7 +82,20 @@ function mapStorage(board: VirtualEspruino, chip: Chip, { crash }: Controls) {
   const { global } = board;
   const { atob } = global as { atob(text: string): string };
   const copied = (text: string) => (mapped.delete(text), text);
+  // Only the built-in `eval` sees a module's variables, as Espruino's does.
+  Object.assign(global, {
+    $eval: board.evaluate("eval"),
+    $noted: (code: string) => (onEvaluate(code), code),
+  });
   global.eval = (code: string) => (onEvaluate(code), board.evaluate(code, "eval"));
+  const define = board.define.bind(board);
+  board.define = (name, source) =>
+    define(
+      name,
+      typeof source === "string"
+        ? source.replaceAll(EVAL_OF_FILE, "((eval)=>eval($noted($1)))($eval)")
+        : source,
+    );
   global.atob = (text: string) => copied(atob(text));
   Object.assign(global.E as object, {
     toString: (...parts: unknown[]) => (parts.length > 1 ? copied(bytesOf(parts)) : bytesOf(parts)),
