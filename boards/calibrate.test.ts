@@ -17,7 +17,7 @@ test("one outlier in forty stays out of the profile, and early timers count as p
 });
 
 test("each overhead is what its gap leaves once the others are paid", () => {
-  const series = [2000, 3 * 2000 + 5000, 2000 + 5000 + 3000, 700].flatMap((gap) => Array(20).fill(gap));
+  const series = [2000, 3 * 2000 + 5000, 2 * 2000 + 5000 + 3000, 700].flatMap((gap) => Array(20).fill(gap));
   expect(Object.values(toSpreads(series)).map(({ high }) => high)).toEqual([2, 5, 3, 0.7]);
 });
 
@@ -56,8 +56,9 @@ test.concurrent.for([
      end }`,
   ],
 ] as const)("tells a slow release from a slow drop on %s", async ([board, language, wrapper]) => {
-  const code = wrapper.replace("CODE", () => String(readScheduler(language).get("dstar")));
-  const scheduler = folderWith({ [`dstar.${language}`]: code });
+  const built = Object.fromEntries([...readScheduler(language)].map(([name, code]) => [`${name}.${language}`, code]));
+  const code = wrapper.replace("CODE", () => String(built[`dstar.${language}`]));
+  const scheduler = folderWith({ ...built, [`dstar.${language}`]: code });
   const options = ["--virtual", "--timeout", "60", "--scheduler", scheduler, "--json"];
   const { stdout, stderr } = await dstar(["calibrate", "--board", board, ...options], folderWith(), {
     ...process.env,

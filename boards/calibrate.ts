@@ -45,7 +45,8 @@ export function toSpreads(samples: number[]): Spreads {
   const overhead = series(0);
   // The gap around the winner holds its two steps, and the long job's next.
   const releaseOverhead = series(1, 3 * overhead.median);
-  const dropOverhead = series(2, overhead.median + releaseOverhead.median);
+  // The loser's turn runs no step, so the long job's next takes another callback.
+  const dropOverhead = series(2, 2 * overhead.median + releaseOverhead.median);
   return { overhead, releaseOverhead, dropOverhead, timerLatency: series(3) };
 }
 

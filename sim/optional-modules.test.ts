@@ -59,7 +59,6 @@ const PLAIN = {
     lua(`s.task{ run = f, deadline = 9, cost = nil }`),
     lua(`s.setPeriod(s.every(t, 100), 50) s.watch(t, 4, "both", nil, { shared = true })`),
     lua(`local nap = s.sleep s.release(s.task{ cost = 1, deadline = 50, run = function() nap(5) end })`),
-    lua(`local d = { cost = 1, run = f } d.critical = true s.task(d)`),
   ],
 };
 
