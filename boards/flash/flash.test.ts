@@ -172,6 +172,7 @@ for (const kind of KINDS) {
         const { files } = await bench.flash(code, WHOLE, { "words.ts": words }, "ts");
         expect(files.map(({ name }) => name.replace(".lua", "")).slice(0, -1)).toEqual([
           "dstar",
+          ...(language === "js" ? ["dstar_stats", "dstar_wait"] : ["dstar_setup", "dstar_stats"]),
           "dstar_dover",
           "dstar_app",
         ]);
@@ -261,7 +262,7 @@ describe.skipIf(!hasSocat).concurrent("flash", () => {
       Bench.use(ESP32, async (bench) => {
         const luac = nodemcuLua53();
         const { files } = await bench.flash(application("lua", "bytecode"), { ...WHOLE, luac });
-        expect(files.map(({ name }) => name)).toEqual(["dstar.lc", "dstar_app.lc", "init.lua"]);
+        expect(files.map(({ name }) => name)).toEqual(["dstar.lc", "dstar_setup.lc", "dstar_stats.lc", "dstar_app.lc", "init.lua"]);
         await bench.hears("bytecode");
         for (const other of nodemcuLuacs()
           .filter((one) => one !== luac)
