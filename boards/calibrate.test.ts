@@ -56,7 +56,9 @@ test.concurrent.for([
      end }`,
   ],
 ] as const)("tells a slow release from a slow drop on %s", async ([board, language, wrapper]) => {
-  const built = Object.fromEntries([...readScheduler(language)].map(([name, code]) => [`${name}.${language}`, code]));
+  const built = Object.fromEntries(
+    [...readScheduler(language)].map(([name, code]) => [`${name}.${language}`, code]),
+  );
   const code = wrapper.replace("CODE", () => String(built[`dstar.${language}`]));
   const scheduler = folderWith({ ...built, [`dstar.${language}`]: code });
   const options = ["--virtual", "--timeout", "60", "--scheduler", scheduler, "--json"];

@@ -11,7 +11,10 @@ test.each([
   const { status, stderr } = spawnSync(process.execPath, [packageFile("dist/cli/dstar.js"), ...command], {
     encoding: "utf8",
   });
-  expect([status, /real board would be refused.*--lfs --luac luac.cross --partition/.test(stderr)]).toEqual([0, warns]);
+  expect([status, /real board would be refused.*--lfs --luac luac.cross --partition/.test(stderr)]).toEqual([
+    0,
+    warns,
+  ]);
 });
 
 const flash = (name, code, board) =>

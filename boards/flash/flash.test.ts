@@ -262,7 +262,13 @@ describe.skipIf(!hasSocat).concurrent("flash", () => {
       Bench.use(ESP32, async (bench) => {
         const luac = nodemcuLua53();
         const { files } = await bench.flash(application("lua", "bytecode"), { ...WHOLE, luac });
-        expect(files.map(({ name }) => name)).toEqual(["dstar.lc", "dstar_setup.lc", "dstar_stats.lc", "dstar_app.lc", "init.lua"]);
+        expect(files.map(({ name }) => name)).toEqual([
+          "dstar.lc",
+          "dstar_setup.lc",
+          "dstar_stats.lc",
+          "dstar_app.lc",
+          "init.lua",
+        ]);
         await bench.hears("bytecode");
         for (const other of nodemcuLuacs()
           .filter((one) => one !== luac)
