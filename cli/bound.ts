@@ -16,13 +16,15 @@ function bound({ k, load, json }: BoundOptions): void {
   const { share, source } = competitiveBound(k, load ?? Infinity);
   const dover = share === 1 ? 1 : doverBound(k);
   const triage = share === 1 ? 1 : triageBound(k);
-  if (json) return printJson({ bound: share, k, load: load ?? null, source, dover, triage });
-  const beside = (floor: number) => (floor === share ? "as much" : format(floor));
+  if (json) return printJson({ bound: share, k, load: load ?? null, source, dover, triage: triage ?? null });
+  const tested = triage
+    ? `Triage's floor of ${format(triage)} is tested, but not proved`
+    : "Triage has no floor where k is above 1";
   const setting = `With importance ratio ${k} and ${load === undefined ? "any loading factor" : `loading factor ${load}`}`;
   const meaning =
     share === 1
       ? `${setting} there is no overload, and every policy completes every job.`
-      : `${setting}, no on-line policy can guarantee more than\nthis share of the optimum (${source}). D-over guarantees ${beside(dover)}. Triage guarantees ${beside(triage)}.`;
+      : `${setting}, no on-line policy can guarantee more than\nthis share of the optimum (${source}). D-over guarantees ${dover === share ? "as much" : format(dover)}.\n${tested}.`;
   printParagraphs(format(share), meaning);
 }
 

@@ -4,6 +4,7 @@ import type { Command } from "commander";
 import { averageLoad } from "../sim/analysis/loading";
 import { totalLength } from "../sim/analysis/overload";
 import { InputError } from "../sim/errors";
+import { policiesFor } from "../sim/ideal/policies";
 import { simulate } from "../sim/ideal/simulate";
 import { allJobs, jobList } from "../sim/job-list";
 import { inUserUnits, POLICIES } from "../sim/model";
@@ -45,8 +46,8 @@ function toJson(result: Comparison, jobs: number, load: number): object {
     policies: byPolicy((policy) => {
       const { value, completed, guarantee } = result.policies[policy];
       return {
-        value: inUserUnits(value),
-        completed,
+        value: value === undefined ? null : inUserUnits(value),
+        completed: completed ?? null,
         guaranteed: guarantee.value === undefined ? null : inUserUnits(guarantee.value),
         guarantee: guarantee.reason,
         k: policy === "dover" ? result.k : undefined,
@@ -81,7 +82,8 @@ function policyTable({ policies, optimum, offered }: Comparison): string {
     ...POLICIES.map((policy) => {
       const { value, completed, guarantee } = policies[policy];
       const floor = guarantee.value === undefined ? "" : `${figure(guarantee.value)}: `;
-      return [...row(titleOf(policy), value, completed), floor + guarantee.reason];
+      if (value === undefined) return [titleOf(policy), "-", "-", "-", "-", guarantee.reason];
+      return [...row(titleOf(policy), value, completed!), floor + guarantee.reason];
     }),
     row(isExact ? "optimum" : "best known", optimum.lower, optimum.chosen.length),
   ]);
@@ -138,7 +140,7 @@ async function run(file: string, options: CompareOptions): Promise<void> {
 
   if (html) {
     const listed = jobList(jobs);
-    const runs = POLICIES.map((policy) => simulate(listed, { policy, k }));
+    const runs = policiesFor(listed.peak).map((policy) => simulate(listed, { policy, k }));
     writeFileSafely(html, renderHtml([...runs, optimalRun(jobs, result.optimum)], { title: basename(file) }));
   }
   const load = averageLoad(jobs, workload.until);

@@ -163,6 +163,21 @@ test("generated jobs and an adversary's jobs can be read back", () => {
   expect(json("dstar compare game.csv")).toMatchObject({ optimum, policies: { dover: { value } } });
 });
 
+test("a backlog that triage refuses still gets the other policies' figures", () => {
+  write("backlog.csv", `release,cost,deadline\n${"0,1,9000\n".repeat(5001)}`);
+  expect(sh("dstar sim backlog.csv --policy triage")).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining("at most 5,000 live jobs, and this workload can have 5,001"),
+  });
+  expect(json("dstar compare backlog.csv").policies).toMatchObject({
+    edf: { value: 5001 },
+    triage: { value: null },
+  });
+  const { stdout, stderr } = sh("dstar sweep backlog.csv --loads 0.5 --csv --svg backlog.svg");
+  expect([stdout, stderr]).toEqual([expect.stringMatching(/,100.000,\n$/), expect.stringContaining("5,000")]);
+  expect(read("backlog.svg")).not.toContain("NaN");
+});
+
 test("a file's name stays text in a picture", () => {
   write("<b>&.csv", read("burst.csv"));
   sh("dstar sweep '<b>&.csv' --loads 1 --svg named.svg");

@@ -24,6 +24,7 @@ import {
   checkOutputs,
   formatNumber,
   printable,
+  printNote,
   startProgress,
   textTable,
   writeFileSafely,
@@ -100,7 +101,10 @@ const CSV_COLUMNS = [
 function toCsv(points: Point[]): string {
   const rows = points.map(({ load, policies, optimum }) => {
     const cells = { ...policies, optimum_lower: optimum.lower, optimum_upper: optimum.upper };
-    return [load, ...CSV_COLUMNS.map((column) => cells[column].toFixed(3))];
+    return [
+      load,
+      ...CSV_COLUMNS.map((column) => (Number.isNaN(cells[column]) ? "" : cells[column].toFixed(3))),
+    ];
   });
   return [["load", ...CSV_COLUMNS], ...rows].map((row) => `${row}\n`).join("");
 }
@@ -118,6 +122,8 @@ function run(
     return jobsAt(load, run);
   });
   progress.finish();
+  const refused = points.find(({ refusal }) => refusal);
+  if (refused) printNote(`not run at load ${refused.load}: ${refused.refusal}`);
 
   if (svg !== undefined) writeFileSafely(svg, svgPlot(points, title));
   if (json) return printJson({ title, points });
@@ -127,7 +133,10 @@ function run(
     textPlot(points),
     textTable([
       ["load", ...POLICIES.map(titleOf), "optimum ≥", "optimum ≤"],
-      ...points.map((point) => [point.load, ...figures(point).map((figure) => `${figure.toFixed(1)}%`)]),
+      ...points.map((point) => [
+        point.load,
+        ...figures(point).map((figure) => (Number.isNaN(figure) ? "-" : `${figure.toFixed(1)}%`)),
+      ]),
     ]),
   );
 }

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { seededRandom } from "../sim/random";
-import { exceeds, quotient } from "./integers";
+import { exceeds, quotient } from "./numbers";
 
 const random = seededRandom(1);
 /** Of every magnitude up to 31 bits. */

@@ -56,8 +56,8 @@ export interface Ending {
   /**
    * What was weighed. For D*, the value given up since the last completion plus the running job's: a
    * discarded or rejected job was not worth more, and an overthrown job's rival was. For D-over, the
-   * running and privileged jobs' values, summed until they pass this job's. For triage, the claims of the
-   * jobs that would have had to make way, summed until they reach this job's. Absent if it lost to a critical job.
+   * running and privileged jobs' values, summed until they pass this job's. Absent under the other
+   * policies, and if it lost to a critical job.
    */
   stake?: Points;
   /** It was asleep, or waiting for a callback or a promise. */

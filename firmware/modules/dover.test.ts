@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
-import { createBoardDover, hundredthsOfRoot } from "./importance";
-import { emptyJob } from "./job";
-import { createListPool } from "./pool";
+import { list } from "../policies/pool";
+import { TENTH } from "../port";
+import { create, hundredthsOfRoot } from "./dover";
 
 test.each([
   [1, 1, 100],
@@ -15,18 +15,12 @@ test.each([
 
 /** Whether a waiter of this value displaces a running job that is worth 1000. */
 function displaces(value, tasks, k?) {
-  const allocate = (last) => new Int32Array(last + 1);
-  const pool = createListPool(2e9);
-  const policy = createBoardDover({ k }, { pool, end: () => {}, size: 2, allocate } as any);
-  for (const [cost, worth] of tasks) policy.declare?.(cost, worth);
-  const jobs = [1000, value].map((worth, index) => ({
-    ...emptyJob(index + 1),
-    deadline: 10,
-    worth,
-    arrival: index + 1,
-  }));
-  for (const job of jobs) policy.taskRelease(job, 0);
-  policy.timerInterrupt!(jobs[1], 0);
+  const pool: any = { now: 0, lead: 0, interruptAt: Infinity, waiting: list, giveUp: () => {} };
+  const policy = create({ options: { k } } as any);
+  for (const [cost, worth] of tasks) policy.declare?.(cost * TENTH, worth);
+  const jobs: any[] = [1000, value].map((worth, handle) => ({ due: 10, need: 10, worth, handle }));
+  for (const job of jobs) policy.taskRelease(pool, job);
+  policy.timerInterrupt(pool);
   return pool.current === jobs[1];
 }
 

@@ -1,7 +1,8 @@
 /** The most value that a scheduler which knows the future can earn, if it may drop critical jobs too. The problem is NP-hard. */
+import { policiesFor } from "../ideal/policies";
 import { play, type PolicyChoice } from "../ideal/simulate";
 import { jobList } from "../job-list";
-import { POLICIES, type Job, type Microseconds, type Points, type Workload } from "../model";
+import type { Job, Microseconds, Points, Workload } from "../model";
 import { searchFrontier, type Budget } from "./frontier";
 import { searchHalves } from "./halves";
 import { fitsAlone } from "./overload";
@@ -98,7 +99,7 @@ function solvePiece(piece: Job[], allowance: Budget): Solution {
 
   const workload = jobList(piece);
   const online = mostValuable(
-    POLICIES.map((policy) => completedJobs(workload, { policy, ignoreCritical: true })),
+    policiesFor(workload.peak).map((policy) => completedJobs(workload, { policy, ignoreCritical: true })),
   );
   if (online.length === piece.length) return exactly(online);
   const upper = fractionalBound(piece);

@@ -9,6 +9,7 @@ import type { Outcome } from "../../firmware/api";
 import type { Contender, Policy, Pool, Time } from "../../firmware/policies/policy";
 import { Few, list } from "../../firmware/policies/pool";
 import { createTrees } from "../../firmware/policies/trees";
+import { triage } from "../../firmware/policies/triage";
 
 /** A job's place in the pool, from 1, or 0 for no job. */
 type Slot = number;
@@ -35,25 +36,28 @@ export function createMachine(size: number, never: Time, policy: Policy, events:
   for (let slot = size; slot > 0; slot--)
     free = { next: free, due: 0, need: 0, worth: 0, budget: 0, used: 0, handle: 0, step: 1, slot, task };
   let arrivals = 0;
+  const isLine = policy === triage;
+  let lastRun: Slot = 0;
 
-  function createPool(): Pool {
+  function createPool(isList: boolean): Pool {
     return {
       next: undefined,
       current: undefined,
       now: 0,
       interruptAt: never,
       lead: 0,
-      waiting: size > Few.Jobs + 1 ? createTrees(size) : list,
+      waiting: isList || size <= Few.Jobs + 1 ? list : createTrees(size),
       preemptedWorth: 0,
       slack: 0,
       giveUp: (job, reason, stake) => {
-        if (stake == null) finish(job, reason, pool.current ? pool.current.slot : 0, -1);
-        else finish(job, reason, pool.current!.slot, stake);
+        const rival = pool.current ? pool.current.slot : 0;
+        // Triage finds a loss afterwards. The latest start passed while the last job ran.
+        finish(job, reason, isLine ? lastRun : rival, stake ?? -1);
       },
     };
   }
 
-  const pool = createPool();
+  const pool = createPool(isLine);
   /** Its `next` runs. Most workloads never need it. */
   let band: Pool | undefined;
 
@@ -63,15 +67,24 @@ export function createMachine(size: number, never: Time, policy: Policy, events:
     free = job;
   }
 
+  /** Triage chooses after each release and completion. On a board, one choice serves all that comes together. */
+  function choose(): void {
+    if (!isLine) return;
+    policy.timerInterrupt(pool);
+    pool.interruptAt = never;
+  }
+
   function leave(job: Contender, outcome: Outcome, by: Slot): void {
     if (job === pool.current) policy.taskCompletion(pool, job);
     else policy.withdraw(pool, job);
     finish(job, outcome, by, -1);
+    choose();
   }
 
   function run(job: Contender, until: Time): void {
     if (until <= pool.now) return;
     events.ran(job.slot, pool.now, until);
+    lastRun = job.slot;
     job.need -= until - pool.now;
     job.used += until - pool.now;
     pool.now = until;
@@ -122,7 +135,7 @@ export function createMachine(size: number, never: Time, policy: Policy, events:
   /** The same for the policy's current job. */
   function runOrdinary(job: Contender, until: Time): boolean {
     // D-over keeps preempted jobs out of sight, so one that critical work has ruined may turn up only now.
-    const pressed = band && mostPressed();
+    const pressed = band && !isLine && mostPressed();
     if (pressed && expiryOf(pressed) < pool.now) {
       crowdOut(pressed, 0);
       return true;
@@ -164,14 +177,15 @@ export function createMachine(size: number, never: Time, policy: Policy, events:
       job.worth = value;
       if (due - cost < pool.now) {
         finish(job, "infeasible", 0, -1);
-      } else if (critical) {
-        if (!band) band = createPool();
+        return;
+      }
+      if (critical) {
+        if (!band) band = createPool(false);
         band.waiting.insert(band, job);
       } else {
         policy.taskRelease(pool, job);
-        // To save a board time, a policy may put off a choice that seldom changes anything. Here time is free.
-        pool.interruptAt = pool.now;
       }
+      choose();
     },
 
     runningSlot: () => {

@@ -4,23 +4,27 @@ import { edf } from "../../firmware/policies/edf";
 import type { Policy } from "../../firmware/policies/policy";
 import { triage } from "../../firmware/policies/triage";
 import { InputError } from "../errors";
-import type { PolicyName } from "../model";
+import { POLICIES, type PolicyName } from "../model";
 import { formatNumber } from "../workload/wording";
 import { createBestEffort } from "./best-effort";
 
 /** Triage walks its whole line at each release and completion. */
 const LONGEST_LINE = 5000;
 
-/** The slots that a policy needs, where `peak` jobs' windows overlap. Refuses more than it could run in good time. */
+/** Why a policy cannot run, in good time, a workload in which `peak` jobs' windows overlap. */
+export function refusalOf(policy: PolicyName, peak: number): string | undefined {
+  if (policy !== "triage" || peak <= LONGEST_LINE) return;
+  return `triage takes at most ${formatNumber(LONGEST_LINE)} live jobs, and this workload can have ${formatNumber(peak)}`;
+}
+
+export const policiesFor = (peak: number): PolicyName[] =>
+  POLICIES.filter((policy) => !refusalOf(policy, peak));
+
 export function slotsFor(policy: PolicyName, peak: number): number {
-  if (policy !== "triage") return Math.max(peak, 1);
-  if (peak > LONGEST_LINE) {
-    throw new InputError(
-      `triage takes at most ${formatNumber(LONGEST_LINE)} live jobs, and this workload can have ${formatNumber(peak)}: choose another policy`,
-    );
-  }
-  // A job that has run out of time keeps its slot until the next choice, which follows an instant's releases.
-  return Math.max(2 * peak, 1);
+  const refusal = refusalOf(policy, peak);
+  if (refusal) throw new InputError(`${refusal}: choose another policy`);
+  // Under triage, a job that has run out of time keeps its slot until the next newcomer is in line.
+  return policy === "triage" ? peak + 1 : Math.max(peak, 1);
 }
 
 export function doverThreshold(k: number): Threshold {

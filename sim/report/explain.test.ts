@@ -12,6 +12,8 @@ test.each([
   ["dstar", "j14", "At 5,005 ms it had to start, with 10 ms to run before its deadline at 5,015 ms"],
   ["dstar", "j14", "j13 had no time to spare. Its value of 10 did not exceed j13's 10."],
   ["dover", "j8", "j7 was running. Its value of 20 was not over 1 + √k times the 10 in running"],
+  ["triage", "j14", "At 5,010 ms it could no longer finish, with 10 ms to run and its deadline at 5,015 ms."],
+  ["triage", "j14", "It stood behind better jobs, and j13 held the processor."],
   ["edf", "j14", "Its deadline came at 5,015 ms, with 5 ms of its 10 ms left."],
   ["best-effort", "j14", "With a value of 10 and 10 ms to run, it was worth the least per ms (1)"],
 ] as const)("%s, %s: %s", (policy, id, words) => {

@@ -36,12 +36,8 @@ function rejection({ job, at, remaining, by, stake }: Ending, policy: string): s
   if (by?.critical && !job.critical)
     return `${start}, but critical work left it no time: ${by.id} went first.`;
   if (policy.includes("triage")) {
-    if (stake === undefined) return `${start}, and the jobs that would have had to make way claimed more.`;
-    if (stake === 0) return `${start}, and could no longer finish.`;
-    const claim = figure(Math.round(job.value * (2 - remaining / job.cost)));
-    const parts =
-      remaining < job.cost ? "its value, and as much again for the part that was done" : "its value";
-    return `${start}. Its claim of ${claim} (${parts}) did not exceed the ${figure(stake)} claimed by the jobs that would have had to make way.`;
+    const held = by ? `, and ${by.id} held the processor` : "";
+    return `At ${ms(at)} it could no longer finish, with ${ms(remaining)} to run and its deadline at ${ms(job.deadline)}. It stood behind better jobs${held}.`;
   }
   if (policy.includes("dover")) {
     const held = stake === undefined ? "the value" : `the ${figure(stake)}`;

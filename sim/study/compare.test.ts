@@ -25,9 +25,9 @@ test("without overload, every policy is promised every job that fits", () => {
 
 test("in overload, each promise is made only where its conditions hold", () => {
   const uniform = jobsOf([0, 100, 100, 200], [0, 100, 100, 200], [500, 10, 600, 20]);
-  expect(promised(compare(uniform))).toEqual([20 + 200 / 5, 220 / 4, undefined, undefined, 220 / 4]);
+  expect(promised(compare(uniform))).toEqual([20 + 200 / 5, 220 / 4, undefined, undefined, 220 / 5]);
   const weighted = jobsOf([0, 100, 100, 900], [0, 100, 100, 225]);
-  expect(promised(compare(weighted))).toEqual([undefined, 100, undefined, undefined, Math.floor(900 / 16)]);
+  expect(promised(compare(weighted))).toEqual([undefined, 100, undefined, undefined, undefined]);
   expect(compare(weighted, { k: 2 }).policies.dover.guarantee).toEqual({
     reason: "none: k is below the importance ratio of 4",
   });
@@ -48,6 +48,13 @@ test("jobs without value void D-over's promise, and can indeed break it", () => 
   const { policies, optimum } = compare(jobsOf([0, 100, 100, 0], ...valued));
   expect(policies.dover.value / optimum.lower).toBeLessThan(doverBound(1));
   expect(policies.dover.guarantee.value).toBeUndefined();
+});
+
+test("a policy that refuses the workload leaves the others' results", () => {
+  const jobs = jobsOf(...Array.from({ length: 5001 }, () => [0, 1, 3000]));
+  const { policies, optimum } = compare(jobs, { steps: 1 });
+  expect([policies.dstar.value, optimum.lower]).toEqual([3000, 3000]);
+  expect(policies.triage).toEqual({ guarantee: { reason: expect.stringContaining("at most 5,000") } });
 });
 
 test("the optimum's run completes the chosen jobs and accounts for the rest", () => {

@@ -18,6 +18,7 @@ import {
   type Interval,
 } from "../analysis/overload";
 import { hasUniformDensity } from "../analysis/theorem";
+import { refusalOf } from "../ideal/policies";
 import { simulate } from "../ideal/simulate";
 import { importanceRatio, jobList } from "../job-list";
 import { POLICIES, type Ending, type Job, type Points, type PolicyName, type Run } from "../model";
@@ -51,7 +52,8 @@ export interface Comparison extends Analysis {
   /** How many jobs are critical, and how many of those are lost, which no policy affects. */
   critical: number;
   criticalLost: number;
-  policies: Record<PolicyName, { value: Points; completed: number; guarantee: Guarantee }>;
+  /** A policy that refuses the workload has no figures, and its guarantee says why. */
+  policies: Record<PolicyName, { value?: Points; completed?: number; guarantee: Guarantee }>;
 }
 
 export function analyse(jobs: readonly Job[]): Analysis {
@@ -81,15 +83,14 @@ function dstarGuarantee(jobs: readonly Job[]): Guarantee {
   };
 }
 
-const UNBOUNDED: Guarantee = { reason: "none: jobs without value make k unbounded" };
-
-const shareOfOptimum = (share: number, k: number, best: Optimum): Guarantee => ({
-  value: Math.floor(share * best.lower),
-  reason: `${percent(share, 1)} of the optimum, with k = ${formatNumber(k)}`,
-});
-
-const triageGuarantee = (ratio: number, best: Optimum): Guarantee =>
-  ratio === Infinity ? UNBOUNDED : shareOfOptimum(triageBound(ratio), ratio, best);
+function triageGuarantee(jobs: readonly Job[], best: Optimum): Guarantee {
+  if (!hasUniformDensity(jobs)) return { reason: "none: its floor needs value in proportion to cost" };
+  const share = triageBound(1)!;
+  return {
+    value: Math.floor(share * best.lower),
+    reason: `${percent(share, 1)} of the optimum, tested but not proved`,
+  };
+}
 
 /** Critical jobs take time that no policy's argument allows for, so they are all that is promised. */
 function criticalGuarantee(critical: Job[], lost: number): Guarantee {
@@ -98,11 +99,15 @@ function criticalGuarantee(critical: Job[], lost: number): Guarantee {
 }
 
 function doverGuarantee(k: number, ratio: number, best: Optimum): Guarantee {
-  if (ratio === Infinity) return UNBOUNDED;
+  if (ratio === Infinity) return { reason: "none: jobs without value make k unbounded" };
   // The ratio is a quotient of quotients, and may be a rounding above the k that a user works out.
   if (k * (1 + 1e-12) < ratio)
     return { reason: `none: k is below the importance ratio of ${formatNumber(ratio)}` };
-  return shareOfOptimum(doverBound(k), k, best);
+  const share = doverBound(k);
+  return {
+    value: Math.floor(share * best.lower),
+    reason: `${percent(share, 1)} of the optimum, with k = ${formatNumber(k)}`,
+  };
 }
 
 /** `k` is for D-over. */
@@ -110,7 +115,9 @@ export function compare(jobs: readonly Job[], options: Effort & { k?: number } =
   const workload = jobList(jobs);
   const k = options.k ?? workload.importanceRatio;
   const analysis = analyse(jobs);
-  const completed = byPolicy((policy) => completedJobs(workload, { policy, k }));
+  const completed = byPolicy((policy) =>
+    refusalOf(policy, workload.peak) ? [] : completedJobs(workload, { policy, k }),
+  );
   const found = optimum(jobs, options);
   // Where the search falls short, a policy's own schedule may be the best one known.
   const chosen = mostValuable([found.chosen, ...Object.values(completed)]);
@@ -125,14 +132,15 @@ export function compare(jobs: readonly Job[], options: Effort & { k?: number } =
     }
     if (policy === "dstar") return dstarGuarantee(jobs);
     if (policy === "dover") return doverGuarantee(k, analysis.importanceRatio, best);
-    if (policy === "triage") return triageGuarantee(analysis.importanceRatio, best);
+    if (policy === "triage") return triageGuarantee(jobs, best);
     return { reason: "none in overload" };
   }
-  const policies = byPolicy((policy) => ({
-    value: totalValue(completed[policy]),
-    completed: completed[policy].length,
-    guarantee: guarantee(policy),
-  }));
+  const policies = byPolicy((policy) => {
+    const refusal = refusalOf(policy, workload.peak);
+    if (refusal) return { guarantee: { reason: `not run: ${refusal}` } };
+    const done = completed[policy];
+    return { value: totalValue(done), completed: done.length, guarantee: guarantee(policy) };
+  });
   return { ...analysis, optimum: best, k, critical: critical.length, criticalLost, policies };
 }
 

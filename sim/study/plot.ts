@@ -41,6 +41,7 @@ export function textPlot(points: Point[]): string {
   for (const { load, policies, optimum } of points) {
     const x = column(load);
     for (const policy of POLICIES) {
+      if (Number.isNaN(policies[policy])) continue;
       const row = cells(policies[policy]);
       row[x] = row[x] === " " ? STYLES[policy].mark : "#";
     }
@@ -77,8 +78,9 @@ function panel(points: Point[], left: number, heading: string, whole: (point: Po
   const x = (load: number) => ((load / ticks.at(-1)!) * PANEL.width).toFixed(1);
   const y = (percentage: number) => (PANEL.height * (1 - percentage / 100)).toFixed(1);
   const share = (point: Point, figure: number) => (whole(point) === 0 ? 100 : (100 * figure) / whole(point));
+  const known = (figure: (point: Point) => number) => points.filter((point) => !Number.isNaN(figure(point)));
   const line = (figure: (point: Point) => number) =>
-    points.map((point) => `${x(point.load)},${y(share(point, figure(point)))}`);
+    known(figure).map((point) => `${x(point.load)},${y(share(point, figure(point)))}`);
   const band = [...line(({ optimum }) => optimum.lower), ...line(({ optimum }) => optimum.upper).reverse()];
   return [
     `<g transform="translate(${left} 84)">`,
@@ -96,7 +98,7 @@ function panel(points: Point[], left: number, heading: string, whole: (point: Po
     `<polygon points="${band.join(" ")}" fill="#d0d0d0" stroke="#888"/>`,
     ...POLICIES.flatMap((policy) => [
       `<polyline points="${line(({ policies }) => policies[policy]).join(" ")}" ${stroke(policy)}/>`,
-      ...points.map((point) => {
+      ...known(({ policies }) => policies[policy]).map((point) => {
         const level = share(point, point.policies[policy]);
         const tip = `${titleOf(policy)} at load ${formatNumber(point.load)}: ${level.toFixed(1)}%`;
         return `<circle cx="${x(point.load)}" cy="${y(level)}" r="2.5" fill="${STYLES[policy].colour}"><title>${tip}</title></circle>`;

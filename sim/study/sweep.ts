@@ -1,6 +1,7 @@
 /** Value against load, for every policy. */
 import { completedJobs, optimum, totalValue } from "../analysis/optimum";
 import { hasUniformDensity } from "../analysis/theorem";
+import { refusalOf } from "../ideal/policies";
 import { jobList } from "../job-list";
 import type { Job, PolicyName } from "../model";
 import { byPolicy } from "./compare";
@@ -9,7 +10,9 @@ import { mean } from "./paper";
 /** Percentages of the value offered, as means over the runs. */
 export interface Point {
   load: number;
+  /** NaN where a policy refuses the workload. */
   policies: Record<PolicyName, number>;
+  refusal?: string;
   optimum: { lower: number; upper: number };
 }
 
@@ -22,11 +25,17 @@ function measure(jobs: Job[]): Omit<Point, "load"> {
   const workload = jobList(jobs);
   const offered = totalValue(jobs);
   const share = (value: number) => (offered === 0 ? 100 : (100 * value) / offered);
-  const policies = byPolicy((policy) => share(totalValue(completedJobs(workload, { policy }))));
+  const policies = byPolicy((policy) =>
+    refusalOf(policy, workload.peak) ? NaN : share(totalValue(completedJobs(workload, { policy }))),
+  );
   const { lower, upper } = optimum(jobs, { steps: SEARCH_STEPS });
   return {
     policies,
-    optimum: { lower: Math.max(share(lower), ...Object.values(policies)), upper: share(upper) },
+    refusal: refusalOf("triage", workload.peak),
+    optimum: {
+      lower: Math.max(share(lower), ...Object.values(policies).filter(Number.isFinite)),
+      upper: share(upper),
+    },
   };
 }
 
@@ -48,6 +57,7 @@ export function sweep(loads: number[], runs: number, jobsAt: (load: number, run:
       return {
         load,
         policies: byPolicy((policy) => mean(samples.map(({ policies }) => policies[policy]))),
+        refusal: samples.find(({ refusal }) => refusal)?.refusal,
         optimum: {
           lower: mean(samples.map(({ optimum }) => optimum.lower)),
           upper: mean(samples.map(({ optimum }) => optimum.upper)),
