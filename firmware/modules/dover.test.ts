@@ -1,7 +1,8 @@
-import { expect, test } from "vitest";
+import { expect, test, vi } from "vitest";
 import { list } from "../policies/pool";
-import { TENTH } from "../port";
 import { create, hundredthsOfRoot } from "./dover";
+
+vi.mock("../port", () => ({ TENTH: 1, GRAIN: 0 }));
 
 test.each([
   [1, 1, 100],
@@ -17,7 +18,7 @@ test.each([
 function displaces(value, tasks, k?) {
   const pool: any = { now: 0, lead: 0, interruptAt: Infinity, waiting: list, giveUp: () => {} };
   const policy = create({ options: { k } } as any);
-  for (const [cost, worth] of tasks) policy.declare?.(cost * TENTH, worth);
+  for (const [cost, worth] of tasks) policy.declare?.(cost, worth);
   const jobs: any[] = [1000, value].map((worth, handle) => ({ due: 10, need: 10, worth, handle }));
   for (const job of jobs) policy.taskRelease(pool, job);
   policy.timerInterrupt(pool);

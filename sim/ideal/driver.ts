@@ -9,7 +9,7 @@ import { createMachine, type Machine } from "./machine";
 /** Reports "+ slot", "> slot from to" and "- slot at remaining by stake outcome". */
 type Emit = (kind: string, a: number, b?: number, c?: number, d?: number, e?: number, f?: string) => void;
 
-export function start(
+export function openMachine(
   name: string,
   numerator: number,
   denominator: number,

@@ -38,7 +38,7 @@ const DIALECTS: Record<Engine, Dialect> = {
         for _, n in ipairs({...}) do kind = kind .. string.format(type(n) == "string" and " %s" or n < 2147483647 and " %d" or " %.0f", n) end
         print(kind)
       end
-      local machine = dofile("core.lua").start(${setup}, ${never}, emit)
+      local machine = dofile("core.lua").openMachine(${setup}, ${never}, emit)
       for batch = 0, ${batches - 1} do
         for _, job in ipairs(dofile(batch .. ".lua")) do
           machine.advanceTo(job[1])
@@ -61,7 +61,7 @@ const DIALECTS: Record<Engine, Dialect> = {
       var fs = require("fs");
       Modules.addCached("core", fs.readFileSync("core.js"));
       function emit() { print(arguments.join(" ")); }
-      var machine = require("core").start(${setup}, ${never}, emit);
+      var machine = require("core").openMachine(${setup}, ${never}, emit);
       print("");
       for (var batch = 0; batch < ${batches}; batch++) {
         JSON.parse(fs.readFileSync(batch + ".js")).forEach(function (job) {
