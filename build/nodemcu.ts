@@ -17,12 +17,12 @@ function tryWithoutClosures(script: string): string {
     if (node.block.body.length > 1 || call.type !== "CallExpression")
       throw new Error(`a try may hold only one call: ${text(node)}`);
     const { param, body } = node.handler!;
-    const answer = param ? text(param) : "answer";
-    const onReturn = isKept ? `if (returned) ${text(expression.left)} = ${answer}; else` : "if (!returned)";
+    const caught = param ? `const ${text(param)} = answer;` : "";
+    const onReturn = isKept ? `if (returned) ${text(expression.left)} = answer; else` : "if (!returned)";
     const parts = [call.callee, ...call.arguments].map(text).join();
     result = result.replace(
       text(node),
-      () => `{ const [returned, ${answer}] = pcall(${parts}); ${onReturn} ${text(body)} }`,
+      () => `{ const [returned, answer] = pcall(${parts}); ${onReturn} { ${caught} ${text(body)} } }`,
     );
   });
   return result;
