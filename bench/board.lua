@@ -2,12 +2,17 @@
 -- `board.now` is in microseconds, and anything may advance it.
 local board = { now = 0 }
 local timers, posts, served, posted = {}, {}, 0, 0
+-- No timer is due before this.
+local soonest = 0
 
 local Timer = {}
 Timer.__index = Timer
 function Timer:register(ms, _, callback) self.period, self.callback = ms * 1000, callback end
 function Timer:interval(ms) self.period = ms * 1000 end
-function Timer:start() self.due = board.now + self.period end
+function Timer:start()
+  self.due = board.now + self.period
+  if self.due < soonest then soonest = self.due end
+end
 function Timer:stop() self.due = false end
 Timer.unregister = Timer.stop
 
@@ -24,10 +29,10 @@ function _G.node.task.post(_, callback)
   posts[posted] = callback
 end
 
--- Runs the event loop until `board.isDone`, or the time `last`. Posted tasks go ahead of timers.
+-- Runs the event loop until `board.isDone`, or the time `last`. A timer that is due goes ahead of posted tasks.
 function board.run(last)
   while not board.isDone and board.now < last do
-    if served ~= posted then
+    if served ~= posted and board.now < soonest then
       served = served % 8 + 1
       posts[served]()
     else
@@ -36,11 +41,23 @@ function board.run(last)
         local timer = timers[index]
         if timer.due and not (first and first.due <= timer.due) then first = timer end
       end
-      if first.due > board.now then board.now = first.due end
-      first.due = board.now + first.period
-      first.callback(first)
+      soonest = first and first.due or math.huge
+      if served == posted and soonest > board.now then board.now = soonest end
+      if first and soonest <= board.now then
+        first.due = board.now + first.period
+        first.callback(first)
+      end
     end
   end
+end
+
+-- Calls `action` with a clock that each instruction of Lua's VM advances by 13 microseconds. At that rate a step's
+-- overhead is about what Espruino's is on a Pico.
+function board.charged(action, argument)
+  -- Four of each 24 are the hook's own.
+  debug.sethook(function() board.now = board.now + 20 * 13 end, "", 24)
+  action(argument)
+  debug.sethook()
 end
 
 return board

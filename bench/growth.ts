@@ -7,20 +7,12 @@ const STEPS = 48;
 /**
  * Each job is one step of 10 ms on a virtual clock, and releases `load` more, drawn from seven tasks. At load 1 the
  * first `alive` stay as a backlog with time to spare. At load 2 about as many wait out their deadlines.
- * With no `dropOverhead`, losses seem free, so triage never falls back on its priority loop.
  */
-export function measureGrowth(
-  interpreter: Interpreter,
-  policy: string,
-  alive: number,
-  load: number,
-  dropOverhead = 0,
-): number {
+export function measureGrowth(interpreter: Interpreter, policy: string, alive: number, load: number): number {
   const windows = [4, 1, 6, 3, 0, 5, 2].map((rank) =>
     load === 1 ? alive * (20 + 2 * rank) + 100 : Math.round(35 + alive * (2.5 + (5 * rank) / 6)),
   );
-  // Triage's change to its loop costs much, once, and must be over.
-  const warmUp = load === 1 ? 16 : 48 + alive / 2 + (dropOverhead > 0 ? alive / 4 : 0);
+  const warmUp = load === 1 ? 16 : 48 + alive / 2;
   const capacity = 2 * alive;
   const first = load === 1 ? alive : alive / 2;
   // It lost jobs if, and only if, it was meant to.
@@ -29,7 +21,7 @@ export function measureGrowth(
     js: `${espruinoModules()}
       var clock = 1, steps = 0, draw = 1;
       global.getTime = function () { return clock; };
-      var s = require("dstar").create({ policy: "${policy}", capacity: ${capacity}, overhead: 0, dropOverhead: ${dropOverhead} });
+      var s = require("dstar").create({ policy: "${policy}", capacity: ${capacity}, overhead: 0 });
       function run() {
         clock += 0.01;
         ${"s.release(tasks[(draw = draw * 75 % 65537) % 7]);".repeat(load)}
@@ -42,7 +34,7 @@ export function measureGrowth(
       for (var i = 0; i < ${first}; i++) s.release(tasks[i % 7]);`,
     lua: `${luaBoard()}
       local steps, draw, tasks = 0, 1, {}
-      local s = require("dstar").create{ policy = "${policy}", capacity = ${capacity}, overhead = 0, dropOverhead = ${dropOverhead} }
+      local s = require("dstar").create{ policy = "${policy}", capacity = ${capacity}, overhead = 0 }
       local function run()
         board.now, steps = board.now + 10000, steps + 1
         ${"draw = draw * 75 % 65537 s.release(tasks[draw % 7]) ".repeat(load)}

@@ -7,13 +7,13 @@ import { textTable } from "../sim/report/text-table";
 import { measureGrowth } from "./growth";
 import { measureJobCosts } from "./job-cost";
 import { espruinoMemory, luaMemory, type Memory } from "./memory";
-import { race, WAYS } from "./race";
-import { APPLICATIONS } from "./race/applications";
+import { LUA_WAYS, race, raceInLua, WAYS } from "./race";
+import { APPLICATIONS, type Application } from "./race/applications";
+import { isCounting } from "./race/slow-board";
 import type { Interpreter } from "./script";
 import { measureSimulator } from "./simulator";
 
 const whole = (number: number): string => Math.round(number).toLocaleString("en-US");
-const ratio = (a: number, b: number): string => (a / b).toFixed(2);
 
 /** Says what is missing, so that a short report is not mistaken for a whole one. */
 function need<Found>(found: Found | undefined | false, what: string): Found[] {
@@ -39,22 +39,40 @@ function interpreters(): Interpreter[] {
 
 const POLICIES = ["dstar", "triage"];
 
+/** A row for each application at each load, and the means. */
+function raceTable(
+  title: string,
+  ways: string[],
+  run: (application: Application, way: string) => number,
+): string[][] {
+  const rows = Object.entries(APPLICATIONS).flatMap(([name, { loads, at }]) =>
+    loads.map((load) => ({ name, load, shares: ways.map((way) => run(at(load), way)) })),
+  );
+  const means = ways.map(
+    (_, index) => rows.reduce((sum, { shares }) => sum + shares[index], 0) / rows.length,
+  );
+  return [
+    [`Percent of the value, ${title}`, "Load", ...ways],
+    ...rows.map(({ name, load, shares }) => [name, `${load}`, ...shares.map(whole)]),
+    ["mean", "", ...means.map((mean) => mean.toFixed(1))],
+  ];
+}
+
 const parts: Record<string, () => string[][]> = {
-  race() {
-    const { overhead, releaseOverhead, dropOverhead } = findProfile("espruino-pico");
-    const options = { overhead, releaseOverhead, dropOverhead };
-    const runs = Number(process.env.RUNS ?? 3);
-    const rows = need(findOnPath("cc") && espruinoBin(), "cc and ESPRUINO_BIN").flatMap((program) =>
-      Object.entries(APPLICATIONS).flatMap(([name, { loads, at }]) =>
-        loads.map((load) => [
-          name,
-          `${load}`,
-          ...WAYS.map((way) => whole(race(program, at(load), way, options, runs))),
-        ]),
-      ),
-    );
-    return [["Percent of the value", "Load", ...WAYS], ...rows];
-  },
+  race: () =>
+    need(findOnPath("cc") && espruinoBin(), "cc and ESPRUINO_BIN").flatMap((program) => {
+      const { overhead, releaseOverhead, dropOverhead } = findProfile("espruino-pico");
+      const options = { overhead, releaseOverhead, dropOverhead };
+      const [clock, runs] = isCounting(program) ? ["counted", 1] : ["timed", Number(process.env.RUNS ?? 3)];
+      return raceTable(`Espruino, ${clock}`, WAYS, (application, way) =>
+        race(program, application, way, options, runs),
+      );
+    }),
+
+  "lua-race": () =>
+    need(findOnPath("lua5.1"), "lua5.1").flatMap((program) =>
+      raceTable("Lua 5.1", LUA_WAYS, (application, way) => raceInLua(program, application, way)),
+    ),
 
   job: () => [
     ["Instructions", "Policy", "Callback", "Tick", "Release", "Step", "Period", "One of four"],
@@ -74,20 +92,12 @@ const parts: Record<string, () => string[][]> = {
   ],
 
   growth: () => [
-    ["Instructions a job", "Load", "Alive", "D*", "Triage", "Ratio", "Ratio if a drop takes 4 ms"],
+    ["Instructions a job", "Load", "Alive", "D*", "Triage", "Ratio"],
     ...interpreters().flatMap((interpreter) =>
       [1, 2].flatMap((load) =>
         [8, 32, 256].map((alive) => {
-          const measure = (dropOverhead: number) =>
-            POLICIES.map((policy) => measureGrowth(interpreter, policy, alive, load, dropOverhead));
-          const [dstar, triage] = measure(0);
-          const [dearDstar, dearTriage] = load > 1 ? measure(4) : [dstar, triage];
-          return [
-            interpreter.name,
-            ...[load, alive, dstar, triage].map(whole),
-            ratio(triage, dstar),
-            ratio(dearTriage, dearDstar),
-          ];
+          const [dstar, triage] = POLICIES.map((policy) => measureGrowth(interpreter, policy, alive, load));
+          return [interpreter.name, ...[load, alive, dstar, triage].map(whole), (triage / dstar).toFixed(2)];
         }),
       ),
     ),
@@ -131,5 +141,6 @@ const chosen = process.argv.slice(2);
 for (const name of chosen.length > 0 ? chosen : Object.keys(parts)) {
   if (!Object.hasOwn(parts, name))
     throw new Error(`no part is called ${name}: try ${Object.keys(parts).join(", ")}`);
-  console.log(`${textTable(parts[name]())}\n`);
+  const rows = parts[name]();
+  if (rows.length > 0) console.log(`${textTable(rows)}\n`);
 }

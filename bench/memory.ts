@@ -1,4 +1,4 @@
-/** What the module, a scheduler of capacity 16 and four tasks keep in RAM. */
+/** What the module, a scheduler of capacity 16 and four periodic tasks keep in RAM. */
 import { readScheduler } from "../boards/modules";
 import { figuresIn, runScript } from "./script";
 
@@ -26,9 +26,10 @@ export function espruinoMemory(program: string, policy: string): Memory {
     used[1] = process.memory().usage;
     s = dstar.create({ capacity: 16, policy: "${policy}" });
     used[2] = process.memory().usage;
-    ["a", "b", "c", "d"].forEach(function (name) { s.task({ name: name, cost: 5, deadline: 50, run: run }); });
+    ["a", "b", "c", "d"].forEach(function (name) { s.every(s.task({ name: name, cost: 5, deadline: 50, run: run }), 100); });
     used[3] = process.memory().usage;
-    print("finished", used[1] - used[0], used[2] - used[1], used[3] - used[2], process.memory().blocksize);`;
+    print("finished", used[1] - used[0], used[2] - used[1], used[3] - used[2], process.memory().blocksize);
+    s.stop();`;
   return measure(program, "js", script);
 }
 
@@ -39,7 +40,7 @@ export function espruinoMemory(program: string, policy: string): Memory {
 export function luaMemory(program: string, policy: string, form: "source" | "bytecode" | "in flash"): Memory {
   const script = `
     local function nothing() end
-    local timer = { register = nothing }
+    local timer = { register = nothing, interval = nothing, start = nothing, stop = nothing }
     tmr = { now = function() return 0 end, create = function() return timer end }
     node = { task = { post = nothing } }
     local function used() collectgarbage(); collectgarbage(); return collectgarbage("count") * 1024 // 1 end
@@ -47,16 +48,18 @@ export function luaMemory(program: string, policy: string, form: "source" | "byt
       local source = io.open(name):read("a")
       return ${form !== "source"} and string.dump(load(source), true) or source
     end
-    local code, triageCode = read("dstar"), read("dstar_triage")
+    local code, chunks = {}, {}
+    for _, name in ipairs{ "dstar", "dstar_setup", "dstar_triage" } do
+      code[name] = read(name)
+      chunks[name] = ${form === "in flash"} and load(code[name], "=" .. name)
+      package.preload[name] = function() return (chunks[name] or load(code[name], "=" .. name))() end
+    end
     local start = used()
-    local chunk = load(code, "=dstar")
-    if "${policy}" == "triage" then package.preload.dstar_triage = load(triageCode, "=dstar_triage") end
-    if ${form === "in flash"} then start = used() end
-    local dstar = chunk()
+    local dstar = require("dstar")
     local loaded = used()
     local s = dstar.create{ capacity = 16, policy = "${policy}" }
     local created = used()
-    for name in ("abcd"):gmatch(".") do s.task{ name = name, cost = 5, deadline = 50, run = nothing } end
+    for name in ("abcd"):gmatch(".") do s.every(s.task{ name = name, cost = 5, deadline = 50, run = nothing }, 100) end
     local declared = used()
     local slots = {}
     for i = 1, 1024 do slots[i] = 0 end

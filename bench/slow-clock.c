@@ -1,5 +1,6 @@
-// For LD_PRELOAD. The date that Espruino's main thread sees advances by its own processor time, multiplied by
-// $SLOWDOWN, and by the sleeps that it asks for, which return at once.
+// For LD_PRELOAD. The date that Espruino's main thread sees advances by its own work, multiplied by $SLOWDOWN, and
+// by the sleeps that it asks for, which return at once. Work is processor time, unless the interpreter was compiled
+// with -fsanitize-coverage=trace-pc: then each basic block is a nanosecond, and every run is alike.
 #define _GNU_SOURCE
 #include <stdint.h>
 #include <stdlib.h>
@@ -9,8 +10,11 @@
 #include <unistd.h>
 
 static __thread int is_main;
+static __thread __attribute__((tls_model("initial-exec"))) int64_t blocks;
 static double slowdown;
 static int64_t date_ns = 1700000000000000000, used_ns, reading_ns = INT64_MAX;
+
+void __sanitizer_cov_trace_pc(void) { blocks++; }
 
 // Processor time since the last call.
 static int64_t lap(void) {
@@ -33,7 +37,9 @@ __attribute__((constructor)) static void open_clock(void) {
 
 int gettimeofday(struct timeval *restrict date, void *restrict zone) {
   if (is_main) {
-    int64_t spent = (lap() - reading_ns) * slowdown;
+    static int64_t counted;
+    int64_t spent = (blocks ? blocks - counted : lap() - reading_ns) * slowdown;
+    counted = blocks;
     date_ns += spent > 1000 ? spent : 1000;
   }
   date->tv_sec = date_ns / 1000000000;

@@ -1,4 +1,5 @@
 /** Espruino's Linux interpreter, with a clock that makes it as slow as a Pico. */
+import { readFileSync } from "node:fs";
 import { espruinoModules, figuresIn, runScript, withClock } from "../script";
 
 const YARDSTICK = `
@@ -10,6 +11,10 @@ const YARDSTICK = `
   print("finished", 1000 * laps.sort(function (a, b) { return a - b; })[25]);`;
 /** What a lap would take on a Pico, estimated at one instruction for each of its 84 million cycles a second. */
 const LAP_MS = 9.7;
+
+/** Whether the interpreter reports its basic blocks to the clock, so that one run is enough. */
+export const isCounting = (program: string): boolean =>
+  readFileSync(program).includes("__sanitizer_cov_trace_pc");
 
 /** Runs a script there, with the built modules, and returns the figures that it printed. */
 export function runOnSlowBoard(program: string, script: string): number[] {
