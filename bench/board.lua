@@ -29,7 +29,7 @@ function _G.node.task.post(_, callback)
   posts[posted] = callback
 end
 
--- Runs the event loop until `board.isDone`, or the time `last`. A timer that is due goes ahead of posted tasks.
+-- Runs the event loop until `board.isDone`, or the time `last`. Due timers go ahead of posted tasks.
 function board.run(last)
   while not board.isDone and board.now < last do
     if served ~= posted and board.now < soonest then
@@ -51,8 +51,8 @@ function board.run(last)
   end
 end
 
--- Calls `action` with a clock that each instruction of Lua's VM advances by 13 microseconds. At that rate a step's
--- overhead is about what Espruino's is on a Pico.
+-- Calls `action` with a clock that each instruction of Lua's VM advances by 13 microseconds. At that rate
+-- a step's overhead is about what Espruino's is on a Pico.
 function board.charged(action, argument)
   -- Four of each 24 are the hook's own.
   debug.sethook(function() board.now = board.now + 20 * 13 end, "", 24)

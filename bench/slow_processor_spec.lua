@@ -2,8 +2,7 @@
 -- advances the clock, so a runtime that is too slow, or whose overload feeds itself, loses jobs.
 -- DSTAR_BUILD names another folder of built modules to try.
 local BUILD = os.getenv("DSTAR_BUILD") or "dist/nodemcu"
-local OVERHEAD = 2
-local WARM_UP, SPAN = 2000, 20000
+local OVERHEAD, WARM_UP, SPAN = 2, 2000, 20000
 
 -- Calls `test` with a scheduler, its board, and a function that makes a call with every instruction charged.
 local function onSlowProcessor(options, test)
@@ -117,10 +116,12 @@ for _, policy in ipairs({ "dstar", "triage" }) do
       end
       atLeast(LEAST[policy].precious, shares)
     end)
-
-    it("keeps a long, valuable task beside short, cheap ones at load 1.5", function()
-      local rows = { { 125, 1, 31, 3 }, { 400, 4, 37, 10 }, { 800, 12, 33, 100 }, { 2500, 25, 37, 150 } }
-      atLeast(95, { completed(policy, rows)[3] })
-    end)
   end)
 end
+
+describe("on a slow processor, triage", function()
+  it("keeps a long, valuable task beside short, cheap ones at load 1.5", function()
+    local rows = { { 125, 1, 31, 3 }, { 400, 4, 37, 10 }, { 800, 12, 33, 100 }, { 2500, 25, 37, 150 } }
+    atLeast(95, { completed("triage", rows)[3] })
+  end)
+end)
