@@ -8,12 +8,12 @@ import { withVirtualBoard } from "../boards/virtual";
 import { espruinoBin, findLua } from "../sim/interpreters";
 import { packageFile } from "../sim/paths";
 import { countBetweenMarks, MARK } from "./callgrind";
-import type { Interpreter } from "./script";
+import { espruinoModules, type Interpreter } from "./script";
 
 const REQUESTS = 20;
 
 const SET_UP = {
-  js: `Modules.addCached("dstar", require("fs").readFileSync("dstar.js"));
+  js: `${espruinoModules()}
     require("dstar").create().task({ name: "control", cost: 5, deadline: 50, run: function () {} });`,
   lua: `dofile(${JSON.stringify(packageFile("sim/virtual/dstar_board.lua"))}).new()
     local eval = function(code) (loadstring or load)(code)() end
