@@ -1,76 +1,55 @@
-/** Triage's floor: each step of the argument in docs/analysis.md, on random and on evolved job sets. */
-import { describe, expect, test } from "vitest";
+/** Triage has no floor. These are the attacks that it withstands, and those that it does not. */
+import { expect, test } from "vitest";
 import { simulate } from "../ideal/simulate";
 import { jobList } from "../job-list";
-import { triageBound } from "./bound";
-import { knot, worstFound } from "./fixtures/jobs";
-import { plainTriage } from "./fixtures/plain-triage";
-import { optimum, totalValue } from "./optimum";
+import { jobsOf, knot, worstFound } from "./fixtures/jobs";
+import { optimum } from "./optimum";
 
-/** For one busy period, each step's lesser side over its greater: above 1, the step is false. */
-function steps({ from, to, earned, jobs, offers }, k) {
-  const best = optimum(jobs).lower;
-  const always = {
-    offersOnlyRaise: Math.max(...offers.map(({ before, after }) => (before === 0 ? 0 : before / after))),
-    busyTime: (to - from) / (2 * earned),
-    floor: (triageBound(k) * best) / earned,
-  };
-  const [last] = offers.filter((offer) => offer.isRejected).sort((a, b) => b.job.deadline - a.job.deadline);
-  if (!last) return { ...always, nothingLost: best / earned };
-  const horizon = to + last.job.left;
-  const distant = jobs.filter((job) => job.deadline > horizon);
-  const pressed = offers.slice(offers.indexOf(last)).flatMap(({ late, victims }) => [...late, ...victims]);
-  return {
-    ...always,
-    lostTime: last.job.left / last.stake,
-    distantAreSafe: Math.max(...pressed.map((job) => job.deadline)) / horizon,
-    account: (last.stake + totalValue(distant)) / (2 * earned),
-    optimum: best / (k * (horizon - from) + totalValue(distant)),
-  };
-}
+const share = (jobs) => simulate(jobList(jobs), { policy: "triage" }).value / optimum(jobs).lower;
 
-/** How near each step comes to failing, over all busy periods. */
-function strain(jobs, k) {
-  const worst = {};
-  for (const period of plainTriage(jobs)) {
-    for (const [step, ratio] of Object.entries(steps(period, k)))
-      worst[step] = Math.max(worst[step] ?? 0, ratio);
-  }
-  return worst;
-}
-
-const broken = (jobs, k) => Object.entries(strain(jobs, k)).filter(([, ratio]) => !((ratio as number) <= 1));
-const run = (jobs) => simulate(jobList(jobs), { policy: "triage" });
-
-describe.each([1, 4])("with k = %i", (k) => {
-  test("triage gives every job the fate that the plain rules do", () => {
-    for (let seed = 1; seed <= 500; seed++) {
-      const jobs = knot(seed, 2 + (seed % 40), k);
-      const plain = plainTriage(jobs).flatMap((period) => period.jobs.map((job) => job.fate));
-      expect(
-        run(jobs).endings.map(({ outcome, at }) => `${outcome} ${at}`),
-        `seed ${seed}`,
-      ).toEqual(plain);
-    }
-  });
-
-  test("every step holds on random sets", () => {
-    for (let seed = 1; seed <= 500; seed++)
-      expect(broken(knot(seed, 2 + (seed % 12), k), k), `seed ${seed}`).toEqual([]);
-  });
-
-  test("it earns its floor on evolved sets", () => {
-    const worst = worstFound((jobs) => run(jobs).value / optimum(jobs).lower, k, 20);
-    expect(worst).toBeGreaterThanOrEqual(triageBound(k));
-    expect(worst).toBeLessThan(0.33);
-  });
+test("where value equals cost, it earns a fifth on random sets, and on evolved sets of seven jobs", () => {
+  for (let seed = 1; seed <= 2000; seed++)
+    expect(share(knot(seed, 2 + (seed % 12))), `seed ${seed}`).toBeGreaterThanOrEqual(0.2);
+  const worst = worstFound(share, 1, 20);
+  expect(worst).toBeGreaterThanOrEqual(0.2);
+  expect(worst).toBeLessThan(0.33);
 });
 
-test.each(["busyTime", "lostTime", "distantAreSafe", "account", "optimum"])(
-  "sets that evolve against the step %s come near it, and do not break it",
-  (step) => {
-    const highest = -worstFound((jobs) => -(strain(jobs, 1)[step] ?? 0), 1, 3);
-    expect(highest).toBeLessThanOrEqual(1);
-    expect(highest).toBeGreaterThan(0.65);
-  },
-);
+test("it keeps many nearly finished jobs from one that is worth two of them", () => {
+  const nested = Array.from({ length: 20 }, (_, index) => [99 * index, 100, 2000 - index]);
+  expect(share(jobsOf(...nested, [1980, 201, 2181]))).toBeGreaterThan(0.9);
+});
+
+/**
+ * Small jobs with distant deadlines stand in line as rungs, the largest first. Each large job beats one rung more
+ * than the last did, and so passes that one just before it ends, without being worth much more.
+ */
+function ladder(rungs) {
+  const rows = Array.from({ length: rungs }, (_, index) => [0, 2 * rungs - index, 1e9]);
+  for (let rung = rungs + 1, now = 0, done = 0; rung <= 2 * rungs; rung++) {
+    const cost = Math.max(2 * rung, rung + done) + 1;
+    // The second job brings on a choice, which clears the last large one from the line.
+    rows.push([now, cost, now + cost], [now + 2, 1, now + 3]);
+    done = cost - 1;
+    now += done;
+  }
+  return jobsOf(...rows);
+}
+
+test("ten jobs, found by a longer search, take it under a sixth", () => {
+  // prettier-ignore
+  const jobs = jobsOf(
+    [0, 93, 1624], [1, 92, 978], [86, 91, 453], [176, 266, 442], [438, 530, 968],
+    [512, 501, 1871], [879, 620, 1499], [977, 440, 1419], [1224, 440, 1664], [1663, 1225, 2888],
+  );
+  expect(share(jobs)).toBeCloseTo(0.152, 3);
+});
+
+test("a ladder takes it ever lower, though value equals cost", () => {
+  expect(share(ladder(100))).toBeLessThan(0.09);
+  expect(share(ladder(300))).toBeLessThan(0.03);
+});
+
+test("where densities differ by a hair, a small job shuts out one of any size", () => {
+  expect(share(jobsOf([0, 2, 2, 2001], [1, 2000, 2001, 2_000_000]))).toBeLessThan(0.002);
+});
