@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { competitiveBound, doverBound } from "../sim/analysis/bound";
+import { competitiveBound, doverBound, triageBound } from "../sim/analysis/bound";
 import { numberBetween } from "./input";
 import { printJson, printParagraphs } from "./study-output";
 
@@ -15,13 +15,16 @@ const format = (share: number) => (share >= 0.01 ? share.toFixed(3) : share.toPr
 function bound({ k, load, json }: BoundOptions): void {
   const { share, source } = competitiveBound(k, load ?? Infinity);
   const dover = share === 1 ? 1 : doverBound(k);
-  const triage = share === 1 ? 1 : 0;
-  if (json) return printJson({ bound: share, k, load: load ?? null, source, dover, triage });
+  const triage = share === 1 ? 1 : triageBound(k);
+  if (json) return printJson({ bound: share, k, load: load ?? null, source, dover, triage: triage ?? null });
+  const tested = triage
+    ? `Triage's floor of ${format(triage)} is tested, but not proved`
+    : "Triage has no floor where k is above 1";
   const setting = `With importance ratio ${k} and ${load === undefined ? "any loading factor" : `loading factor ${load}`}`;
   const meaning =
     share === 1
       ? `${setting} there is no overload, and every policy completes every job.`
-      : `${setting}, no on-line policy can guarantee more than\nthis share of the optimum (${source}). D-over guarantees ${dover === share ? "as much" : format(dover)}, and triage nothing.`;
+      : `${setting}, no on-line policy can guarantee more than\nthis share of the optimum (${source}). D-over guarantees ${dover === share ? "as much" : format(dover)}.\n${tested}.`;
   printParagraphs(format(share), meaning);
 }
 

@@ -4,9 +4,13 @@ import type { Link } from "../list";
 import { exceeds, share, sum } from "../numbers";
 import type { Contender, Policy, Pool } from "./policy";
 
+/** For one release: the value of the work done in the line, or below 0 until needed, and of the best job begun. */
+let done: number;
+let begun: number;
+
 /**
- * Whether a large job may pass a small one that is nearly done: it must be worth more than that one and all the work
- * done in the line. Without this way past, a run of small jobs could shut out one that is worth them all.
+ * Whether a large job may pass a small one that is nearly done. Without this way past, a run of small jobs could shut
+ * out one that is worth them all. It passes those behind too, so it must be worth two of any that has begun.
  */
 function outweighs(pool: Pool, job: Contender, other: Contender): boolean {
   if (
@@ -15,11 +19,16 @@ function outweighs(pool: Pool, job: Contender, other: Contender): boolean {
       : exceeds(other.worth, other.budget, job.worth, job.budget)
   )
     return false;
-  let stake = other.worth;
-  for (let each = pool.next; each; each = each.next) {
-    if (each.used > 0) stake = sum(stake, share(each.worth, each.used, each.budget));
+  if (done < 0) {
+    done = begun = 0;
+    for (let each = pool.next; each; each = each.next) {
+      if (each.used > 0) {
+        done = sum(done, share(each.worth, each.used, each.budget));
+        if (each.worth > begun) begun = each.worth;
+      }
+    }
   }
-  return job.worth > stake;
+  return job.worth > 2 * begun && job.worth - other.worth > done;
 }
 
 /** Goes down the line for the job to run, and gives up those that cannot finish. */
@@ -64,6 +73,7 @@ export const triage: Policy = {
   taskRelease: (pool, job) => {
     let link: Link<Contender> = pool;
     let other = pool.next;
+    done = -1;
     // A call of `exceeds` would cost Espruino as much as the rest of the loop.
     while (
       other &&

@@ -3,6 +3,9 @@
 /** The share of the optimum that D-over earns at worst, and that no policy can better (Lemma 4.3). */
 export const doverBound = (k: number): number => 1 / (1 + Math.sqrt(k)) ** 2;
 
+/** The least share of the optimum that triage has earned in tests, rounded down. It is not proved. */
+export const triageBound = (k: number): number | undefined => (k === 1 ? 1 / 5 : undefined);
+
 /** The p between 0 and 1 for which 4(1 - qp)³ = 27p². The left side falls as the right one rises. */
 function solveCubic(q: number): number {
   let low = 0;

@@ -1,4 +1,4 @@
-/** Triage has no floor. These are the attacks that it withstands, and those that it does not. */
+/** Triage's floor is not proved. These are the attacks that it withstands, and the case in which it has none. */
 import { expect, test } from "vitest";
 import { simulate } from "../ideal/simulate";
 import { jobList } from "../job-list";
@@ -22,7 +22,7 @@ test("it keeps many nearly finished jobs from one that is worth two of them", ()
 
 /**
  * Small jobs with distant deadlines stand in line as rungs, the largest first. Each large job beats one rung more
- * than the last did, and so passes that one just before it ends, without being worth much more.
+ * than the last did, and so could pass that one just before it ends, without being worth much more.
  */
 function ladder(rungs) {
   const rows = Array.from({ length: rungs }, (_, index) => [0, 2 * rungs - index, 1e9]);
@@ -36,18 +36,17 @@ function ladder(rungs) {
   return jobsOf(...rows);
 }
 
-test("ten jobs, found by a longer search, take it under a sixth", () => {
+test("ten jobs, found by a longer search, come near the fifth", () => {
   // prettier-ignore
   const jobs = jobsOf(
-    [0, 93, 1624], [1, 92, 978], [86, 91, 453], [176, 266, 442], [438, 530, 968],
-    [512, 501, 1871], [879, 620, 1499], [977, 440, 1419], [1224, 440, 1664], [1663, 1225, 2888],
+    [0, 25, 305], [24, 49, 259], [70, 91, 185], [71, 176, 460], [79, 142, 221],
+    [80, 51, 202], [158, 184, 342], [177, 1, 180], [179, 182, 465], [341, 525, 866],
   );
-  expect(share(jobs)).toBeCloseTo(0.152, 3);
+  expect(share(jobs)).toBeCloseTo(0.212, 3);
 });
 
-test("a ladder takes it ever lower, though value equals cost", () => {
-  expect(share(ladder(100))).toBeLessThan(0.09);
-  expect(share(ladder(300))).toBeLessThan(0.03);
+test("a ladder gains nothing", () => {
+  expect(share(ladder(100))).toBeGreaterThan(0.9);
 });
 
 test("where densities differ by a hair, a small job shuts out one of any size", () => {

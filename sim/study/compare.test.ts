@@ -25,7 +25,7 @@ test("without overload, every policy is promised every job that fits", () => {
 
 test("in overload, each promise is made only where its conditions hold", () => {
   const uniform = jobsOf([0, 100, 100, 200], [0, 100, 100, 200], [500, 10, 600, 20]);
-  expect(promised(compare(uniform))).toEqual([20 + 200 / 5, 220 / 4, undefined, undefined, undefined]);
+  expect(promised(compare(uniform))).toEqual([20 + 200 / 5, 220 / 4, undefined, undefined, 220 / 5]);
   const weighted = jobsOf([0, 100, 100, 900], [0, 100, 100, 225]);
   expect(promised(compare(weighted))).toEqual([undefined, 100, undefined, undefined, undefined]);
   expect(compare(weighted, { k: 2 }).policies.dover.guarantee).toEqual({

@@ -1,5 +1,5 @@
 /** Every policy on one workload, beside the optimum and the guarantees that apply. */
-import { competitiveBound, doverBound } from "../analysis/bound";
+import { competitiveBound, doverBound, triageBound } from "../analysis/bound";
 import { loadingFactor, type Loading } from "../analysis/loading";
 import {
   completedJobs,
@@ -83,6 +83,15 @@ function dstarGuarantee(jobs: readonly Job[]): Guarantee {
   };
 }
 
+function triageGuarantee(jobs: readonly Job[], best: Optimum): Guarantee {
+  if (!hasUniformDensity(jobs)) return { reason: "none: its floor needs value in proportion to cost" };
+  const share = triageBound(1)!;
+  return {
+    value: Math.floor(share * best.lower),
+    reason: `${percent(share, 1)} of the optimum, tested but not proved`,
+  };
+}
+
 /** Critical jobs take time that no policy's argument allows for, so they are all that is promised. */
 function criticalGuarantee(critical: Job[], lost: number): Guarantee {
   if (lost > 0) return { reason: "none: the critical jobs do not fit by themselves" };
@@ -123,6 +132,7 @@ export function compare(jobs: readonly Job[], options: Effort & { k?: number } =
     }
     if (policy === "dstar") return dstarGuarantee(jobs);
     if (policy === "dover") return doverGuarantee(k, analysis.importanceRatio, best);
+    if (policy === "triage") return triageGuarantee(jobs, best);
     return { reason: "none in overload" };
   }
   const policies = byPolicy((policy) => {
