@@ -1,29 +1,49 @@
 import { execFileSync } from "node:child_process";
-import { existsSync, readFileSync } from "node:fs";
-import ts from "typescript";
-import { expect, test } from "vitest";
-import { merge } from "../build/merge";
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { afterAll, expect, test } from "vitest";
+import { bundle, compile } from "../build/bundle";
 import { packageFile } from "../sim/paths";
 
-test("the page's port runs periods, pins and errors, and lets the process end", () => {
-  const page = readFileSync(packageFile("docs/porting.md"), "utf8");
-  const [port, main] = [...page.matchAll(/```ts\n(.*?)```/gs)].map(([, code]) => code);
-  const written = { [packageFile("hal/node/port.ts")]: port, [packageFile("hal/node/main.ts")]: main };
-  const sources = { get: (file) => (existsSync(file) ? readFileSync(file, "utf8") : written[file]) };
-  const module = ts.transpile(merge(packageFile("hal/node/main.ts"), sources as any, "js"), {
-    module: ts.ModuleKind.CommonJS,
-    target: ts.ScriptTarget.ES2020,
-  });
+const folder = mkdtempSync(join(tmpdir(), "dstar-port-"));
+afterAll(() => rmSync(folder, { recursive: true }));
+
+const port = readFileSync(packageFile("docs/porting.md"), "utf8").match(/```ts\n(.*?)```/s)![1];
+
+test("the page's port exports all that the contract declares", () => {
+  const names = (code: string) =>
+    [...code.matchAll(/^export (?:declare )?(?:const|function) (\w+)/gm)].map(([, name]) => name).sort();
+  expect(names(port)).toEqual(names(readFileSync(packageFile("firmware/port.ts"), "utf8")));
+});
+
+test("the page's port runs periods, pins and errors, and lets the process end", async () => {
+  const entries = {
+    dstar: packageFile("firmware/kernel/kernel.ts"),
+    dstar_pins: packageFile("firmware/modules/pins.ts"),
+    dstar_stats: packageFile("firmware/modules/stats.ts"),
+  };
+  writeFileSync(join(folder, "port.ts"), port);
+  const sources = compile(Object.values(entries), "js", join(folder, "port"));
+  for (const [name, entry] of Object.entries(entries))
+    writeFileSync(join(folder, `${name}.js`), await bundle(entry, sources, "js"));
+
   const application = `
     const pin = new (require("node:events"))();
-    const s = exports.create({ onError: () => (s.stop(), console.log(JSON.stringify(s.stats(tick)))) });
+    const s = require("./dstar").createScheduler({
+      onError: (error) => (s.stop(), console.log(JSON.stringify({ ...s.stats(tick), thrown: error.message }))),
+    });
     const terms = { cost: 10_000, deadline: 100_000 };
     const tick = s.task({ ...terms, run: () => void (s.stats(tick).completed === 2 && (s.cancel(period), pin.emit("rising"))) });
     const period = s.every(tick, 20);
     s.watch(s.task({ ...terms, run() { throw new Error("careless"); } }), pin);`;
   const printed = execFileSync(process.execPath, ["--input-type=commonjs"], {
-    input: module + application,
+    cwd: folder,
+    input: application,
     encoding: "utf8",
+    timeout: 20_000,
   });
-  expect(JSON.parse(printed).completed).toBeGreaterThanOrEqual(3);
+  const { completed, thrown } = JSON.parse(printed);
+  expect(completed).toBeGreaterThanOrEqual(3);
+  expect(thrown).toBe("careless");
 });
