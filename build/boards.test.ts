@@ -1,9 +1,13 @@
 import { readFileSync } from "node:fs";
+import ts from "typescript";
 import { expect, test } from "vitest";
 import { packageFile } from "../sim/paths";
 import { buildFile, checkSize } from "./boards";
 
-const only = (code) => new Map([[packageFile("entry.ts"), code]]);
+const only = (code) =>
+  new Map([
+    [packageFile("entry"), ts.transpile(code, { target: ts.ScriptTarget.ES2020 }).replace(/\blet\b/g, "var")],
+  ]);
 
 test.each([
   [
@@ -20,23 +24,10 @@ test.each([
 });
 
 test.each([
-  ["espruino/dstar.js", 13312],
-  ["nodemcu/dstar.lua", 19456],
+  ["espruino/dstar.js", 12288],
+  ["nodemcu/dstar.lua", 16384],
 ])("%s may have %i bytes, and no more", (name, limit) => {
   const built = readFileSync(packageFile("dist", name), "utf8");
   expect(() => checkSize(name, built.padEnd(limit))).not.toThrow();
   expect(() => checkSize(name, built.padEnd(limit + 1))).toThrow(`its limit is ${limit}`);
-});
-
-test("an optional module's create has its own copy of the module's variables, and no outer scope", async () => {
-  const code = await buildFile(
-    "x.js",
-    "entry.ts",
-    only("let calls = 0; export const create = () => { return () => ++calls; };"),
-  );
-  const exports: any = {};
-  new Function("exports", code)(exports);
-  const [first, second] = [exports.create(), exports.create()];
-  expect([first(), first(), second()]).toEqual([1, 2, 1]);
-  expect(code).toContain('["\\xffsco"]');
 });

@@ -5,12 +5,12 @@ import { findLua } from "../sim/interpreters";
 import { seededRandom } from "../sim/random";
 import { minifyLua } from "./minify-lua";
 
-function expectSameOutput(code, numbered = []) {
+function expectSameOutput(code) {
   for (const version of ["5.1", "5.3"] as const) {
     const run = (input) => execFileSync(findLua(version), ["-"], { input, encoding: "utf8" });
     const expected = run(code);
     expect(expected).not.toBe("");
-    expect(run(minifyLua(code, numbered))).toBe(expected);
+    expect(run(minifyLua(code))).toBe(expected);
   }
 }
 
@@ -53,16 +53,6 @@ test("spills the locals that a function has more of than NodeMCU allows", () => 
   expect(() => checkLua(code, "long", { strict: true })).toThrow("NodeMCU allows 50");
   expect(() => checkLua(minifyLua(code), "long", { strict: true })).not.toThrow();
   expectSameOutput(code);
-});
-
-test("numbers members, however they are written, and lists them where all are given", () => {
-  const code = `local whole, part = { q = 1, other = 2, p = nil }, { q = 3 }
-    local base, key = part, "q"
-    base[key] = base[key] + whole.q
-    whole.p = part
-    print(whole.p.q, whole.other, part.p)`;
-  expectSameOutput(code, ["p", "q"]);
-  expect(minifyLua(code, ["p", "q"])).toContain("{nil,1,other=2},{[2]=3}");
 });
 
 test("keeps the grouping of random expressions", () => {

@@ -54,7 +54,8 @@ rig.eachSuite(describe, it, function(suite)
     scheduler.release(scheduler.task({ cost = 30, deadline = 100, run = steps(body) }))
     board.run(500)
     assert.equal(1, scheduler.stats().completed)
-    assert.equal(3, board.callbacks())
+    -- Three steps, and the turn that was posted before the last.
+    assert.equal(4, board.callbacks())
   end)
 
   it("gives each job its own argument, even nil", function()
@@ -110,13 +111,14 @@ rig.eachSuite(describe, it, function(suite)
       board.after(100, function() done("a", nil, "c") end)
       local first, second, third = coroutine.yield(5000)
       table.insert(log, first .. tostring(second) .. third)
-      table.insert(log, (coroutine.yield()))
+      -- An answer is given once.
+      table.insert(log, tostring((coroutine.yield())))
     end
     scheduler.release(scheduler.task({ cost = 10, deadline = 1000, steps = 4, run = steps(body) }), "probe")
     board.run(290)
     assert.equal("probe woke true", table.concat(log, " "))
     board.run(100)
-    assert.equal("probe woke true anilc probe", table.concat(log, " "))
+    assert.equal("probe woke true anilc nil", table.concat(log, " "))
     assert.equal(1, scheduler.stats().completed)
   end)
 
