@@ -16,7 +16,7 @@ var WINDOW = 16; // readings that an alarm looks back on
 var CHUNKS = 8; // steps in a job of the log
 var CHUNK = 4; // readings in each
 
-// Triage is the policy with the best average in overload, and the best floor.
+// Triage is the policy with the best average in overload.
 var scheduler = require("dstar").create({ policy: "triage", capacity: 16, maxStep: 10 });
 
 var recent = new Uint16Array(WINDOW);

@@ -17,7 +17,7 @@ local WINDOW = 16 -- readings that an alarm looks back on
 local CHUNKS = 8 -- steps in a job of the log
 local CHUNK = 4 -- readings in each
 
--- Triage is the policy with the best average in overload, and the best floor.
+-- Triage is the policy with the best average in overload.
 local scheduler = require("dstar").create{ policy = "triage", capacity = 16, maxStep = 10 }
 local steps = require("dstar_steps")
 local esp32 = gpio.config ~= nil

@@ -13,7 +13,7 @@ var SLOW = 10000;
 var FAST = 2000;
 var CONVERSION = 750;
 
-// Triage is the policy with the best average in overload, and the best floor.
+// Triage is the policy with the best average in overload.
 var s = require("dstar").create({ policy: "triage", maxStep: 15 });
 var wire = new OneWire(PROBE);
 

@@ -13,7 +13,7 @@ local BROKER = "greenhouse.local"
 local SLOW, FAST = 10000, 2000
 local CONVERSION = 750
 
--- Triage is the policy with the best average in overload, and the best floor.
+-- Triage is the policy with the best average in overload.
 local s = require("dstar").create{ policy = "triage", maxStep = 15 }
 local steps = require("dstar_steps")
 

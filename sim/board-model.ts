@@ -14,9 +14,6 @@ export interface BoardModel {
   timerLatency: number;
 }
 
-/** Triage parks a job and searches for victims before it rejects it, which takes as long as this many drops. */
-export const TRIAGE_DROPS = 2.5;
-
 /** A critical job's way into the band and out of it takes as long as this many releases. */
 export const CRITICAL_RELEASES = 3.5;
 

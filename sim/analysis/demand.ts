@@ -2,7 +2,7 @@
  * Whether periodic critical tasks fit, by processor demand: EDF meets every deadline if no interval has more
  * work both released and due in it than it has time. The worst case is all tasks released together.
  */
-import { CRITICAL_RELEASES, overheadsOf, TRIAGE_DROPS, WAIT_RELEASES, type BoardModel } from "../board-model";
+import { CRITICAL_RELEASES, overheadsOf, WAIT_RELEASES, type BoardModel } from "../board-model";
 import type { Microseconds } from "../model";
 import type { Task } from "../workload/periodic";
 import { ms, percent, plural } from "../workload/wording";
@@ -53,6 +53,9 @@ interface Demands {
 /** NodeMCU's ESP32 port sleeps for a tick now and then, so that the watchdog is fed. */
 const WATCHDOG: Load = { time: 10_000, deadline: 1, period: 2_000_000 };
 
+/** An allowance for ordinary jobs that are dropped before the scheduler looks at the clock again. */
+const DROPS_IN_A_ROW = 2.5;
+
 /** Deadlines examined, times tasks. It takes under a second. */
 const MOST_EFFORT = 3_000_000;
 
@@ -78,12 +81,12 @@ function onBoard(tasks: readonly CriticalTask[], board: BoardModel): Demands {
       return { time: cost + fromMs(overhead) * steps + fromMs(waiting * releaseOverhead), deadline, period };
     }),
     interruptions: isEsp32 ? [...releases, WATCHDOG] : releases,
-    // An ordinary step that has just begun, an ordinary release beside the band, the dearest drop, and a late timer.
+    // An ordinary step that has just begun, an ordinary release beside the band, some drops, and a late timer.
     margin: fromMs(
       board.maxStep +
         overhead +
         2 * releaseOverhead +
-        TRIAGE_DROPS * dropOverhead +
+        DROPS_IN_A_ROW * dropOverhead +
         board.timerLatency +
         timerStep,
     ),

@@ -88,8 +88,8 @@ const stalled: Explanation = (losses, _, evidence) => {
     ];
   }
   return [
-    `No step ran for ${ms(to - from)} from ${ms(from)}, though it was due: other callbacks or a pin's edges held the event loop, or the scheduler's timer was cleared.`,
-    "Move the work of slow callbacks into tasks, filter a bouncing pin, and give clearTimeout and clearInterval an id.",
+    `No step ran for ${ms(to - from)} from ${ms(from)}, though it was due: other callbacks or a pin's edges held the event loop.`,
+    "Move the work of slow callbacks into tasks, and filter a bouncing pin.",
   ];
 };
 

@@ -257,8 +257,9 @@ describe("runApplication", () => {
     );
   });
 
-  it("says so when the application clears the scheduler's timer", async () => {
-    const code = `var s = require("dstar").create(); s.release(s.task({ cost: 1, deadline: 9, run() {} })); clearTimeout();`;
+  it("says so when the application clears the scheduler's timer unseen", async () => {
+    const code = `var clear = clearTimeout, s = require("dstar").create();
+      s.release(s.task({ cost: 1, deadline: 9, run() {} })); clear();`;
     expect(await refusal(runApplication(save("clear.js", code), { until }))).toContain("clearTimeout()");
   });
 

@@ -2,7 +2,7 @@
 -- charged when.
 
 -- As in sim/board-model.ts.
-local TRIAGE_DROPS, CRITICAL_RELEASES, WAIT_RELEASES = 5 / 2, 7 / 2, 7 / 4
+local CRITICAL_RELEASES, WAIT_RELEASES = 7 / 2, 7 / 4
 local CALL_RELEASES = { task = 2, after = 5 / 2, terms = 1 }
 local STATS_RELEASES = { call = 7 / 4, task = 3 / 5 }
 local FREE = { critical = true, ["end"] = true, completed = true }
@@ -37,7 +37,7 @@ return function(board, plan, options, taskOf)
     if event == "released" then return (isCritical and CRITICAL_RELEASES or 1 + band) * releaseOverhead end
     if event == "wait" or event == "wake" then return (WAIT_RELEASES + band) * releaseOverhead end
     if event == "start" then return isWatched(task) and releaseOverhead or 0 end
-    return (event == "rejected" and options.policy == "triage" and TRIAGE_DROPS or 1) * dropOverhead
+    return dropOverhead
   end
 
   local isInStep, owed = false, 0

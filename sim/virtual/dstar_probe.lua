@@ -67,6 +67,9 @@ return function(board, env, plan, monitor, file)
     while #deferred > 0 do table.remove(deferred, 1)() end
   end
 
+  -- A callback that has been paid for, but has not begun, must not release a period from after the end.
+  board.onCall = catchUp
+
   -- Ends every source, and ignores later releases.
   function probe.close()
     closed = true
@@ -334,6 +337,8 @@ return function(board, env, plan, monitor, file)
     function options.trace(event, ...)
       if event == "start" then owner.charge(event, ...) end
       follow(owner, event, ...)
+      -- A turn posts the next before its step. With no job left that task does nothing, so it is not charged.
+      board.isTaskIdle = not isPlain and probe.alive == 0 and board.pendingTasks() > 0
       if event ~= "start" then owner.charge(event, ...) end
     end
 

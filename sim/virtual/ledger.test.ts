@@ -113,9 +113,9 @@ describe("on Espruino", () => {
     ]);
   });
 
-  it("periods are lost when the application clears the scheduler's timer", async () => {
+  it("clearing every timer loses no period", async () => {
     const { stats } = await run([HEATER[0], "setTimeout(function () { clearTimeout(); }, 120);"]);
-    expect(stats.heater).toMatchObject({ completed: 3, skipped: 37 });
+    expect(stats.heater).toMatchObject({ completed: 40, skipped: 0 });
   });
 
   it("setting the date loses no period", async () => {

@@ -107,21 +107,23 @@ describe.each(["espruino", "nodemcu-esp8266"] as const)("the scheduler's time on
     expect(endOf(await run(lines, { board }))).toBe(29 + 5 + 11);
   });
 
-  it("is two and a half drops for a job that triage rejects", async () => {
+  it("is one drop for a job that triage rejects", async () => {
     const tasks = [
-      task("rich", "cost: 200, deadline: 290, value: 999", "return step < 19;"),
+      task("rich", "cost: 200, deadline: 320, value: 999", "return step < 19;"),
       task("poor", "cost: 200, deadline: 330, value: 1"),
+      // Triage drops at its next choice, which this one brings about.
+      task("spur", "cost: 1, deadline: 900, value: 999"),
     ];
     const endWith = async (dropOverhead) => {
       const result = await run(
-        [...tasks, "s.release(rich); s.release(poor);"],
+        [...tasks, "s.release(rich); s.release(poor); s.after(spur, 150);"],
         { board: { ...board, dropOverhead }, policy: "triage" },
         "maxStep: 10, overhead: 2",
       );
       expect(result.stats.poor.rejected).toBe(1);
       return endOf(result, "rich");
     };
-    expect((await endWith(4)) - (await endWith(0))).toBe(10);
+    expect((await endWith(4)) - (await endWith(0))).toBe(4);
   });
 
   it("is not billed to a step that releases, nor hidden in its cost", async () => {

@@ -155,7 +155,7 @@ export class EspruinoApplication {
   private isStuck(): boolean {
     if (this.board.pendingTimers() > 0 && this.board.now() < this.until + 2 * 86_400_000) return false;
     throw this.fail(
-      "its jobs stopped running: clearTimeout() or clearInterval() with no id clears the scheduler's timer too",
+      "its jobs stopped running: a clearTimeout() that was saved before create clears the scheduler's timer too",
     );
   }
 

@@ -5,7 +5,7 @@
  * - `releaseOverhead` when a job is released, which pays for its completion too. Multiples of it pay for a critical
  *   job, a wait and the dearer calls. One more is due for each step of a task that learns its cost or waits, since an
  *   optional module looks at every step; and where a task is critical, whenever an ordinary job comes or waits.
- * - `dropOverhead` when a job ends in any other way, and more where triage rejects it.
+ * - `dropOverhead` when a job ends in any other way.
  *
  * The figures are those of an untraced board on which jobs contend. A job that meets no other costs a real board
  * less, and is charged in full.
@@ -16,7 +16,6 @@ import {
   CRITICAL_RELEASES,
   overheadsOf,
   STATS_RELEASES,
-  TRIAGE_DROPS,
   WAIT_RELEASES,
 } from "../../board-model";
 import type { Plan } from "../plan";
@@ -77,18 +76,22 @@ export function chargeOverhead(
       case "start":
         return isWatched(task) ? releaseOverhead : 0;
       default:
-        return (event === "rejected" && options.policy === "triage" ? TRIAGE_DROPS : 1) * dropOverhead;
+        return dropOverhead;
     }
   }
 
   let isInStep = false;
   let owed = 0;
+  /** The board's count of wake-ups when the last step ended. */
+  let wakeups: number | undefined;
   return (event, detail) => {
     // Unlike the other calls, a board bills this one to the job that makes it.
     if (event === "stats")
       return board.spend((STATS_RELEASES.call + STATS_RELEASES.task * detail!) * releaseOverhead);
     const task = taskOf(detail!);
-    if (event === "end") isInStep = false;
+    if (event === "end") [isInStep, wakeups] = [false, board.wakeups];
+    // A turn sets its timeout before its step, so the next step does not wait for it, and pays that part here.
+    if (event === "start" && wakeups === board.wakeups) owed += charged.overhead - board.callbackCost;
     if (event === "critical") hasBand = true;
     if (event === "wait") waiters.add(task);
     owed += priceOf(event, task);

@@ -105,7 +105,10 @@ return function(board, options)
   end
 
   local function invoke(callback, a, b, c)
-    chip.spend(chip.costSeconds, chip.costMicros)
+    local isIdleTask = chip.isTaskNext and board.isTaskIdle
+    chip.isTaskNext = false
+    if isIdleTask then board.isTaskIdle = false else chip.spend(chip.costSeconds, chip.costMicros) end
+    if board.onCall then board.onCall() end
     if c ~= nil then callback(a, b, c) elseif b ~= nil then callback(a, b) else callback(a) end
   end
 

@@ -74,7 +74,9 @@ return function(board, chip)
         local slot = queue.first + 1
         local subject = queue.subjects[slot]
         queue.first, queue.count, queue.subjects[slot] = slot % queue.size, queue.count - 1, false
+        chip.isTaskNext = priority == 1
         queue.handlers[slot](subject, queue.details[slot])
+        chip.isTaskNext = false
         return true
       end
     end
