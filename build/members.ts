@@ -43,6 +43,7 @@ export async function shortenMembers(code: string, language: Language): Promise<
   const properties = {
     regex: new RegExp(`^(${Object.keys(SHORT_NAMES[language]).join("|")})$`),
     builtins: true,
+    keep_quoted: "strict" as const,
   };
   const options = {
     compress: false,

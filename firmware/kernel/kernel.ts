@@ -138,11 +138,13 @@ export function createScheduler(given?: Options): Scheduler {
   /** The policy has paused, for a hook or for the sake of critical work. Returns whether a step may follow. */
   function interruptAgain(): boolean {
     kernel.interruptAt = 0;
-    // An onDrop may release again, for ever.
-    for (let left = kernel.size; left > 0 && kernel.interruptAt === 0; left--) {
+    for (let round = 0; kernel.interruptAt === 0 && round <= 3 * kernel.size; round++) {
       if (kernel.band.next || clock() >= kernel.urgent.next.due) return false;
+      // An onDrop may release again, for ever.
+      if (round > 2 * kernel.size) depth = Hooks.Deepest;
       kernel.interruptAt = NEVER;
       if (policy.timerInterrupt(kernel)) kernel.interruptAt = 0;
+      depth = 0;
     }
     return true;
   }
@@ -211,7 +213,7 @@ export function createScheduler(given?: Options): Scheduler {
     if (job.state === State.Free) return;
     // A job that polls would never use up its budget. So beyond its declared steps, a step that is
     // shorter than the overhead is billed for that too.
-    if (job.step >= job.task.stepCount && length < overhead) job.budget -= overhead;
+    if (job.step >= job.task.stepCount && length + GRAIN < overhead) job.budget -= overhead;
     // It has outrun its estimate, so the declared figures are believed again.
     if (job.need <= 0) job.need = Math.max(job.budget - job.used, TENTH) + overhead;
     // Asked for a member of `true`, Espruino would build its Number class, and keep it.
@@ -263,7 +265,10 @@ export function createScheduler(given?: Options): Scheduler {
     }
     if (now >= alarm) return onTimer();
     // Before the step, as in a turn. With no source to wait for, the timer only guards against an abandoned step.
-    timer = setTimer(runAlone, alarm < NEVER ? (alarm - (IS_JS ? clock() - GRAIN : now)) * TIMER_SCALE : 1000);
+    timer = setTimer(
+      runAlone,
+      alarm < NEVER ? (alarm - (IS_JS ? clock() - GRAIN : now)) * TIMER_SCALE : 1000,
+    );
     kernel.running = source as never;
     const task = source.task;
     if (kernel.tracer) kernel.tracer("start", source);
@@ -327,7 +332,7 @@ export function createScheduler(given?: Options): Scheduler {
 
   function sleep(time: Time): void {
     if (kernel.isStopped) return;
-    kernel.cancelTimer(timer);
+    if (timer) kernel.cancelTimer(timer);
     if (!IS_JS) tick();
     setAlarm(time);
     isAsleep = true;
@@ -367,7 +372,9 @@ export function createScheduler(given?: Options): Scheduler {
       if (source) {
         const job = free;
         lastHandle--;
-        releaseJob(source.task, source.task, source.argument, source.due - source.period, source.window!);
+        // Rounding must not put it behind a job that was due at the same time.
+        const at = source.due - source.period - (IS_JS ? GRAIN / 8 : 0);
+        releaseJob(source.task, source.task, source.argument, at, source.window!);
         kernel.lone = request.argument = undefined;
         if (kernel.running) {
           job.step = 1;
@@ -514,7 +521,11 @@ export function createScheduler(given?: Options): Scheduler {
 
   /** For a job that has no more to do. */
   function complete(job: Job): void {
-    if (kernel.now > job.expiry) return expire(job, "missed");
+    if (kernel.now > job.expiry) {
+      // To finish with the budget just spent is not to overrun.
+      job.budget += TENTH;
+      return expire(job, "missed");
+    }
     const task = job.task;
     if (job === kernel.current) policy.taskCompletion(kernel, job);
     else move(job, State.Free);
@@ -528,7 +539,7 @@ export function createScheduler(given?: Options): Scheduler {
       task.took = job.used;
       task.easyStep = -1;
       task.need -= whole((job.need + kernel.jobOverhead) / 8);
-      if (task.need < job.used) task.need = job.used;
+      task.need = Math.max(task.need, job.used + kernel.stepOverhead);
       // Only in overload is the board believed to be slower than was declared.
       if (task.need > task.reserve)
         task.need = isOverloaded ? Math.min(task.need, 2 * task.reserve) : task.reserve;
@@ -582,7 +593,7 @@ export function createScheduler(given?: Options): Scheduler {
       if (job.step > 1 && reason === "missed" && task.need < task.reserve + whole(task.reserve / 8))
         task.need += whole(task.need / 8);
       if (task.sibling && kernel.review.due === NEVER) {
-        reviewAt(kernel, 0);
+        reviewAt(kernel);
         alarm = kernel.now;
       }
       if (!isOverloaded) call("onOverload", kernel.options.onOverload, (isOverloaded = true));

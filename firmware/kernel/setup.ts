@@ -5,7 +5,7 @@ import type { Waiting } from "../modules/wait";
 import { Limit } from "../numbers";
 import type { Policy } from "../policies/policy";
 import { Few, list } from "../policies/pool";
-import { NEVER, OVERHEAD, TENTH } from "../port";
+import { GRAIN, NEVER, OVERHEAD, TENTH } from "../port";
 import { demandTask, demandType, refuse, toCount, toTenths } from "./checks";
 import { State, type Job, type Kernel, type Source, type Task } from "./records";
 import { openSource, startPeriods } from "./sources";
@@ -49,6 +49,7 @@ export function createKernel(options: Options): Kernel {
     stepOverhead: overhead * TENTH,
     jobOverhead: release * TENTH,
     options,
+    grain: GRAIN,
   } as Kernel;
 }
 

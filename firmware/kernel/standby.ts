@@ -26,7 +26,9 @@ export function rank(link: Link<Task>, task: Task): void {
   link.next = task;
 }
 
-export function reviewAt(kernel: Kernel, time: Time): void {
+/** With no time, before any other source. */
+export function reviewAt(kernel: Kernel, time?: Time): void {
+  if (time == null) time = Math.min(kernel.now, kernel.ordinary.next.due) - TENTH;
   kernel.review.due = time;
   kernel.review.fire = review;
   kernel.review.argument = kernel;
@@ -72,7 +74,7 @@ function review(timeout: Source): void {
   }
   kernel.reviewing = task;
   if (!task) kernel.reviewedAt = from;
-  reviewAt(kernel, task ? 0 : isNeeded ? from + Review.Interval * TENTH : NEVER);
+  reviewAt(kernel, task ? undefined : isNeeded ? from + Review.Interval * TENTH : NEVER);
 }
 
 /**

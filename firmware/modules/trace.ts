@@ -119,7 +119,6 @@ export const create: Create<Tracer> = (kernel, services) => {
   return (event, job, detail) => {
     if (event === "released" || job === kernel.lone) fillIn(event, job, detail || (job as Source).window!);
     if (event === "start") services.tick();
-    if (event !== "released")
-      sink(event, job, IS_JS ? (kernel.now - kernel.epoch) / TENTH : kernel.now - kernel.epoch, detail);
+    if (event !== "released") sink(event, job, tenthsIn(kernel.now - kernel.epoch), detail);
   };
 };

@@ -44,6 +44,8 @@ export interface Pool extends Link<Contender> {
   interruptAt: Time;
   /** How long before a latest start to act on it. On the ideal machine it is 0. */
   lead: Time;
+  /** How much a budget has been shortened, against rounding. */
+  grain?: Time;
   waiting: Structure;
   /** D*'s Preempted-Value. */
   preemptedWorth: number;

@@ -15,7 +15,7 @@ let begun: number;
 function outweighs(pool: Pool, job: Contender, other: Contender): boolean {
   if (
     IS_JS
-      ? other.worth * job.budget > job.worth * other.budget
+      ? other.worth * job.budget > job.worth * (other.budget + (pool.grain || 0))
       : exceeds(other.worth, other.budget, job.worth, job.budget)
   )
     return false;

@@ -70,7 +70,8 @@ export function openPin(pin: unknown, edge: Edge, listener: EdgeListener, isRaw?
   const isButton = !isRaw && [1, 2, 3, 4, 5].some((number) => globals["BTN" + number] == pin);
   const hear = (event?: { time: number; state: boolean }): void => {
     const age = event && getTime() - event.time - (isButton ? BUTTON_DEBOUNCE : 0);
-    listener(age! > 0 && age! < longestStall ? age! : 0, event! && event.state);
+    // In quotes, because the build shortens the name of a job's `state`.
+    listener(age! > 0 && age! < longestStall ? age! : 0, event! && event["state"]);
   };
   let watch: unknown;
   return (isOn) => {
