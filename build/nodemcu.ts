@@ -28,6 +28,18 @@ function tryWithoutClosures(script: string): string {
   return result;
 }
 
+/** The compiler puts a loop's update inside its body, where a variable of the body might hide the loop's own. */
+function shieldUpdates(script: string): string {
+  const characters = script.split("");
+  full(parse(script, { ecmaVersion: 2020, sourceType: "module" }), (node) => {
+    if (node.type !== "ForStatement" || !node.update || node.body.type !== "BlockStatement") return;
+    if (!node.body.body.some(({ type }) => type === "VariableDeclaration")) return;
+    characters[node.body.start] += "{";
+    characters[node.body.end - 1] += "}";
+  });
+  return characters.join("");
+}
+
 /** The compiler's output, and what says the same for the values that board code gives it. */
 const SHORTCUTS: [RegExp, string][] = [
   [/^local ____exports\n/m, ""],
@@ -38,11 +50,14 @@ const SHORTCUTS: [RegExp, string][] = [
 
 export function toNodemcu(script: string): string {
   // A Lua module is one value.
-  const module = tryWithoutClosures(script).replace(/export\{(.*)\};?$/, (_all, names: string) => {
-    const members = names.split(",").map((name) => name.split(" as "));
-    if (members[0][1] === "default") return `export = ${members[0][0]};`;
-    return `export = { ${members.map(([name, as = name]) => `${as}: ${name}`).join()} };`;
-  });
+  const module = shieldUpdates(tryWithoutClosures(script)).replace(
+    /export\{(.*)\};?$/,
+    (_all, names: string) => {
+      const members = names.split(",").map((name) => name.split(" as "));
+      if (members[0][1] === "default") return `export = ${members[0][0]};`;
+      return `export = { ${members.map(([name, as = name]) => `${as}: ${name}`).join()} };`;
+    },
+  );
   const { transpiledFiles, diagnostics } = tstl.transpileVirtualProject(
     {
       "board.ts": `// @ts-nocheck\n${module}`,

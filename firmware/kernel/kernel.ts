@@ -332,8 +332,9 @@ export function createScheduler(given?: Options): Scheduler {
 
   function sleep(time: Time): void {
     if (kernel.isStopped) return;
-    if (timer) kernel.cancelTimer(timer);
+    // First, since on an ESP32 the reading that follows the cancelling is the one that can count as a rest.
     if (!IS_JS) tick();
+    if (timer) kernel.cancelTimer(timer);
     setAlarm(time);
     isAsleep = true;
     // The short cut is no place for overload, or for a full pool.

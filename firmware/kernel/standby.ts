@@ -49,7 +49,9 @@ function review(timeout: Source): void {
   }
   for (task = task || kernel.ranking.next; task && clock() - from < kernel.lead; task = task.next) {
     // A processor that is planned full to the brim would lose jobs, so each release is allowed half as much again.
-    const time = task.need + kernel.jobOverhead + whole(kernel.jobOverhead / 2);
+    let time = task.need + kernel.jobOverhead + whole(kernel.jobOverhead / 2);
+    // One that has lost a job within the last second takes more than is reckoned, so its time counts double.
+    if (task.waryUntil > from + Review.Interval * TENTH) time *= 2;
     // Sporadic work counts at the rate at which it has lately been asked for.
     if (task.asked > 0) kernel.load = share(task.asked * Review.Full, time, elapsed) + kernel.load;
     task.asked = 0;
@@ -62,7 +64,8 @@ function review(timeout: Source): void {
         if (isStandby) isNeeded = true;
         else {
           kernel.load = load;
-          kernel.room = Math.min(kernel.room, source.window! - task.need);
+          const room = source.window! - task.need - kernel.jobOverhead;
+          if (room >= 0 && room < kernel.room) kernel.room = room;
         }
         if (isStandby && !source.isStandby) unlink(task.queue, source);
         if (source.isStandby && !isStandby) schedule(task.queue, source);
@@ -86,7 +89,10 @@ export function findStandby(kernel: Kernel, alarm: Time, serve: (source: Source)
   let soonest = NEVER;
   for (let task = kernel.ranking.next; task; task = task.next) {
     for (let source = task.sibling; source; source = source.sibling) {
-      if (source.isStandby) {
+      if (source.isStandby && task.took / task.stepCount > kernel.room) {
+        // Its step would cost better work a job, even if it began in idle time.
+        soonest = Math.min(soonest, kernel.review.due);
+      } else if (source.isStandby) {
         if (clock() >= alarm) return 0;
         let due = source.due;
         if (kernel.now >= due) {
