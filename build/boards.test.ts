@@ -3,6 +3,7 @@ import ts from "typescript";
 import { expect, test } from "vitest";
 import { packageFile } from "../sim/paths";
 import { buildFile, checkSize } from "./boards";
+import { minifyForEspruino } from "./espruino";
 
 const only = (code) =>
   new Map([
@@ -30,4 +31,15 @@ test.each([
   const built = readFileSync(packageFile("dist", name), "utf8");
   expect(() => checkSize(name, built.padEnd(limit))).not.toThrow();
   expect(() => checkSize(name, built.padEnd(limit + 1))).toThrow(`its limit is ${limit}`);
+});
+
+test("no function is declared behind a return, since Espruino hoists none", async () => {
+  const code = await minifyForEspruino(`exports.watch = function (isStopped) {
+    if (isStopped) return;
+    function mask(time) { print(time); setTimeout(mask, time); }
+    print(1);
+    return function () { mask(1); mask(2); };
+  };`);
+  expect(code.search(/function \w+\(/)).toBeGreaterThan(0);
+  expect(code.search(/function \w+\(/)).toBeLessThan(code.indexOf("return"));
 });
