@@ -586,7 +586,15 @@ export function createScheduler(given?: Options): Scheduler {
     if (kernel.tracer) kernel.tracer(reason, job, cause);
     if (job.used > task.worstJob) task.worstJob = job.used;
     if (job === kernel.running)
-      kernel.running = { state: State.Free, task, handle: job.handle, used: 0, need: 0, expiry: -1 } as Job;
+      kernel.running = {
+        state: State.Free,
+        task,
+        handle: job.handle,
+        used: 0,
+        need: 0,
+        budget: 0,
+        expiry: -1,
+      } as Job;
     job.argument = job.isLeaving = undefined;
     job.state = job.handle = State.Free;
     if (cause !== Cause.Own) {

@@ -14,6 +14,8 @@ export function setCost(settings: Settings, terms: Terms, task: Task, cost: Tent
   // At most a day in all, so that it can be added to any time within 32 bits.
   if (!IS_JS) overhead = Math.min(overhead, quotient(10 * Limit.Longest - cost, steps));
   terms.need = cost * TENTH + steps * overhead;
+  // An ESP32 stops for 10 ms in every two busy seconds, to feed its watchdog.
+  if (!IS_JS) terms.need += quotient(terms.need, 20000) * 100;
   terms.reserve = terms.need + settings.jobOverhead;
   terms.budget = cost * TENTH - GRAIN;
   terms.worth = task.givenWorth == null ? cost : task.givenWorth;
