@@ -86,6 +86,7 @@ export function createScheduler(given?: Options): Scheduler {
     // First, because running out of memory abandons a callback on Espruino, and no `catch` sees that.
     timer = setTimer(turn, 0);
     started = clock();
+    if (!IS_JS && started < kernel.now) started = tick();
     if ((started >= alarm || kernel.running) && !(/*@__NOINLINE__*/ attend())) return;
     if (started >= kernel.interruptAt && !kernel.band.next) {
       if (started > kernel.now) kernel.now = started;
@@ -593,6 +594,7 @@ export function createScheduler(given?: Options): Scheduler {
         used: 0,
         need: 0,
         budget: 0,
+        step: 0,
         expiry: -1,
       } as Job;
     job.argument = job.isLeaving = undefined;

@@ -2,12 +2,14 @@
 import { IS_JS } from "../language";
 import { sum } from "../numbers";
 import type { Time } from "../policies/policy";
+import { NEVER } from "../port";
 import type { Job, Kernel, Source } from "./records";
 
 /** Moves every time in the records with the clock, so that no deadline or period notices the leap. */
 export function shiftRecords(kernel: Kernel, by: Time): void {
   kernel.now += by;
-  kernel.interruptAt = 0;
+  if (IS_JS) kernel.interruptAt = 0;
+  else if (kernel.interruptAt < NEVER) kernel.interruptAt = Math.max(kernel.interruptAt + by, 0);
   if (IS_JS) kernel.epoch += by;
   // In Lua, a time that is long past must not run down for ever.
   kernel.reviewedAt = (IS_JS ? kernel.reviewedAt : Math.max(kernel.reviewedAt, 0)) + by;
