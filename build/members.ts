@@ -10,7 +10,7 @@ const read = (file: string): string => readFileSync(packageFile(file), "utf8");
 /** As Prettier lays out an interface. */
 const membersIn = (source: string): string[] =>
   [...source.matchAll(/^(?:export |declare )*(?:interface|const \w+: \{)[^]*?^\}/gm)].flatMap(([body]) =>
-    [...body.matchAll(/^  (?:readonly )?(\w+)\??[:(<]/gm)].map(([, name]) => name),
+    [...body.matchAll(/^ {2}(?:readonly )?(\w+)\??[:(<]/gm)].map(([, name]) => name),
   );
 
 function nameMembers(language: Language): Record<string, string> {
