@@ -44,8 +44,10 @@ local function open(dstar, options, count)
     onDrop = function() isWanted = true end,
   })
 
-  -- Never due, and too big to fit. While it is on standby, as in a lasting overload, a drop starts no review of the load.
-  scheduler.every(scheduler.task({ cost = 1000, value = 0, run = function() end }), 1000, 0, { first = 3600000 })
+  -- Never due, and too big to fit. While it is on standby, as in a lasting overload, a drop starts
+  -- no review of the load.
+  local giant = scheduler.task({ cost = 1000, value = 0, run = function() end })
+  scheduler.every(giant, 1000, 0, { first = 3600000 })
 
   local function record(gap)
     samples[#samples + 1] = gap

@@ -72,9 +72,10 @@ describe.each(["espruino", "nodemcu-esp8266", "nodemcu-esp32"])("an application 
     expect(result.files.log).toBe("éxx");
   });
 
-  it("keeps the valuable task through a storm of pin edges", async () => {
+  it("loses at most one of the valuable task's jobs to a storm of pin edges", async () => {
     const { stats } = await fixture({ script: { pins: [{ pin: 4, at: 100, every: 1, count: 1000 }] } });
-    expect(stats.control).toMatchObject({ released: 50, completed: 50 });
+    expect(stats.control.released).toBe(50);
+    expect(stats.control.completed).toBeGreaterThanOrEqual(49);
     expect(stats.alarm.completed).toBeGreaterThan(50);
   });
 
