@@ -1,8 +1,7 @@
 /** Debouncing, and several watches on one pin. Both listen to every edge, and pass on those that count. */
 import type { Edge } from "../api";
-import type { Services } from "../kernel/records";
 import { schedule } from "../kernel/sources";
-import type { Kernel, Source, Task } from "../kernel/records";
+import type { Kernel, Services, Source, Task } from "../kernel/records";
 import { unlink, type Link } from "../list";
 import type { Time } from "../policies/policy";
 import { missesEdges, NEVER, openPin, readPin, type EdgeListener } from "../port";

@@ -1,6 +1,5 @@
 /** `dstar_learn`: tasks that declare no cost. */
-import type { Create } from "../kernel/records";
-import type { Task } from "../kernel/records";
+import type { Create, Task } from "../kernel/records";
 import { rank } from "../kernel/standby";
 import { setCost } from "../kernel/terms";
 import { IS_JS } from "../language";

@@ -4,10 +4,9 @@
  */
 import type { Edge, WatchOptions } from "../api";
 import { demandTask, demandType, refuse, toTenths } from "../kernel/checks";
-import type { Create } from "../kernel/records";
 import { count } from "../kernel/counts";
 import { openSource, schedule } from "../kernel/sources";
-import { State, type Job, type Source, type Task } from "../kernel/records";
+import { State, type Create, type Job, type Source, type Task } from "../kernel/records";
 import { IS_JS } from "../language";
 import type { Time } from "../policies/policy";
 import { GRAIN, openPin, TENTH, type EdgeListener, type Switch } from "../port";

@@ -6,8 +6,7 @@ import type { Time } from "../policies/policy";
 import { TENTH } from "../port";
 import { demandTask } from "../kernel/checks";
 import { skip } from "../kernel/sources";
-import type { Create } from "../kernel/records";
-import type { Job, Task } from "../kernel/records";
+import type { Create, Job, Task } from "../kernel/records";
 
 function toMilliseconds(time: Time): number {
   return (IS_JS ? Math.round(time / TENTH) : time) / 10;

@@ -1,8 +1,7 @@
 /** `dstar_timers`: `after` and `setPeriod`. */
 import { demandTask, refuse, toTenths } from "../kernel/checks";
-import type { Create } from "../kernel/records";
 import { closeSource, openSource, schedule, skip, startPeriods } from "../kernel/sources";
-import type { Source, Task } from "../kernel/records";
+import type { Create, Source, Task } from "../kernel/records";
 import { unlink } from "../list";
 import { GRAIN, TENTH } from "../port";
 
