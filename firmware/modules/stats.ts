@@ -70,8 +70,8 @@ export const create: Create<ReadStats> = (kernel, services) => (only) => {
 /** In Lua, dividing first makes a float. Where there are none, the value stops like a count. */
 function addValue(total: number, task: Task): number {
   const carried = task.carried || 0;
-  // eslint-disable-next-line no-constant-condition
-  if (1 / 2 > 0) return total + (carried / 1) * (Limit.Carry / 10) + task.earned / 10;
+  // The bundler would decide a test on constants for itself, as if every Lua had floats.
+  if (1 / (carried + 2) > 0) return total + (carried / 1) * (Limit.Carry / 10) + task.earned / 10;
   return sum(
     total,
     Math.min(carried, Limit.Count / (Limit.Carry / 10)) * (Limit.Carry / 10) + task.earned / 10,
