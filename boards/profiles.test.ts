@@ -90,6 +90,6 @@ test("an unknown name lists the known ones", () => {
 
 test("dstar boards lists every profile, and marks estimates", async () => {
   const [text, json] = await Promise.all([dstar(["boards"]), dstar(["boards", "--json"])]);
-  expect(text.stdout).toMatch(/^espruino-puck +2,630 blocks +0.1 ms +~1 ms/m);
+  expect(text.stdout).toMatch(/^espruino-puck +2,630 blocks +~0.76× +0.1 ms +~1 ms/m);
   expect(JSON.parse(json.stdout)).toEqual({ boards: PROFILES.map(toProfileFile), ports: expect.any(Array) });
 });

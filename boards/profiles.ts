@@ -24,9 +24,10 @@ const PLATFORMS = ["espruino", "nodemcu-esp8266", "nodemcu-esp32"] as const;
 const BASES = ["estimated", "source", "measured", "virtual"] as const;
 export type Basis = (typeof BASES)[number];
 
-/** The range of each figure. Memory is in blocks on Espruino and KB of heap on NodeMCU; the rest are ms. */
+/** The range of each figure. BoardModel gives the units of memory and speed; the rest are ms. */
 const RANGES = {
   memory: [1, 10_000_000],
+  speed: [0.001, 100_000],
   timerResolution: [0.001, 1000],
   timerLatency: [0, 10_000],
   edgeLatency: [0, 10_000],
@@ -38,11 +39,11 @@ const RANGES = {
 export type FigureName = keyof typeof RANGES;
 export const FIGURES = Object.keys(RANGES) as FigureName[];
 
-const OPTIONAL_FIGURES = ["edgeLatency", "releaseOverhead", "dropOverhead"] as const;
+const OPTIONAL_FIGURES = ["speed", "edgeLatency", "releaseOverhead", "dropOverhead"] as const;
 type OptionalFigure = (typeof OPTIONAL_FIGURES)[number];
 type ByFigure<T> = Record<Exclude<FigureName, OptionalFigure>, T> & Partial<Record<OptionalFigure, T>>;
 
-export interface BoardProfile extends BoardModel, ByFigure<number> {
+export interface BoardProfile extends Omit<BoardModel, "memory">, ByFigure<number> {
   title: string;
   baudRate: number;
   /** A page that says how to install the interpreter. */

@@ -6,8 +6,9 @@ import { formatNumber, printNote, textTable, writeStdout } from "./output";
 function describe(profile: BoardProfile, figure: FigureName): string {
   const value = profile[figure];
   if (value === undefined) return "";
-  const unit = figure !== "memory" ? "ms" : profile.platform === "espruino" ? "blocks" : "KB";
-  return `${profile.basis[figure] === "estimated" ? "~" : ""}${formatNumber(value)} ${unit}`;
+  const memory = profile.platform === "espruino" ? " blocks" : " KB";
+  const unit = figure === "memory" ? memory : figure === "speed" ? "×" : " ms";
+  return `${profile.basis[figure] === "estimated" ? "~" : ""}${formatNumber(value)}${unit}`;
 }
 
 async function run({ json }: { json?: boolean }): Promise<void> {

@@ -2,7 +2,11 @@
 export interface BoardModel {
   name: string;
   platform: "espruino" | "nodemcu-esp8266" | "nodemcu-esp32";
-  /** The scheduler's own time for each step, in ms: the virtual board charges it, and `create` is told of it. */
+  /** How fast it runs code, as a multiple of a Pico for Espruino, or of an ESP8266 at 80 MHz for NodeMCU. */
+  speed?: number;
+  /** What an application has: blocks on Espruino, and KB of heap on NodeMCU. Default: no limit. */
+  memory?: number;
+  /** The scheduler's own time for each step, in ms, which `create` is told of. */
   overhead: number;
   /** Its time to release and complete a job, beyond the steps, in ms. Default: `overhead`. */
   releaseOverhead?: number;
@@ -12,6 +16,13 @@ export interface BoardModel {
   maxStep: number;
   /** The most, in ms, that a timer's callback starts after it is due on an idle board. */
   timerLatency: number;
+  /** The most, in ms, that an idle Espruino sleeps on after an edge. */
+  edgeLatency?: number;
+}
+
+/** A board that gives no speed has the one that its overhead implies. With no overhead, code takes no time. */
+export function speedOf({ platform, speed, overhead }: BoardModel): number {
+  return speed ?? (platform === "espruino" ? 1.9 : 0.5) / overhead;
 }
 
 /** A critical job's way into the band and out of it takes as long as this many releases. */

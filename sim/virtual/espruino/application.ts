@@ -63,7 +63,7 @@ export class EspruinoApplication {
     const folders = simulatedFolders(file);
     const board = (this.board = new VirtualEspruino({
       late: plan.late,
-      edgeLatency: plan.edgeLatency,
+      edgeLatency: plan.board.edgeLatency,
       seed: plan.seed,
       spin: 0.1,
       modules: [packageFile("dist", "espruino"), ...folders],
