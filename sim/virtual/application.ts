@@ -12,7 +12,7 @@ import { formatNumber, quote } from "../workload/wording";
 import { type ApplicationRun, Collector } from "./collector";
 import { EspruinoApplication } from "./espruino/application";
 import { runOnNodemcu } from "./nodemcu";
-import { type BoardPolicy, type Plan, planFor } from "./plan";
+import { type BoardPolicy, type Change, type Plan, planFor } from "./plan";
 import { readScript, type ScriptInput } from "./script";
 
 export interface BootOptions {
@@ -25,6 +25,12 @@ export interface BootOptions {
   script?: string | ScriptInput;
   /** Multiplies every cost, maxStep and duration, as a slower board would. */
   scale?: number;
+  /** Multiplies metered times alone: 1.15 is a board on which code takes 15% longer. */
+  slowdown?: number;
+  /** Ignores declared costs when it times a step. A script's `steps` still wins. */
+  metered?: boolean;
+  /** @internal */
+  change?: Change;
   /** Gets each line that the application prints, as it does. */
   print?: (line: string) => void;
   /** Gets each note on the application as it is made, even if the run then fails. */
@@ -73,8 +79,10 @@ async function prepare(
   file: string,
   options: BootOptions,
 ): Promise<{ code: string; plan: Plan; notes: Notes }> {
-  const { policy, k, scale = 1 } = options;
-  if (!(scale > 0 && scale < Infinity)) throw new InputError(`scale must be above 0, not ${scale}`);
+  const { policy, k, scale = 1, slowdown = 1, metered = false, change } = options;
+  for (const [name, factor] of Object.entries({ scale, slowdown })) {
+    if (!(factor > 0 && factor < Infinity)) throw new InputError(`${name} must be above 0, not ${factor}`);
+  }
   const source = new Source(file);
   const text = readText(source);
   if (text.trim() === "") throw source.error("it has no code");
@@ -84,7 +92,7 @@ async function prepare(
   return {
     code,
     notes: new Notes(file, slipsInSource(code, board.platform === "espruino" ? "js" : "lua"), options.note),
-    plan: { ...plan, scale, trustOverhead: !options.board },
+    plan: { ...plan, scale, slowdown, metered, change, trustOverhead: !options.board },
   };
 }
 

@@ -29,6 +29,23 @@ export interface Plan extends Script {
   k?: number;
   /** Multiplies declared costs, maxStep and the durations of steps. */
   scale: number;
+  /** Multiplies all that the meter charges, and nothing that is declared or scripted. */
+  slowdown: number;
+  /** A step lasts its metered time, and is not topped up to its share of a declared cost. */
+  metered: boolean;
+  change?: Change;
+}
+
+/** An edit of the application, to be tried without touching its file. Figures are as the user would write them. */
+export interface Change {
+  /** Replaces these of `create`'s options. */
+  create?: Fields;
+  /** The name of the task that the rest is for. */
+  task?: string;
+  /** Replace these fields of its definition, the period of each `every`, and these options of each `watch`. */
+  definition?: Fields;
+  period?: number;
+  watch?: Fields;
 }
 
 /** The scheduler's own counts, and what only the host can see. */
@@ -123,5 +140,6 @@ export function planFor(
   // A profile's other parts may hold anything, and are of no use to a virtual board.
   const isPlain = ([, value]: [string, unknown]) => typeof value !== "object";
   const model = Object.fromEntries(Object.entries(board).filter(isPlain)) as unknown as BoardModel;
-  return { ...script, platform, board: model, trustOverhead: false, late, edgeLatency, policy, k, scale: 1 };
+  const pace = { scale: 1, slowdown: 1, metered: false };
+  return { ...script, ...pace, platform, board: model, trustOverhead: false, late, edgeLatency, policy, k };
 }
