@@ -1,7 +1,7 @@
 /** Builds a run from what a virtual board reports. */
 import type { Job, Microseconds, Outcome, Slice } from "../model";
 import { createRecorder } from "../recorder";
-import type { BoardRun, Conduct, DeclaredTask, Setting } from "../report/facts";
+import type { BoardRun, Conduct, DeclaredTask, Facts, Readings, Setting } from "../report/facts";
 import { Notes } from "../slips/notes";
 import { SLIPS, unknownName } from "../slips/wording";
 import { formatNumber, quote } from "../workload/wording";
@@ -39,6 +39,7 @@ export interface ApplicationRun extends BoardRun, TrafficReport {
 interface Live {
   job: Job;
   ran: Microseconds;
+  metered: Microseconds;
   steps: number;
   /** Steps that it has taken since it used up its cost. */
   extraSteps: number;
@@ -78,6 +79,8 @@ export class Collector implements Monitor {
   private readonly pins: PinChange[] = [];
   private readonly files = new Map<string, string>();
   private readonly stats = new Map<string, TaskStats>();
+  private readonly incidents: NonNullable<Facts["incidents"]> = {};
+  private readonly readings: Readings = {};
   private jobs = 0;
   private steps = 0;
 
@@ -147,7 +150,7 @@ export class Collector implements Monitor {
 
   released: Monitor["released"] = (scheduler, handle, ...terms) => {
     const job = this.admit(this.hooks.nextJob?.() ?? this.newJob(...terms));
-    this.schedulers[scheduler].live.set(handle, { job, ran: 0, steps: 0, extraSteps: 0 });
+    this.schedulers[scheduler].live.set(handle, { job, ran: 0, metered: 0, steps: 0, extraSteps: 0 });
   };
 
   unreleased: Monitor["unreleased"] = (outcome, ...terms) => {
@@ -156,14 +159,14 @@ export class Collector implements Monitor {
     this.recorder.observer.ended({ job, outcome, at: job.release, remaining: job.cost });
   };
 
-  traced: Monitor["traced"] = (time, index, event, handle, winner = 0, stake = 0) => {
+  traced: Monitor["traced"] = (time, index, event, handle, first = 0, second = 0) => {
     const scheduler = this.schedulers[index];
     const live = scheduler.live.get(handle)!;
     if (event === "start") scheduler.step = { live, from: time };
-    else if (event === "end") this.stepped(scheduler, time);
+    else if (event === "end") this.stepped(scheduler, time, first);
     else if (event === "wait") live.waitsSince = time;
     else if (event === "wake") this.wake(live, time);
-    else this.end(scheduler, handle, event, time, winner, stake);
+    else this.end(scheduler, handle, event, time, first, second);
   };
 
   private newJob(task: string, release: Microseconds, cost: number, window: number, value: number): Job {
@@ -184,7 +187,7 @@ export class Collector implements Monitor {
     return job;
   }
 
-  private stepped({ step, maxStep }: Followed, to: Microseconds): void {
+  private stepped({ step, maxStep }: Followed, to: Microseconds, metered: Microseconds): void {
     const { live, from } = step!;
     const { job } = live;
     if (live.ran >= job.cost && ++live.extraSteps > LIMITS.extraSteps) {
@@ -197,6 +200,12 @@ export class Collector implements Monitor {
     // One tick is within the error of the scheduler's readings.
     if (to - from > maxStep + TENTH) this.longSteps.push({ job, from, to });
     if (++this.steps > LIMITS.steps) this.outgrow(LIMITS.steps, "steps");
+
+    if (this.hooks.nextJob) return;
+    const most = (this.conduct.get(job.task!)!.metered ??= { total: 0, job: 0, step: 0 });
+    most.total += metered;
+    most.job = Math.max(most.job, (live.metered += metered));
+    most.step = Math.max(most.step, metered);
   }
 
   private wake(live: Live, to: Microseconds): void {
@@ -238,6 +247,14 @@ export class Collector implements Monitor {
     keep(this.pins, { at, pin, level });
   }
 
+  incident: Monitor["incident"] = (kind, at, detail, count = 1) => {
+    (this.incidents[kind] ??= { count: 0, at, detail }).count += count;
+  };
+
+  measured(readings: Readings): void {
+    Object.assign(this.readings, readings);
+  }
+
   counted(name: string, stats: TaskStats): void {
     this.stats.set(name, stats);
   }
@@ -249,7 +266,7 @@ export class Collector implements Monitor {
   /** Call this once every job has ended. */
   finish(): ApplicationRun {
     const { run } = this.recorder;
-    const { setting, tasks, longSteps } = this;
+    const { setting, tasks, longSteps, incidents } = this;
     // A period or an edge is noticed some time after it came, and a lost one only at the end.
     const endings = run.endings.toSorted((a, b) => a.job.release - b.job.release);
     this.numbers.clear();
@@ -258,7 +275,14 @@ export class Collector implements Monitor {
       ...run,
       endings,
       waits: this.waits.sort((a, b) => a.from - b.from),
-      facts: { setting, tasks, longSteps, conduct: Object.fromEntries(this.conduct) },
+      facts: {
+        ...this.readings,
+        setting,
+        tasks,
+        longSteps,
+        incidents,
+        conduct: Object.fromEntries(this.conduct),
+      },
       output: this.output.slice(-LIMITS.log),
       pins: this.pins.slice(-LIMITS.log),
       files: Object.fromEntries(this.files),

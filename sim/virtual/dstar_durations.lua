@@ -12,6 +12,7 @@ local function of(name, steps, maxStep, plan)
   return function(budget, step, more)
     calls = calls + 1
     if scripted then return scripted[(calls - 1) % #scripted + 1] * plan.scale end
+    if plan.metered then return 0 end
     local cost, spent = budget.cost, budget.spent
     if not cost then return UNKNOWN_STEP * plan.scale end
     if not more and step >= (mostSteps[cost] or 0) then mostSteps[cost] = step + 1 end

@@ -35,8 +35,10 @@ return function(probe, ledger, monitor)
     if event == "released" then
       return admit(owner, job, name, now - age, { cost = first, window = second, value = third })
     elseif event == "start" then
-      owner.running = live
-    elseif event ~= "end" and event ~= "wait" and event ~= "wake" then
+      owner.running, owner.metered = live, 0
+    elseif event == "end" then
+      first = owner.metered
+    elseif event ~= "wait" and event ~= "wake" then
       owner.live[job], probe.alive = nil, probe.alive - 1
       if event == "completed" and now > live.deadline + ledger.ROUNDING then
         event = "late"

@@ -159,8 +159,9 @@ return function(board, env, plan, monitor, file)
       end
       catchUp()
       isInStep = true
-      -- Time that the code spent itself, waiting on the clock, counts.
-      board.spend(math.max(duration(job, step, more) - (micros() - started) / 1000, 0))
+      local took = (micros() - started) / 1000
+      owner.metered = math.floor(took * plan.scale * 1000 + 0.5)
+      board.spend(math.max(took * plan.scale - took, duration(job, step, more) - took, 0))
       isInStep = false
       job.spent = job.spent + (micros() - started) / 1000
       return more

@@ -57,6 +57,13 @@ describe.each(PLATFORMS)("what an application asks for on %s", (platform) => {
     expect(result.value).toBe(20_000);
   });
 
+  it("lasts its declared cost, or with `metered` only as long as its code takes", async () => {
+    const lines = [`s.every(${task("idle", "cost: 8, deadline: 50")}, 100);`];
+    const [declared, metered] = [await run(lines), await run(lines, { metered: true })];
+    expect(declared.facts.conduct.idle.longest!.ran).toBe(8000);
+    expect(metered.facts.conduct.idle.longest!.ran).toBe(declared.facts.conduct.idle.metered!.step);
+  });
+
   it("ends with cancel and with stop", async () => {
     const result = await run([
       `var first = s.every(${task("a", "cost: 1, deadline: 50")}, 100);`,

@@ -3,6 +3,7 @@ import type { Stats, TraceEvent } from "../../firmware/api";
 import type { BoardModel } from "../board-model";
 import { InputError } from "../errors";
 import type { Microseconds, PolicyName } from "../model";
+import type { IncidentKind, Readings } from "../report/facts";
 import type { Slip } from "../slips/wording";
 import type { Script } from "./script";
 
@@ -98,14 +99,14 @@ export interface Monitor {
     window: number,
     value: number,
   ): void;
-  /** Any other event of a job, with a TraceListener's details. */
+  /** Any other event of a job, with a TraceListener's details. That of "end" is the step's metered time. */
   traced(
     time: Microseconds,
     scheduler: number,
     event: Exclude<TraceEvent, "released"> | "wait" | "wake" | "late",
     job: number,
-    winner?: number,
-    stake?: number,
+    first?: number,
+    second?: number,
   ): void;
   /** A task's `run` threw, for the first time. */
   threw(name: string, error: string): void;
@@ -114,6 +115,10 @@ export interface Monitor {
   slipped(slip: Slip, line: number, subject: string, detail: string): void;
   printed(line: string): void;
   wrote(time: Microseconds, pin: string, level: number): void;
+  /** As often as it happens. `detail` is a clause for the user, or empty. */
+  incident(kind: IncidentKind, at: Microseconds, detail: string, count?: number): void;
+  /** At the end. Each part of a board gives the keys that it knows. */
+  measured(readings: Readings): void;
   /** At the end, once for each name of a task. */
   counted(name: string, stats: TaskStats): void;
   /** At the end, once for each file. */

@@ -25,6 +25,7 @@ export function durationsOf(name: string, steps: number, maxStep: number, plan: 
   let calls = 0;
   return ({ cost, spent }, step, more) => {
     if (scripted) return scripted[calls++ % scripted.length] * plan.scale;
+    if (plan.metered) return 0;
     if (cost === undefined) return UNKNOWN_STEP * plan.scale;
     if (!more && step >= (mostSteps.get(cost) ?? 0)) mostSteps.set(cost, step + 1);
     const count = mostSteps.get(cost) ?? Math.max(steps, Math.ceil(cost / maxStep));

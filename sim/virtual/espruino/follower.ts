@@ -41,6 +41,8 @@ export class Follower {
   stopped = false;
   readonly live = new Map<number, Live>();
   running?: Live;
+  /** Of the step in progress, before its top-up. */
+  metered: Microseconds = 0;
   /** Its open accounts, by task name, which is all that a trace tells. */
   readonly accounts = new Map<string, Set<Account<Declared>>>();
   /** The call of `release` that is in progress, until its job is seen. */
@@ -70,8 +72,9 @@ export class Follower {
 
     let event = traced as Parameters<Monitor["traced"]>[2];
     const live = this.live.get(job)!;
-    if (event === "start") this.running = live;
-    else if (event !== "end" && event !== "wait" && event !== "wake") {
+    if (event === "start") [this.running, this.metered] = [live, 0];
+    else if (event === "end") first = this.metered;
+    else if (event !== "wait" && event !== "wake") {
       this.live.delete(job);
       if (event === "completed" && now > live.deadline + ROUNDING) {
         event = "late";

@@ -280,8 +280,10 @@ export class Probe {
       }
       this.catchUp();
       this.isInStep = true;
-      // Time that the code spent itself, waiting on the clock, counts.
-      board.spend(Math.max(started + duration(job, step, more) - board.now(), 0));
+      const took = board.now() - started;
+      const metered = took * this.plan.scale;
+      owner.metered = Math.round(metered * 1000);
+      board.spend(Math.max(Math.max(metered, duration(job, step, more)) - took, 0));
       this.isInStep = false;
       job.spent += board.now() - started;
       return result;
