@@ -302,8 +302,7 @@ export function createScheduler(given?: Options): Scheduler {
       started = clock() - length;
       return settle(result);
     }
-    task.took = length;
-    task.easyStep = kernel.tracer ? -1 : length;
+    task.took = task.easyStep = length;
     if (task.learn) task.learn(length);
     if (kernel.tracer) kernel.tracer("completed", source);
     return true;
@@ -567,13 +566,8 @@ export function createScheduler(given?: Options): Scheduler {
     if (cause !== Cause.Own) task.waryUntil = kernel.now + Span.Wary * TENTH;
     job.next = free;
     free = job;
-    if (
-      job.step > 0 ||
-      task.onDrop ||
-      !isOverloaded ||
-      kernel.tracer ||
-      (task.sibling && kernel.review.due === NEVER)
-    )
+    if (kernel.tracer) kernel.tracer(reason, job, cause);
+    if (job.step > 0 || task.onDrop || !isOverloaded || (task.sibling && kernel.review.due === NEVER))
       return /*@__NOINLINE__*/ announce(job, reason, cause);
     job.argument = undefined;
     job.state = job.handle = State.Free;
@@ -584,7 +578,6 @@ export function createScheduler(given?: Options): Scheduler {
   function announce(job: Job, reason: DropReason, cause?: number): unknown {
     const task = job.task;
     const argument = job.argument;
-    if (kernel.tracer) kernel.tracer(reason, job, cause);
     if (job.used > task.worstJob) task.worstJob = job.used;
     if (job === kernel.running)
       kernel.running = {

@@ -118,7 +118,11 @@ export const create: Create<Tracer> = (kernel, services) => {
 
   return (event, job, detail) => {
     if (event === "released" || job === kernel.lone) fillIn(event, job, detail || (job as Source).window!);
-    if (event === "start") services.tick();
+    if (event === "start") {
+      services.tick();
+      // So that a lone job's end is told.
+      job.task.easyStep = -1;
+    }
     if (event !== "released") sink(event, job, tenthsIn(kernel.now - kernel.epoch), detail);
   };
 };
