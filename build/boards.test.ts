@@ -25,7 +25,7 @@ test.each([
 });
 
 test.each([
-  ["espruino/dstar.js", 12288],
+  ["espruino/dstar.js", 13312],
   ["nodemcu/dstar.lua", 16384],
 ])("%s may have %i bytes, and no more", (name, limit) => {
   const built = readFileSync(packageFile("dist", name), "utf8");

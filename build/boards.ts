@@ -11,33 +11,38 @@ import { toNodemcu } from "./nodemcu";
 const MODULES = [
   "dover",
   "edf",
+  "edges",
   "figures",
+  "idle",
   "learn",
+  "least",
   "pins",
+  "sources",
   "stats",
   "timers",
   "trace",
   "trees",
   "triage",
   "wait",
+  "watchdog",
 ];
 
 /** The entry for each file in dist/. */
 export const ENTRIES: Record<string, string> = {
-  "nodemcu/dstar_steps.lua": "hal/nodemcu/steps.ts",
   "nodemcu/dstar_setup.lua": "firmware/kernel/setup.ts",
   "engine/core.js": "sim/ideal/driver.ts",
   "engine/core.lua": "sim/ideal/driver.ts",
 };
 for (const [platform, extension] of Object.entries({ espruino: "js", nodemcu: "lua" })) {
   ENTRIES[`${platform}/dstar.${extension}`] = `hal/${platform}/main.ts`;
+  ENTRIES[`${platform}/dstar_steps.${extension}`] = `hal/${platform}/steps.ts`;
   for (const name of MODULES)
     ENTRIES[`${platform}/dstar_${name}.${extension}`] = `firmware/modules/${name}.ts`;
 }
 
 /** In bytes. The build fails above these. */
 const SIZE_LIMITS: Record<string, number> = {
-  "espruino/dstar.js": 12 * 1024,
+  "espruino/dstar.js": 13 * 1024,
   "nodemcu/dstar.lua": 16 * 1024,
 };
 

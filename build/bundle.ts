@@ -11,13 +11,14 @@ export type Sources = Map<string, string>;
 
 export const PORTS = { js: "hal/espruino", lua: "hal/nodemcu" };
 
-/** `port` stands in for firmware/port.ts. */
+/** `port` stands in for firmware/port.ts, and the device.ts beside it for firmware/device.ts. */
 export function compile(
   entries: string[],
   language: Language,
   port = packageFile(PORTS[language], "port"),
 ): Sources {
-  const program = ts.createProgram([...entries, `${port}.ts`], {
+  const device = resolve(port, "../device");
+  const program = ts.createProgram([...entries, `${port}.ts`, `${device}.ts`], {
     // ES5 turns `let` into `var`, which spares Espruino a scope for every block.
     target: language === "js" ? ts.ScriptTarget.ES5 : ts.ScriptTarget.ES2020,
     module: ts.ModuleKind.ESNext,
@@ -29,6 +30,7 @@ export function compile(
   const sources: Sources = new Map();
   program.emit(undefined, (file, code) => sources.set(resolve(file).replace(/\.js$/, ""), code));
   sources.set(packageFile("firmware/port"), `export * from ${JSON.stringify(port)};`);
+  sources.set(packageFile("firmware/device"), `export * from ${JSON.stringify(device)};`);
   sources.set(packageFile("firmware/language"), `export const IS_JS = ${language === "js"};`);
   return sources;
 }

@@ -9,13 +9,17 @@ import { packageFile } from "../sim/paths";
 const folder = mkdtempSync(join(tmpdir(), "dstar-port-"));
 afterAll(() => rmSync(folder, { recursive: true }));
 
-const port = readFileSync(packageFile("docs/porting.md"), "utf8").match(/```ts\n(.*?)```/s)![1];
+const page = readFileSync(packageFile("docs/porting.md"), "utf8");
+const [port, device] = [...page.matchAll(/```ts\n(.*?)```/gs)].map(([, code]) => code);
 
-test("the page's port exports all that the contract declares", () => {
-  const names = (code: string) =>
-    [...code.matchAll(/^export (?:declare )?(?:const|function) (\w+)/gm)].map(([, name]) => name).sort();
-  expect(names(port)).toEqual(names(readFileSync(packageFile("firmware/port.ts"), "utf8")));
-});
+test.each(Object.entries({ port, device }))(
+  "the page's %s exports all that its contract declares",
+  (name, code) => {
+    const names = (code: string) =>
+      [...code.matchAll(/^export (?:declare )?(?:const|function) (\w+)/gm)].map(([, name]) => name).sort();
+    expect(names(code)).toEqual(names(readFileSync(packageFile(`firmware/${name}.ts`), "utf8")));
+  },
+);
 
 test("the page's port runs periods, pins and errors, and lets the process end", async () => {
   const entries = {
@@ -24,6 +28,7 @@ test("the page's port runs periods, pins and errors, and lets the process end", 
     dstar_stats: packageFile("firmware/modules/stats.ts"),
   };
   writeFileSync(join(folder, "port.ts"), port);
+  writeFileSync(join(folder, "device.ts"), device);
   const sources = compile(Object.values(entries), "js", join(folder, "port"));
   for (const [name, entry] of Object.entries(entries))
     writeFileSync(join(folder, `${name}.js`), await bundle(entry, sources, "js"));

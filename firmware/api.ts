@@ -73,6 +73,10 @@ export interface Options {
   onError?: (this: void, error: unknown, name: string) => void;
 }
 
+/** Only the application knows its type, and may write it on the parameter. */
+// eslint-disable-next-line @typescript-eslint/no-explicit-any
+export type Answer = any;
+
 export interface TaskDefinition<Arg = unknown> {
   name?: string;
   /** The longest that all of a job's steps take together, rounded up. Default: learned from its jobs. */
@@ -87,19 +91,24 @@ export interface TaskDefinition<Arg = unknown> {
   value?: number;
   /** The most steps in a job, where that is more than cost / maxStep. Each is allowed `overhead`. */
   steps?: number;
+  /** In overload its jobs may be shed, but one completes at least this often. */
+  atLeast?: Milliseconds;
+  /** The board restarts if none of its jobs completes for this long. */
+  watchdog?: Milliseconds;
   /**
    * Does one step, and returns true to ask for another. `step` counts from 0. No two live jobs share a
    * `slot` (1 to capacity + 1), so it can index their state. After `wait`, the answers are the callback's
-   * arguments. In JavaScript the job waits for a promise that is returned.
+   * arguments. In step 0 of a `watch` with options, they are the level (0 or 1), the edges, and the last one's age.
+   * The job waits for a promise that is returned.
    */
   run: (
     this: void,
     step: number,
     arg: Arg,
     slot: number,
-    answer?: unknown,
-    secondAnswer?: unknown,
-    thirdAnswer?: unknown,
+    answer?: Answer,
+    secondAnswer?: Answer,
+    thirdAnswer?: Answer,
   ) => boolean | void | PromiseLike<unknown>;
   onDrop?: (this: void, reason: DropReason, arg: Arg) => void;
 }
@@ -118,11 +127,15 @@ export type Job = number;
 export interface EveryOptions {
   /** The delay before the first release. Default: none. */
   first?: Milliseconds;
+  /** The source ends after this many releases. */
+  times?: number;
 }
 
 export interface WatchOptions {
-  /** An edge counts only if the pin was steady for this long before it. */
+  /** An edge counts only if the pin was steady for this long before it. With "both", so does the level at which it settles. */
   debounce?: Milliseconds;
+  /** Edges join the job that has not started yet, and none is lost. */
+  merge?: boolean;
   /** On NodeMCU: joins the pin's other shared watches, instead of replacing them. */
   shared?: boolean;
 }
@@ -192,8 +205,10 @@ export interface Scheduler {
   sleep(this: void, time: Milliseconds): true;
   /** In `run`: the job's next step follows a call of the function that is returned, and gets its arguments. */
   wait(this: void): (this: void, answer?: unknown, secondAnswer?: unknown, thirdAnswer?: unknown) => void;
-  /** Drops a job, or ends a source and leaves its jobs. Returns false if that had already ended. */
-  cancel(this: void, handle: Job | Source | undefined): boolean;
+  /** Drops a job, or ends a source. A source's live jobs go on, unless `withJobs`. Returns false if nothing was left to end. */
+  cancel(this: void, handle: Job | Source | undefined, withJobs?: boolean): boolean;
+  /** The time until anything is due: 0 while a job is alive, and nothing if no source is timed. */
+  idleFor(this: void): Milliseconds | undefined;
   /** For one task, or for all. */
   stats(this: void, task?: Task): Stats;
   /** Ends every source, cancels every job and frees the timer, for good. */

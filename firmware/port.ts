@@ -2,7 +2,6 @@
  * All that the kernel needs from a board. The build puts hal/PLATFORM/port.ts in this file's place.
  * No callback may run inside an interrupt.
  */
-import type { Edge } from "./api";
 import type { Kernel } from "./kernel/records";
 import type { Time } from "./policies/policy";
 
@@ -35,16 +34,6 @@ export declare const TIMER_SCALE: number;
 export type SetTimer = (callback: () => void, delay: number) => unknown;
 /** Also gives the kernel its `cancelTimer`. */
 export declare function openTimer(kernel: Kernel): SetTimer;
-
-/** Gets how long ago the edge was, where the platform tells, and whether the pin was high after it. */
-export type EdgeListener = (age: Time, isHigh: boolean) => void;
-/** Turns a pin's interrupt on or off. Edges that are already queued may still arrive. */
-export type Switch = (isOn: boolean) => void;
-/** With `isRaw`, the platform does no debouncing of its own. */
-export declare function openPin(pin: unknown, edge: Edge, listener: EdgeListener, isRaw?: boolean): Switch;
-export declare function readPin(pin: unknown): boolean;
-/** Whether the platform misses all edges from one until its callback, and tells the level after that one. */
-export declare function missesEdges(): boolean;
 
 /** Indexed verbatim in both languages: a typed array in JavaScript, a table in Lua. */
 export interface Ints {

@@ -104,9 +104,9 @@ describe.each([
   });
 });
 
-it("names every built module for code that it cannot read", () => {
+it("names every built module that the scheduler loads, for code that it cannot read", () => {
   const built = readdirSync(packageFile("dist/espruino")).flatMap(
-    (name) => /^dstar_\w+(?=\.js$)/.exec(name) ?? [],
+    (name) => /^dstar_(?!steps)\w+(?=\.js$)/.exec(name) ?? [],
   );
   expect(optionalModulesFor("not a program").sort()).toEqual(built.sort());
 });

@@ -10,7 +10,9 @@ import type { DropReason, EveryOptions, Options, Scheduler, TaskDefinition } fro
 import { IS_JS } from "../language";
 import { unlink } from "../list";
 import type { Figures } from "../modules/figures";
+import type { Idle } from "../modules/idle";
 import type { Pins } from "../modules/pins";
+import type { Sources } from "../modules/sources";
 import type { ReadStats } from "../modules/stats";
 import type { Timers } from "../modules/timers";
 import type { Waiting } from "../modules/wait";
@@ -23,7 +25,7 @@ import { GRAIN, longestStall, NEVER, TENTH, TIMER_SCALE, whole, WRAP } from "../
 import { demandTask } from "./checks";
 import { carry, count } from "./counts";
 import { shiftRecords } from "./leaps";
-import { State, type Create, type Job, type Source, type Task, type Terms } from "./records";
+import { State, type Create, type Job, type Origin, type Source, type Task, type Terms } from "./records";
 import * as setup from "./setup";
 import { closeSource, schedule, skip } from "./sources";
 import { findStandby, reviewAt } from "./standby";
@@ -123,8 +125,7 @@ export function createScheduler(given?: Options): Scheduler {
       const source = queue.next;
       if (started < source.due) break;
       queue.next = source.next!;
-      if (source.fire) source.fire(source);
-      else releasePeriod(source);
+      source.fire!(source);
       const now = clock();
       // The event loop must have its turn. In overload there may be no end to this, so a job gets a step too.
       if (now - started > kernel.lead) return isOverloaded && now < kernel.urgent.next.due;
@@ -165,7 +166,7 @@ export function createScheduler(given?: Options): Scheduler {
     tick();
     job = kernel.background.next;
     if (job) return kernel.now > job.due ? expire(job, "missed") : job;
-    const time = isOverloaded ? findStandby(kernel, alarm, releasePeriod) : NEVER;
+    const time = isOverloaded ? findStandby(kernel, alarm) : NEVER;
     if (time === NEVER && isOverloaded) {
       for (let task = kernel.ranking.next; task; task = task.next) task.waryUntil = 0;
       isOverloaded = false;
@@ -218,7 +219,10 @@ export function createScheduler(given?: Options): Scheduler {
     // It has outrun its estimate, so the declared figures are believed again.
     if (job.need <= 0) job.need = Math.max(job.budget - job.used, TENTH) + overhead;
     // Asked for a member of `true`, Espruino would build its Number class, and keep it.
-    if (job.isLeaving || (IS_JS && result !== true && (result as PromiseLike<unknown>).then))
+    if (
+      job.isLeaving ||
+      (result !== true && (IS_JS || typeof result === "object") && (result as PromiseLike<unknown>).then)
+    )
       extension<Waiting>("wait").leave(job, result);
     else if (job.used >= job.budget && job.state !== State.Background) move(job, State.Background);
   }
@@ -375,7 +379,7 @@ export function createScheduler(given?: Options): Scheduler {
         lastHandle--;
         // Rounding must not put it behind a job that was due at the same time.
         const at = source.due - source.period - (IS_JS ? GRAIN / 8 : 0);
-        releaseJob(source.task, source.task, source.argument, at, source.window!);
+        releaseJob(source, source.task, source.argument, at);
         kernel.lone = request.argument = undefined;
         if (kernel.running) {
           job.step = 1;
@@ -419,30 +423,25 @@ export function createScheduler(given?: Options): Scheduler {
     const at = source.due;
     source.due = source.origin! + source.period * ++source.turns!;
     if (!source.isStandby) schedule(source.task.queue, source);
-    releaseJob(source.task, source.task, source.argument, at, source.window!);
+    releaseJob(source, source.task, source.argument, at);
   }
 
   /** Releases a job as of `at`. Returns its handle, unless it was dropped at once. */
-  function releaseJob(
-    task: Task,
-    terms: Terms,
-    argument: unknown,
-    at: Time,
-    window: Time,
-  ): number | undefined {
+  function releaseJob(source: Origin, terms: Terms, argument: unknown, at: Time): number | undefined {
     const job = free;
-    job.due = job.expiry = at + window;
+    job.due = job.expiry = at + source.window!;
     job.need = terms.need;
     job.used = job.step = 0;
     job.budget = terms.budget;
     job.worth = terms.worth;
-    job.task = task;
+    job.source = source;
+    const task = (job.task = source.task);
     job.argument = argument;
     const handle = (job.handle = ++lastHandle);
     free = job.next!;
-    if (kernel.tracer) kernel.tracer("released", job, window);
-    if (!free || task.hurry || job.budget > window || task.ready === State.Critical) {
-      /*@__NOINLINE__*/ screen(job, window);
+    if (kernel.tracer) kernel.tracer("released", job, source.window);
+    if (!free || task.hurry || job.budget > source.window! || task.ready > State.Ready) {
+      /*@__NOINLINE__*/ screen(job, source.window!);
     } else {
       job.state = State.Ready;
       policy.taskRelease(kernel, job);
@@ -460,7 +459,7 @@ export function createScheduler(given?: Options): Scheduler {
     // Then a background job makes way, or else the least valuable, which may be the newcomer. Critical ones go last.
     let least = newcomer;
     for (; job && !free; job = job.older) {
-      if (job.task.ready === least.task.ready ? job.worth < least.worth : job.task.ready === State.Ready)
+      if (job.task.ready === least.task.ready ? job.worth < least.worth : job.task.ready < least.task.ready)
         least = job;
     }
     least = kernel.background.next || least;
@@ -477,11 +476,13 @@ export function createScheduler(given?: Options): Scheduler {
     else if (job.state === State.Ready) policy.withdraw(kernel, job);
     else if (job.state === State.Waiting) unlink(job.task.queue, job.timeout!);
     else if (job.state > State.Free)
-      unlink(job.state === State.Critical ? kernel.band : kernel.background, job);
+      unlink(job.state < State.Background ? kernel.band : kernel.background, job);
     job.state = state;
     if (state === State.Background) job.due = job.expiry;
+    // A day later, it is behind every critical job.
+    if (state === State.Owed) job.due = job.expiry + 10 * Limit.Longest * TENTH;
     if (state === State.Ready) policy.taskRelease(kernel, job);
-    else if (state > State.Waiting) enlist(state === State.Critical ? kernel.band : kernel.background, job);
+    else if (state > State.Waiting) enlist(state < State.Background ? kernel.band : kernel.background, job);
   }
 
   /** Whether a job could still be in time, going by what its task's last one spent in `run`. */
@@ -639,6 +640,8 @@ export function createScheduler(given?: Options): Scheduler {
         tick,
         rouse,
         releaseJob,
+        releasePeriod,
+        abort,
         move,
         complete,
         expire,
@@ -665,7 +668,7 @@ export function createScheduler(given?: Options): Scheduler {
       else kernel.now = now;
       if (kernel.isStopped) return;
       const length = kernel.now - started;
-      const handle = releaseJob(task, task, argument, kernel.now, task.window!);
+      const handle = releaseJob(task, task, argument, kernel.now);
       if (kernel.running) started = clock() - length;
       return handle;
     },
@@ -689,17 +692,23 @@ export function createScheduler(given?: Options): Scheduler {
         period,
         argument,
         options,
+        releasePeriod,
+        extension,
       );
       if (source && source.due > kernel.now) schedule(task.queue, source);
-      else if (source) releasePeriod(source);
+      else if (source) source.fire!(source);
       return unbilled(length, source);
     },
 
-    cancel: (handle: Source) => {
+    cancel: (handle: Source, withJobs?: boolean) => {
       const length = rouse() - started;
       let job: Job | undefined = kernel.older;
       if ((IS_JS ? handle : typeof handle === "object") && handle.task)
-        return unbilled(length, handle.task.kernel === kernel && closeSource(handle));
+        return unbilled(
+          length,
+          handle.task.kernel === kernel &&
+            (withJobs ? extension<Sources>("sources").cancel : closeSource)(handle),
+        );
       while (job && !(job.state > State.Free && job.handle === (handle as unknown))) job = job.older;
       if (job) abort(job, "cancelled");
       return unbilled(length, !!job);
@@ -728,6 +737,7 @@ export function createScheduler(given?: Options): Scheduler {
     },
     wait: () => unbilled(rouse() - started, extension<Waiting>("wait").waitForCall()),
     stats: (task?: Task) => extension<ReadStats>("stats")(task),
+    idleFor: () => extension<Idle>("idle")(),
     tasks,
   } as unknown as Scheduler;
 
@@ -738,6 +748,7 @@ export function createScheduler(given?: Options): Scheduler {
     kernel.onCleared = () => {
       timer = !isAsleep && setTimer(turn, 0);
       rouse();
+      if (kernel.rearm) kernel.rearm();
     };
   }
   policy =

@@ -22,6 +22,8 @@ export const enum State {
   Ready,
   /** In no list, with a timeout at its waking or its expiry. */
   Waiting,
+  /** `dstar_least`: in the band, behind the critical jobs. */
+  Owed,
   /** In the band, which goes before the policy's jobs. */
   Critical,
   /** In the list of jobs that get only idle time. */
@@ -33,6 +35,7 @@ export interface Job extends Contender {
   next?: Job;
   state: State;
   task: Task;
+  source: Origin;
   argument: unknown;
   /** Its real deadline. `due` is earlier while it is hurried for a wait. */
   expiry: Time;
@@ -42,6 +45,9 @@ export interface Job extends Contender {
   /** The record that was made before this one. */
   older?: Job;
 }
+
+/** What releases a job: a source, or for `release` the task itself. */
+export type Origin = Pick<Source, "task" | "window">;
 
 /** What a job asks for: its task's figures, or those that its release brought. */
 export interface Terms {
@@ -58,6 +64,8 @@ export interface Terms {
 /** Its `next` is the task with the next most value per time. Its rarer counts appear under the names that `stats` gives them. */
 export interface Task extends Terms, Link<Task>, Partial<Record<DropReason, number>> {
   body: TaskDefinition["run"];
+  /** Itself, as the origin of its jobs. */
+  task: Task;
   /** The relative deadline, if it declared one. */
   window?: Time;
   /** The time that its last job spent in `run`, up to the budget, or 0 until that is known. */
@@ -67,7 +75,7 @@ export interface Task extends Terms, Link<Task>, Partial<Record<DropReason, numb
   /** Its jobs may take the short cut: they fit their window, and none that took it has asked for a second step. */
   isShort?: unknown;
   /** The state of its jobs while they are ready. */
-  ready: State.Ready | State.Critical;
+  ready: State.Ready | State.Owed | State.Critical;
   waryUntil: Time;
   /** Its releases, other than periods, since standby was last reviewed. */
   asked: number;
@@ -104,7 +112,7 @@ export interface Source extends Link<Source> {
   due: Time;
   /** 0 if it is not periodic. */
   period: Time;
-  /** What to do when it is due, if it is not periodic. It has left its queue by then. */
+  /** What to do when it is due. It has left its queue by then. */
   fire?: (source: Source) => void;
   task: Task;
   argument?: unknown;
@@ -183,6 +191,8 @@ export interface Kernel extends Pool, Settings {
   /** A port calls these if it knows that the date has moved, or that the application has cleared every timer. */
   onLeap: (by: Time) => void;
   onCleared: () => void;
+  /** `dstar_watchdog`: sets its own timers again after that. */
+  rearm?: () => void;
 }
 
 /** The kernel's own functions, which it describes. */
@@ -191,7 +201,9 @@ export interface Services {
   enter: () => Time;
   unbilled: <Result>(length: Time, result: Result) => Result;
   rouse: () => Time;
-  releaseJob: (task: Task, terms: Terms, argument: unknown, at: Time, window: Time) => number | undefined;
+  releaseJob: (source: Origin, terms: Terms, argument: unknown, at: Time) => number | undefined;
+  releasePeriod: (source: Source) => void;
+  abort: (job: Job, reason: DropReason) => void;
   move: (job: Job, state: State) => void;
   complete: (job: Job) => void;
   expire: (job: Job, reason: DropReason) => void;

@@ -1,6 +1,8 @@
 /** Turns `create`'s options, a task's definition and a period into records. On NodeMCU it is loaded for each call, and let go. */
 import type { EveryOptions, Options, TaskDefinition } from "../api";
 import type { Learn } from "../modules/learn";
+import type { Adopt } from "../modules/least";
+import type { Sources } from "../modules/sources";
 import type { Waiting } from "../modules/wait";
 import { Limit } from "../numbers";
 import type { Policy } from "../policies/policy";
@@ -91,6 +93,7 @@ export function createTask(kernel: Kernel, definition: TaskDefinition, extension
     sibling: undefined,
     name: definition.name || "task",
   } as Task;
+  task.task = task;
   demandType(task.name, "name", "");
   demandType(task.body, "run", refuse);
   demandType(task.onDrop || refuse, "onDrop", refuse);
@@ -107,6 +110,8 @@ export function createTask(kernel: Kernel, definition: TaskDefinition, extension
   }
   if (definition.wait != null) extension<Waiting>("wait").expect(task, definition.wait);
   if (definition.cost == null) extension<Learn>("learn")(task);
+  if (definition.atLeast != null) extension<Adopt>("least")(task, definition.atLeast);
+  if (definition.watchdog != null) extension<Adopt>("watchdog")(task, definition.watchdog);
   rank(kernel.ranking, task);
   return task;
 }
@@ -117,14 +122,20 @@ export function createPeriod(
   task: Task,
   period: number,
   argument: unknown,
-  options?: EveryOptions,
+  options: EveryOptions | undefined,
+  releasePeriod: Source["fire"],
+  extension: Extension,
 ): Source | undefined {
   demandTask(kernel, task);
   if (options) demandType(options, "options", task);
   const length = toTenths(period, "period", 1) * TENTH;
   const delay = toTenths(options && options.first, "first", 0, 0) * TENTH;
+  const counted = options && options.times != null && extension<Sources>("sources").limit(options.times);
   if (kernel.isStopped) return;
   const source = openSource(task, argument);
+  source.fire = counted || releasePeriod;
   startPeriods(source, length, kernel.now + delay);
+  // The short cut would release without counting.
+  if (counted) source.leeway = undefined;
   return source;
 }

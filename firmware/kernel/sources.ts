@@ -22,6 +22,7 @@ export function openSource(task: Task, argument: unknown): Source {
     fire: undefined,
     isStandby: undefined,
     argument,
+    window: task.window,
     sibling: task.sibling,
   });
 }

@@ -81,10 +81,10 @@ function review(timeout: Source): void {
 }
 
 /**
- * Calls `serve` with the best source on standby whose period can still be served. Returns when to look again: 0 if it
+ * Fires the best source on standby whose period can still be served. Returns when to look again: 0 if it
  * did, or if the alarm has come meanwhile, and never if no source is on standby.
  */
-export function findStandby(kernel: Kernel, alarm: Time, serve: (source: Source) => void): Time {
+export function findStandby(kernel: Kernel, alarm: Time): Time {
   const clock = openClock();
   let soonest = NEVER;
   for (let task = kernel.ranking.next; task; task = task.next) {
@@ -98,7 +98,7 @@ export function findStandby(kernel: Kernel, alarm: Time, serve: (source: Source)
         if (kernel.now >= due) {
           const late = (kernel.now - due) % source.period;
           if (late + task.took < source.window!) {
-            serve(source);
+            source.fire!(source);
             return 0;
           }
           due = kernel.now - late + source.period;

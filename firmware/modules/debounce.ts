@@ -1,40 +1,63 @@
 /** Debouncing, and several watches on one pin. Both listen to every edge, and pass on those that count. */
 import type { Edge } from "../api";
+import { openPin, readPin, type Line } from "../device";
 import { schedule } from "../kernel/sources";
 import type { Kernel, Services, Source, Task } from "../kernel/records";
+import { IS_JS } from "../language";
 import { unlink, type Link } from "../list";
 import type { Time } from "../policies/policy";
-import { missesEdges, NEVER, openPin, readPin, type EdgeListener } from "../port";
+import { longestStall, NEVER, WRAP } from "../port";
 
 const enum Chatter {
   /** After this many edges with no steady time between them, the interrupt is given a rest. */
   Edges = 32,
 }
 
-export interface Watcher extends Link<Watcher> {
+/** The line of one watch, which gets only the edges that count for it. */
+interface Watcher extends Line, Link<Watcher> {
   wanted: Edge;
   /** How long the pin must have been steady. */
   steadyFor: Time;
-  hear: EdgeListener;
 }
 
-/** Adds a watcher to a pin, or takes it off. */
-export type Filter = (watcher: Watcher, isOn: boolean) => void;
+/** Adds a watch to a pin. */
+export type Filter = (wanted: Edge, steadyFor: Time) => Line;
+
+/** Of a line's last edge. One that is older than a stall and `allowed` together shows that the date has changed. */
+export function ageOf(line: Line, now: Time, allowed: Time): Time {
+  // A mock of setWatch may give no event.
+  const age = line.latest && now - line.latest["time"];
+  if (IS_JS) return age > 0 && age < longestStall + allowed ? age : 0;
+  else return age % WRAP;
+}
 
 export function openFilter(kernel: Kernel, services: Services, task: Task, pin: unknown): Filter {
+  const raw = openPin(pin, "both", services.tick, true);
   const watchers: Link<Watcher> = {};
   let longest: Time = 0;
   let wasHigh = false;
-  let isResting = false;
   /** The edges since the pin was last steady. While there are any, `settling` is in the queue. */
   let edges = 0;
   /** The time of the last one, counted from `settling.due` so that it holds when the clock leaps. */
   let lastEdge: Time = 0;
 
-  function tell(isHigh: boolean, steady: Time, age: Time): void {
+  function pass(watcher: Watcher, isHigh: boolean, at: Time, lag: Time, count: number): void {
+    watcher.edges += count;
+    watcher.latest["state"] = isHigh;
+    watcher.latest["time"] = at;
+    watcher.lag = lag;
+    if (watcher.onEdge) watcher.onEdge();
+  }
+
+  /** `count` edges in the one direction. A watch on both is told only of a change. */
+  function tell(isHigh: boolean, steady: Time, at: Time, count: number): void {
     for (let watcher = watchers.next; watcher; watcher = watcher.next) {
-      if (steady >= watcher.steadyFor && watcher.wanted !== (isHigh ? "falling" : "rising"))
-        watcher.hear(age, isHigh);
+      const isWanted =
+        watcher.wanted === "both"
+          ? watcher.latest["state"] !== isHigh
+          : (watcher.wanted === "rising") === isHigh;
+      if (isWanted && steady >= watcher.steadyFor)
+        pass(watcher, isHigh, at, 0, watcher.steadyFor > 0 ? 1 : count);
     }
   }
 
@@ -43,62 +66,84 @@ export function openFilter(kernel: Kernel, services: Services, task: Task, pin: 
     schedule(task.queue, settling);
   }
 
-  const listen = openPin(
-    pin,
-    "both",
-    (age, isHigh) => {
-      if (isResting || !watchers.next) return;
-      const at = services.rouse() - age;
-      const steady = edges === 0 ? NEVER : Math.max(at - settling.due - lastEdge, 0);
-      if (longest > 0) {
-        if (edges === 0) settleAt(at + longest);
-        edges = steady >= longest ? 1 : edges + 1;
-        lastEdge = at - settling.due;
-        isResting = edges > Chatter.Edges;
-        if (isResting) listen(false);
-      }
-      // Edges may have been merged, so the first is the one that leads away from the level before.
-      const first = missesEdges() ? isHigh : !wasHigh;
-      wasHigh = missesEdges() ? readPin(pin) : isHigh;
-      tell(first, steady, age);
-      if (wasHigh !== first) tell(wasHigh, 0, age);
-    },
-    true,
-  );
+  /** Starts the steady time afresh, and returns how long it had lasted. */
+  function disturb(at: Time): Time {
+    const steady = edges === 0 ? NEVER : Math.max(at - settling.due - lastEdge, 0);
+    if (edges === 0) settleAt(at + longest);
+    edges = steady >= longest ? 1 : edges + 1;
+    lastEdge = at - settling.due;
+    return steady;
+  }
+
+  function hear(): void {
+    if (!watchers.next) return;
+    const now = services.rouse();
+    const at = now - ageOf(raw, now, 0);
+    const steady = longest > 0 ? disturb(at) : NEVER;
+    if (edges > Chatter.Edges) {
+      raw.onEdge = undefined;
+      raw.listen(false);
+    }
+    // Edges may have been merged, so the first is the one that leads away from the level before.
+    const first = raw.firstState == null ? !wasHigh : raw.firstState;
+    const half = Math.floor(raw.edges / 2);
+    const rest = raw.edges - half;
+    raw.edges = 0;
+    wasHigh = raw.latest["state"];
+    tell(first, steady, at, rest);
+    if (wasHigh !== first || half > 0) tell(!first, 0, at, Math.max(half, 1));
+    if (wasHigh === first && half > 0) tell(first, 0, at, 0);
+  }
 
   const settling: Source = {
     due: 0,
     period: 0,
     task,
     fire: () => {
-      if (isResting) {
-        // Nothing was heard meanwhile, so the steady time starts now.
+      if (!raw.onEdge) {
+        // Nothing was heard during the rest, so the steady time starts now.
         lastEdge = kernel.now - settling.due;
-        isResting = false;
         wasHigh = readPin(pin);
-        if (watchers.next) listen(true);
+        raw.edges = 0;
+        raw.onEdge = hear;
+        if (watchers.next) raw.listen(true);
       }
-      if (settling.due + lastEdge + longest > kernel.now) {
-        settleAt(settling.due + lastEdge + longest);
+      const at = settling.due + lastEdge;
+      if (at + longest > kernel.now) {
+        settleAt(at + longest);
         lastEdge = -longest;
-      } else {
-        edges = 0;
+        return;
+      }
+      edges = 0;
+      // The pin is read, since the platform may have missed its last edge.
+      const isHigh = readPin(pin);
+      for (let watcher = watchers.next; watcher; watcher = watcher.next) {
+        if (watcher.wanted === "both" && watcher.latest["state"] !== isHigh)
+          pass(watcher, isHigh, at, kernel.now - at, 1);
       }
     },
   };
+  raw.onEdge = hear;
 
-  return (watcher, isOn) => {
-    const wasOn = unlink(watchers, watcher);
-    if (isOn) {
-      if (!isResting) listen(true);
-      if (!watchers.next) wasHigh = readPin(pin);
-      longest = Math.max(longest, watcher.steadyFor);
-      let link = watchers;
-      while (link.next) link = link.next;
-      watcher.next = undefined;
-      link.next = watcher;
-    } else if (wasOn && !watchers.next) {
-      listen(false);
-    }
+  return (wanted, steadyFor) => {
+    const watcher = { edges: 0, latest: {}, lag: 0, wanted, steadyFor } as Watcher;
+    watcher.latest["state"] = readPin(pin);
+    longest = Math.max(longest, steadyFor);
+    watcher.listen = (isOn) => {
+      const wasOn = unlink(watchers, watcher);
+      if (isOn) {
+        if (raw.onEdge) raw.listen(true);
+        if (!watchers.next) wasHigh = readPin(pin);
+        let link = watchers;
+        while (link.next) link = link.next;
+        watcher.next = undefined;
+        link.next = watcher;
+        // It may have changed while it was masked.
+        if (wanted === "both" && watcher.latest["state"] !== readPin(pin)) disturb(services.rouse());
+      } else if (wasOn && !watchers.next) {
+        raw.listen(false);
+      }
+    };
+    return watcher;
   };
 }

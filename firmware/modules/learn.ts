@@ -2,11 +2,11 @@
 import type { Create, Task } from "../kernel/records";
 import { rank } from "../kernel/standby";
 import { setCost } from "../kernel/terms";
-import { IS_JS } from "../language";
 import { unlink } from "../list";
 import { Limit, quotient } from "../numbers";
 import type { Time } from "../policies/policy";
 import { isStepwise, TENTH } from "../port";
+import { isPromise } from "./promises";
 
 /** Takes on a task as it is declared. */
 export type Learn = (task: Task) => void;
@@ -56,7 +56,7 @@ export const create: Create<Learn> = (kernel, services) => {
       const result = run(step, argument, slot, a, b, c);
       if (!result || step > 0 || (kernel.running && kernel.running.isLeaving)) return result;
       if (result === true) return !task.isBare;
-      return IS_JS && (result as PromiseLike<unknown>).then && result;
+      return isPromise(result) && result;
     };
   }
 

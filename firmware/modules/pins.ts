@@ -3,14 +3,15 @@
  * it has asked for more than could be done, until its jobs would be done; and while a job that matters more needs the time.
  */
 import type { Edge, WatchOptions } from "../api";
-import { demandTask, demandType, refuse, toTenths } from "../kernel/checks";
+import { openPin } from "../device";
+import { demandTask, refuse } from "../kernel/checks";
 import { count } from "../kernel/counts";
 import { openSource, schedule } from "../kernel/sources";
 import { State, type Create, type Job, type Source, type Task } from "../kernel/records";
-import { IS_JS } from "../language";
 import type { Time } from "../policies/policy";
-import { GRAIN, openPin, TENTH, type EdgeListener, type Switch } from "../port";
-import { openFilter, type Filter } from "./debounce";
+import { load } from "../port";
+import { ageOf } from "./debounce";
+import type { Edges, Watch } from "./edges";
 
 export type Pins = (
   task: Task,
@@ -21,38 +22,18 @@ export type Pins = (
 ) => Source | undefined;
 
 export const create: Create<Pins> = (kernel, services) => {
-  const sharedFilters: Record<number, Filter | undefined> = {};
+  let openWithOptions: Edges | undefined;
 
   /** Whether a job of this task would take the time of a critical job, or of a more valuable one with no slack. */
   function mustWait(task: Task): boolean {
     if (task.ready === State.Critical) return false;
     if (kernel.band.next || kernel.now >= kernel.urgent.next.due) return true;
+    if (task.ready !== State.Ready) return false;
     const soon = kernel.now + kernel.lead + task.reserve;
     for (let job: Job | undefined = kernel.older; job; job = job.older) {
       if (job.state === State.Ready && job.worth > task.worth && job.due - job.need < soon) return true;
     }
     return false;
-  }
-
-  function connect(
-    task: Task,
-    pin: unknown,
-    wanted: Edge,
-    hear: EdgeListener,
-    options: WatchOptions,
-  ): Switch {
-    demandType(options, "options", task);
-    const watcher = {
-      wanted,
-      hear,
-      steadyFor: Math.max(toTenths(options.debounce, "debounce", 0, 0) * TENTH - GRAIN, 0),
-    };
-    // Espruino has a watch for each callback, so there is nothing to share.
-    const isShared = !IS_JS && options.shared;
-    if (options.debounce == null && !isShared) return openPin(pin, wanted, hear);
-    const filter = (isShared && sharedFilters[pin as number]) || openFilter(kernel, services, task, pin);
-    if (isShared) sharedFilters[pin as number] = filter;
-    return (isOn) => filter(watcher, isOn);
   }
 
   return (task, pin, given, argument, options) => {
@@ -61,7 +42,11 @@ export const create: Create<Pins> = (kernel, services) => {
     if (edge !== "rising" && edge !== "falling" && edge !== "both") refuse("edge", "rising, falling or both");
     if (pin == null) refuse("pin", "given");
     if (kernel.isStopped) return;
-    let isHeard = true;
+    if (options && !openWithOptions)
+      openWithOptions = (load("edges") as { create: Create<Edges> }).create(kernel, services);
+    const line: Watch = options
+      ? openWithOptions!(task, pin, edge, options)
+      : openPin(pin, edge, services.tick);
     /** When the pin's jobs would be done, given the whole processor. */
     let busyUntil: Time = 0;
 
@@ -70,34 +55,37 @@ export const create: Create<Pins> = (kernel, services) => {
       schedule(task.queue, source);
     }
 
-    function hear(age: Time): void {
-      if (!isHeard) return;
+    function hear(): void {
       const now = services.rouse();
       // It is further ahead only if the clock has leapt.
       if (busyUntil < now || busyUntil - now - task.reserve > task.window!) busyUntil = now;
       const isStorm = busyUntil + task.need > now + task.window!;
       busyUntil += task.reserve;
       task.asked++;
-      const handle = services.releaseJob(task, task, argument, now - age, task.window!);
-      // An onDrop may have cancelled the watch.
-      if ((!handle || isStorm || mustWait(task)) && isHeard) {
+      const at = now - Math.max(ageOf(line, now, 0) - line.lag, 0);
+      const handle = services.releaseJob(source, task, argument, at);
+      if (line.onRelease) line.onRelease(handle);
+      // Nothing listens if edges now join that job, or if an onDrop has cancelled the watch.
+      if (line.onEdge && (!handle || isStorm || mustWait(task))) {
         count(task, "storms", 1);
-        source.close!();
+        line.onEdge = undefined;
+        line.listen(false);
         maskUntil(busyUntil);
       }
     }
 
-    const listen = connect(task, pin, edge, hear, options || {});
-    listen(true);
+    line.onEdge = hear;
+    line.listen(true);
     const source = openSource(task, argument);
     source.close = () => {
-      isHeard = false;
-      listen(false);
+      line.onEdge = undefined;
+      line.listen(false);
+      if (line.onClose) line.onClose();
     };
     source.fire = () => {
       if (mustWait(task)) return maskUntil(kernel.now + kernel.longStep);
-      isHeard = true;
-      listen(true);
+      line.onEdge = hear;
+      line.listen(true);
     };
     return source;
   };

@@ -15,7 +15,7 @@ export const create: Create<Timers> = (kernel, services) => {
     const task = source.task;
     closeSource(source);
     task.asked++;
-    services.releaseJob(task, task, source.argument, source.due, task.window!);
+    services.releaseJob(source, task, source.argument, source.due);
   }
 
   return {
@@ -46,6 +46,8 @@ export const create: Create<Timers> = (kernel, services) => {
       // A first delay stays, and so does a period that is already due. One that would now be in the past comes at once.
       if (hasBegun && due > kernel.now) due = Math.max(due - source.period + period, kernel.now);
       startPeriods(source, period, due);
+      // One with `times` must count each release.
+      if (source.fire !== services.releasePeriod) source.leeway = undefined;
       if (hasBegun) {
         source.origin! -= period;
         source.turns = 1;

@@ -6,9 +6,9 @@ import type { Scheduler } from "../api";
 import { refuse, toTenths } from "../kernel/checks";
 import { State, type Create, type Job, type Source, type Task } from "../kernel/records";
 import { schedule } from "../kernel/sources";
-import { IS_JS } from "../language";
 import type { Time } from "../policies/policy";
 import { TENTH, whole } from "../port";
+import { follow, isPromise } from "./promises";
 
 export interface Waiting {
   expect: (task: Task, milliseconds: number) => void;
@@ -64,10 +64,10 @@ export const create: Create<Waiting> = (kernel, services) => {
     const run = task.body;
     task.hurry = hurry;
     task.declaredWait = task.expectedWait = time;
-    task.body = (step, argument, slot) => {
+    task.body = (step, argument, slot, level, edges, age) => {
       const job = kernel.running as Waiter;
       const answers = job.waiter === job.handle && job.answers;
-      if (!answers) return run(step, argument, slot);
+      if (!answers) return run(step, argument, slot, level, edges, age);
       job.answers = undefined;
       return run(step, argument, slot, answers.first, answers.second, answers.third);
     };
@@ -116,7 +116,8 @@ export const create: Create<Waiting> = (kernel, services) => {
   }
 
   function awaitPromise(job: Waiter, handle: number, promise: PromiseLike<unknown>): void {
-    promise.then(
+    follow(
+      promise,
       (value) => {
         if (job.handle !== handle) return;
         services.rouse();
@@ -160,7 +161,7 @@ export const create: Create<Waiting> = (kernel, services) => {
       const job = contender as Waiter;
       const task = job.task as WaitingTask;
       const handle = job.handle;
-      const isPromised = IS_JS && result !== true && (result as PromiseLike<unknown>).then;
+      const isPromised = isPromise(result);
       job.isLeaving = undefined;
       if (isPromised) {
         prepare(job);
@@ -173,7 +174,7 @@ export const create: Create<Waiting> = (kernel, services) => {
       task.expectedWait = Math.max(task.expectedWait, job.waited + job.nap);
       if (kernel.tracer) kernel.tracer("wait", job);
       review(job);
-      if (IS_JS && isPromised) awaitPromise(job, handle, result as PromiseLike<unknown>);
+      if (isPromised) awaitPromise(job, handle, result as PromiseLike<unknown>);
     },
   };
 };

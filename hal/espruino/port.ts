@@ -1,8 +1,8 @@
 /** Espruino. firmware/port.ts has the contract. Times are seconds, as `getTime` gives them. */
-import type { Edge, Scheduler } from "../../firmware/api";
+import type { Scheduler } from "../../firmware/api";
 import type { Kernel } from "../../firmware/kernel/records";
 import type { Time } from "../../firmware/policies/policy";
-import type { EdgeListener, Ints, SetTimer, Switch } from "../../firmware/port";
+import type { Ints, SetTimer } from "../../firmware/port";
 
 declare const exports: { latest?: Scheduler };
 
@@ -12,9 +12,6 @@ export const NEVER = 1e99;
 export const WRAP = 0;
 export const OVERHEAD = 20;
 export const TIMER_SCALE = 1000;
-
-/** What Espruino gives a button. */
-const BUTTON_DEBOUNCE = 0.025;
 
 const globals: Globals = typeof global === "object" ? global : {};
 
@@ -64,31 +61,6 @@ export function whole(time: Time): Time {
   return time;
 }
 
-export function openPin(pin: unknown, edge: Edge, listener: EdgeListener, isRaw?: boolean): Switch {
-  // On an ESP32, setWatch turns the pull-up on.
-  const mode = globals.ESP32 && globals.getPinMode!(pin as Pin);
-  const isButton = !isRaw && [1, 2, 3, 4, 5].some((number) => globals["BTN" + number] == pin);
-  const hear = (event?: { time: number; state: boolean }): void => {
-    const age = event && getTime() - event.time - (isButton ? BUTTON_DEBOUNCE : 0);
-    // In quotes, because the build shortens the name of a job's `state`.
-    listener(age! > 0 && age! < longestStall ? age! : 0, event! && event["state"]);
-  };
-  let watch: unknown;
-  return (isOn) => {
-    if (watch) clearWatch(watch);
-    watch = isOn && setWatch(hear, pin as Pin, { repeat: true, edge, debounce: isRaw ? 0 : undefined });
-    if (isOn && (mode === "input" || mode === "input_pulldown")) globals.pinMode!(pin, mode);
-  };
-}
-
-export function readPin(pin: unknown): boolean {
-  return digitalRead(pin as Pin) === 1;
-}
-
-export function missesEdges(): boolean {
-  return false;
-}
-
 export function allocate(last: number, isSmall?: boolean): Ints {
   return new (isSmall ? Uint16Array : Int32Array)(last + 1) as unknown as Ints;
 }
@@ -106,11 +78,11 @@ export function load(name: string): unknown {
   return require("dstar_" + name);
 }
 
+export function isStepwise(run: unknown): unknown {
+  return (run as Record<string, unknown>)["stepwise"];
+}
+
 // Only Lua calls these.
 export const borrow = load as <Exports>(name: string) => Exports;
-
-export function isStepwise(_run: unknown): unknown {
-  return false;
-}
 
 export function endStep(): void {}

@@ -25,6 +25,7 @@ declare const tmr: {
 
 declare const node: {
   task: { post: (this: void, priority: number, callback: () => void) => void };
+  restart: (this: void) => void;
   /** ESP32 only. */
   uptime: (this: void) => number;
 };
@@ -37,7 +38,7 @@ declare const gpio: {
     this: void,
     pin: unknown,
     trigger?: string | number,
-    callback?: (first: number, second?: number) => void,
+    callback?: (first: number, second?: number, third?: number) => void,
   ) => void;
   read: (this: void, pin: unknown) => number;
   INTR_UP?: number;

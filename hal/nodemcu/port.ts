@@ -1,9 +1,7 @@
 /** NodeMCU on the ESP8266 and on the ESP32. firmware/port.ts has the contract. Times are whole tenths of a millisecond. */
-import type { Edge } from "../../firmware/api";
 import type { Kernel } from "../../firmware/kernel/records";
 import type { Time } from "../../firmware/policies/policy";
-import type { EdgeListener, Ints, Switch } from "../../firmware/port";
-import { microsSince } from "./counter";
+import type { Ints } from "../../firmware/port";
 import { library, type Library } from "./library";
 
 export { openClock, WRAP } from "./clock";
@@ -18,33 +16,6 @@ export const longestStall = NEVER;
 
 export function whole(time: Time): Time {
   return Math.floor(time);
-}
-
-export function openPin(pin: unknown, edge: Edge, listener: EdgeListener, _isRaw?: boolean): Switch {
-  // Only the ESP32 has these constants; the ESP8266 takes words.
-  const trigger =
-    edge === "rising"
-      ? gpio.INTR_UP || "up"
-      : edge === "both"
-        ? gpio.INTR_UP_DOWN || edge
-        : gpio.INTR_DOWN || "down";
-  // The ESP32 gives the pin and its level. The ESP8266 gives the level and time of the first of some merged edges.
-  const hear = (_first: number, second?: number): void => {
-    if (!tmr.now) return listener(0, second === 1);
-    listener(second ? Math.floor(microsSince(second, tmr.now()) / 100) : 0, readPin(pin));
-  };
-  return (isOn) => {
-    if (isOn) gpio.trig(pin, trigger, hear);
-    else gpio.trig(pin, tmr.now ? "none" : 0);
-  };
-}
-
-export function readPin(pin: unknown): boolean {
-  return gpio.read(pin) === 1;
-}
-
-export function missesEdges(): boolean {
-  return !tmr.now;
 }
 
 export function allocate(last: number, _isSmall?: boolean): Ints {

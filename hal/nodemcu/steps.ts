@@ -1,6 +1,7 @@
 /** Lets a Lua task be one function that yields between its steps. */
 import { refuse } from "../../firmware/kernel/checks";
 import type { TaskDefinition } from "../../firmware/api";
+import { runGenerator, type Body } from "../../firmware/modules/generator";
 import { Few } from "../../firmware/policies/pool";
 import type { Library, Marks } from "./library";
 
@@ -9,7 +10,7 @@ const stepwise = setmetatable<Marks>({}, { __mode: "k" });
 library.stepwise = stepwise;
 
 /** Returns a task's `run`. Use it with one scheduler only: its jobs are told apart by their slots. */
-export default function steps<Arg>(body: (arg: Arg) => void): TaskDefinition<Arg>["run"] {
+export default function steps(body: Body): TaskDefinition["run"] {
   if (typeof body !== "function") refuse("a coroutine's body", "a function");
   const bySlot: { [slot: number]: Coroutine | false } = {};
   // Room for the default capacity, so that a slot which is first used late allocates nothing.
@@ -18,12 +19,21 @@ export default function steps<Arg>(body: (arg: Arg) => void): TaskDefinition<Arg
   const idle: { [index: number]: Coroutine | false } = {};
   let idleCount = 0;
 
-  // Nothing that a body yields can be mistaken for the private table. No variable keeps a job's argument.
-  function work(): void {
-    for (;;) body(coroutine.yield(idle) as Arg);
+  /** For TypeScript's generator functions, which make coroutines of their own. */
+  let runLowered: TaskDefinition["run"] | undefined;
+
+  function noteResult(result: unknown): void {
+    if (typeof result === "object" && (result as Record<string, unknown>)["____coroutine"])
+      runLowered = runGenerator(body);
   }
 
-  const run: TaskDefinition<Arg>["run"] = (step, arg, slot, a, b, c) => {
+  // Nothing that a body yields can be mistaken for the private table. No variable keeps a job's argument.
+  function work(): void {
+    for (;;) noteResult(body(coroutine.yield(idle)));
+  }
+
+  const run: TaskDefinition["run"] = (step, arg, slot, a, b, c) => {
+    if (runLowered) return runLowered(step, arg, slot, a, b, c);
     let worker = bySlot[slot] as Coroutine;
     if (step === 0) {
       // One that is still in this slot was dropped half way, and is left to the collector. Its mark goes now, or
@@ -40,10 +50,15 @@ export default function steps<Arg>(body: (arg: Arg) => void): TaskDefinition<Arg
       }
       bySlot[slot] = worker;
     }
-    const [resumed, result] = coroutine.resume(worker, step === 0 ? arg : a, b, c);
+    let resumed: boolean;
+    let result: unknown;
+    if (step === 0) [resumed, result] = coroutine.resume(worker, arg, a, b, c);
+    else [resumed, result] = coroutine.resume(worker, a, b, c);
     if (resumed && result !== idle) return true;
     bySlot[slot] = false;
     if (!resumed) error(result, 0);
+    // Calling a generator function has run none of it yet.
+    if (runLowered) return run(step, arg, slot, a, b, c);
     idleCount++;
     idle[idleCount] = worker;
     return false;

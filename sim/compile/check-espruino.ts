@@ -25,7 +25,7 @@ const MISSING = new Set(
 );
 
 const BOARD_GLOBALS =
-  "Error Int32Array Math Uint16Array arguments clearTimeout clearWatch console exports digitalRead getTime global require setTimeout setWatch".split(
+  "E Error Int32Array Math Uint16Array arguments clearTimeout clearWatch console exports digitalRead getTime global module process require setInterval setTimeout setWatch".split(
     " ",
   );
 
