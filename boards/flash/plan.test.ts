@@ -114,7 +114,7 @@ test.each([
   [{ "a.js": `require("./stand-ins/b")`, "stand-ins/b.js": "" }, {}, undefined, "is a stand-in"],
   [{ "a.lua": `require("init")`, "init.lua": "" }, {}, undefined, "init.lua: flash needs this name"],
   [{ "a.js": `require("${"m".repeat(29)}")`, [`${"m".repeat(29)}.js`]: "" }, {}, undefined, "at most 28"],
-  [{ "a.js": "1" }, { modules: ["steps"] }, undefined, "there is no module dstar_steps"],
+  [{ "a.js": "1" }, { modules: ["stairs"] }, undefined, "there is no module dstar_stairs"],
   [{ "a.js": "1" }, { luac: "luac" }, undefined, "for NodeMCU"],
   [{ "a.lua": "print(1)" }, { luac: "no-such-luac" }, undefined, "can be run. To get luac.cross, see"],
   [{ "a.lua": "print(1)" }, { partition: true }, undefined, "needs --lfs and --luac"],
