@@ -32,7 +32,15 @@ export class Network {
     private readonly replies: Record<string, Reply>,
     private readonly onState: (state: NetworkState) => void,
   ) {
-    this.after(JOINING, () => this.attempts === 0 && this.joined && this.onLink?.(true, "asked"));
+    this.restart();
+  }
+
+  /** At each boot. */
+  restart(): void {
+    const attempt = ++this.attempts;
+    this.breakConnections();
+    [this.rejoins, this.joined] = [true, this.state !== "down"];
+    this.after(JOINING, () => this.attempts === attempt && this.joined && this.onLink?.(true, "asked"));
   }
 
   get works(): boolean {

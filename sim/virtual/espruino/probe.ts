@@ -52,6 +52,12 @@ export class Probe {
     private readonly file?: string,
   ) {
     this.ledger = new Ledger(board, (account, lost) => this.writeOff(account, lost));
+    this.attach();
+  }
+
+  /** At each boot. */
+  attach(): void {
+    const { board } = this;
     const dstar = board.require<Calls>("dstar");
     const { create } = dstar;
     dstar.create = (options) => this.create(create, options);
@@ -67,6 +73,16 @@ export class Probe {
       const theirs = createTrace(...given);
       return (...event) => (ours(...event), theirs(...event));
     };
+  }
+
+  /** The board has lost its schedulers, with their jobs and sources. */
+  restarted(): void {
+    for (const account of this.ledger.accounts) this.ledger.end(account);
+    for (const { index, live } of this.followed) {
+      for (const job of live.keys()) this.monitor.traced(this.board.micros(), index, "missed", job);
+      live.clear();
+    }
+    this.isInStep = false;
   }
 
   /** Ends every source, and ignores later releases. */
