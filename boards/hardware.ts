@@ -1,32 +1,30 @@
 /** What the built-in boards are made of, from their board files. A calibrated profile keeps its board's name. */
+import { CHIPS } from "../sim/virtual/espruino/standins/chips";
 import type { BoardProfile } from "./profiles";
 
 export interface Hardware {
   /** What Espruino gives as `process.env.BOARD`. */
   id?: string;
-  /** Bytes of Espruino's Storage. */
-  storage?: number;
   /** The vendor ids of the USB chips through which it is usually reached. */
   usbVendors: string[];
   /** A pin for a button. Espruino calls it BTN1 if the board has one. */
   button: string | number;
 }
 
-const KB = 1024;
 /** Silicon Labs, WCH, FTDI and Prolific. */
 const ADAPTERS = ["10c4", "1a86", "0403", "067b"];
 const ESPRESSIF = [...ADAPTERS, "303a"];
 const ST = ["0483"];
 
 const HARDWARE: Record<string, Hardware> = {
-  "espruino-esp32": { id: "ESP32", storage: 896 * KB, usbVendors: ESPRESSIF, button: "BTN1" },
-  "espruino-esp32c3": { id: "ESP32C3_IDF4", storage: 896 * KB, usbVendors: ESPRESSIF, button: "BTN1" },
-  "espruino-pico": { id: "PICO_R1_3", storage: 48 * KB, usbVendors: ST, button: "BTN1" },
-  "espruino-wifi": { id: "ESPRUINOWIFI", storage: 64 * KB, usbVendors: ST, button: "BTN1" },
-  "espruino-puck": { id: "PUCKJS", storage: 40 * KB, usbVendors: ADAPTERS, button: "BTN1" },
-  "espruino-mdbt42q": { id: "MDBT42Q", storage: 40 * KB, usbVendors: ADAPTERS, button: "BTN1" },
-  "espruino-banglejs2": { id: "BANGLEJS2", storage: 8192 * KB, usbVendors: [], button: "BTN1" },
-  "espruino-rp2040": { id: "ESPR_RP2040_PICO", storage: 256 * KB, usbVendors: ["2e8a"], button: "D15" },
+  "espruino-esp32": { usbVendors: ESPRESSIF, button: "BTN1" },
+  "espruino-esp32c3": { usbVendors: ESPRESSIF, button: "BTN1" },
+  "espruino-pico": { usbVendors: ST, button: "BTN1" },
+  "espruino-wifi": { usbVendors: ST, button: "BTN1" },
+  "espruino-puck": { usbVendors: ADAPTERS, button: "BTN1" },
+  "espruino-mdbt42q": { usbVendors: ADAPTERS, button: "BTN1" },
+  "espruino-banglejs2": { usbVendors: [], button: "BTN1" },
+  "espruino-rp2040": { usbVendors: ["2e8a"], button: "D15" },
   // Both are GPIO0, the FLASH or BOOT button: the ESP8266 numbers its pins in its own way.
   "nodemcu-esp8266": { usbVendors: ADAPTERS, button: 3 },
   "nodemcu-esp32": { usbVendors: ESPRESSIF, button: 0 },
@@ -34,7 +32,7 @@ const HARDWARE: Record<string, Hardware> = {
 
 export function hardwareOf({ name, platform }: BoardProfile): Hardware {
   if (platform !== "espruino") return HARDWARE[platform];
-  if (name.startsWith("espruino-") && name in HARDWARE) return HARDWARE[name];
+  if (name.startsWith("espruino-") && name in HARDWARE) return { ...HARDWARE[name], id: CHIPS.get(name)?.id };
   return { usbVendors: Object.values(HARDWARE).flatMap(({ usbVendors }) => usbVendors), button: "BTN1" };
 }
 

@@ -1,8 +1,9 @@
 /** Stands in for an Espruino board where there is no interpreter: a console on the simulator's board. */
 import vm from "node:vm";
 import { VirtualEspruino } from "../../sim/virtual/espruino/board";
+import { ANY_CHIP, CHIPS } from "../../sim/virtual/espruino/standins/chips";
 import { readScript } from "../../sim/virtual/script";
-import { hardwareOf, isEspressif } from "../hardware";
+import { isEspressif } from "../hardware";
 import type { BoardProfile } from "../profiles";
 import { CTRL_C, TICK, type Device, type Output } from "./device";
 import { addFirmware, type Chip } from "./espruino-firmware";
@@ -28,7 +29,7 @@ export function startEspruinoConsole(
     profile,
     script,
     files: new FolderFiles(folder),
-    flash: { capacity: hardwareOf(profile).storage ?? LEAST_STORAGE, trash: 0 },
+    flash: { chip: CHIPS.get(profile.name) ?? { ...ANY_CHIP, storage: LEAST_STORAGE }, trash: 0 },
   };
   for (const [name, text] of Object.entries(script.files))
     chip.files.set(name, Buffer.from(text).toString("latin1"));

@@ -85,6 +85,12 @@ export class Surroundings {
     this.receivers.set(via, [...(this.receivers.get(via) ?? []), receiver]);
   }
 
+  /** The board has booted again, with no listener and no connection. */
+  restart(): void {
+    this.receivers.clear();
+    this.network.restart();
+  }
+
   /** Hands the application a message now, if it can be reached. */
   receive({ via, to, text = "", bytes }: Received): void {
     if (via !== "ble" && via !== "serial" && !this.network.works) return;

@@ -17,8 +17,10 @@ import { addLibrary } from "./library";
 import { addPeripherals } from "./peripherals";
 import { isPulse, playPin } from "./play-pins";
 import { Probe } from "./probe";
+import { ANY_CHIP, CHIPS } from "./standins/chips";
 import { cureFor, describeMissing } from "./standins/inert";
-import { createStorage } from "./storage";
+import { Power, type Report } from "./standins/power";
+import { createStorage, type Flash } from "./storage";
 
 /** In real milliseconds: how long a batch of callbacks lasts, and how long it may before it is endless. */
 const BATCH = 100;
@@ -42,6 +44,7 @@ export class EspruinoApplication {
   private readonly probe: Probe;
   private readonly source: Source;
   private readonly world: Surroundings;
+  private readonly power: Power;
   private readonly timer = vm.createContext({});
   private failure?: InputError;
   /** Lines wait here until the batch ends, because a timeout in the middle of a write would break the stream. */
@@ -69,22 +72,36 @@ export class EspruinoApplication {
       modules: [packageFile("dist", "espruino"), ...folders],
       print: (line) => this.print(line),
       onError: (error) => this.uncaught(error),
-      onRestart: (reason) => this.fail(`the board restarted (${reason})`),
+      onRestart: (reason) => (this.probe.restarted(), this.power.restarted(reason)),
     }));
     const unavailable = (name: string): never =>
       board.fail(this.fail(describeMissing(name), new Error()).message);
     this.world = new Surroundings(board, plan, collector.traffic);
-    addLibrary(board, plan.seed);
-    addPeripherals(board, unavailable, { Storage: createStorage(board, this.files) }, this.world, plan.inert);
-    // A user's file takes the place of our stand-in.
-    for (const name of board.builtIn.keys()) if (findModule(folders, name, "js")) board.builtIn.delete(name);
+    const { world } = this;
+    const chip = CHIPS.get(plan.board.name) ?? ANY_CHIP;
+    const report: Report = (kind, detail) => collector.incident(kind, board.micros(), detail);
+    const flash: Flash = { chip, trash: 0, onFull: (detail) => report("storage", detail) };
+    const power = (this.power = new Power(board, chip, report, () => {
+      if (board.now() >= until) return;
+      board.clearMemory();
+      world.restart();
+      this.probe.attach();
+      board.call(boot, [], 0);
+    }));
+    board.pins.onOverflow = (pin) => report("edges", `on ${pin}`);
     board.pins.onWrite = (pin, level) => collector.wrote(board.micros(), pin.name, Number(level));
     this.probe = new Probe(board, plan, collector, file);
 
     // Levels and readings at time 0 are there before the application starts, and pulses come after.
     for (const event of plan.pins) if (!isPulse(event)) playPin(board, event, this.source, until);
-    if (until < Infinity) board.interrupt(until, () => this.probe.close());
+    if (until < Infinity) board.interrupt(until, () => (power.close(), this.probe.close()));
     const boot = () => {
+      addLibrary(board, plan.seed + board.restarts);
+      const Storage = createStorage(board, this.files, flash);
+      addPeripherals(board, unavailable, { Storage }, { chip, world, power, inert: plan.inert });
+      // A user's file takes the place of our stand-in.
+      for (const name of board.builtIn.keys())
+        if (findModule(folders, name, "js")) board.builtIn.delete(name);
       if (plan.setup) board.evaluate(plan.setup.code, plan.setup.file);
       board.evaluate(code, file);
       board.evaluate('E.emit("init"); if (typeof onInit === "function") onInit();');
@@ -147,6 +164,7 @@ export class EspruinoApplication {
     this.repeat(() => probe.settling && board.pass(Infinity));
     this.repeat(() => probe.alive > 0 && (this.isStuck() || board.pass(Infinity)));
     probe.report();
+    collector.measured({ asleep: this.power.asleep });
     for (const sensor of this.world.unread()) collector.slipped("unread", 0, sensor, "");
     for (const [name, bytes] of this.files) collector.stored(name, Buffer.from(bytes, "latin1").toString());
   }

@@ -10,6 +10,7 @@ import { seededRandom } from "../../random";
 import type { Callback, Interpreter } from "./interpreter";
 import { Pin, Pins } from "./pins";
 import { PROMISE } from "./promise";
+import { Watchdog } from "./standins/watchdog";
 import { Timeline, toMicroseconds } from "./timeline";
 import { SHORTEST_DELAY, Timers } from "./timers";
 
@@ -64,7 +65,7 @@ const EVENT_COST = 0.1;
 
 export class VirtualEspruino {
   /** The script's global object. */
-  readonly global: Record<string, unknown>;
+  global!: Record<string, unknown>;
   /** Modules that `require` returns without a search. */
   readonly builtIn = new Map<string, unknown>();
   /** The modules that have been loaded from source. */
@@ -75,8 +76,10 @@ export class VirtualEspruino {
   /** Callbacks that found the board asleep. */
   wakeups = 0;
   restarts = 0;
+  /** Time with nothing to do. */
+  idle: Microseconds = 0;
   callbackCost: number;
-  watchdog: number;
+  readonly watchdog = new Watchdog(this);
   /** Called before `require` gives up. */
   onMissingModule?: (name: string) => void;
   /** @internal */
@@ -92,20 +95,18 @@ export class VirtualEspruino {
   private clockOffset: Microseconds;
   /** When the event loop last read the clock. */
   private passTime: Microseconds = 0;
-  private fedAt: Microseconds = 0;
   private asleep = false;
   /** A callback is under way. */
   running = false;
-  private fault?: string;
+  /** Why the board is restarting, until the callback that is under way has been abandoned. */
+  fault?: string;
   private reads = 0;
 
   constructor(private readonly options: EspruinoOptions = {}) {
     const { late = 0, early = 0, seed = 1, date = 0, inputQueue = 170 } = options;
     this.callbackCost = options.callbackCost ?? 0;
-    this.watchdog = options.watchdog ?? Infinity;
+    this.watchdog.timeout = options.watchdog ?? Infinity;
     this.clockOffset = Math.round(date * 1e6);
-    // Where Node can, a plain global object: its variables are many times faster.
-    this.global = vm.createContext(vm.constants?.DONT_CONTEXTIFY);
     const interpreter: Interpreter = {
       timeline: this.timeline,
       call: (callback, args, cost) => this.call(callback, args, cost),
@@ -114,6 +115,13 @@ export class VirtualEspruino {
     const random = seededRandom(seed);
     this.timers = new Timers(interpreter, () => toMicroseconds(random() * (late + early) - early));
     this.pins = new Pins(interpreter, inputQueue, (time) => this.toSeconds(time));
+    this.clearMemory();
+  }
+
+  /** Gives the script a new realm, as a boot does. */
+  clearMemory(): void {
+    // Where Node can, a plain global object: its variables are many times faster.
+    this.global = vm.createContext(vm.constants?.DONT_CONTEXTIFY);
     this.evaluate(`var global = this; ${MISSING.map((name) => `delete ${name};`).join("")}`);
     Object.assign(this.global, Object.fromEntries(this.pins.byName), this.functions());
     (this.evaluate(PROMISE, "espruino") as (queue: unknown) => void)((event: () => void) =>
@@ -200,22 +208,14 @@ export class VirtualEspruino {
   /** Keeps the processor busy. */
   spend(ms: number): void {
     if (!(ms >= 0)) throw new RangeError(`a time must be 0 ms or more, not ${ms}`);
+    if (this.fault !== undefined) this.fail(this.fault);
     this.timeline.advance(this.timeline.now + toMicroseconds(ms));
-    if (this.running && this.timeline.now - this.fedAt > this.watchdog * 1000) {
-      // The board restarts even if the script catches this.
-      this.fail((this.fault ??= `watchdog: not fed for ${this.watchdog} ms`));
-    }
   }
 
   /** Holds up the event loop without upsetting the watchdog. */
   stall(ms: number): void {
-    this.timeline.advance(this.timeline.now + toMicroseconds(ms));
-    this.feed();
-  }
-
-  /** Feeds the watchdog. */
-  feed(): void {
-    this.fedAt = this.timeline.now;
+    this.watchdog.pause(ms);
+    this.spend(ms);
   }
 
   /** Calls `action` from the event loop, at no cost, as soon as it is free after `ms` since the start. */
@@ -308,6 +308,7 @@ export class VirtualEspruino {
     this.asleep = false;
     this.reads = 0;
     this.running = true;
+    this.watchdog.arm();
     try {
       this.spend(cost);
       if (typeof callback === "string") this.evaluate(callback);
@@ -320,12 +321,18 @@ export class VirtualEspruino {
     if (this.fault !== undefined) this.restart(this.fault);
   }
 
+  /** Restarts the board at once. A callback is abandoned, whatever it catches. */
+  halt(reason: string): void {
+    if (this.running) this.fail((this.fault ??= reason));
+    this.restart(reason);
+  }
+
   restart(reason: string): void {
     this.restarts++;
     this.fault = undefined;
-    this.fedAt = this.timeline.now;
+    this.watchdog.enable(this.options.watchdog ?? Infinity);
     this.timers.clear("", []);
-    this.pins.unwatch([]);
+    this.pins.reset();
     this.modules.clear();
     this.events.length = 0;
     this.options.onRestart?.(reason);
@@ -351,10 +358,12 @@ export class VirtualEspruino {
       );
       this.asleep ||= next - timeline.now > SHORTEST_DELAY;
       if (Math.min(next, last) === Infinity) return false;
+      this.idle += Math.min(next, last) - timeline.now;
       timeline.advance(Math.min(next, last));
       if (next > last) return false;
     }
-    this.fedAt = this.passTime = timeline.now;
+    this.passTime = timeline.now;
+    if (this.watchdog.isAutomatic) this.watchdog.kick();
     // Actions that add actions are served at once, but cannot shut out the timers for good.
     for (let left = Math.max(this.ready.length, 1024); left > 0 && this.ready.length > 0; left--) {
       this.reads = 0;

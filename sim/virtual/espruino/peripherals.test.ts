@@ -16,7 +16,7 @@ function run(code: string, scene: Scene = {}, ms = 30_000) {
   const world = new Surroundings(board, scene);
   const log: string[] = [];
   addLibrary(board, 1);
-  addPeripherals(board, (name) => board.fail(`no ${name}`), {}, world);
+  addPeripherals(board, (name) => board.fail(`no ${name}`), {}, { world });
   board.global.note = (...words) => log.push(`${words.join(" ")}@${Math.floor(board.now() / 10) * 10}`);
   board.evaluate(code);
   board.run(ms);

@@ -14,6 +14,7 @@ const NAMES = [
   ...numbered("LED", 4, 1),
 ];
 const EDGES: Record<string, number | undefined> = { rising: 1, falling: -1, both: 0 };
+const MODES = /^(auto|analog|input(_pullup|_pulldown)?|(af_)?output|(af_)?opendrain|opendrain_pullup)$/;
 const BYTES_PER_EVENT = 6;
 
 export class Pin {
@@ -25,6 +26,10 @@ export class Pin {
   /** In ms, if a watch on this pin is known to cost less than other callbacks do. */
   callbackCost?: number;
   pinMode = "input";
+  /** Whether the script has set the level. */
+  isOutput = false;
+  /** When the pulses that it has been given end. */
+  private pulsesEnd: Microseconds = 0;
 
   constructor(
     private readonly pins: Pins,
@@ -36,6 +41,7 @@ export class Pin {
   valueOf = () => NAMES.indexOf(this.name);
   read = () => this.level;
   write = (level: unknown) => {
+    this.isOutput = true;
     if (this.level !== Boolean(level)) this.pins.onWrite?.(this, Boolean(level));
     this.pins.drive(this, Boolean(level));
   };
@@ -44,18 +50,25 @@ export class Pin {
   toggle = () => (this.write(!this.level), this.level);
   getMode = () => this.pinMode;
   mode = (mode = "input") => {
+    if (!MODES.test(mode)) this.pins.interpreter.fail("Unknown pin mode");
     this.pinMode = mode;
     if (!this.driven) this.level = mode.endsWith("pullup");
     this.pins.onMode?.(this);
   };
   analog = () => this.reading ?? Number(this.level);
-  pwm = (share: number) => void (this.reading = share);
-  /** Sets the level, and toggles it after each of `times`, in ms. */
-  pulse = (level: unknown, times: number | number[]) => {
-    const { timeline } = this.pins.interpreter;
-    let end = timeline.now;
-    this.write(level);
-    for (const time of [times].flat()) timeline.schedule((end += toMicroseconds(time)), this.toggle);
+  pwm = (share: number) => void (this.reading = Math.min(Math.max(share, 0), 1));
+  /** Sets the level, and toggles it after each of `times`, in ms. It follows earlier pulses, and 0 waits for them. */
+  pulse = (first: unknown, times: number | ArrayLike<number>) => {
+    const { timeline, fail } = this.pins.interpreter;
+    if (typeof times !== "object" && !(times >= 0)) fail("Pulse Time is less than 0 or not a number");
+    let level = Boolean(first);
+    if (this.pulsesEnd <= timeline.now) this.write(level);
+    this.pulsesEnd = Math.max(this.pulsesEnd, timeline.now);
+    if (times === 0) return timeline.advance(this.pulsesEnd);
+    for (const time of typeof times === "object" ? Array.from(times) : [times]) {
+      const next = (level = !level);
+      timeline.schedule((this.pulsesEnd += toMicroseconds(time)), () => this.isOutput && this.write(next));
+    }
   };
 }
 
@@ -86,6 +99,12 @@ export class Pins {
   onWrite?: (pin: Pin, level: boolean) => void;
   /** Hears of each change of level, whoever drives it, before any watch does. */
   onEdge?: (pin: Pin, level: boolean) => void;
+  /** The same, for a board that waits in deep sleep. */
+  onLevel?: () => void;
+  /** Hears of each edge that is lost. */
+  onOverflow?: (pin: Pin) => void;
+  /** While it is, no watch sees an edge. */
+  isDeaf = false;
   /** Hears of each call of pinMode. */
   onMode?: (pin: Pin) => void;
   private readonly watches = new Map<number, Watch>();
@@ -132,12 +151,25 @@ export class Pins {
     if (pin.level === level) return;
     pin.level = level;
     this.onEdge?.(pin, level);
+    this.onLevel?.();
+    if (this.isDeaf) return;
     for (const watch of this.watches.values()) {
       if (watch.pin !== pin) continue;
       if (this.queue.length < this.queueSize)
-        this.queue.push({ pin, level, time: this.interpreter.timeline.now });
-      else this.lost++;
-      return;
+        return void this.queue.push({ pin, level, time: this.interpreter.timeline.now });
+      this.lost++;
+      return this.onOverflow?.(pin);
+    }
+  }
+
+  /** As a restart does: outputs let go, and every pin is an input again. */
+  reset(): void {
+    this.watches.clear();
+    this.queue.length = 0;
+    for (const pin of this.byName.values()) {
+      if (pin.isOutput) pin.reset();
+      pin.driven &&= !pin.isOutput;
+      [pin.isOutput, pin.pinMode] = [false, "input"];
     }
   }
 

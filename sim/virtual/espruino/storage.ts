@@ -1,5 +1,6 @@
 /** Espruino's Storage module. A file is a string with one character to a byte. */
 import type { VirtualEspruino } from "./board";
+import { ANY_CHIP, type Chip } from "./standins/chips";
 import { bytesOf } from "./standins/kit";
 
 const LONGEST_NAME = 28;
@@ -7,23 +8,23 @@ const LONGEST_NAME = 28;
 const HEADER = 32;
 const ERASED = "\xff";
 
-/** The flash memory under the files, in bytes. */
+/** The flash memory under the files. */
 export interface Flash {
-  capacity: number;
-  /** What erased files take, until a compaction moves the others over them. */
+  chip: Chip;
+  /** The bytes that erased files take, until a compaction moves the others over them. */
   trash: number;
   onCompact?: () => void;
+  onFull?: (detail: string) => void;
 }
 
-/** By default it is as large as a Bangle.js 2's, the largest. */
 export function createStorage(
   board: VirtualEspruino,
   files: Map<string, string>,
-  flash: Flash = { capacity: 8 * 1024 * 1024, trash: 0 },
+  flash: Flash = { chip: ANY_CHIP, trash: 0 },
 ) {
   const json = board.global.JSON as JSON;
   const used = () => [...files.values()].reduce((sum, bytes) => sum + HEADER + bytes.length, 0);
-  const getFree = () => Math.max(flash.capacity - used() - flash.trash, 0);
+  const getFree = () => Math.max(flash.chip.storage - used() - flash.trash, 0);
 
   function erase(name: string): void {
     if (files.has(name)) flash.trash += HEADER + files.get(name)!.length;
@@ -111,7 +112,7 @@ export function createStorage(
     compact,
     getFree,
     getStats: () => ({
-      totalBytes: flash.capacity,
+      totalBytes: flash.chip.storage,
       freeBytes: getFree(),
       fileBytes: used(),
       fileCount: files.size,

@@ -46,7 +46,9 @@ export function addBluetooth({ board, world, standIn, object, array, bytes, late
     connected = wanted;
   }
   const notFound = (message: string) => () =>
-    new (board.global.Promise as PromiseConstructor)((_, reject) => board.after(SCAN, () => reject(message)));
+    new (board.global.Promise as PromiseConstructor)((_, reject) =>
+      board.after(SCAN, () => later(reject, message)),
+    );
 
   const nrf = standIn("NRF", {
     setAdvertising(data: unknown, options?: Loose) {

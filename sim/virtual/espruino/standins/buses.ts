@@ -1,9 +1,12 @@
 /** Serial, I2C, SPI and neopixel. A transfer keeps the processor busy for as long as its bits take. */
 import { BME280_ADDRESS, type Reading } from "../../surroundings";
-import { bytesOf, codesOf, type Kit, type Loose, nothing } from "./kit";
+import { bytesOf, codesOf, type Kit, type Loose } from "./kit";
+import { serial } from "./serial";
 
 /** In bits a second, until `setup` says otherwise. */
 const DEFAULT_RATE = 100_000;
+/** Assumed. Software SPI goes as fast as it can set pins, whatever `baud` says. */
+const SOFTWARE_RATE = 1_000_000;
 const NEOPIXEL_RATE = 800_000;
 
 /** A BME280 whose calibration makes the data sheet's formulas linear, so that they can be run backwards. */
@@ -74,7 +77,7 @@ function spi({ board, world, bytes }: Kit, name: string): object {
     const pin = select === undefined ? undefined : board.pins.find(select);
     const text = bytesOf(data);
     pin?.reset();
-    board.spend((text.length * bitsEach * 1000) / rate);
+    board.spend((text.length * bitsEach * 1000) / (name === "SPI" ? SOFTWARE_RATE : rate));
     world.sent("spi", name, text);
     pin?.set();
     const reply = world.read("spi").bytes;
@@ -95,20 +98,6 @@ function spi({ board, world, bytes }: Kit, name: string): object {
     send8bit: (data: unknown, _zero: number, _one: number, select?: unknown) =>
       void transfer(data, select, 64),
   };
-}
-
-/** Output is buffered on a board, so it takes no time here. */
-function serial({ world, stream }: Kit, name: string): object {
-  const send = (data: string) => world.sent("serial", name, data);
-  const [port, push] = stream({
-    ...{ setup: nothing, unsetup: nothing, setConsole: nothing, flush: nothing, isConnected: () => true },
-    write: (...data: unknown[]) => send(bytesOf(data)),
-    print: (text: unknown) => send(String(text)),
-    println: (text: unknown) => send(`${String(text)}\r\n`),
-    inject: (...data: unknown[]): void => push(bytesOf(data)),
-  });
-  world.onReceive("serial", (to, data) => to === name && push(data));
-  return port;
 }
 
 export function addBuses(kit: Kit): void {

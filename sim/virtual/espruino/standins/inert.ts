@@ -2,11 +2,15 @@
 import type { Kit, Loose } from "./kit";
 
 /** Espruino's globals that have no stand-in. */
-const ABSENT = `Bangle Pixl ESP32 ESP8266 Waveform Terminal
-  peek8 peek16 peek32 poke8 poke16 poke32 load save reset dump edit`.split(/\s+/);
+const ABSENT = `Waveform Terminal peek8 peek16 peek32 poke8 poke16 poke32 load save reset dump edit`.split(
+  " ",
+);
 
-export function addAbsent({ board, unavailable }: Kit): void {
-  for (const name of ABSENT) {
+/** The same for particular boards. Scripts tell boards apart by these, so one of a known family lacks them. */
+const OF_BOARDS = ["Bangle", "Pixl", "ESP8266"];
+
+export function addAbsent({ board, chip, unavailable }: Kit): void {
+  for (const name of chip.family ? ABSENT : [...ABSENT, ...OF_BOARDS]) {
     const refuse = () => unavailable(name);
     board.global[name] = new Proxy(function () {}, {
       apply: refuse,
@@ -52,7 +56,8 @@ export function makeInert(kit: Kit, name: string): void {
 /** Why a run stops for want of `name`, and the cure. */
 export function describeMissing(name: string): string {
   const [owner] = name.split(".");
-  const word = /^require\("(.*?)"\)/.exec(name)?.[1] ?? (ABSENT.includes(owner) ? owner : name);
+  const word =
+    /^require\("(.*?)"\)/.exec(name)?.[1] ?? ([...ABSENT, ...OF_BOARDS].includes(owner) ? owner : name);
   return `the virtual board has no stand-in for ${name}: ${cureFor(word)}`;
 }
 

@@ -1,6 +1,7 @@
 /** What every stand-in is made with. */
 import type { Surroundings } from "../../surroundings";
 import type { VirtualEspruino } from "../board";
+import type { Chip } from "./chips";
 
 /** An object of the script's, which may hold anything. */
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- scripts are untyped
@@ -24,15 +25,21 @@ export function bytesOf(data: unknown): string {
 export const codesOf = (data: unknown): Buffer => Buffer.from(bytesOf(data), "latin1");
 
 export class Kit {
+  /** The console: what carries it, and the last line that was printed. */
+  readonly output: { transmit?: (text: string) => void; lastLine: string } = { lastLine: "" };
   private readonly objectPrototype: object;
+  /** The board's restarts when these stand-ins were made. After another, their callbacks are gone. */
+  private readonly restarts: number;
 
   constructor(
     readonly board: VirtualEspruino,
+    readonly chip: Chip,
     readonly world: Surroundings,
     /** Stops the run, for want of that name. */
     readonly unavailable: (name: string) => never,
   ) {
     this.objectPrototype = board.evaluate("Object.prototype") as object;
+    this.restarts = board.restarts;
   }
 
   /** An object of the script's realm, which therefore has `on` and `emit`. */
@@ -72,11 +79,12 @@ export class Kit {
 
   /** Calls back from the event loop, if the script gave a callback. */
   later = (callback: unknown, ...args: unknown[]): void => {
-    if (typeof callback === "function") this.board.queue(() => (callback as Listener)(...args));
+    if (typeof callback !== "function" || this.board.restarts > this.restarts) return;
+    this.board.queue(() => (callback as Listener)(...args));
   };
 
   emit = (target: Loose, event: string, ...args: unknown[]): void => {
-    for (const listener of target[`#on${event}`] ?? []) this.board.queue(() => listener.apply(target, args));
+    for (const listener of target[`#on${event}`] ?? []) this.later(() => listener.apply(target, args));
   };
 
   /** Something that receives data: through `data` events, or until there is a listener, through `read`. */

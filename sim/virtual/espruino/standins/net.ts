@@ -94,7 +94,7 @@ function connect(kit: Kit, options: Loose, onConnect: unknown, peers: Set<Peer>)
     release = network.hold(close);
     peers.add(peer);
     emit(socket, "connect", socket);
-    board.queue(flush);
+    kit.later(flush);
   }, close);
   return socket;
 }
@@ -125,8 +125,8 @@ function request(kit: Kit, options: Loose, onResponse?: Listener): Loose {
         statusMessage: page.status === 200 ? "OK" : "",
       },
     });
-    board.queue(() => onResponse?.(response));
-    board.queue(() => (push(page.body), finish(kit, response)));
+    kit.later(() => onResponse?.(response));
+    kit.later(() => (push(page.body), finish(kit, response)));
   }
   const fail = (failure: Failure) => emit(outgoing, "error", object(ERRORS[failure]));
 
@@ -204,7 +204,7 @@ export function addNet(kit: Kit): void {
       write,
       end: (data?: unknown): void => (data === undefined || write(data), finish(kit, socket)),
     });
-    board.queue(() => (accept(socket), push(data)));
+    kit.later(() => (accept(socket), push(data)));
   }
 
   function serveHttp(accept: Listener, to: string, data: string): void {
@@ -231,7 +231,7 @@ export function addNet(kit: Kit): void {
         emit(response, "close", false);
       },
     });
-    board.queue(() => (accept(incoming, response), push(data), emit(incoming, "end")));
+    kit.later(() => (accept(incoming, response), push(data), emit(incoming, "end")));
   }
 
   const open = (options: string | Loose, callback?: unknown) =>

@@ -33,7 +33,24 @@ function mapInPlace(from: Loose, to: Loose, map?: Loose, bits = 0): void {
   }
 }
 
-function addE({ board, world, standIn, bytes, array, object }: Kit): void {
+/** As each target's jshEnableWatchDog. A time that is out of range throws, but starts it all the same. */
+function enableWatchdog(
+  { board, chip: { family, ownsWatchdog } }: Kit,
+  ms: number,
+  isAutomatic: boolean,
+): void {
+  const { watchdog } = board;
+  if (ownsWatchdog) return;
+  // An nRF52's time cannot be changed once it runs.
+  if (family === "nrf52" && watchdog.timeout < Infinity) ms = watchdog.timeout;
+  if (family === "esp32") ms = Math.round(ms / 1000) * 1000;
+  const [least, most] = family === "stm32" ? [12.8, 26_214] : family === "rp2040" ? [1, 8388] : [0, Infinity];
+  watchdog.enable(Math.min(Math.max(ms, least), most), isAutomatic);
+  if (ms !== watchdog.timeout) board.fail(`${ms < least ? "Minimum" : "Maximum"} watchdog timeout exceeded`);
+}
+
+function addE(kit: Kit): void {
+  const { board, world, standIn, bytes, array, object } = kit;
   const { global } = board;
   const toString = (...data: unknown[]) => bytesOf(data);
   global.E = standIn("E", {
@@ -64,10 +81,10 @@ function addE({ board, world, standIn, bytes, array, object }: Kit): void {
     getErrorFlags: () => array([]),
     getFlags: () => object({}),
     setTimeZone: (hours: number) => void ((global.Date as Loose)["#zone"] = hours),
-    ...{ setFlags: nothing, setConsole: nothing, srand: nothing, defrag: nothing },
-    enableWatchdog: (seconds: number) => void (board.watchdog = seconds * 1000),
-    kickWatchdog: () => board.feed(),
-    reboot: () => board.restart("E.reboot()"),
+    ...{ setFlags: nothing, srand: nothing, defrag: nothing },
+    enableWatchdog: (seconds: number, isAutomatic: unknown = true) =>
+      enableWatchdog(kit, seconds >= 0 ? seconds * 1000 : 1000, Boolean(isAutomatic)),
+    kickWatchdog: () => board.watchdog.kick(),
   });
 }
 

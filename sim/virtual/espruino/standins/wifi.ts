@@ -34,8 +34,7 @@ export function addWifi({ board, world, module, object, array, later, emit }: Ki
   const succeed = (...args: unknown[]) => later(args.at(-1), null);
   // Through setTime, which keeps timers' delays, as the ESP8266's client does.
   const askTime = () =>
-    wantsTime &&
-    network.exchange(() => board.queue(() => board.setTime(EPOCH + board.now() / 1000)), nothing);
+    wantsTime && network.exchange(() => later(() => board.setTime(EPOCH + board.now() / 1000)), nothing);
 
   const wifi = module("Wifi", {
     connect(name: string, options?: Loose, callback?: unknown) {
