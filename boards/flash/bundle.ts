@@ -12,7 +12,7 @@ import { copyToRam, espruinoDefaults, nodemcuDefaults } from "./boot";
 import { mayBeBuiltIn, mayBeStandIn } from "./firmware-modules";
 import { blocksFor, isSpare, textBlocks } from "./memory";
 import { chooseScheduler, type SchedulerChoice } from "./plan";
-import { parseJs } from "./requires";
+import { parseJs } from "../../sim/usage/javascript";
 
 export interface BundleOptions extends SchedulerChoice {
   /** Takes a module that is not found to be on the board, and a likely stand-in to be real. */

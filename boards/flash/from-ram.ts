@@ -6,7 +6,7 @@
 import type { AnyNode, Function as AnyFunction } from "acorn";
 import { ancestor } from "acorn-walk";
 import type { BoardFile } from "../serial/files";
-import { parseJs } from "./requires";
+import { parseJs } from "../../sim/usage/javascript";
 
 const CREATE = "exports.create=";
 

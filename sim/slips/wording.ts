@@ -7,9 +7,9 @@ export const KNOWN = {
   create: "capacity maxStep overhead releaseOverhead dropOverhead policy k trace onOverload onError".split(
     " ",
   ),
-  task: "name cost deadline value steps wait critical run onDrop".split(" "),
-  every: ["first"],
-  watch: ["debounce", "shared"],
+  task: "name cost deadline value steps wait critical atLeast watchdog run onDrop".split(" "),
+  every: ["first", "times"],
+  watch: ["debounce", "shared", "merge"],
 };
 type Taker = keyof typeof KNOWN;
 
