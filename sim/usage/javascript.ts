@@ -17,7 +17,7 @@ export const JAVASCRIPT: Grammar<AnyNode> = {
       "operator" in node && /^([-*/%]=?|<<|>>>?|\+\+|--)$/.test(node.operator) ? "number" : undefined;
     switch (node.type) {
       case "Literal":
-        return { kind: "literal", value: node.value };
+        return { kind: node.value === null ? "computed" : "literal", value: node.value };
       case "TemplateLiteral":
         return node.quasis.length === 1 ? { kind: "literal", value: node.quasis[0].value.raw } : {};
       case "Identifier":

@@ -12,8 +12,9 @@ export const LUA: Grammar<Node> = {
         return { kind: "literal", value: node.raw.replace(/^(["']|\[=*\[)|(["']|\]=*\])$/g, "") };
       case "NumericLiteral":
       case "BooleanLiteral":
-      case "NilLiteral":
         return { kind: "literal", value: node.value };
+      case "NilLiteral":
+        return { value: null };
       case "Identifier":
         return { kind: "variable", name: node.name, path: node.name };
       case "MemberExpression": {

@@ -4,7 +4,7 @@ export interface Shape {
   /** Such as `require(dstar).create` or `package.loaded.*`. Of a call's arguments it shows only a first string. */
   path: string;
   line: number;
-  /** Of a literal. Lua's nil is null. */
+  /** Of a literal. It is null for null and nil, which give no value and so count as computed. */
   value?: unknown;
   /** Of what arithmetic gives. */
   type?: "number" | "string";

@@ -20,7 +20,7 @@ import { Probe } from "./probe";
 import { ANY_CHIP, CHIPS } from "./standins/chips";
 import { cureFor, describeMissing } from "./standins/inert";
 import { Power, type Report } from "./standins/power";
-import { createStorage, type Flash } from "./storage";
+import { createStorage, type Flash, programSize } from "./storage";
 
 /** In real milliseconds: how long a batch of callbacks lasts, and how long it may before it is endless. */
 const BATCH = 100;
@@ -80,7 +80,8 @@ export class EspruinoApplication {
     const { world } = this;
     const chip = CHIPS.get(plan.board.name) ?? ANY_CHIP;
     const report: Report = (kind, detail) => collector.incident(kind, board.micros(), detail);
-    const flash: Flash = { chip, trash: 0, onFull: (detail) => report("storage", detail) };
+    const program = programSize(board, { file, code });
+    const flash: Flash = { chip, trash: 0, program, onFull: (detail) => report("storage", detail) };
     const power = (this.power = new Power(board, chip, report, () => {
       if (board.now() >= until) return;
       board.clearMemory();

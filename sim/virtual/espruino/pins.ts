@@ -75,6 +75,8 @@ export class Pin {
 interface Watch {
   pin: Pin;
   callback: Callback;
+  /** A second pin, which is read at each edge. */
+  data?: Pin;
   repeat: boolean;
   edge: number;
   debounce: Microseconds;
@@ -88,6 +90,7 @@ interface Watch {
 interface Edge {
   pin: Pin;
   level: boolean;
+  data?: boolean;
   time: Microseconds;
 }
 
@@ -137,6 +140,10 @@ export class Pins {
     return this.watches.size;
   }
 
+  get watched(): Pin[] {
+    return [...new Set(Array.from(this.watches.values(), ({ pin }) => pin))];
+  }
+
   lookUp(pin: unknown): Pin | undefined {
     return pin instanceof Pin ? pin : this.byName.get(typeof pin === "number" ? NAMES[pin] : String(pin));
   }
@@ -156,7 +163,12 @@ export class Pins {
     for (const watch of this.watches.values()) {
       if (watch.pin !== pin) continue;
       if (this.queue.length < this.queueSize)
-        return void this.queue.push({ pin, level, time: this.interpreter.timeline.now });
+        return void this.queue.push({
+          pin,
+          level,
+          data: watch.data?.level,
+          time: this.interpreter.timeline.now,
+        });
       this.lost++;
       return this.onOverflow?.(pin);
     }
@@ -185,6 +197,7 @@ export class Pins {
     this.watches.set(++this.lastId, {
       pin,
       callback,
+      data: this.lookUp(given.data),
       repeat: Boolean(repeat),
       edge:
         (typeof edge === "number" ? Math.sign(edge) : EDGES[String(edge)]) ??
@@ -238,9 +251,15 @@ export class Pins {
     }
   }
 
-  private report(id: number, watch: Watch, { pin, level, time }: Edge): void {
+  private report(id: number, watch: Watch, { pin, level, data, time }: Edge): void {
     if (!this.watches.has(id)) return;
-    const event = { state: level, lastTime: watch.lastTime, time: this.toSeconds(time), pin };
+    const event = {
+      state: level,
+      lastTime: watch.lastTime,
+      time: this.toSeconds(time),
+      pin,
+      ...(watch.data && { data }),
+    };
     watch.level = level;
     watch.lastTime = event.time;
     if (watch.edge === (level ? -1 : 1)) return;

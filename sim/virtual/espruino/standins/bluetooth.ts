@@ -68,7 +68,11 @@ export function addBluetooth({ board, world, standIn, object, array, bytes, late
     updateServices(services?: Loose) {
       for (const [uuid, { value }] of eachCharacteristic(services)) {
         if (!characteristics.has(uuid)) board.fail(`Unable to find service with UUID ${uuid}`);
-        if (value !== undefined) world.sent("ble", uuid, bytesOf(value));
+        if (value === undefined) continue;
+        const { maxLen = 1, value: first = "" } = characteristics.get(uuid)!;
+        if (bytesOf(value).length > Math.max(maxLen, bytesOf(first).length))
+          board.fail("ERR 0xc (DATA_SIZE)");
+        world.sent("ble", uuid, bytesOf(value));
       }
     },
     sendHIDReport: (data: unknown, callback?: unknown) => (

@@ -70,7 +70,8 @@ function i2c({ board, world, bytes }: Kit): object {
   };
 }
 
-function spi({ board, world, bytes }: Kit, name: string): object {
+function spi({ board, chip, world, bytes }: Kit, name: string): object {
+  const fastest = chip.family === "nrf52" ? 8_000_000 : Infinity;
   let rate = DEFAULT_RATE;
 
   function transfer(data: unknown, select: unknown, bitsEach = 8): number[] {
@@ -84,7 +85,7 @@ function spi({ board, world, bytes }: Kit, name: string): object {
     return Array.from(text, (_, index) => reply[index % reply.length]);
   }
   return {
-    setup: (options?: Loose) => void (rate = options?.baud || DEFAULT_RATE),
+    setup: (options?: Loose) => void (rate = Math.min(options?.baud || DEFAULT_RATE, fastest)),
     send(data: unknown, select?: unknown) {
       const reply = transfer(data, select);
       return typeof data === "number" ? reply[0] : typeof data === "string" ? bytesOf(reply) : bytes(reply);
@@ -115,6 +116,19 @@ export function addBuses(kit: Kit): void {
   addFamily("I2C", numbered("I2C", 3), i2c);
   addFamily("SPI", numbered("SPI", 3), spi);
   addFamily("Serial", [...numbered("Serial", 6), "USB", "Bluetooth", "LoopbackA", "LoopbackB"], serial);
+
+  global.shiftOut = (pins: unknown, options: Loose | undefined, data: unknown) => {
+    const text = bytesOf(data);
+    board.spend((text.length * (options?.repeat ?? 1) * 1000) / SOFTWARE_RATE);
+    world.sent(
+      "spi",
+      [pins]
+        .flat()
+        .map((pin) => board.pins.find(pin))
+        .join(),
+      text,
+    );
+  };
 
   kit.module("neopixel", {
     write(pin: unknown, data: unknown) {

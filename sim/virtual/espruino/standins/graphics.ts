@@ -155,13 +155,23 @@ function commands({ world }: Kit): Record<string, Method> {
       }
       world.sent("display", "text", String(value));
     },
-    drawImage({ canvas }, given: Loose | string, x = 0, y = 0, { scale = 1 }: Loose = {}) {
+    drawImage({ canvas }, given: Loose | string, x = 0, y = 0, { scale = 1, rotate, frame = 0 }: Loose = {}) {
       const { width, height, bpp, buffer, transparent, palette } = imageOf(given);
-      const source = bufferDevice(codesOf(buffer), width, height, bpp, {});
+      const source = bufferDevice(
+        codesOf(buffer).subarray(frame * ((width * height * bpp + 7) >> 3)),
+        width,
+        height,
+        bpp,
+        {},
+      );
+      // An image that is turned has its centre at x and y.
+      const [cos, sin] = [Math.cos(rotate ?? 0) * scale, Math.sin(rotate ?? 0) * scale];
+      const [middleX, middleY] = rotate === undefined ? [0, 0] : [width / 2, height / 2];
       eachPixel([0, 0, width - 1, height - 1], (column, row) => {
         const value = source.get(column, row);
         const colour = palette?.[value] ?? (bpp > 1 ? value : value ? canvas.colour : canvas.background);
-        const [left, top] = [x + column * scale, y + row * scale];
+        const [right, down] = [column - middleX, row - middleY];
+        const [left, top] = [x + right * cos - down * sin, y + right * sin + down * cos];
         if (value !== transparent) canvas.fill([left, top, left + scale - 1, top + scale - 1], colour);
       });
     },

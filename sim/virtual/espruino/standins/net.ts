@@ -1,6 +1,6 @@
 /**
  * The net, tls, dgram and http modules and `url`, after jswrap_net.c and socketserver.c. A host that cannot be found
- * gives an `error` event. (An ESP32 also throws, since it looks names up before it returns.)
+ * gives an `error` event, except on an ESP32, which connects before it returns and so throws.
  */
 import type { Failure } from "../../network";
 import { bytesOf, type Kit, type Listener, type Loose } from "./kit";
@@ -12,6 +12,34 @@ const ERRORS: Record<Failure, object> = {
   unreachable: { code: -6, message: "not found" },
   reset: { code: -9, message: "connection reset" },
 };
+
+/** In ms, and assumed: between an ESP32's attempts to reach a silent host, until it gives up, and TLS's arithmetic. */
+const [RETRY, PATIENCE, TLS] = [1000, 10_000, 500];
+
+/**
+ * Calls one of the two once a connection is made or has failed, and returns whether it reached the host. An ESP32
+ * waits for that, as in network_esp32.c: a round trip for a name, and one for the handshake.
+ */
+function reach(
+  { board, chip, world: { network } }: Kit,
+  { host, protocol }: Loose,
+  reached: () => void,
+  failed: (failure: Failure) => void,
+): boolean {
+  if (chip.family !== "esp32") return network.exchange(reached, failed);
+  const isName = !/^[\d.]+$/.test(host);
+  for (let left = PATIENCE; left > 0 && network.joined && network.state === "silent"; left -= RETRY)
+    board.spend(RETRY);
+  const isAnswered = network.joined && network.state !== "silent";
+  if (isAnswered) board.spend(network.latency * (isName ? 2 : 1));
+  if (!network.works) {
+    failed(isAnswered ? "reset" : "unreachable");
+    board.fail(isName && !isAnswered ? "Unable to locate host" : "Unable to create socket");
+  }
+  if (protocol === "https:") board.spend(TLS);
+  network.after(0, reached);
+  return true;
+}
 
 const textOf = (data: unknown): string => (data === undefined ? "" : String(data));
 
@@ -89,13 +117,18 @@ function connect(kit: Kit, options: Loose, onConnect: unknown, peers: Set<Peer>)
     publish: (topic, message) => peer.push(server?.publish?.(topic, message) ?? ""),
   };
   if (onConnect) socket.on("connect", onConnect as Listener);
-  network.exchange(() => {
-    state = "open";
-    release = network.hold(close);
-    peers.add(peer);
-    emit(socket, "connect", socket);
-    kit.later(flush);
-  }, close);
+  reach(
+    kit,
+    options,
+    () => {
+      state = "open";
+      release = network.hold(close);
+      peers.add(peer);
+      emit(socket, "connect", socket);
+      kit.later(flush);
+    },
+    close,
+  );
   return socket;
 }
 
@@ -142,8 +175,12 @@ function request(kit: Kit, options: Loose, onResponse?: Listener): Loose {
       if (ended) return;
       write(data);
       ended = true;
-      const reached = network.exchange(() => network.exchange(respond, fail), fail);
-      world.sent("http", target, body, !reached);
+      let reached = false;
+      try {
+        reached = reach(kit, options, () => network.exchange(respond, fail), fail);
+      } finally {
+        world.sent("http", target, body, !reached);
+      }
     },
   });
   return outgoing;
@@ -238,7 +275,10 @@ export function addNet(kit: Kit): void {
     connect(kit, optionsOf(kit, options), callback, peers);
   kit.module("net", { connect: open, createServer: listener(kit, "tcp", serveTcp) });
   kit.module("dgram", { createSocket: (_: string, callback?: Listener) => createUdpSocket(kit, callback) });
-  kit.module("tls", { connect: open });
+  kit.module("tls", {
+    connect: (options: string | Loose, callback?: unknown) =>
+      open({ ...optionsOf(kit, options), protocol: "https:" }, callback),
+  });
   kit.module("http", {
     createServer: listener(kit, "http", serveHttp),
     request: (options: string | Loose, callback?: Listener) =>

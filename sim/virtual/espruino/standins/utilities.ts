@@ -1,7 +1,8 @@
 /** `E`, `process`, `Modules`, and the global functions for pins and text. */
 import { gzipSync } from "node:zlib";
+import { seededRandom } from "../../../random";
 import { Pin } from "../pins";
-import { bytesOf, codesOf, type Kit, type Loose, nothing } from "./kit";
+import { bytesOf, codesOf, type Kit, type Listener, type Loose, nothing } from "./kit";
 
 /** An ESP8266's GPIO numbers, for NodeMCU.D0 to D10. */
 const NODEMCU_PINS = [16, 5, 4, 0, 2, 14, 12, 13, 15, 3, 1];
@@ -53,6 +54,8 @@ function addE(kit: Kit): void {
   const { board, world, standIn, bytes, array, object } = kit;
   const { global } = board;
   const toString = (...data: unknown[]) => bytesOf(data);
+  const flags = {};
+  let overflows = board.overflows;
   global.E = standIn("E", {
     clip: (value: number, low: number, high: number) => Math.min(Math.max(value, low), high),
     sum,
@@ -78,17 +81,26 @@ function addE(kit: Kit): void {
     getTemperature: () => world.read("chip").temperature,
     getBattery: () => world.read("chip").battery,
     getAnalogVRef: () => 3.3,
-    getErrorFlags: () => array([]),
-    getFlags: () => object({}),
+    getErrorFlags() {
+      const isNew = board.overflows > overflows;
+      overflows = board.overflows;
+      return array(isNew ? ["FIFO_FULL"] : []);
+    },
+    getFlags: () => object(flags),
+    setFlags(given: Loose) {
+      Object.assign(flags, given);
+      if ("deepSleep" in given) (global.setDeepSleep as Listener)(given.deepSleep);
+    },
+    srand: (seed: number) => void ((global.Math as Math).random = seededRandom(seed)),
     setTimeZone: (hours: number) => void ((global.Date as Loose)["#zone"] = hours),
-    ...{ setFlags: nothing, srand: nothing, defrag: nothing },
+    defrag: nothing,
     enableWatchdog: (seconds: number, isAutomatic: unknown = true) =>
       enableWatchdog(kit, seconds >= 0 ? seconds * 1000 : 1000, Boolean(isAutomatic)),
     kickWatchdog: () => board.watchdog.kick(),
   });
 }
 
-function addPinFunctions({ board, object, globalClass }: Kit): void {
+function addPinFunctions({ board, chip, object, globalClass }: Kit): void {
   const { global, pins } = board;
   // Scripts add methods to this, so each board has its own.
   const prototype = Object.setPrototypeOf(
@@ -108,7 +120,16 @@ function addPinFunctions({ board, object, globalClass }: Kit): void {
     analogWrite: (pin: unknown, value: number) => pins.find(pin).pwm(value),
     digitalPulse: (pin: unknown, level: unknown, times: number | number[]) =>
       pins.find(pin).pulse(level, times),
-    shiftOut: nothing,
+    setWatch(callback: unknown, given: unknown, options: unknown) {
+      const pin = pins.find(given);
+      const others = pins.watched.filter((other) => other !== pin);
+      // An nRF52 has eight channels for edges, and an STM32 one for each number of pin.
+      const line = ({ name }: Pin) => name.replace(/^[A-D](?=\d)/, "");
+      const isTaken = chip.family === "stm32" && others.some((other) => line(other) === line(pin));
+      if (!isTaken && !(chip.family === "nrf52" && others.length >= 8))
+        return pins.watch(callback, pin, options);
+      (global.print as Listener)(`WARNING: Unable to set watch on ${pin}, beside ${others.join(", ")}`);
+    },
   });
 }
 
@@ -123,7 +144,7 @@ export function addUtilities(kit: Kit): void {
     ...{ setDeepSleep: nothing, setBusyIndicator: nothing, setSleepIndicator: nothing, echo: nothing },
     process: standIn("process", {
       version: "2v29",
-      env: object({ BOARD: "VIRTUAL", VERSION: "2v29" }),
+      env: object({ BOARD: kit.chip.id, VERSION: "2v29" }),
       // Memory is not simulated.
       memory: () => object({ free: 4000, usage: 0, total: 4000, blocksize: 13 }),
     }),
