@@ -16,14 +16,6 @@ const OPTIONAL_ARG = "= OptionalArg<Arg, After, Before>;";
 const CHECKED_ARG =
   "= undefined extends Arg ? OptionalArg<Arg, After, Before> : [...before: Before, arg: NoInfer<Arg>, ...after: After];";
 
-/** The Lua module is a bare function: `import steps = require("dstar_steps")`. */
-const STEPS = `import type { TaskDefinition } from "./dstar.js";
-
-/** Turns a function that calls \`coroutine.yield()\` between its steps into a task's \`run\`. */
-declare function steps<Arg>(this: void, body: (this: void, arg: Arg) => void): TaskDefinition<Arg>["run"];
-export = steps;
-`;
-
 /** This package is an ES module, and the boards' modules are not. */
 const COMMONJS = '{ "type": "commonjs" }\n';
 
@@ -31,11 +23,13 @@ const COMMONJS = '{ "type": "commonjs" }\n';
 export function boardDeclarations(): Map<string, string> {
   const api =
     readFileSync(packageFile("firmware/api.ts"), "utf8").replace(OPTIONAL_ARG, CHECKED_ARG) + CREATE;
+  const steps = readFileSync(packageFile("sim/compile/dstar_steps.d.ts"), "utf8");
   return new Map([
     ["espruino/dstar.d.ts", api],
+    ["espruino/dstar_steps.d.ts", steps],
     ["espruino/package.json", COMMONJS],
     ["nodemcu/dstar.d.ts", api],
-    ["nodemcu/dstar_steps.d.ts", STEPS],
+    ["nodemcu/dstar_steps.d.ts", steps],
     ["nodemcu/package.json", COMMONJS],
   ]);
 }

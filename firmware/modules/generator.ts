@@ -6,41 +6,40 @@ import { follow, isPromise } from "./promises";
 type Run = TaskDefinition["run"];
 export type Body = (argument: unknown, level?: unknown, edges?: unknown, age?: unknown) => unknown;
 
-/** Its members are written in quotes, since they are not ours to shorten. Lua passes a method its object by hand. */
-type Lowered = Record<string, (first?: unknown, second?: unknown) => Record<string, unknown>>;
+/** Its members are written in quotes, since they are not ours to shorten. */
+type Lowered = Record<string, (...given: unknown[]) => Record<string, unknown>>;
 
-/** How the promise that a job yielded has settled. It belongs to that job alone, which may have been dropped since. */
-type Resume = () => Record<string, unknown>;
+/** How a promise has settled. Each wait has its own, since its job may have been dropped by then. */
+interface Settled {
+  outcome?: unknown;
+  isRejected?: boolean;
+}
+
+function waitFor(promise: PromiseLike<unknown>, settled: Settled): PromiseLike<unknown> {
+  const resume = (outcome: unknown): true => {
+    settled.outcome = outcome;
+    return true;
+  };
+  return follow(promise, resume, (error) => (settled.isRejected = resume(error)));
+}
 
 export function runGenerator(body: Body): Run {
   const generators: Record<number, Lowered | undefined> = {};
-  const resumers: Record<number, Resume | undefined> = {};
+  const waits: Record<number, Settled | undefined> = {};
 
-  function waitFor(promise: PromiseLike<unknown>, generator: Lowered, slot: number): PromiseLike<unknown> {
-    let answer: unknown;
-    let method = "next";
-    resumers[slot] = () => (IS_JS ? generator[method](answer) : generator[method](generator, answer));
-    const onValue = (value: unknown): true => {
-      answer = value;
-      return true;
-    };
-    // Nothing can be thrown into Lua's generators, so there a rejection ends the job.
-    if (!IS_JS) return follow(promise, onValue);
-    return follow(promise, onValue, (error) => {
-      method = "throw";
-      return onValue(error);
-    });
-  }
-
-  return (step, argument, slot, first, second, third) => {
-    const generator = step === 0 ? (body(argument, first, second, third) as Lowered) : generators[slot]!;
-    const resume = step > 0 && resumers[slot];
+  return (step, argument, slot, answer, second, third) => {
+    const generator = step > 0 ? generators[slot]! : (body(argument, answer, second, third) as Lowered);
+    const settled = step > 0 && waits[slot];
     // If it throws or ends, nothing is kept.
-    generators[slot] = resumers[slot] = undefined;
-    const result = resume ? resume() : IS_JS ? generator["next"](first) : generator["next"](generator, first);
+    generators[slot] = waits[slot] = undefined;
+    if (settled) answer = settled.outcome;
+    // In Lua a method takes its object by hand, and sim/compile has a `yield` throw its answer if it is told to.
+    const result = IS_JS
+      ? generator[settled && settled.isRejected ? "throw" : "next"](answer)
+      : generator["next"](generator, answer, settled && settled.isRejected);
     if (result["done"]) return false;
     generators[slot] = generator;
-    const value = result["value"];
-    return isPromise(value) ? waitFor(value, generator, slot) : true;
+    answer = result["value"];
+    return !isPromise(answer) || waitFor(answer, (waits[slot] = {}));
   };
 }

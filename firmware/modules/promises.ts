@@ -3,7 +3,7 @@ import { IS_JS } from "../language";
 
 type Listener = (outcome: unknown) => unknown;
 type LuaListener = (self: unknown, outcome: unknown) => unknown;
-type LuaThen = (self: unknown, onValue: LuaListener, onError?: LuaListener) => PromiseLike<unknown>;
+type LuaThen = (self: unknown, onValue: LuaListener, onError: LuaListener) => PromiseLike<unknown>;
 
 /** Asked for a member of `true`, Espruino would build its Number class, and keep it. */
 export function isPromise(value: unknown): value is PromiseLike<unknown> {
@@ -16,13 +16,13 @@ export function isPromise(value: unknown): value is PromiseLike<unknown> {
 export function follow(
   promise: PromiseLike<unknown>,
   onValue: Listener,
-  onError?: Listener,
+  onError: Listener,
 ): PromiseLike<unknown> {
   if (IS_JS) return promise.then(onValue, onError);
   else
     return (promise.then as LuaThen)(
       promise,
       (_self, value) => onValue(value),
-      onError && ((_self, error) => onError(error)),
+      (_self, error) => onError(error),
     );
 }

@@ -49,6 +49,11 @@ function rejection(node: AnyNode): string | undefined {
   if ("async" in node && node.async) return "async functions";
   if ("operator" in node && REJECTED_OPERATORS.includes(node.operator)) return node.operator;
   if (node.type === "Identifier" && KEYWORDS.includes(node.name)) return `${node.name} as a name`;
+  if (
+    node.type === "ArrayExpression" &&
+    node.elements.some((item, index) => !item && node.elements[index + 1] === null)
+  )
+    return "two holes in a row";
   if (node.type === "Property" && node.computed) return "computed keys";
   if (node.type === "SwitchStatement" && node.cases.slice(0, -1).some((branch) => !branch.test)) {
     return "case after default";
@@ -138,12 +143,16 @@ function tokenProblems(tokens: Token[], insertedSemicolons: Set<number>): Findin
   });
 }
 
-/** Throws an InputError that names the first problem and its line. */
-export function checkEspruino(code: string, name: string, { strict = false } = {}): void {
+/** Throws an InputError that names the first problem and its line. `placeOf` finds that line in a compiler's source. */
+export function checkEspruino(
+  code: string,
+  name: string,
+  { strict = false, placeOf = (line: number) => `${name}:${line}` } = {},
+): void {
   const fail = ({ at, problem }: Finding, prefix = "Espruino "): never => {
     const line = code.slice(0, at).split("\n").length;
     throw new InputError(
-      `${name}:${line}: ${prefix}${problem}, at ${JSON.stringify(code.slice(at, at + 40))}`,
+      `${placeOf(line)}: ${prefix}${problem}, at ${JSON.stringify(code.slice(at, at + 40))}`,
     );
   };
   const tokens: Token[] = [];

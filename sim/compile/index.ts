@@ -1,14 +1,11 @@
 /** Compiles a TypeScript application, and the files that it imports, to one script for a board. */
-import { checkEspruino } from "./check-espruino";
 import { checkLua } from "./check-lua";
 
 // The compilers take a second to load, so they wait until they are needed.
 
 export async function compileForEspruino(file: string): Promise<string> {
   const { toEspruino } = await import("./to-espruino");
-  const code = await toEspruino(file);
-  checkEspruino(code, `${file}, compiled`);
-  return code;
+  return toEspruino(file);
 }
 
 export async function compileForNodemcu(file: string): Promise<string> {

@@ -1,8 +1,17 @@
 /** esbuild joins the files. TypeScript then lowers them to ES5, which esbuild cannot do and Espruino needs. */
+import { SourceMap, type SourceMapping } from "node:module";
 import { resolve } from "node:path";
 import { build, type BuildFailure, type Plugin } from "esbuild";
 import ts from "typescript";
 import { InputError } from "../errors";
+import { checkEspruino } from "./check-espruino";
+import { mendHelpers } from "./espruino-helpers";
+import { findAsyncIteration, findNode, isGenerator, NO_ASYNC_ITERATION } from "./refusals";
+
+interface Place {
+  file: string;
+  line: number;
+}
 
 /** Stands for `require` while esbuild works, which would otherwise wrap it in a shim. */
 const REQUIRE = "__requireOnBoard";
@@ -19,12 +28,14 @@ const ignoreProject: Plugin = {
   },
 };
 
-async function bundle(file: string): Promise<string> {
+async function bundle(file: string): Promise<{ text: string; map: string }> {
   try {
     const { outputFiles } = await build({
       entryPoints: [resolve(file)],
       bundle: true,
       write: false,
+      outfile: "joined.js",
+      sourcemap: "external",
       format: "esm",
       platform: "neutral",
       packages: "external",
@@ -37,7 +48,8 @@ async function bundle(file: string): Promise<string> {
       plugins: [ignoreProject],
       logLevel: "silent",
     });
-    return outputFiles[0].text.replaceAll(REQUIRE, "require");
+    const [map, script] = outputFiles;
+    return { text: script.text.replaceAll(REQUIRE, "require"), map: map.text };
   } catch (error) {
     const first = (error as Partial<BuildFailure>).errors?.[0];
     if (!first) throw error;
@@ -46,14 +58,15 @@ async function bundle(file: string): Promise<string> {
   }
 }
 
-/** Espruino knows a function only once it has passed the declaration. */
-const hoistFunctions: ts.TransformerFactory<ts.SourceFile> = (context) => {
+/** Espruino knows a function only once it has passed the declaration, and refuses two holes in a row in an array. */
+const suitEspruino: ts.TransformerFactory<ts.SourceFile> = (context) => {
   const hoist = (statements: readonly ts.Statement[]) => [
     ...statements.filter(ts.isFunctionDeclaration),
     ...statements.filter((statement) => !ts.isFunctionDeclaration(statement)),
   ];
   function visit(original: ts.Node): ts.Node {
     const node = ts.visitEachChild(original, visit, context);
+    if (ts.isOmittedExpression(node)) return ts.factory.createVoidZero();
     if (ts.isBlock(node)) return ts.factory.updateBlock(node, hoist(node.statements));
     return ts.isSourceFile(node) ? ts.factory.updateSourceFile(node, hoist(node.statements)) : node;
   }
@@ -69,34 +82,47 @@ function restoreUnicode(code: string): string {
   });
 }
 
-/** TypeScript's own relies on a hoisted variable. */
-const SPREAD = `var __spreadArray = function (to, from) {
-for (var i = 0; i < from.length; i++) to.push(from[i]);
-return to;
-}`;
-
-/** Espruino does not keep built-in methods in their prototypes, where TypeScript's helpers look. */
-function mendHelpers(code: string): string {
-  return code.replace(/^var (__\w+) = \(this && this\.\1\) \|\|.*?^\}/gms, (helper, name) =>
-    name === "__spreadArray" ? SPREAD : helper.replaceAll("Object.prototype.", "({})."),
-  );
+/** The line of the source from which a line of output came. Both count from 1. */
+function trace(map: string, line: number): Place {
+  const entry = new SourceMap(JSON.parse(map)).findEntry(line - 1, Infinity) as Partial<SourceMapping>;
+  return { file: entry.originalSource ?? "", line: (entry.originalLine ?? 0) + 1 };
 }
 
 export async function toEspruino(file: string): Promise<string> {
+  const { text, map } = await bundle(file);
+  const placeOf = (line: number): string => {
+    const place = trace(map, line);
+    return `${place.file}:${place.line}`;
+  };
   // An application has no importer, so what it exports is simply global.
-  const joined = (await bundle(file)).replace(/^export \{[^}]*\};\s*$/m, "");
-  const { outputText } = ts.transpileModule(joined, {
+  const joined = text.replace(/^export \{[^}]*\};\s*$/m, "");
+  const source = ts.createSourceFile("joined.js", joined, ts.ScriptTarget.Latest, true);
+  const refused = findAsyncIteration(source);
+  if (refused) throw new InputError(`${placeOf(refused)}: ${NO_ASYNC_ITERATION}`);
+
+  const { outputText, sourceMapText } = ts.transpileModule(joined, {
     compilerOptions: {
       target: ts.ScriptTarget.ES5,
       module: ts.ModuleKind.CommonJS,
       esModuleInterop: false,
+      // It makes every for-of slower, and a generator that goes straight to `steps` meets none.
+      downlevelIteration: !!findNode(
+        source,
+        (node) => isGenerator(node) && !ts.isCallExpression(node.parent),
+      ),
       removeComments: true,
+      sourceMap: true,
       newLine: ts.NewLineKind.LineFeed,
       ignoreDeprecations: "6.0",
     },
-    transformers: { after: [hoistFunctions] },
+    transformers: { after: [suitEspruino] },
   });
+  const lowered = outputText.replace(/\/\/# sourceMappingURL=.*$/, "");
   const modulePreamble = /^("use strict"|Object\.defineProperty\(exports, "__esModule", .*\));\n/gm;
   // Indentation costs Espruino time on every call, as well as Storage.
-  return restoreUnicode(mendHelpers(outputText).replace(modulePreamble, "").replace(/^ +/gm, ""));
+  const code = restoreUnicode(mendHelpers(lowered).replace(modulePreamble, "").replace(/^ +/gm, ""));
+  // Lines have come and gone only above the application's own.
+  const removed = lowered.split("\n").length - code.split("\n").length;
+  checkEspruino(code, file, { placeOf: (line) => placeOf(trace(sourceMapText!, line + removed).line) });
+  return code;
 }

@@ -4,6 +4,8 @@ import ts from "typescript";
 import tstl from "typescript-to-lua";
 import { InputError } from "../errors";
 import { packageFile } from "../paths";
+import { addHelpers, generators } from "./lua-generators";
+import { findAsyncIteration, NO_ASYNC_ITERATION } from "./refusals";
 
 const OPTIONS: tstl.CompilerOptions = {
   target: ts.ScriptTarget.ESNext,
@@ -11,7 +13,10 @@ const OPTIONS: tstl.CompilerOptions = {
   moduleResolution: ts.ModuleResolutionKind.Bundler,
   lib: ["lib.esnext.d.ts"],
   types: [],
-  paths: { dstar: [packageFile("dist", "nodemcu", "dstar.d.ts")] },
+  paths: {
+    dstar: [packageFile("dist/nodemcu/dstar.d.ts")],
+    dstar_steps: [packageFile("dist/nodemcu/dstar_steps.d.ts")],
+  },
   skipLibCheck: true,
   strict: true,
   removeComments: true,
@@ -50,6 +55,10 @@ export function toLua(file: string): string {
   };
   // A bundle brings a loader of its own, which one file can do without.
   const sources = single.getSourceFiles().filter((source) => !source.isDeclarationFile);
+  for (const source of sources) {
+    const line = findAsyncIteration(source);
+    if (line) throw new InputError(`${relative(".", source.fileName)}:${line}: ${NO_ASYNC_ITERATION}`);
+  }
   const program = sources.length > 1 ? ts.createProgram(roots, bundling, undefined, single) : single;
 
   let code = "";
@@ -57,8 +66,8 @@ export function toLua(file: string): string {
   const writeFile = (_name: string, text: string) => void (code = text);
   const problems = typeErrors.length
     ? typeErrors
-    : new tstl.Transpiler().emit({ program, writeFile }).diagnostics;
+    : new tstl.Transpiler().emit({ program, writeFile, plugins: [generators] }).diagnostics;
   const errors = problems.filter(({ category }) => category === ts.DiagnosticCategory.Error);
   if (errors.length > 0) throw new InputError(errors.slice(0, 10).map(describe).join("\n"));
-  return code;
+  return addHelpers(code);
 }
