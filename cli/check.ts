@@ -1,25 +1,31 @@
-import { basename } from "node:path";
-import type { Command } from "commander";
+import { InvalidArgumentError, type Command } from "commander";
+import { InputError, RunError } from "../sim/errors";
 import { inUserUnits, type Job, type Run } from "../sim/model";
-import { causesOf, explain, isOnBoard, renderCauses, titleOf } from "../sim/report";
+import { addCures, type Cause, causesOf, explain, isOnBoard, renderCauses, titleOf } from "../sim/report";
+import { type Fault, FAULTS, troublesAndWarnings } from "../sim/report/board";
 import {
+  checkFaults,
   checkMinValue,
   checkMustComplete,
   checkTheorem,
+  faultsOf,
   skipTheorem,
+  withMargin,
   type Loss,
   type Verdict,
 } from "../sim/study/check";
+import { checkAtLeast } from "../sim/study/check-at-least";
 import { checkCritical } from "../sim/study/check-critical";
-import { describeNetwork } from "../sim/virtual/traffic";
 import type { Task } from "../sim/workload/periodic";
 import { ms } from "../sim/workload/wording";
 import {
   addRunOptions,
+  headingOf,
   isApplication,
   isApplicationRun,
   numberBetween,
   openInput,
+  runJson,
   type RunOptions,
 } from "./input";
 import { formatNumber, printable, printNote, terminalWidth } from "./output";
@@ -28,14 +34,18 @@ import { printJson, printParagraphs } from "./study-output";
 interface CheckOptions extends RunOptions {
   minValue?: number;
   mustComplete?: string[];
+  allow?: Fault[];
+  margin?: number;
   json?: boolean;
 }
 
-function judge(file: string, run: Run, options: CheckOptions, table?: readonly Task[]): Verdict[] {
-  const { policy = "dstar", board, minValue, mustComplete } = options;
+/** In percent: the error of each platform's meter. */
+const MARGINS = { espruino: 20, "nodemcu-esp8266": 25, "nodemcu-esp32": 25 };
+
+function judge(run: Run, options: CheckOptions, table?: readonly Task[]): Verdict[] {
+  const { policy = "dstar", minValue, mustComplete, allow } = options;
   function theorem(): Verdict {
-    if (board !== undefined || isApplication(file))
-      return skipTheorem("it is about the ideal machine, not a board");
+    if (isOnBoard(run)) return skipTheorem("it is about the ideal machine, not a board");
     return policy === "dstar" ? checkTheorem(run) : skipTheorem(`it is about D*, not ${titleOf(policy)}`);
   }
   return [
@@ -43,11 +53,17 @@ function judge(file: string, run: Run, options: CheckOptions, table?: readonly T
     ...(minValue === undefined ? [] : [checkMinValue(run, minValue)]),
     ...[...new Set(mustComplete)].map((name) => checkMustComplete(run, name)),
     ...[checkCritical(run, table) ?? []].flat(),
+    ...(isApplicationRun(run) ? [...checkAtLeast(run), checkFaults(run, allow)] : []),
   ];
 }
 
 /** The other checks are named after their options. */
-const TITLES: Record<string, string> = { "theorem-3.9": "Theorem 3.9", critical: "Critical tasks" };
+const TITLES: Record<string, string> = {
+  "theorem-3.9": "Theorem 3.9",
+  critical: "Critical tasks",
+  "at-least": "atLeast",
+  faults: "Faults",
+};
 
 const nameOf = ({ id, task }: Job) => (task === undefined || id.startsWith(task) ? id : `${id} (${task})`);
 
@@ -64,7 +80,7 @@ function verdictLines(
   label: string,
 ): string[] {
   if (status === "skipped") return [];
-  const title = TITLES[check] ?? `--${check}${name === undefined ? "" : ` ${name}`}`;
+  const title = `${TITLES[check] ?? `--${check}`}${name === undefined ? "" : ` ${name}`}`;
   const lines = [
     `${status === "passed" ? "PASS" : "FAIL"}  ${title}: ${summary}`,
     ...losses.flatMap((loss) => lossLines(loss, label)),
@@ -73,18 +89,25 @@ function verdictLines(
   return causes?.length ? lines.toSpliced(1, 0, renderCauses(causes, terminalWidth(), "      ")) : lines;
 }
 
-/** What a reader of the verdicts should also know. None of it fails the check. */
-function remarks(run: Run, verdicts: Verdict[], leftOut: string[]): string[] {
-  const lines = leftOut.map((sentence) => `LEFT OUT  ${sentence}`);
-  const network = isApplicationRun(run) && describeNetwork(run.network);
-  if (network) lines.push(`NOTE  ${network}`);
-  if (!isOnBoard(run) || verdicts.some(({ check, status }) => check === "min-value" && status === "failed"))
-    return lines;
+/** The lost work that no failure accounts for. */
+function otherCauses(run: Run, verdicts: Verdict[]): Cause[] {
+  const isShort = verdicts.some(({ check, status }) => check === "min-value" && status === "failed");
   const explained = new Set(verdicts.flatMap(({ causes = [] }) => causes.map(({ task }) => task)));
-  const causes = causesOf(run).filter(({ task }) => !explained.has(task));
-  if (causes.length > 0)
-    lines.push("NOTE  Lost work that fails no check:", renderCauses(causes, terminalWidth(), "      "));
-  return lines;
+  return isOnBoard(run) && !isShort ? causesOf(run).filter(({ task }) => !explained.has(task)) : [];
+}
+
+/** What a reader of the verdicts should also know. None of it fails the check. */
+function remarks(run: Run, options: CheckOptions, passed: boolean, margin: number): string[] {
+  if (!isOnBoard(run)) return [];
+  const faults = faultsOf(run, options.allow);
+  const notes = troublesAndWarnings(run).filter((text) => !faults.includes(text));
+  if (passed && margin > 0) notes.push(`It also passes if code takes ${formatNumber(margin)}% longer`);
+  if (passed && options.board === undefined) {
+    notes.push(
+      `With no --board, this is for ${run.facts.setting.name}, the platform's fastest. A slower board may fail`,
+    );
+  }
+  return notes.map((text) => `NOTE  ${printable(text)}`);
 }
 
 const lossJson = (loss: Loss, label: string) => ({
@@ -97,11 +120,32 @@ const lossJson = (loss: Loss, label: string) => ({
 });
 
 async function check(file: string, options: CheckOptions): Promise<void> {
-  const input = await openInput(file, options);
+  if (options.allow && !isApplication(file))
+    throw new InputError("--allow is for an application (.js, .lua or .ts)");
+  const { workload, rerun, ...input } = await openInput(file, options);
+  if (options.margin !== undefined && !rerun)
+    throw new InputError("--margin needs an application or --board");
   const run = await input.run();
-  if (!run.label) throw (await import("../sim/virtual/application")).noScheduler(file);
-  const leftOut = input.workload?.leftOut ?? [];
-  const verdicts = judge(file, run, options, input.workload?.tasks);
+  if (isApplicationRun(run) && !run.label && faultsOf(run).length === 0)
+    throw (await import("../sim/virtual/application")).noScheduler(file);
+
+  let verdicts = judge(run, options, workload?.tasks);
+  const margin = isOnBoard(run) ? (options.margin ?? MARGINS[run.facts.setting.platform]) : 0;
+  const slowdown = 1 + margin / 100;
+  let slow = run;
+  try {
+    if (margin > 0) slow = await rerun!(slowdown);
+    if (margin > 0) verdicts = withMargin(verdicts, judge(slow, options, workload?.tasks), margin);
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    throw new RunError(`marginal: if code takes ${formatNumber(margin)}% longer, ${error.message}`);
+  }
+  const others = otherCauses(run, verdicts);
+  // A cure is tried on the slower board, so that it does not leave the check marginal.
+  const causes = [...verdicts.flatMap((verdict) => verdict.causes ?? []), ...(options.json ? [] : others)];
+  if (isOnBoard(slow)) await addCures(causes, slow, (change) => rerun!(slowdown, change));
+
+  const leftOut = workload?.leftOut ?? [];
   const passed = verdicts.every(({ status }) => status !== "failed");
   // Set first, so that it stands even if the reader closes the pipe.
   if (!passed) process.exitCode = 1;
@@ -110,23 +154,31 @@ async function check(file: string, options: CheckOptions): Promise<void> {
       ...verdict,
       losses: verdict.losses.map((loss) => lossJson(loss, run.label)),
     }));
-    const more = isApplicationRun(run) && { stats: run.stats, network: run.network, notes: run.notes };
-    printJson({
-      passed,
-      value: inUserUnits(run.value),
-      offered: inUserUnits(run.offered),
-      checks,
-      leftOut,
-      ...more,
-    });
+    const [value, offered] = [run.value, run.offered].map(inUserUnits);
+    printJson({ passed, value, offered, margin, checks, leftOut, ...runJson(run) });
   } else {
-    const lines = verdicts.flatMap((verdict) => verdictLines(verdict, run.label));
-    const text = [...lines, ...remarks(run, verdicts, leftOut)].join("\n");
-    printParagraphs(printable(`${basename(file)}: ${titleOf(run.label)}`), ...(text ? [text] : []));
+    const lines = [
+      ...verdicts.flatMap((verdict) => verdictLines(verdict, run.label)),
+      ...leftOut.map((sentence) => `LEFT OUT  ${sentence}`),
+      ...remarks(run, options, passed, margin),
+    ];
+    if (others.length > 0)
+      lines.push("NOTE  Lost work that fails no check:", renderCauses(others, terminalWidth(), "      "));
+    printParagraphs(headingOf(file, options, run), ...(lines.length > 0 ? [lines.join("\n")] : []));
   }
-  if (verdicts.every(({ status }) => status === "skipped")) {
-    printNote("nothing was checked: give --min-value or --must-complete");
+  if (passed && verdicts.every(({ check, status }) => status === "skipped" || check === "faults")) {
+    printNote(
+      `nothing${isApplicationRun(run) ? " else" : ""} was checked: give --min-value or --must-complete`,
+    );
   }
+}
+
+const percentage = (most: number) => (text: string) => numberBetween(0, most)(text.replace(/%$/, ""));
+
+function faultList(text: string, earlier: Fault[] = []): Fault[] {
+  const names = text.split(",") as Fault[];
+  if (names.every((name) => FAULTS.includes(name))) return [...earlier, ...names];
+  throw new InvalidArgumentError(`Expected some of ${FAULTS.join(",")}.`);
 }
 
 export function addCheck(program: Command): void {
@@ -134,13 +186,21 @@ export function addCheck(program: Command): void {
     .command("check")
     .description("test a workload or an application against requirements, and exit with 1 if one fails")
     .argument("<file>", "a job list, a task table or an application")
-    .option("--min-value <percent>", "require this share of the value offered", (text) =>
-      numberBetween(0, 100)(text.replace(/%$/, "")),
-    )
+    .option("--min-value <percent>", "require this share of the value offered", percentage(100))
     .option(
       "--must-complete <name>",
       "require this job, or every job of this task, to complete (repeatable)",
       (name, names: string[] = []) => [...names, name],
+    )
+    .option(
+      "--allow <faults>",
+      `do not fail for these, which the test causes on purpose: ${FAULTS.join(",")}`,
+      faultList,
+    )
+    .option(
+      "--margin <percent>",
+      "also require a pass if code takes this much longer (default: the meter's error)",
+      percentage(1000),
     );
   addRunOptions(command).option("--json", "print the result as JSON").action(check);
 }

@@ -36,6 +36,10 @@ function table({ entrants }: Contest): string {
     ["", ...entrants.map(({ policy }) => titleOf(policy))],
     ["Value", ...tallies.map(({ total }) => figure(total.value))],
     ["Share of value", ...tallies.map(({ total }) => percent(total.value, total.offered))],
+    [
+      "Scheduler's time",
+      ...entrants.map(({ run: { facts } }) => percent(facts.scheduler ?? 0, facts.elapsed ?? 0)),
+    ],
     ["Jobs in time", ...tallies.map(({ total }) => inTime(total))],
     ...[...names].map((name) => [`  ${name}`, ...tallies.map(({ tasks }) => inTime(tasks.get(name)))]),
   ]);
@@ -51,10 +55,9 @@ export async function compareApplication(
   const runs = contest.entrants.map(({ run }) => run);
   if (options.html) writeFileSafely(options.html, renderHtml(runs, { title: basename(file) }));
   if (options.json) return printJson(toJson(contest));
-  const overhead = `${formatNumber(runs[1].facts.setting.overhead)} ms`;
   printParagraphs(
-    printable(`${basename(file)}: ${ms(settings.until)} on a virtual ${options.board ?? "board"}`),
+    printable(`${basename(file)}: ${ms(settings.until)} on a virtual ${settings.board!.name}`),
     table(contest),
-    `The policies pay an overhead of ${overhead} a step, and plain timers none.\n${wrap(contest.verdict, terminalWidth())}`,
+    wrap(contest.verdict, terminalWidth()),
   );
 }

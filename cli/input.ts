@@ -1,6 +1,7 @@
 /** The options of every command that takes a FILE, and the way from that file to a run. */
+import { basename } from "node:path";
 import { InvalidArgumentError, Option, type Command } from "commander";
-import type { BoardModel } from "../sim/board-model";
+import { type BoardModel, speedOf } from "../sim/board-model";
 import { InputError } from "../sim/errors";
 import { play } from "../sim/ideal/simulate";
 import {
@@ -12,7 +13,9 @@ import {
   type Workload,
 } from "../sim/model";
 import { createRecorder } from "../sim/recorder";
+import { boardJson, type BoardRun, isOnBoard, titleOf } from "../sim/report";
 import type { ApplicationOptions, ApplicationRun, BoardPolicy } from "../sim/virtual";
+import type { Change } from "../sim/virtual/plan";
 import { readWorkload, type FileWorkload, type ReadOptions } from "../sim/workload";
 import { LIMITS } from "../sim/workload/limits";
 import { DEFAULT_UNTIL } from "../sim/workload/periodic";
@@ -28,6 +31,7 @@ export interface RunOptions<Policy = BoardPolicy> extends WorkloadOptions {
   engine?: "node" | "lua" | "espruino";
   board?: string;
   script?: string;
+  metered?: boolean;
 }
 
 const DECIMAL = /^[+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?/i;
@@ -86,7 +90,8 @@ export function addWorkloadOptions(command: Command): Command {
 export function addBoardOptions(command: Command): Command {
   return command
     .option("--board <name>", "run through the real runtime on this virtual board, or a profile's file")
-    .option("--script <file>", "for an application: what happens around it, and how long its steps take");
+    .option("--script <file>", "for an application: what happens around it, and how long its steps take")
+    .option("--metered", "for an application: time its steps by the meter alone, whatever cost they declare");
 }
 
 /** Includes the board's and the workload's options. */
@@ -162,6 +167,8 @@ export interface Input {
   /** When releases stop, for a task table or an application. */
   until?: Microseconds;
   run(): Promise<Run>;
+  /** On a board: runs again in silence, with metered times multiplied and, for an application, a change. */
+  rerun?: (slowdown: number, change?: Change) => Promise<BoardRun>;
   /** Runs in constant memory. Only the ideal machine can. */
   stream?(observer: Observer): Promise<void>;
 }
@@ -204,38 +211,46 @@ function onBoard(
   board: BoardModel,
   { policy = "dstar", k }: RunOptions<PolicyName>,
 ): Input {
-  async function run(): Promise<Run> {
+  async function run(slowdown?: number): Promise<BoardRun> {
     const { runOnBoard } = await import("../sim/virtual");
-    return withProgress(workload, (jobs) => runOnBoard(jobs, board, { policy, k }));
+    return withProgress(workload, (jobs) => runOnBoard(jobs, board, { policy, k, slowdown }));
   }
-  return { workload, until: workload.until, run };
+  return { workload, until: workload.until, run, rerun: run };
 }
 
 const findBoard = async (name?: string): Promise<BoardModel | undefined> =>
   name === undefined ? undefined : (await import("../boards/profiles")).findProfile(name);
 
+async function fastestBoard(file: string): Promise<BoardModel> {
+  const { PROFILES } = await import("../boards/profiles");
+  const platform = (await import("../sim/virtual/application")).platformOf(file);
+  return PROFILES.filter((board) => board.platform === platform).sort((a, b) => speedOf(b) - speedOf(a))[0];
+}
+
 /** For `runApplication`, with its notes going to stderr. */
 export async function applicationOptions(file: string, options: RunOptions): Promise<ApplicationOptions> {
   checkCombination(file, options);
-  const { until = DEFAULT_UNTIL, policy, k, script, scale } = options;
-  return { board: await findBoard(options.board), until, policy, k, script, scale, note: printNote };
+  const { until = DEFAULT_UNTIL, policy, k, script, scale, metered } = options;
+  const board = (await findBoard(options.board)) ?? (await fastestBoard(file));
+  return { board, until, policy, k, script, scale, metered, note: printNote };
 }
 
-function asApplication(file: string, options: ApplicationOptions): Input {
-  async function run(): Promise<Run> {
-    const { runApplication } = await import("../sim/virtual");
-    // Standard output is for the result.
-    const print = (line: string) => console.error(line.split("\t").map(printable).join("\t"));
-    return runApplication(file, { ...options, print });
-  }
-  return { until: options.until, run };
+async function asApplication(file: string, options: ApplicationOptions): Promise<Input> {
+  const { runApplication } = await import("../sim/virtual");
+  // Standard output is for the result.
+  const print = (line: string) => console.error(line.split("\t").map(printable).join("\t"));
+  return {
+    until: options.until,
+    run: () => runApplication(file, { ...options, print }),
+    rerun: (slowdown, change) => runApplication(file, { ...options, slowdown, change, note: undefined }),
+  };
 }
 
 export const isApplicationRun = (run: Run): run is ApplicationRun => "stats" in run;
 
 /** An option that would have no effect is refused, so that nobody trusts a run that ignored it. */
 function checkCombination(file: string, options: RunOptions): void {
-  const { policy, k, engine, board, script, encoding, processor } = options;
+  const { policy, k, engine, board, script, metered, encoding, processor } = options;
   const isApp = isApplication(file);
   const conflicts: [unknown, string][] = [
     [
@@ -243,6 +258,7 @@ function checkCombination(file: string, options: RunOptions): void {
       "--engine is for the ideal machine: a board has its own",
     ],
     [script && !isApp, "--script is for an application (.js, .lua or .ts)"],
+    [metered && !isApp, "--metered is for an application (.js, .lua or .ts)"],
     [encoding && isApp, "--encoding is for a job list or a task table"],
     [processor && isApp, "--processor is for a job list or a task table"],
   ];
@@ -261,4 +277,24 @@ export async function openInput(file: string, options: RunOptions): Promise<Inpu
   return board
     ? onBoard(workload, board, { ...options, policy })
     : onIdealMachine(workload, { ...options, policy });
+}
+
+/** "app.js: D* on a virtual espruino-pico" */
+export function headingOf(
+  file: string,
+  { policy = "dstar", engine = "node", scale }: RunOptions,
+  run?: Run,
+): string {
+  const ideal = `the ideal machine${engine === "node" ? "" : ` (${engine} engine)`}`;
+  const machine = run && isOnBoard(run) ? `a virtual ${run.facts.setting.name}` : ideal;
+  const scaled = scale === undefined ? "" : `, costs × ${scale}`;
+  return printable(
+    `${basename(file)}: ${titleOf(run?.label ?? policy) || "no scheduler,"} on ${machine}${scaled}`,
+  );
+}
+
+/** The keys that a board adds to the JSON of `sim` and `check`. */
+export function runJson(run: Run): object {
+  const application = isApplicationRun(run) && { stats: run.stats, network: run.network, notes: run.notes };
+  return isOnBoard(run) ? { board: boardJson(run), ...application } : {};
 }

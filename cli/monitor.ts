@@ -45,9 +45,13 @@ async function run(application: string | undefined, options: Options): Promise<v
   }
   if (options.script !== undefined && !virtual)
     throw new InputError("--script plays events, which needs --virtual. To save the step times, give --save");
+  if (out !== undefined && virtual)
+    throw new InputError(
+      "--save keeps the times that a board measures, and a virtual one measures none. `dstar sim` estimates them",
+    );
   const scene = options.script === undefined ? undefined : readScript(options.script);
   const file = virtual ? (application ?? defaultApplication(profile)) : undefined;
-  checkOutputs([out], [file, options.board]);
+  checkOutputs([out], [options.board]);
   const [{ flash, planFlash }, { monitor }, { StepScript }] = await Promise.all([
     import("../boards/flash"),
     import("../boards/monitor"),
@@ -81,7 +85,6 @@ async function run(application: string | undefined, options: Options): Promise<v
   console.error(
     `Saved the step times of ${plural(script.size, "task")}. Give --script ${printable(out!)} to sim or check.`,
   );
-  if (virtual) printNote("these times describe the virtual board, not any hardware");
 }
 
 export function addMonitor(program: Command): void {
@@ -92,6 +95,9 @@ export function addMonitor(program: Command): void {
     .option("--until <time>", "stop after this long (default: at Ctrl-C)", duration)
     .option("--json", "print a line of JSON for each event")
     .option("--script <file>", "with --virtual: what happens around the application, as for sim")
-    .option("--save <file>", "save each task's longest step in this script for the simulator")
+    .option(
+      "--save <file>",
+      "from a real board: save each task's longest step in this script for the simulator",
+    )
     .action(run);
 }

@@ -2,6 +2,8 @@ import { basename } from "node:path";
 import type { Command } from "commander";
 import type { Microseconds, Run } from "../sim/model";
 import {
+  addCures,
+  type Cause,
   causesOf,
   chromeTracePieces,
   isOnBoard,
@@ -10,23 +12,20 @@ import {
   renderSummary,
   streamJson,
   Tally,
-  titleOf,
   writeJson,
 } from "../sim/report";
-import { wrap } from "../sim/report/text-table";
 import type { ApplicationRun } from "../sim/virtual";
-import { describeNetwork } from "../sim/virtual/traffic";
 import { ms, plural } from "../sim/workload/wording";
 import {
   addRunOptions,
   checkJobCount,
+  headingOf,
   isApplicationRun,
   openInput,
-  type Input,
+  runJson,
   type RunOptions,
 } from "./input";
-import { checkOutputs, printable, terminalWidth, writeFileSafely, writeStdout } from "./output";
-import { printParagraphs } from "./study-output";
+import { checkOutputs, terminalWidth, writeFileSafely, writeStdout } from "./output";
 
 interface SimOptions extends RunOptions {
   json?: boolean;
@@ -38,57 +37,43 @@ interface SimOptions extends RunOptions {
 const SMALL_RUN = 10_000;
 
 /** What there is to say of an application that has no jobs to count. */
-function activity({ output, pins, sent, files, network }: ApplicationRun, until: Microseconds): string {
+function activity({ output, pins, sent, files }: ApplicationRun, until: Microseconds): string {
   const done = [
     `printed ${plural(output.length, "line")}`,
     `changed a pin ${plural(pins.length, "time")}`,
     `sent ${plural(sent.length, "message")}`,
     `left ${plural(Object.keys(files).length, "file")}`,
   ];
-  const text = `It ran for ${ms(until)} with no uncaught error: it ${done.join(", ")}. ${describeNetwork(network) ?? ""}`;
-  return wrap(text.trimEnd(), terminalWidth());
-}
-
-function printSummary(file: string, input: Input, options: SimOptions, tally: Tally, run?: Run): void {
-  const label = run?.label ?? options.policy ?? "dstar";
-  const engine = (options.engine ?? "node") === "node" ? "" : ` (${options.engine} engine)`;
-  const machine =
-    input.workload && !options.board ? `the ideal machine${engine}` : `a virtual ${options.board ?? "board"}`;
-  const scale = options.scale === undefined ? "" : `, costs × ${options.scale}`;
-  const heading = `${basename(file)}: ${titleOf(label) || "no scheduler,"} on ${machine}${scale}`;
-  const application = run && isApplicationRun(run) ? run : undefined;
-  if (application && !label) return printParagraphs(printable(heading), activity(application, input.until!));
-  const causes = run && isOnBoard(run) ? causesOf(run) : undefined;
-  const network = application && describeNetwork(application.network);
-  const width = terminalWidth();
-  writeStdout(renderSummary(tally, { heading, label, until: input.until, run, causes, network, width }));
-}
-
-/** The keys that a board adds to the JSON. */
-function boardJson(run: Run): object {
-  if (!isOnBoard(run)) return {};
-  const causes = causesOf(run);
-  return isApplicationRun(run)
-    ? { causes, stats: run.stats, network: run.network, notes: run.notes }
-    : { causes };
+  return `In ${ms(until)} it ${done.join(", ")}.`;
 }
 
 async function sim(file: string, options: SimOptions): Promise<void> {
   const { json, html, trace } = options;
   checkOutputs([html, trace], [file, options.script, options.board]);
   const input = await openInput(file, options);
-  const { workload, stream } = input;
+  const { workload, until, stream, rerun } = input;
   const taskNames = workload?.tasks?.map(({ name }) => name);
   if (workload && (html || trace)) checkJobCount(workload, PAGE_JOBS, html ? "--html" : "--trace");
+
+  function printSummary(tally: Tally, run?: Run, causes?: Cause[]): void {
+    const [heading, label] = [headingOf(file, options, run), run?.label ?? options.policy ?? "dstar"];
+    const done = run && isApplicationRun(run) && !label ? activity(run, until!) : undefined;
+    writeStdout(
+      renderSummary(tally, { heading, label, until, run, causes, activity: done, width: terminalWidth() }),
+    );
+  }
 
   const needsRun =
     html || trace || (json && workload?.inputOrder) || !workload || workload.count <= SMALL_RUN;
   if (needsRun || !stream) {
     const run = await input.run();
-    if (html) writeFileSafely(html, renderHtml([run], { title: basename(file) }));
+    const causes = isOnBoard(run) ? causesOf(run) : undefined;
+    if (isOnBoard(run)) await addCures(causes!, run, (change) => rerun!(1, change));
+    if (html) writeFileSafely(html, renderHtml([run], { title: basename(file), causes }));
     if (trace) writeFileSafely(trace, chromeTracePieces(run));
-    if (json) writeJson(run, writeStdout, workload?.inputOrder, boardJson(run));
-    else printSummary(file, input, options, Tally.of(run, taskNames), run);
+    if (json)
+      writeJson(run, writeStdout, workload?.inputOrder, { ...(causes && { causes }), ...runJson(run) });
+    else printSummary(Tally.of(run, taskNames), run, causes);
   } else if (json) {
     const writer = streamJson(workload, writeStdout);
     await stream(writer);
@@ -96,7 +81,7 @@ async function sim(file: string, options: SimOptions): Promise<void> {
   } else {
     const tally = new Tally(taskNames);
     await stream(tally);
-    printSummary(file, input, options, tally);
+    printSummary(tally);
   }
 }
 

@@ -51,8 +51,6 @@ export class Evidence {
   /** For each job, its time in `run`, and its time waiting. */
   readonly ran: Map<Job, Microseconds>;
   readonly waited: Map<Job, Microseconds>;
-  /** The processor's time that the jobs before each index asked for. */
-  private readonly asked: Float64Array;
   /** The names of the tasks that learn their cost, or wait. */
   private readonly watched = new Set<string>();
   /** By name: the most times that one job waited. */
@@ -72,10 +70,6 @@ export class Evidence {
     );
     for (const { name, cost, wait } of run.facts.tasks)
       if (cost === undefined || wait !== undefined) this.watched.add(name);
-    this.asked = new Float64Array(run.endings.length + 1);
-    run.endings.forEach(
-      ({ job }, index) => (this.asked[index + 1] = this.asked[index] + this.demandOf(job).busy),
-    );
   }
 
   /** By what a like job took to the end, if one got there, and otherwise by what is declared. */
@@ -83,7 +77,7 @@ export class Evidence {
     const { conduct } = this.run.facts;
     const seen = Object.hasOwn(conduct, nameOf(job)) ? conduct[nameOf(job)] : undefined;
     const like = seen?.longest?.cost === job.cost ? seen.longest : undefined;
-    const work = like?.ran ?? job.cost;
+    const work = like?.ran ?? Math.max(job.cost, seen?.metered?.job ?? 0);
     const steps =
       like?.steps ?? Math.max(Math.ceil(work / (1000 * this.setting.maxStep)), seen?.declaredSteps ?? 1);
     return { work, steps, ...this.needsOf(job, work, steps) };
@@ -99,11 +93,19 @@ export class Evidence {
     });
   }
 
-  /** The processor's time that was asked for in a stretch, over its length. */
-  load({ from, to }: Stretch): number {
-    const upTo = (time: Microseconds) =>
-      this.asked[search(this.run.endings, ({ job }) => job.release >= time)];
-    return (upTo(to) - upTo(from)) / (to - from);
+  /** While one task lost these jobs: the share of the processor that all tasks asked for, and all but that one. */
+  loads(losses: Ending[]): Stretch & { all: number; others: number } {
+    const { endings } = this.run;
+    const [from, name] = [losses[0].job.release, nameOf(losses[0].job)];
+    const to = losses.reduce((last, { job }) => Math.max(last, job.deadline), from + 1);
+    const indexAt = (time: Microseconds) => search(endings, ({ job }) => job.release >= time);
+    const loads = { from, to, all: 0, others: 0 };
+    for (const { job } of endings.slice(indexAt(from), indexAt(to))) {
+      const load = this.demandOf(job).busy / (to - from);
+      loads.all += load;
+      if (nameOf(job) !== name) loads.others += load;
+    }
+    return loads;
   }
 
   /** The step over maxStep that took most of a job's time, if it was another job's. */

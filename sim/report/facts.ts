@@ -16,6 +16,7 @@ export interface DeclaredTask {
   deadline?: Microseconds;
   wait?: Microseconds;
   steps?: number;
+  atLeast?: Microseconds;
   critical: boolean;
   /** Of its sources, at the time when they asked for most. */
   periods: Microseconds[];
@@ -65,8 +66,9 @@ export interface CostlyLine {
 
 /** What a board measures of a whole run. Each part of it reports the keys that it knows. */
 export interface Readings {
-  /** The board's time at the end, and how much of it went to the scheduler's own code, and to sleep. */
+  /** The board's time at the end, and how much of it went to any code, to the scheduler's alone, and to sleep. */
   elapsed?: Microseconds;
+  busy?: Microseconds;
   scheduler?: Microseconds;
   asleep?: Microseconds;
   memory?: Memory;

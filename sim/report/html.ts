@@ -6,7 +6,8 @@ import { InputError } from "../errors";
 import type { Run } from "../model";
 import { packageFile } from "../paths";
 import { figure, formatNumber, percent, plural, printable } from "../workload/wording";
-import { causesOf } from "./causes";
+import { readingsOf, TIME_COLUMNS, timeCells, troublesAndWarnings } from "./board";
+import { type Cause, causesOf } from "./causes";
 import { titleOf } from "./explain";
 import { isOnBoard } from "./facts";
 import { toPageData } from "./page-data";
@@ -27,20 +28,24 @@ function bundleScript(): string {
 
 const swatch = (index: number) => `style="--run: var(--run-${index % 6})"`;
 
-function card(title: string, { total }: Tally, index: number): string {
+function card(run: Run, title: string, { total }: Tally, index: number): string {
+  const readings = isOnBoard(run) ? readingsOf(run.facts) : [];
   const dropped = total.dropped ? `${formatNumber(total.dropped)} dropped: ${total.reasons}` : "None dropped";
   return `<article class="card" ${swatch(index)}>
 <h2>${title}</h2>
 <p><strong>${escape(percent(total.value, total.offered))}</strong> of the value <span class="quiet whole">${figure(total.value)} of ${figure(total.offered)}</span></p>
 <div class="meter"><div style="width: ${(100 * total.value) / (total.offered || 1)}%"></div></div>
 <p class="quiet">${plural(total.completed, "job")} completed. ${dropped}.</p>
+${readings.map(([label, text]) => `<p class="quiet">${label}: ${text}.</p>`).join("\n")}
 </article>`;
 }
 
-function taskTable(titles: string[], tallies: Tally[]): string {
+function taskTable([first]: Run[], titles: string[], tallies: Tally[]): string {
   const names = [...new Set(tallies.flatMap(({ tasks }) => [...tasks.keys()]))];
   if (names.length === 0) return "";
+  const facts = isOnBoard(first) && first.facts.tasks.length > 0 ? first.facts : undefined;
   const rows = names.map((name) => {
+    const times = facts ? timeCells(facts, name).map((cell) => `<td>${cell}</td>`) : [];
     const counts = tallies.map(({ tasks }) => tasks.get(name));
     const cells = counts.map((count) =>
       count?.dropped
@@ -48,22 +53,34 @@ function taskTable(titles: string[], tallies: Tally[]): string {
         : '<td class="quiet">-</td>',
     );
     const released = Math.max(...counts.map((count) => count?.released ?? 0));
-    return `<tr><td>${escape(name)}</td><td>${formatNumber(released)}</td>${cells.join("")}</tr>`;
+    return `<tr><td>${escape(name)}</td><td>${formatNumber(released)}</td>${[...times, ...cells].join("")}</tr>`;
   });
-  return `<section id="tasks"><h2>Shed per task</h2><div class="wide"><table>
-<thead><tr><th>Task</th><th>Jobs</th>${titles.map((title) => `<th>${title}</th>`).join("")}</tr></thead>
+  const headings = [...(facts ? TIME_COLUMNS : []), ...titles.map((title) => `Shed by ${title}`)];
+  return `<section id="tasks"><h2>Tasks</h2><div class="wide"><table>
+<thead><tr><th>Task</th><th>Jobs</th>${headings.map((heading) => `<th>${heading}</th>`).join("")}</tr></thead>
 <tbody>${rows.join("\n")}</tbody></table></div></section>`;
 }
 
+function warnings(runs: Run[], titles: string[]): string {
+  const items = runs.flatMap((run, index) =>
+    (isOnBoard(run) ? troublesAndWarnings(run) : []).map(
+      (text) =>
+        `<li>${escape(text)}${runs.length > 1 ? ` <span class="quiet">${titles[index]}</span>` : ""}</li>`,
+    ),
+  );
+  return items.length > 0
+    ? `<section id="warnings"><h2>Warnings</h2><ul>${items.join("\n")}</ul></section>`
+    : "";
+}
+
 /** The causes of each board's losses, and the notes on an application. */
-function findings(runs: (Run & { notes?: string[] })[], titles: string[]): string {
+function findings(runs: (Run & { notes?: string[] })[], titles: string[], causes?: Cause[]): string {
   const rows = runs.flatMap((run, index) =>
-    (isOnBoard(run) ? causesOf(run) : []).map(({ task, lost, cause, cure }) => {
+    (causes ?? (isOnBoard(run) ? causesOf(run) : [])).map(({ task, lost, cause, cure }) => {
       const cells = [
         runs.length > 1 ? `${escape(task)} <span class="quiet">${titles[index]}</span>` : escape(task),
         formatNumber(lost),
-        escape(cause),
-        escape(cure),
+        escape(cause) + (cure ? `<br><strong>Cure:</strong> ${escape(cure)}` : ""),
       ];
       return `<tr>${cells.map((cell) => `<td>${cell}</td>`).join("")}</tr>`;
     }),
@@ -72,12 +89,13 @@ function findings(runs: (Run & { notes?: string[] })[], titles: string[]): strin
     (note) => `<p class="quiet">${escape(note)}</p>`,
   );
   const table = `<h2>Causes</h2><table>
-<thead><tr><th>Task</th><th>Lost</th><th>Cause</th><th>Cure</th></tr></thead>
+<thead><tr><th>Task</th><th>Lost</th><th>Cause</th></tr></thead>
 <tbody>${rows.join("\n")}</tbody></table>`;
   return `<section id="causes">${rows.length > 0 ? table : ""}${notes.join("\n")}</section>`;
 }
 
-export function renderHtml(runs: Run[], { title }: { title: string }): string {
+/** `causes` is for a lone run, whose cures have been tried. */
+export function renderHtml(runs: Run[], { title, causes }: { title: string; causes?: Cause[] }): string {
   const longest = Math.max(0, ...runs.map((run) => run.endings.length));
   if (longest > PAGE_JOBS) {
     const excess = `${formatNumber(longest)} jobs are over the limit of ${formatNumber(PAGE_JOBS)}`;
@@ -92,9 +110,10 @@ export function renderHtml(runs: Run[], { title }: { title: string }): string {
     title: escape(title),
     policy: `default-src 'none'; style-src 'unsafe-inline'; img-src data:; script-src 'sha256-${hash}'`,
     style: `<style>${asset("page.css")}</style>`,
-    cards: tallies.map((tally, index) => card(titles[index], tally, index)).join("\n"),
-    findings: findings(runs, titles),
-    tasks: taskTable(titles, tallies),
+    cards: tallies.map((tally, index) => card(runs[index], titles[index], tally, index)).join("\n"),
+    warnings: warnings(runs, titles),
+    findings: findings(runs, titles, causes),
+    tasks: taskTable(runs, titles, tallies),
     // With no "<" in it, no name can end the element.
     data: `<script type="application/json" id="data">${JSON.stringify(toPageData(runs)).replaceAll("<", "\\u003c")}</script>`,
     script: `<script>${script}</script>`,

@@ -1,9 +1,10 @@
 /** A run in a screenful of text. */
-import type { Stats } from "../../firmware/api";
 import type { Microseconds, Run } from "../model";
 import { figure, formatNumber, ms, percent, plural, printable } from "../workload/wording";
+import { readingsOf, TIME_COLUMNS, timeCells, troublesAndWarnings } from "./board";
 import type { Cause } from "./causes";
 import { explain } from "./explain";
+import { type Facts, isOnBoard } from "./facts";
 import type { Tally } from "./tally";
 import { textTable, wrap } from "./text-table";
 import { textTimeline } from "./text-timeline";
@@ -14,12 +15,12 @@ export interface SummaryContext {
   label: string;
   /** When releases stopped, for a task table or an application. */
   until?: Microseconds;
-  /** If the run was kept, and is small, it gets a timeline. An application's has its tasks' statistics. */
-  run?: Run & { stats?: Record<string, Stats> };
+  /** If the run was kept, and is small, it gets a timeline. */
+  run?: Run;
   /** For a run on a board. */
   causes?: Cause[];
-  /** What the network did, if it was not perfect. */
-  network?: string;
+  /** Said in place of the totals, if no job was released. */
+  activity?: string;
   width: number;
 }
 
@@ -42,8 +43,9 @@ function totals({ total, demand, firstRelease, lastDeadline }: Tally, until?: Mi
 }
 
 /** Those that lose the most value come first. */
-function perTask({ tasks }: Tally): string {
+function perTask({ tasks }: Tally, facts?: Facts): string {
   if (tasks.size === 0) return "";
+  const isMetered = facts && facts.tasks.length > 0;
   const rows = [...tasks]
     .sort(([, a], [, b]) => b.offered - b.value - (a.offered - a.value) || b.dropped - a.dropped)
     .slice(0, TASKS_SHOWN)
@@ -54,6 +56,7 @@ function perTask({ tasks }: Tally): string {
       percent(counts.dropped, counts.released),
       figure(counts.offered - counts.value),
       counts.completed ? ms(counts.worstResponse) : "-",
+      ...(isMetered ? timeCells(facts, name) : []),
       counts.reasons,
     ]);
   const hasDrops = rows.some((row) => row.at(-1));
@@ -64,31 +67,20 @@ function perTask({ tasks }: Tally): string {
     "Shed",
     "Value lost",
     "Worst response",
+    ...(isMetered ? TIME_COLUMNS : []),
     hasDrops ? "Reasons" : "",
   ];
   const rest = tasks.size > TASKS_SHOWN ? `\nand ${plural(tasks.size - TASKS_SHOWN, "more task")}` : "";
   return textTable([header, ...rows]) + rest;
 }
 
-/** What the counters say went wrong in an application. */
-function warnings(stats: Record<string, Stats> = {}): string {
-  const lines = Object.entries(stats).flatMap(([name, { longSteps, longestStep, skipped, storms }]) =>
-    [
-      longSteps && `${plural(longSteps, "step")} over maxStep, the longest ${formatNumber(longestStep)} ms`,
-      skipped && `${plural(skipped, "period")} skipped`,
-      storms && `${plural(storms, "storm")} of edges, during which its pin was masked`,
-    ].flatMap((text) => (text ? `  ${printable(name)}: ${text}` : [])),
-  );
-  return lines.length ? ["Warnings", ...lines].join("\n") : "";
-}
-
-/** Each cause, and under it its cure. */
+/** Each cause, and under it any cure. */
 export function renderCauses(causes: Cause[], width: number, indent: string): string {
   const lines = causes
     .slice(0, CAUSES_SHOWN)
     .flatMap(({ task, lost, cause, cure }) => [
       wrap(`${task} lost ${formatNumber(lost)}: ${cause}`, width, indent, `${indent}  `),
-      wrap(`Cure: ${cure}`, width, `${indent}  `),
+      ...(cure ? [wrap(`Cure: ${cure}`, width, `${indent}  `)] : []),
     ]);
   if (causes.length > CAUSES_SHOWN)
     lines.push(`${indent}and ${plural(causes.length - CAUSES_SHOWN, "more cause")}, in --json`);
@@ -108,18 +100,18 @@ function losses({ losses, total }: Tally, { label, width }: SummaryContext): str
 }
 
 export function renderSummary(tally: Tally, context: SummaryContext): string {
-  const { heading, until, run, causes = [], network, width } = context;
-  const parts =
-    tally.total.released === 0
-      ? ["No job was released.", network]
-      : [
-          totals(tally, until),
-          run && textTimeline(run, width),
-          perTask(tally),
-          warnings(run?.stats),
-          network && wrap(network, width),
-          causes.length > 0 && `Causes\n${renderCauses(causes, width, "  ")}`,
-          losses(tally, context),
-        ];
+  const { heading, until, run, causes = [], activity = "No job was released.", width } = context;
+  const board = run && isOnBoard(run) ? run : undefined;
+  const hasJobs = tally.total.released > 0;
+  const readings = board ? readingsOf(board.facts).map(([label, text]) => `${label.padEnd(6)} ${text}`) : [];
+  const warnings = board ? troublesAndWarnings(board).map((text) => wrap(text, width, "  ", "    ")) : [];
+  const parts = [
+    [hasJobs ? totals(tally, until) : wrap(activity, width), ...readings].join("\n"),
+    hasJobs && run && textTimeline(run, width),
+    hasJobs && perTask(tally, board?.facts),
+    warnings.length > 0 && ["Warnings", ...warnings].join("\n"),
+    causes.length > 0 && `Causes\n${renderCauses(causes, width, "  ")}`,
+    losses(tally, context),
+  ];
   return `${[printable(heading), ...parts].filter(Boolean).join("\n\n")}\n`;
 }

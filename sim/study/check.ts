@@ -3,7 +3,8 @@ import { totalLength, widenedIntervals } from "../analysis/overload";
 import { hasUniformDensity, testTheorem } from "../analysis/theorem";
 import { InputError } from "../errors";
 import type { Ending, Job, Run } from "../model";
-import { type Cause, causesOf, isOnBoard } from "../report";
+import { type BoardRun, type Cause, causesOf, isOnBoard } from "../report";
+import { type Fault, FAULTS, troublesOf } from "../report/board";
 import { Counts } from "../report/tally";
 import { figure, formatNumber, ms, percent, plural, quote } from "../workload/wording";
 
@@ -13,10 +14,12 @@ export interface Loss extends Ending {
 }
 
 export interface Verdict {
-  check: "theorem-3.9" | "critical" | "min-value" | "must-complete";
-  /** For must-complete. */
+  check: "theorem-3.9" | "critical" | "at-least" | "min-value" | "must-complete" | "faults";
+  /** For must-complete and at-least. */
   name?: string;
   status: "passed" | "failed" | "skipped";
+  /** It failed only on a board that is slower by the margin, and the rest is about that run. */
+  marginal?: true;
   summary: string;
   /** How many lost jobs a failure is due to, and the first few of them. */
   lost: number;
@@ -124,6 +127,9 @@ export function checkMinValue(run: Run, percentage: number): Verdict {
 /** `name` is a task's or a job's. One that matches nothing is refused, because it could never fail. */
 export function checkMustComplete(run: Run, name: string): Verdict {
   const endings = run.endings.filter(({ job }) => job.task === name || job.id === name);
+  if (endings.length === 0 && isOnBoard(run) && faultsOf(run).length > 0) {
+    return { ...verdict("must-complete", run, false, "no job was released", []), name };
+  }
   if (endings.length === 0) {
     const names = [...new Set(run.endings.map(({ job }) => job.task ?? job.id))];
     const isClose = (other: string) => other.toLowerCase().includes(name.toLowerCase());
@@ -137,4 +143,27 @@ export function checkMustComplete(run: Run, name: string): Verdict {
   const reasons = isOnBoard(run) && lost.length > 0 ? ` (${counts.reasons})` : "";
   const summary = `${formatNumber(endings.length - lost.length)} of ${plural(endings.length, "job")} completed${reasons}`;
   return { ...verdict("must-complete", run, lost.length === 0, summary, lost), name };
+}
+
+export const faultsOf = (run: BoardRun, allowed: Fault[] = []): string[] =>
+  troublesOf(run).flatMap(({ kind, text }) =>
+    FAULTS.some((fault) => fault === kind && !allowed.includes(fault)) ? text : [],
+  );
+
+/** What no application may do, whatever else is required of it. */
+export function checkFaults(run: BoardRun, allowed: Fault[] = []): Verdict {
+  const faults = faultsOf(run, allowed);
+  const none =
+    allowed.length > 0 ? "none but those allowed" : "no task threw, nothing ran out, and no watchdog fired";
+  return verdict("faults", run, faults.length === 0, faults.join(". ") || none, []);
+}
+
+/** Both lists come from the same checks. Each must also hold on the board that is `margin` percent slower. */
+export function withMargin(nominal: Verdict[], slower: Verdict[], margin: number): Verdict[] {
+  return nominal.map((one) => {
+    const slow = slower.find(({ check, name }) => check === one.check && name === one.name);
+    if (one.status !== "passed" || slow?.status !== "failed") return one;
+    const summary = `marginal: it holds at the board's nominal speed, but not if code takes ${formatNumber(margin)}% longer. Then: ${slow.summary}`;
+    return { ...slow, marginal: true, summary };
+  });
 }

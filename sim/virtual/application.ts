@@ -49,14 +49,23 @@ const LONGEST_RUN = 3e11;
 
 const isA = (extension: string, file: string) => extname(file).toLowerCase() === extension;
 
-function plainBoard(file: string, code: string): BoardModel {
-  const timing = { maxStep: 10, timerLatency: 0 };
-  if (!isA(".lua", file)) return { name: "espruino", platform: "espruino", overhead: 3, ...timing };
+/** By its language, and for Lua by the calls that only an ESP32 has. */
+export function platformOf(file: string): BoardModel["platform"] {
+  if (!isA(".lua", file)) return "espruino";
+  const code = readText(new Source(file));
   const ownCalls =
     /\b(gpio\.config|node\.uptime|wifi\.(start|mode|sta\.on)|dht\.read2x|time\.initntp|bthci\.\w+)\b/;
-  const esp32 = ownCalls.test(code) && !/\b(gpio\.mode|tmr\.now)\b/.test(code);
-  const platform = esp32 ? "nodemcu-esp32" : "nodemcu-esp8266";
-  return { name: platform, platform, overhead: 1, ...timing };
+  return ownCalls.test(code) && !/\b(gpio\.mode|tmr\.now)\b/.test(code) ? "nodemcu-esp32" : "nodemcu-esp8266";
+}
+
+function plainBoard(platform: BoardModel["platform"]): BoardModel {
+  return {
+    name: platform,
+    platform,
+    overhead: platform === "espruino" ? 3 : 1,
+    maxStep: 10,
+    timerLatency: 0,
+  };
 }
 
 /** The code that `dstar flash` would upload, refused for the same faults. */
@@ -86,7 +95,7 @@ async function prepare(
   const source = new Source(file);
   const text = readText(source);
   if (text.trim() === "") throw source.error("it has no code");
-  const board = options.board ?? plainBoard(file, text);
+  const board = options.board ?? plainBoard(platformOf(file));
   const plan = { ...planFor(board, policy, k), ...readScript(options.script) };
   const code = await codeFor(board, source, text);
   return {
@@ -132,7 +141,7 @@ export async function runApplication(file: string, options: ApplicationOptions):
   const run = collector.finish();
   if (!run.label && options.policy) throw noScheduler(file);
   const stray = Object.keys(plan.steps).find((name) => !Object.hasOwn(run.stats, name));
-  if (stray !== undefined) {
+  if (stray !== undefined && !run.facts.incidents?.memory) {
     const names = Object.keys(run.stats).map(quote).join(", ");
     const tasks = names ? `the tasks are ${names}` : "there is no task";
     throw source.error(`the script times the steps of ${quote(stray)}, but ${tasks}`);

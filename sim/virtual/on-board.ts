@@ -19,6 +19,8 @@ export interface BoardOptions {
   maxStep?: number;
   /** Default: enough for the workload, up to the runtime's limit. */
   capacity?: number;
+  /** Multiplies the scheduler's metered time. */
+  slowdown?: number;
 }
 
 /** The most that `create` takes. */
@@ -51,8 +53,8 @@ export async function runOnBoard(
     const counts = `${formatNumber(LIMITS.jobs)} jobs, not ${formatNumber(workload.count)}`;
     throw new InputError(`a virtual board runs up to ${counts}: give a shorter --until`);
   }
-  const { policy, k = workload.importanceRatio, maxStep = board.maxStep } = options;
-  const plan = planFor({ ...board, maxStep }, policy, policy === "dover" ? k : undefined);
+  const { policy, k = workload.importanceRatio, maxStep = board.maxStep, slowdown = 1 } = options;
+  const plan = { ...planFor({ ...board, maxStep }, policy, policy === "dover" ? k : undefined), slowdown };
   const cursor = workload.open();
   const replay = {
     // A lost job keeps its slot until the step in progress ends, so the workload's peak is not enough.

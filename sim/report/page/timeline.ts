@@ -1,4 +1,4 @@
-/** One run's lanes. A lane shows each job while there is room, and otherwise the share that was dropped. */
+/** One run's lanes. A lane shows each job while there is room, and otherwise its use of the processor and its drops. */
 import { printable } from "../../workload/wording";
 import { fit, startDrawing, startPlot, type Pen } from "./canvas";
 import { COMPLETED, type PageData, type RunColumns } from "./data";
@@ -60,10 +60,11 @@ export class Timeline {
     });
     const isDetailed = this.visible.map((lane) => lane.length * BIN_PIXELS <= view.right - view.left);
     const detailed = this.visible.filter((_, lane) => isDetailed[lane]).flat();
-    this.drawShares(pen, isDetailed);
+    const hasSteps = this.drawUse(pen, isDetailed);
+    this.drawDropShares(pen, isDetailed);
     this.drawWindows(pen, detailed);
-    this.drawWaits(pen, isDetailed);
-    this.drawSlices(pen, isDetailed);
+    this.drawWaits(pen, hasSteps);
+    this.drawSlices(pen, hasSteps);
     this.drawDrops(pen, detailed);
   }
 
@@ -104,10 +105,47 @@ export class Timeline {
     pen.fillRect(release - 5, y - this.laneHeight / 2, deadline - release + 10, this.laneHeight);
   }
 
-  private drawShares(pen: Pen, isDetailed: boolean[]): void {
+  /** Sums up the lanes that have no room for each step, and returns which do have room. */
+  private drawUse(pen: Pen, isDetailed: boolean[]): boolean[] {
     const { view, laneHeight } = this;
-    const [ran, bad] = [colour("ran"), colour("bad")];
-    const height = laneHeight - 6;
+    const { jobs, lanes } = this.data;
+    const { slices, endings } = this.run;
+    const used = lanes.map(() => new Float64Array(Math.ceil(view.right / BIN_PIXELS)));
+    // A step is drawn a pixel wide at least, which many short ones would turn into a solid bar.
+    const padding = lanes.map(() => 0);
+    slices.ending.forEach((ending, index) => {
+      const job = endings.job[ending];
+      const from = jobs.release[job] + slices.after[index];
+      const [start, end] = [
+        Math.max(view.x(from), 0),
+        Math.min(view.x(from + slices.length[index]), view.right),
+      ];
+      if (end <= start) return;
+      padding[jobs.lane[job]] += Math.max(1 - (end - start), 0);
+      for (let bin = Math.floor(start / BIN_PIXELS); bin * BIN_PIXELS < end; bin++) {
+        used[jobs.lane[job]][bin] +=
+          Math.min(end, (bin + 1) * BIN_PIXELS) - Math.max(start, bin * BIN_PIXELS);
+      }
+    });
+    const hasSteps = padding.map(
+      (pixels, lane) => isDetailed[lane] && pixels * BIN_PIXELS <= view.right - view.left,
+    );
+    pen.fillStyle = colour("ran");
+    used.forEach((bins, lane) => {
+      if (hasSteps[lane]) return;
+      bins.forEach((pixels, bin) => {
+        const height = pixels && Math.max(1, Math.round(((laneHeight - 6) * pixels) / BIN_PIXELS));
+        pen.fillRect(bin * BIN_PIXELS, (lane + 1) * laneHeight - 3 - height, BIN_PIXELS, height);
+      });
+    });
+    return hasSteps;
+  }
+
+  /** They hang from the top of a lane, and leave its lower half to its use of the processor. */
+  private drawDropShares(pen: Pen, isDetailed: boolean[]): void {
+    const { view, laneHeight } = this;
+    const height = laneHeight / 2 - 3;
+    pen.fillStyle = colour("bad");
     this.visible.forEach((endings, lane) => {
       if (isDetailed[lane]) return;
       const all = new Uint32Array(Math.ceil(view.right / BIN_PIXELS));
@@ -117,16 +155,10 @@ export class Timeline {
         all[Math.floor(end / BIN_PIXELS)]++;
         if (isDropped) dropped[Math.floor(end / BIN_PIXELS)]++;
       }
-      const top = lane * laneHeight + 3;
       all.forEach((count, bin) => {
-        if (count === 0) return;
         // One drop among thousands must still show.
         const lost = dropped[bin] && Math.max(2, Math.round((height * dropped[bin]) / count));
-        pen.fillStyle = ran;
-        pen.fillRect(bin * BIN_PIXELS, top + lost, BIN_PIXELS, height - lost);
-        if (lost === 0) return;
-        pen.fillStyle = bad;
-        pen.fillRect(bin * BIN_PIXELS, top, BIN_PIXELS, lost);
+        pen.fillRect(bin * BIN_PIXELS, lane * laneHeight + 3, BIN_PIXELS, lost);
       });
     });
   }
