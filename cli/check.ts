@@ -93,7 +93,9 @@ function verdictLines(
 function otherCauses(run: Run, verdicts: Verdict[]): Cause[] {
   const isShort = verdicts.some(({ check, status }) => check === "min-value" && status === "failed");
   const explained = new Set(verdicts.flatMap(({ causes = [] }) => causes.map(({ task }) => task)));
-  return isOnBoard(run) && !isShort ? causesOf(run).filter(({ task }) => !explained.has(task)) : [];
+  return isOnBoard(run) && !isShort
+    ? causesOf(run).filter(({ task, kind }) => !explained.has(task) && kind !== "error")
+    : [];
 }
 
 /** What a reader of the verdicts should also know. None of it fails the check. */

@@ -1,5 +1,3 @@
-import { readFileSync } from "node:fs";
-import { join } from "node:path";
 import { expect, test } from "vitest";
 import { dstar, folderWith } from "../boards/fixtures/bench";
 
@@ -20,18 +18,8 @@ function monitor(language, script) {
     "in.json": JSON.stringify(script),
   });
   const board = language === "js" ? "espruino-pico" : "nodemcu-esp8266";
-  const options = [
-    "--virtual",
-    "--timeout",
-    "60",
-    "--until",
-    "1s",
-    "--script",
-    "in.json",
-    "--save",
-    "out.json",
-  ];
-  return dstar(["monitor", "--board", board, ...options], folder).then((result) => ({ ...result, folder }));
+  const options = ["--virtual", "--timeout", "60", "--until", "1s", "--script", "in.json", "--json"];
+  return dstar(["monitor", "--board", board, ...options], folder);
 }
 
 test.concurrent.for([
@@ -48,19 +36,23 @@ test.concurrent.for([
     files: { note: "stored" },
     setup: "setup",
   };
-  const { status, stdout, stderr, folder } = await monitor(language, script);
+  const { status, stdout, stderr } = await monitor(language, script);
   expect(status, stderr).toBe(0);
-  expect(stdout).toContain("hello stored 1\npressed 21\npressed 30\n");
-  const read = (name) => JSON.parse(readFileSync(join(folder, name), "utf8"));
+  const events = stdout
+    .trim()
+    .split("\n")
+    .map((line) => JSON.parse(line));
+  expect(events.flatMap(({ text }) => text ?? []).join("\n")).toContain(
+    "hello stored 1\npressed 21\npressed 30",
+  );
   // Reading a DHT takes 23 ms.
-  expect(read("out.json").steps.press).toBeCloseTo(type === "dht" ? 30 : 7, 0);
-  expect(read("in.json")).toEqual(script);
+  expect(events.findLast(({ tasks }) => tasks).tasks[0].longestStep).toBeCloseTo(type === "dht" ? 30 : 7, 0);
 });
 
 test.concurrent.for(["js", "lua"])("a pin that the board lacks is named, in %s", async (language) => {
   const { status, stdout, stderr } = await monitor(language, { pins: [{ pin: "Q7" }] });
   expect(status).not.toBe(0);
-  expect(stdout + stderr).toMatch(/the script's pin "?Q7"? is not/);
+  expect(stdout + stderr).toMatch(/the script's pin \\?"?Q7\\?"? is not/);
 });
 
 test.concurrent("--script is refused for a real board, which cannot play it", async () => {

@@ -150,7 +150,7 @@ describe("check", () => {
       s.every(s.task({ name: "cheap", cost: 40, deadline: 100, value: 1, run: function () {} }), 50);`,
     );
     const { checks } = json("dstar check app.js --until 1s --must-complete dear --must-complete cheap");
-    expect(checks.map(({ status }) => status)).toEqual(["skipped", "passed", "failed"]);
+    expect(checks.map(({ status }) => status)).toEqual(["skipped", "passed", "failed", "passed"]);
   });
 });
 

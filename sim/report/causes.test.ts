@@ -1,9 +1,9 @@
-/** Each cure is applied as it is worded, and must work. */
+/** Each cure is written into the application as it is worded, and must work. */
 import { describe, expect, it } from "vitest";
 import { jobList } from "../job-list";
 import { runOnBoard } from "../virtual";
 import { twins } from "../virtual/fixtures/twins";
-import { causesOf } from "./causes";
+import { addCures, causesOf } from ".";
 
 const figureIn = (text, pattern) => Number(pattern.exec(text)![1].replaceAll(",", ""));
 const task = (name, fields, steps = 1) =>
@@ -11,18 +11,22 @@ const task = (name, fields, steps = 1) =>
 
 describe.each(["espruino", "nodemcu-esp8266"] as const)("on %s", (platform) => {
   const { base, run } = twins(platform);
-  const explain = async (...args: Parameters<typeof run>) => causesOf(await run(...args));
+  async function explain(lines, options = {}, create = "") {
+    const result = await run(lines, options, create);
+    const causes = causesOf(result);
+    await addCures(causes, result, (change) => run(lines, { ...options, change }, create));
+    return causes;
+  }
 
   it("steps whose overhead does not fit", async () => {
     const board = { ...base.board, overhead: 10, releaseOverhead: 9, timerLatency: 0 };
-    const frames = (steps, deadline) => [
-      `s.every(${task("frame", `cost: 30, deadline: ${deadline}`, steps)}, ${deadline});`,
+    const frames = (steps, deadline, period = deadline) => [
+      `s.every(${task("frame", `cost: 30, deadline: ${deadline}`, steps)}, ${period});`,
     ];
     const [{ kind, cause, cure }] = await explain(frames(3, 50), { board });
     expect([kind, cause]).toEqual(["unfit", expect.stringContaining("69 ms of its 50 ms deadline")]);
-    expect(cure).toContain("1 step would fit, with a maxStep of 30 ms");
-    expect(await explain(frames(1, 50), { board }, "maxStep: 30")).toEqual([]);
-    expect(await explain(frames(3, figureIn(cure, /period of (\d+)/)), { board })).toEqual([]);
+    const cured = frames(3, figureIn(cure, /deadline of (\d+)/), figureIn(cure, /period of (\d+)/));
+    expect(await explain(cured, { board })).toEqual([]);
   });
 
   it("another task's long step", async () => {
@@ -36,6 +40,7 @@ describe.each(["espruino", "nodemcu-esp8266"] as const)("on %s", (platform) => {
         kind: "blocked",
         lost: 26,
         cause: expect.stringMatching(/^"upload" ran a 700 ms step with maxStep at 10 ms/),
+        cure: undefined,
       },
     ]);
   });
@@ -60,7 +65,7 @@ describe.each(["espruino", "nodemcu-esp8266"] as const)("on %s", (platform) => {
       { board },
     );
     expect(first).toMatchObject({ task: "a", kind: "stalled", lost: 1 });
-    expect(first.cure).toContain("Declare every task");
+    expect(first.cause).toContain("the application's start held the event loop");
     expect(await explain([...names.map(declare), ...names.map(start)], { board })).toEqual([]);
   });
 
@@ -79,7 +84,7 @@ describe.each(["espruino", "nodemcu-esp8266"] as const)("on %s", (platform) => {
     const script = { steps: { log: 9 } };
     const [{ kind, cure }] = await explain(lines(10, 55), { script });
     expect(kind).toBe("overrun");
-    const cured = lines(figureIn(cure, /cost of at least (\d+)/), figureIn(cure, /deadline of (\d+)/));
+    const cured = lines(figureIn(cure, /cost of (\d+)/), figureIn(cure, /deadline of (\d+)/));
     expect(await explain(cured, { script })).toEqual([]);
   });
 
@@ -97,16 +102,27 @@ describe.each(["espruino", "nodemcu-esp8266"] as const)("on %s", (platform) => {
   });
 
   it("more work than the board has time for", async () => {
-    const lines = (period) => [
+    const lines = (period, deadline = period) => [
       `s.every(${task("control", "cost: 7, deadline: 20, value: 1000")}, 20);`,
-      `s.every(${task("log", `cost: 50, deadline: ${period}, value: 1`, 5)}, ${period});`,
+      `s.every(${task("log", `cost: 50, deadline: ${deadline}, value: 1`, 5)}, ${period});`,
     ];
     const { kind, cause, cure } = (await explain(lines(80))).find(({ task }) => task === "log")!;
     expect([kind, cause]).toEqual([
       "overload",
       expect.stringMatching(/the load was 1\.\d\d with overhead, and 0\.4\d without/),
     ]);
-    expect(await explain(lines(figureIn(cure, /jobs in (\d+)/)))).toEqual([]);
+    expect(
+      await explain(lines(figureIn(cure, /period of (\d+)/), figureIn(cure, /deadline of (\d+)/))),
+    ).toEqual([]);
+  });
+
+  it("a change that the run does not bear out is no cure", async () => {
+    const lines = [`s.every(${task("frame", "cost: 60, deadline: 50", 6)}, 100);`];
+    const result = await run(lines);
+    const causes = causesOf(result);
+    await addCures(causes, result, async () => result);
+    expect(causes).toMatchObject([{ kind: "unfit", cure: undefined }]);
+    expect((await explain(lines))[0].cure).toMatch(/^Give "frame" a deadline of \d+ ms\.$/);
   });
 
   it("a full pool, an error and a cancel", async () => {

@@ -90,6 +90,11 @@ const storm: Explanation = (losses, all, evidence) => {
   const spacing = spacingOf(losses, all);
   const { work, steps, busy } = evidence.demandOf(job);
   const reserved = Math.max(evidence.needsOf(job, job.cost, steps).busy, busy);
+  const step = evidence.stepAt(job.release);
+  if (step && reserved <= spacing) {
+    const during = `${quote(nameOf(step.job))} ran a ${ms(step.to - step.from)} step`;
+    return `Its edges came ${ms(spacing)} apart while ${during}, and the edges in one step do not each get a job.`;
+  }
   const cause = `Its edges came ${ms(spacing)} apart, and each job is allowed ${ms(reserved)}, by its cost of ${ms(job.cost)}.`;
   return busy <= spacing ? `${cause} Its jobs took only ${ms(work)}.` : cause;
 };
@@ -146,7 +151,8 @@ function kindOf(loss: Ending, gap: Microseconds, evidence: Evidence): Cause["kin
     return "blocked";
   if (alone > window || job.cost > window) return "unfit";
   if (outcome === "masked") {
-    if (gap < Math.max(evidence.needsOf(job, job.cost, steps).busy, busy)) return "storm";
+    const { from = 0, to = 0 } = evidence.stepAt(job.release) ?? {};
+    if (gap < Math.max(evidence.needsOf(job, job.cost, steps).busy, busy, to - from)) return "storm";
     if (evidence.rivals(job).length === 0) return "unheard";
   }
   const pause = evidence.pause(loss);

@@ -117,6 +117,12 @@ export class Evidence {
     return worst;
   }
 
+  /** The step that was in progress. */
+  stepAt(time: Microseconds): Slice | undefined {
+    const step = this.run.slices[search(this.run.slices, ({ to }) => to >= time)];
+    return step?.from <= time ? step : undefined;
+  }
+
   /** The stretch with no step in which a job was asked for, for as long as that job could have run. */
   pause({ job, outcome, at }: Ending): Stretch | undefined {
     const { slices } = this.run;

@@ -161,6 +161,43 @@ describe.skipIf(!executablePath)("the page, in Chromium", () => {
     expect((await pixels("3fb8af"))[0]).toBeGreaterThan(400);
   });
 
+  test.each([
+    ["many jobs", 10, 1],
+    ["one job of many steps", 20_000, 2000],
+  ])("draws a tenth of the processor as a tenth of the ink, for %s", async (_, period, steps) => {
+    const tasks = [
+      { name: "loop", cost: 1000 * steps, value: 1, releases: { period: 1000 * period, offset: 0 } },
+    ];
+    const [run] = runs(taskTable(tasks, 20e6), "dstar");
+    const slices = (length) =>
+      Array.from({ length: 2000 }, (_, n) => ({
+        job: run.endings[Math.floor(n / steps)].job,
+        from: n * 10_000,
+        to: n * 10_000 + length,
+      }));
+    await open([
+      { ...run, slices: slices(1000) },
+      { ...run, slices: slices(10_000) },
+    ]);
+    const [light, full] = await pixels("2b6cd4");
+    expect(light / full).toBeGreaterThan(0.05);
+    expect(light / full).toBeLessThan(0.2);
+  });
+
+  test("carries the warnings, outages, times and memory that the text has", async () => {
+    const busy = "for (var i = 0, x = 0; i < 1000; i++) x += i;";
+    const run = await application.run(
+      [`s.every(s.task({ name: "<b>", cost: 2, run: function () { ${busy} } }), 500);`],
+      { script: { network: [{ at: 1000, for: 500, state: "down" }] } },
+    );
+    await open([run]);
+    expect(await page.textContent("#warnings")).toMatch(
+      /<b>: a job takes [\d.]+ ms by the meter, and its cost is 2 ms.*app\.js:2.*down from 1 s to 1\.5 s/s,
+    );
+    expect(await page.textContent("#tasks tbody")).toMatch(/^<b>42 ms[\d.]+ ms/);
+    expect(await page.textContent(".card")).toMatch(/in the scheduler.*blocks at rest/s);
+  });
+
   test("shows a run with no jobs", async () => {
     await open(runs(jobList([]), "dstar"));
     expect(await page.textContent(".card")).toContain("0 jobs completed");
