@@ -33,7 +33,7 @@ const espruinoGlobals =
     .map((name) => [name, "readonly"]);
 
 export default ts.config(
-  { ignores: ["dist", ".cache"] },
+  { ignores: ["dist", ".cache", "cli/fixtures/cases"] },
   js.configs.recommended,
   ts.configs.recommended,
   { languageOptions: { globals: globals.node } },

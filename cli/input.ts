@@ -237,8 +237,14 @@ export async function applicationOptions(file: string, options: RunOptions): Pro
 
 async function asApplication(file: string, options: ApplicationOptions): Promise<Input> {
   const { runApplication } = await import("../sim/virtual");
-  // Standard output is for the result.
-  const print = (line: string) => console.error(line.split("\t").map(printable).join("\t"));
+  const errors = new Set<string>();
+  function print(line: string): void {
+    // The report counts a task's errors, so each is shown once.
+    if (errors.has(line)) return;
+    if (line.startsWith("dstar: error in ")) errors.add(line);
+    // Standard output is for the result.
+    console.error(line.split("\t").map(printable).join("\t"));
+  }
   return {
     until: options.until,
     run: () => runApplication(file, { ...options, print }),
