@@ -33,6 +33,12 @@ export const create: Create<Pins> = (kernel, services) => {
     for (let job: Job | undefined = kernel.older; job; job = job.older) {
       if (job.state === State.Ready && job.worth > task.worth && job.due - job.need < soon) return true;
     }
+    // Edges are served before timers, so a period that is due may not have its job yet.
+    for (let source = kernel.ordinary.next; source.due <= kernel.now; source = source.next!) {
+      const other = source.task;
+      if (source.period > 0 && other.worth > task.worth && source.due + source.window! - other.reserve < soon)
+        return true;
+    }
     return false;
   }
 

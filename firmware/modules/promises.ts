@@ -20,7 +20,7 @@ export function follow(
 ): PromiseLike<unknown> {
   if (IS_JS) return promise.then(onValue, onError);
   else
-    return (promise.then as LuaThen)(
+    return (promise.then as unknown as LuaThen)(
       promise,
       (_self, value) => onValue(value),
       (_self, error) => onError(error),

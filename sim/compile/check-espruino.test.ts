@@ -10,7 +10,6 @@ test.each([
   ["function f(...a) {}", "rest"],
   ["print(...[1]);", "spread"],
   ["out: for (;;) break out;", "labels"],
-  ["a = [1, , , 2];", "two holes"],
   ["a?.b;", "?."],
   ["a = 2 ** 3;", "**"],
   ["a ||= 1;", "||="],

@@ -49,11 +49,6 @@ function rejection(node: AnyNode): string | undefined {
   if ("async" in node && node.async) return "async functions";
   if ("operator" in node && REJECTED_OPERATORS.includes(node.operator)) return node.operator;
   if (node.type === "Identifier" && KEYWORDS.includes(node.name)) return `${node.name} as a name`;
-  if (
-    node.type === "ArrayExpression" &&
-    node.elements.some((item, index) => !item && node.elements[index + 1] === null)
-  )
-    return "two holes in a row";
   if (node.type === "Property" && node.computed) return "computed keys";
   if (node.type === "SwitchStatement" && node.cases.slice(0, -1).some((branch) => !branch.test)) {
     return "case after default";

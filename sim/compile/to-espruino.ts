@@ -58,7 +58,7 @@ async function bundle(file: string): Promise<{ text: string; map: string }> {
   }
 }
 
-/** Espruino knows a function only once it has passed the declaration, and refuses two holes in a row in an array. */
+/** Espruino knows a function only once it has passed the declaration, and cannot skip an array that has a hole. */
 const suitEspruino: ts.TransformerFactory<ts.SourceFile> = (context) => {
   const hoist = (statements: readonly ts.Statement[]) => [
     ...statements.filter(ts.isFunctionDeclaration),
