@@ -110,7 +110,7 @@ export class Pins {
   isDeaf = false;
   /** Hears of each call of pinMode. */
   onMode?: (pin: Pin) => void;
-  private readonly watches = new Map<number, Watch>();
+  readonly watches = new Map<number, Watch>();
   private lastId = 0;
   private readonly queue: Edge[] = [];
 
