@@ -35,6 +35,7 @@ export const ENTRIES: Record<string, string> = {
 };
 for (const [platform, extension] of Object.entries({ espruino: "js", nodemcu: "lua" })) {
   ENTRIES[`${platform}/dstar.${extension}`] = `hal/${platform}/main.ts`;
+  ENTRIES[`engine/tap.${extension}`] = "sim/virtual/probe/tap.ts";
   ENTRIES[`${platform}/dstar_steps.${extension}`] = `hal/${platform}/steps.ts`;
   for (const name of MODULES)
     ENTRIES[`${platform}/dstar_${name}.${extension}`] = `firmware/modules/${name}.ts`;

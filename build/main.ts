@@ -7,6 +7,7 @@ import { dirname, join } from "node:path";
 import { parseArgs } from "node:util";
 import { packageFile } from "../sim/paths";
 import { boardDeclarations, buildHostFiles } from "./host";
+import { buildPortable } from "./portable";
 
 type Files = Map<string, string>;
 
@@ -49,6 +50,6 @@ if (!host) {
   }
 }
 
-const hostFiles = await buildHostFiles();
+const hostFiles = (await buildHostFiles()).set("sim/dstar_portable.lua", buildPortable());
 write(hostFiles);
 prune(hostFiles);

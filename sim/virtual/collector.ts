@@ -5,14 +5,11 @@ import type { BoardRun, Conduct, DeclaredTask, Facts, Readings, Setting } from "
 import { Notes } from "../slips/notes";
 import { SLIPS, unknownName } from "../slips/wording";
 import { formatNumber, quote } from "../workload/wording";
+import { LIMITS, TENTH } from "./limits";
 import type { Fields, Monitor, Plan, TaskStats } from "./plan";
 import { Traffic, type TrafficReport } from "./traffic";
 
-/** One of the scheduler's ticks in microseconds, and one of its tenths of a value in points. */
-export const TENTH = 100;
-
-/** A run is kept in memory. Of printed lines and pin changes, only the latest are. */
-export const LIMITS = { jobs: 2_000_000, steps: 10_000_000, extraSteps: 100_000, log: 100_000 };
+export { LIMITS, TENTH };
 
 /** What `create` takes by default. */
 const CAPACITY = 16;
@@ -67,10 +64,14 @@ export class Collector implements Monitor {
   private readonly notes: Notes;
   private readonly recorder = createRecorder("");
   private readonly schedulers: Followed[] = [];
+  /** Since the board last started. */
+  private hasScheduler = false;
   private readonly setting: Setting;
   private readonly tasks: DeclaredTask[] = [];
-  /** For each task, the present periods of its sources. */
-  private readonly periods: Map<number, Microseconds>[] = [];
+  /** Those of earlier boots that this one has not declared again. */
+  private awaited: DeclaredTask[] = [];
+  /** For each declaration: its task, and the present periods of its sources. */
+  private readonly declarations: { task: DeclaredTask; periods: Map<number, Microseconds> }[] = [];
   private readonly conduct = new Map<string, Conduct>();
   private readonly criticalNames = new Set<string>();
   private readonly longSteps: Slice[] = [];
@@ -106,9 +107,9 @@ export class Collector implements Monitor {
 
   created(options: Fields, line: number): void {
     const { plan, setting } = this;
-    if (this.schedulers.push({ maxStep: Number(options.maxStep) * 1000, live: new Map() }) > 1) {
-      return this.notes.add(SLIPS.second(), line);
-    }
+    this.schedulers.push({ maxStep: Number(options.maxStep) * 1000, live: new Map() });
+    if (this.hasScheduler) return this.notes.add(SLIPS.second(), line);
+    this.hasScheduler = true;
     this.recorder.run.label = String(options.policy ?? "dstar");
     setting.maxStep = Number(options.maxStep);
     setting.capacity = Number(options.capacity ?? CAPACITY);
@@ -125,12 +126,20 @@ export class Collector implements Monitor {
       key in definition ? Math.round(Number(definition[key]) * 1000) : undefined;
     const [name, critical] = [String(definition.name), Boolean(definition.critical)];
     const steps = definition.steps as number | undefined;
-    const [cost, deadline, wait] = ["cost", "deadline", "wait"].map(time);
-    this.tasks.push({ name, line, cost, deadline, wait, steps, critical, periods: [] });
-    this.periods.push(new Map());
+    const [cost, deadline, wait, atLeast] = ["cost", "deadline", "wait", "atLeast"].map(time);
+    const again = this.awaited.findIndex((task) => task.name === name && task.line === line);
+    if (again < 0)
+      this.tasks.push({ name, line, cost, deadline, wait, atLeast, steps, critical, periods: [] });
+    const task = again < 0 ? this.tasks.at(-1)! : this.awaited.splice(again, 1)[0];
+    this.declarations.push({ task, periods: new Map() });
     const conduct = this.conduct.get(name) ?? { declaredSteps: 1, mostSteps: 0 };
     this.conduct.set(name, { ...conduct, declaredSteps: Math.max(conduct.declaredSteps, steps ?? 1) });
     if (critical) this.criticalNames.add(name);
+  }
+
+  restarted(): void {
+    this.hasScheduler = false;
+    this.awaited = [...this.tasks];
   }
 
   threw(name: string, error: string): void {
@@ -142,10 +151,11 @@ export class Collector implements Monitor {
     if (live) live.sleep = (live.sleep ?? 0) + time;
   }
 
-  repeats(source: number, task: number, period: Microseconds): void {
-    if (period === 0) return void this.periods[task].delete(source);
-    const periods = [...this.periods[task].set(source, period).values()];
-    if (rateOf(periods) > rateOf(this.tasks[task].periods)) this.tasks[task].periods = periods;
+  repeats(source: number, index: number, period: Microseconds): void {
+    const { task, periods } = this.declarations[index];
+    if (period === 0) return void periods.delete(source);
+    const present = [...periods.set(source, period).values()];
+    if (rateOf(present) > rateOf(task.periods)) task.periods = present;
   }
 
   released: Monitor["released"] = (scheduler, handle, ...terms) => {
@@ -163,7 +173,7 @@ export class Collector implements Monitor {
     const scheduler = this.schedulers[index];
     const live = scheduler.live.get(handle)!;
     if (event === "start") scheduler.step = { live, from: time };
-    else if (event === "end") this.stepped(scheduler, time, first);
+    else if (event === "end") this.stepped(scheduler, time, first, second);
     else if (event === "wait") live.waitsSince = time;
     else if (event === "wake") this.wake(live, time);
     else this.end(scheduler, handle, event, time, first, second);
@@ -187,18 +197,23 @@ export class Collector implements Monitor {
     return job;
   }
 
-  private stepped({ step, maxStep }: Followed, to: Microseconds, metered: Microseconds): void {
+  private stepped(
+    { step, maxStep }: Followed,
+    to: Microseconds,
+    metered: Microseconds,
+    unbilled: Microseconds,
+  ): void {
     const { live, from } = step!;
     const { job } = live;
     if (live.ran >= job.cost && ++live.extraSteps > LIMITS.extraSteps) {
       const cause = "its cost is long spent, and its run keeps returning true";
       this.problem = `job ${quote(job.id)} does not end: ${cause}`;
     }
-    live.ran += to - from;
+    live.ran += to - from - unbilled;
     live.steps++;
     if (to > from) this.recorder.observer.ran(job, from, to);
     // One tick is within the error of the scheduler's readings.
-    if (to - from > maxStep + TENTH) this.longSteps.push({ job, from, to });
+    if (to - from - unbilled > maxStep + TENTH) this.longSteps.push({ job, from, to });
     if (++this.steps > LIMITS.steps) this.outgrow(LIMITS.steps, "steps");
 
     if (this.hooks.nextJob) return;

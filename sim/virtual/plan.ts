@@ -70,6 +70,7 @@ export type Taker = "create" | "task" | "every" | "watch";
 /**
  * Times are the board's true ones, not its scheduler's. Schedulers, tasks and sources are each numbered from 0.
  * A line is in the application's own file, or is 0.
+ * @noSelf
  */
 export interface Monitor {
   /** Before the call, which may refuse the record. */
@@ -99,7 +100,7 @@ export interface Monitor {
     window: number,
     value: number,
   ): void;
-  /** Any other event of a job, with a TraceListener's details. That of "end" is the step's metered time. */
+  /** Any other event of a job, with a TraceListener's details. Those of "end" are the step's metered time, and its unbilled time in the scheduler. */
   traced(
     time: Microseconds,
     scheduler: number,
@@ -115,6 +116,8 @@ export interface Monitor {
   slipped(slip: Slip, line: number, subject: string, detail: string): void;
   printed(line: string): void;
   wrote(time: Microseconds, pin: string, level: number): void;
+  /** The board has lost its schedulers, and the application may declare its tasks again. */
+  restarted(): void;
   /** As often as it happens. `detail` is a clause for the user, or empty. */
   incident(kind: IncidentKind, at: Microseconds, detail: string, count?: number): void;
   /** At the end. Each part of a board gives the keys that it knows. */

@@ -1,6 +1,8 @@
-/** How a workload's jobs are handed to a board's scheduler. dstar_pipe.lua does the same in Lua. */
+/** Hands a workload's jobs to a board's scheduler. */
+import type { TaskDefinition } from "../../firmware/api";
 import type { Job, Microseconds } from "../model";
-import { TENTH } from "./collector";
+import { TENTH } from "./limits";
+import type { Library, Probe } from "./probe/probe";
 
 /** A job in the scheduler's terms. `cost` and `value` are in its tenths. */
 export interface Request {
@@ -12,6 +14,7 @@ export interface Request {
   critical: boolean;
 }
 
+/** @noSelf */
 export interface Replay {
   capacity: number;
   /** Whether any job is critical. Those get a task of their own. */
@@ -24,6 +27,36 @@ export function toRequest({ release, deadline, cost: work, value, critical = fal
   return { release, deadline, work, cost, value: value === work ? cost : Math.ceil(value / TENTH), critical };
 }
 
+/** Returns a function that tells when the next job comes, if any is left. */
+export function replay(probe: Probe, library: Library, jobs: Replay): () => Microseconds | undefined {
+  const { host, clock, plan } = probe;
+  // A job's work is its whole length.
+  plan.metered = true;
+  const scheduler = library.create({ capacity: jobs.capacity });
+  const longestStep = Math.round(plan.board.maxStep * 1000);
+  const run: TaskDefinition<Request>["run"] = (_step, request) => {
+    const step = Math.min(request.work, longestStep);
+    host.spend(step / 1000);
+    return (request.work -= step) > 0;
+  };
+  const ordinary = scheduler.task({ cost: 1, deadline: 1, run });
+  const critical = jobs.critical ? scheduler.task({ cost: 1, deadline: 1, run, critical: true }) : ordinary;
+
+  let next = jobs.next();
+  function releaseDue(): void {
+    for (; next && next.release <= clock.micros(); next = jobs.next()) {
+      // What is left of the window, less a tick, so that the scheduler's rounding cannot make a job late.
+      const window = Math.floor((next.deadline - clock.micros()) / TENTH) - 1;
+      const cost = window < 1 ? Math.max(next.cost, 2) : next.cost;
+      const task = next.critical ? critical : ordinary;
+      scheduler.release(task, next, cost / 10, Math.max(window, 1) / 10, next.value / 10);
+    }
+    if (next) clock.at(next.release / 1000, releaseDue);
+  }
+  clock.at(0, releaseDue);
+  return () => next?.release;
+}
+
 /** As dstar_pipe.lua reads it. */
 export const toLine = ({ release, deadline, work, cost, value, critical }: Request): string =>
-  `${release} ${deadline} ${work} ${cost} ${value} ${Number(critical)}\n`;
+  `${release} ${deadline} ${work} ${cost} ${value} ${critical ? 1 : 0}\n`;

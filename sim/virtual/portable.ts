@@ -1,0 +1,13 @@
+/**
+ * The parts of a virtual board that both platforms share. Espruino's imports them, and NodeMCU's loads them as Lua,
+ * from dist/sim/dstar_portable.lua. So they keep to what typescript-to-lua can translate:
+ *
+ * - 0 and "" are true in Lua, and a list cannot hold `undefined`.
+ * - Whatever Lua supplies or calls with a dot is marked `@noSelf`.
+ */
+import type { Monitor, Plan } from "./plan";
+import type { Host } from "./probe/host";
+import { Probe } from "./probe/probe";
+
+export const newProbe = (host: Host, plan: Plan, monitor: Monitor): Probe => new Probe(host, plan, monitor);
+export { replay } from "./replay";

@@ -1,0 +1,216 @@
+/** Follows one scheduler's jobs in true time, ties each to its request, and makes its steps last. */
+import type { Milliseconds, Stats, Task, TaskDefinition, Tenths } from "../../../firmware/api";
+import { Limit } from "../../../firmware/numbers";
+import type { Microseconds } from "../../model";
+import { TENTH } from "../limits";
+import type { Budget, Duration } from "./durations";
+import type { OnEvent, OnRelease, Tap } from "./host";
+import { type Account, ROUNDING, SHIFT, type Terms } from "./ledger";
+import { isPromise } from "./plain-timers";
+import type { Probe } from "./probe";
+
+export interface Declared {
+  index: number;
+  name: string;
+  line: number;
+  /** With the plan's change, and the application's own `run`. */
+  definition: TaskDefinition;
+  duration: Duration;
+  handle: Task;
+  hasThrown?: boolean;
+  hasSlipped?: boolean;
+}
+
+/** A call of the application's that is in progress, and whose job has not been seen. */
+interface Call {
+  /** Of `every`. */
+  account?: Account;
+  /** Of `release`: its time, and the cost that it gave. */
+  asked?: Microseconds;
+  cost?: Milliseconds;
+}
+
+interface Live extends Budget {
+  handle: number;
+  task: Declared;
+  account?: Account;
+  deadline: Microseconds;
+  /** When its last step ended, unless it has waited since. */
+  doneAt?: Microseconds;
+}
+
+interface Step {
+  job: Live;
+  from: Microseconds;
+  /** Time in the scheduler's calls, for which a board does not bill the job, and when the open one began. */
+  unbilled: Microseconds;
+  calledAt?: Microseconds;
+}
+
+const WRAP: Microseconds = Limit.TraceWrap * TENTH;
+
+export class Follower {
+  /** From its first task on. */
+  tap?: Tap;
+  readonly tasks = new Map<Task, Declared>();
+  readonly live = new Map<number, Live>();
+  /** By the scheduler's source. */
+  readonly accounts = new Map<unknown, Account>();
+  call?: Call;
+  private starting?: Live;
+  private step?: Step;
+  /** When its clock read 0, and what that had last read when the probe last looked. */
+  private origin: Microseconds;
+  private reading = 0;
+  private lookedAt: Microseconds = 0;
+
+  constructor(
+    private readonly probe: Probe,
+    readonly index: number,
+  ) {
+    this.origin = probe.clock.micros();
+  }
+
+  /**
+   * Returns the true time at which the scheduler last read its clock. That clock may lose time while the scheduler
+   * is idle, or when the date is set, but a new reading was taken since the last look.
+   */
+  look(now = this.probe.clock.micros()): Microseconds {
+    const reading = Math.round((this.tap?.lastReading() ?? 0) * TENTH);
+    const age = ((now - this.origin - reading + 1.5 * WRAP) % WRAP) - WRAP / 2;
+    const trueAge = Math.max(Math.min(age, reading === this.reading ? age : now - this.lookedAt), 0);
+    this.origin += age - trueAge;
+    this.reading = reading;
+    this.lookedAt = now;
+    return now - trueAge;
+  }
+
+  /** For the scheduler's tap. */
+  listeners(): [OnRelease, OnEvent] {
+    return [
+      (handle, task, source, age, cost, window, value) =>
+        this.admit(handle, this.tasks.get(task)!, source, age, {
+          cost: Math.round(cost),
+          window: Math.round(window),
+          value,
+        }),
+      (event, handle, winner, stake) => this.follow(event, this.live.get(handle)!, winner, stake),
+    ];
+  }
+
+  private admit(handle: number, task: Declared, source: unknown, age: Tenths, terms: Terms): void {
+    const { cost, window, value } = terms;
+    const call = this.accounts.has(source) ? undefined : this.call;
+    const account = this.accounts.get(source) ?? call?.account;
+    this.call = undefined;
+    const dated = Math.round(this.look() - age * TENTH);
+    const asked = account ? this.probe.ledger.pay(account, dated, terms) : (call?.asked ?? dated);
+    // A timer counts from the scheduler's reading of the clock, which comes a little after the call.
+    const lag = account && !account.watch ? Math.min(Math.max(dated - asked, 0), SHIFT) : 0;
+    const deadline = asked + lag + window * TENTH;
+    const isLearned = (call?.cost ?? task.definition.cost) == null;
+    this.live.set(handle, {
+      handle,
+      task,
+      account,
+      deadline,
+      cost: isLearned ? undefined : cost / 10,
+      spent: 0,
+    });
+    this.probe.monitor.released(this.index, handle, task.name, asked, cost, window, value);
+  }
+
+  private follow(event: Parameters<OnEvent>[0], job: Live, winner?: number, stake?: Tenths): void {
+    if (event === "start") this.starting = job;
+    else if (event === "end") this.look();
+    else {
+      const time = (event === "completed" ? job.doneAt : undefined) ?? this.probe.clock.micros();
+      const isLate = event === "completed" && time > job.deadline + ROUNDING;
+      job.doneAt = undefined;
+      if (event !== "wait" && event !== "wake") this.live.delete(job.handle);
+      if (isLate) this.probe.count(job.task.name, { late: 1 });
+      this.probe.monitor.traced(time, this.index, isLate ? "late" : event, job.handle, winner, stake);
+    }
+  }
+
+  /** Around a call for which the scheduler does not bill the step. In Lua, `sleep` returns only in the next one. */
+  setCalling(isCalling: boolean): void {
+    const { step } = this;
+    const now = this.probe.clock.micros();
+    if (isCalling) this.look(now);
+    if (!step) return;
+    step.unbilled += now - (step.calledAt ?? now);
+    step.calledAt = isCalling ? now : undefined;
+  }
+
+  /** Stands in for every task's `run`. */
+  run(number: number, arg: unknown, slot: number, first: unknown, second: unknown, third: unknown): unknown {
+    const { host, clock, monitor, plan } = this.probe;
+    const job = this.starting!;
+    const { task, account } = job;
+    const step: Step = (this.step = { job, from: clock.micros(), unbilled: 0 });
+    if (number === 0 && account?.watch?.merges) account.unpaid = [];
+    monitor.traced(step.from, this.index, "start", job.handle);
+    const { run, cost, steps } = task.definition;
+    let result: unknown;
+    let failure: { error: unknown } | undefined;
+    host.stepBegins();
+    try {
+      result = run(number, arg, slot, first, second, third);
+    } catch (error) {
+      failure = { error };
+    }
+    host.stepEnds(task.name);
+    this.setCalling(false);
+    const took: Milliseconds = (clock.micros() - step.from - step.unbilled) / 1000;
+    if (failure) {
+      const text = task.hasThrown ? undefined : host.describe(failure.error);
+      if (text !== undefined) monitor.threw(task.name, text);
+      task.hasThrown = true;
+      this.endStep(took);
+      throw failure.error;
+    }
+
+    const isOdd = result != null && typeof result !== "boolean" && !isPromise(result);
+    if (isOdd && (cost ?? steps) != null && !task.hasSlipped) {
+      task.hasSlipped = true;
+      monitor.slipped("returned", task.line, task.name, host.typeOf(result));
+    }
+    const more = isPromise(result) ? number + 1 < (steps ?? 1) : !!result;
+    const length = Math.max(task.duration(job, number, more, took * plan.scale), took);
+    job.spent += length;
+    this.probe.spend(length - took);
+    this.endStep(took * plan.scale);
+    return result;
+  }
+
+  private endStep(metered: Milliseconds): void {
+    const { job, unbilled } = this.step!;
+    this.step = undefined;
+    job.doneAt = this.probe.clock.micros();
+    this.look(job.doneAt);
+    this.probe.monitor.traced(
+      job.doneAt,
+      this.index,
+      "end",
+      job.handle,
+      Math.round(metered * 1000),
+      unbilled,
+    );
+  }
+
+  /** The scheduler's own, but for skipped periods: it does not see them all, and the ledger does. */
+  countsOf({ handle }: Declared): Stats {
+    return { ...this.tap!.stats(handle), skipped: 0 };
+  }
+
+  /** The board has restarted. */
+  abandon(): void {
+    if (this.step) this.endStep(0);
+    this.look();
+    for (const job of [...this.live.values()]) {
+      this.probe.count(job.task.name, { missed: 1, dropped: 1 });
+      this.follow("missed", job);
+    }
+  }
+}
