@@ -7,7 +7,7 @@ import type { Create, Job, Source, Task } from "../kernel/records";
 import { IS_JS } from "../language";
 import { unlink } from "../list";
 import type { Time } from "../policies/policy";
-import { GRAIN, TENTH } from "../port";
+import { GRAIN, TENTH, whole } from "../port";
 import { ageOf, openFilter, type Filter } from "./debounce";
 
 export interface Watch extends Line {
@@ -17,6 +17,11 @@ export interface Watch extends Line {
 }
 
 export type Edges = (task: Task, pin: unknown, edge: Edge, options: WatchOptions) => Watch;
+
+const enum Merged {
+  /** A job for each edge would leave no idle time. So after one starts, edges gather for this many times its cost, or a quarter of its slack. */
+  Share = 8,
+}
 
 interface PinJob extends Job {
   /** The handle of the job to which the rest belongs, since records are used again. */
@@ -41,8 +46,9 @@ export const create: Create<Edges> = (kernel, services) => {
     task.body = (step, argument, slot, first, second, third) => {
       const job = kernel.running as PinJob;
       if (step > 0 || job.pinJob !== job.handle) return run(step, argument, slot, first, second, third);
+      services.tick();
       job.onStart(job);
-      const age = services.tick() - job.expiry + job.edgeAhead;
+      const age = kernel.now - job.expiry + job.edgeAhead;
       return run(
         0,
         argument,
@@ -79,36 +85,39 @@ export const create: Create<Edges> = (kernel, services) => {
     const level = (): number => ((edge === "both" ? line.latest["state"] : edge === "rising") ? 1 : 0);
     /** The level that the application last got. */
     let told = keepsLevel ? level() : 0;
-    /** While edges join a job: its handle, and what `onEdge` was. */
+    /** With `merge`: the job that edges are joining, and what `onEdge` is while there is none. */
     let joined: number | undefined;
     let hear: Line["onEdge"];
+    /** How long edges have been left to gather when `retry` is due. It counts against their job's deadline. */
+    let gathered: Time = 0;
     let isOpen = true;
     if (!(task as PinTask).isTold) tellSteps(task);
 
-    /** Moves the line's edges to a job. */
+    /** Moves the line's edges to a job. One that only repeats the level stands for the last edge again. */
     function fill(job: PinJob): void {
       job.pinLevel = level();
-      job.edgeCount = line.edges;
+      job.edgeCount = Math.max(line.edges, 1);
       job.edgeAhead = job.expiry - kernel.now + ageOf(line, kernel.now, task.window!);
       line.edges = 0;
     }
 
-    /** While the application is behind, `retry` is due just after any job that is alive would be. */
-    function review(): void {
+    /** Sets `retry` while the application may be behind: by default, for just after any job that is alive would be due. */
+    function review(gathering?: Time): void {
       unlink(task.queue, retry);
-      if (!(isOpen && (isMerged ? line.edges > 0 : keepsLevel && told !== level()))) return;
-      retry.due = services.rouse() + task.window! + TENTH;
+      if (!(isOpen && (isMerged || (keepsLevel && told !== level())))) return;
+      gathered = gathering || 0;
+      retry.due = services.rouse() + (gathering || task.window!) + TENTH;
       schedule(task.queue, retry);
     }
 
     function start(job: PinJob): void {
-      if (isMerged) {
-        services.tick();
-        fill(job);
-        line.onEdge = hear;
-      }
+      if (isMerged) fill(job);
       told = job.pinLevel;
-      if (isMerged || keepsLevel) review();
+      joined = undefined;
+      const spare = whole((task.window! - task.reserve) / 4);
+      if (isMerged)
+        review(Math.max(Merged.Share * Math.min(task.reserve, whole(spare / Merged.Share)), TENTH));
+      else if (keepsLevel) review();
     }
 
     const retry: Source = {
@@ -118,13 +127,12 @@ export const create: Create<Edges> = (kernel, services) => {
       fire: () => {
         const late = find(joined);
         if (late) services.expire(late, "missed");
-        review();
-        const release = hear || line.onEdge;
-        if (!release) return;
-        // The new job gets a whole deadline.
+        if (isMerged) line.onEdge = hear;
+        else review();
+        if (!line.onEdge || (isMerged && line.edges === 0)) return;
         const lag = line.lag;
-        line.lag = ageOf(line, kernel.now, 0);
-        release();
+        line.lag = ageOf(line, kernel.now, 0) - gathered;
+        line.onEdge();
         line.lag = lag;
       },
     };
@@ -137,7 +145,7 @@ export const create: Create<Edges> = (kernel, services) => {
       }
       if (isMerged) {
         joined = handle;
-        hear = line.onEdge || hear;
+        hear = line.onEdge;
         line.onEdge = undefined;
       } else if (job) {
         fill(job);

@@ -13,8 +13,10 @@ import type { Adopt } from "./least";
 /** In tenths of a millisecond. */
 const enum Patrol {
   Shortest = 100,
-  /** Half of the platform's shortest timeout. */
-  Longest = 10000,
+  /** Half of Espruino's shortest timeout. */
+  Feeding = 10000,
+  /** Ten minutes: NodeMCU's clock must be read before its counter wraps. */
+  Longest = 6000000,
   /** The platform's watchdog allows no such gap, so the date has changed. */
   Leap = 300000,
 }
@@ -26,7 +28,10 @@ export const create: Create<Adopt> = (kernel, services) => {
   return (task, milliseconds) => {
     const limit = toTenths(milliseconds, "watchdog", 1) * TENTH;
     // One interval may pass before a completion is seen, and another before the limit is.
-    const interval = Math.min(Math.max(whole(limit / 16), Patrol.Shortest * TENTH), Patrol.Longest * TENTH);
+    const interval = Math.min(
+      Math.max(whole(limit / 16), Patrol.Shortest * TENTH),
+      (IS_JS ? Patrol.Feeding : Patrol.Longest) * TENTH,
+    );
     let seen = 0;
     let left = limit;
     let lookedAt = clock();
