@@ -14,12 +14,17 @@ export function openPin(pin: unknown, edge: Edge, clock: () => Time, _isRaw?: bo
         : gpio.INTR_DOWN || "down";
   const line = { edges: 0, latest: {}, lag: 0 } as Line;
   // The ESP32 gives the pin and its level. The ESP8266 gives the level and time of the first of some edges, and their count.
-  const hear = (_first: number, second?: number, count?: number): void => {
+  const hear = (first: number, second?: number, count?: number): void => {
     line.edges += count || 1;
-    line.latest["state"] = readPin(pin);
     line.latest["time"] = clock();
-    if (!tmr.now) line.firstState = second === 1;
-    else if (second) line.latest["time"] -= Math.floor(microsSince(second, tmr.now()) / 100);
+    if (tmr.now) {
+      // By now the pin may show an edge that the next callback will count.
+      line.latest["state"] = count ? (first + count) % 2 === 0 : readPin(pin);
+      if (second) line.latest["time"] -= Math.floor(microsSince(second, tmr.now()) / 100);
+    } else {
+      line.latest["state"] = readPin(pin);
+      line.firstState = second === 1;
+    }
     if (line.onEdge) line.onEdge();
   };
   line.listen = (isOn) => {
