@@ -8,6 +8,7 @@ import { bytesOf } from "../../sim/virtual/espruino/standins/kit";
 import { createStorage, type Flash } from "../../sim/virtual/espruino/storage";
 import type { Script } from "../../sim/virtual/script";
 import { Surroundings } from "../../sim/virtual/surroundings";
+import { Traffic } from "../../sim/virtual/traffic";
 import { Source } from "../../sim/workload/source";
 import { functionsIn } from "../flash/from-ram";
 import { hardwareOf, mustRunFromRam } from "../hardware";
@@ -130,7 +131,7 @@ export function addFirmware(board: VirtualEspruino, chip: Chip, controls: Contro
   const { button } = hardwareOf(chip.profile);
   const { script } = chip;
   addLibrary(board, script.seed);
-  addPeripherals(board, unavailable, {}, { world: new Surroundings(board, script), inert: script.inert });
+  addPeripherals(board, unavailable, {}, { world: new Surroundings(board, script, new Traffic()), inert: script.inert });
   for (const event of script.pins) playPin(board, event, new Source("--script"));
   addWatchdog(board, chip);
   const { storage, onEvaluate } = mapStorage(board, chip, controls);

@@ -1,9 +1,8 @@
 /** The notes that only a whole run can give: a slip, and what a pass would not cover. */
 import type { Facts } from "../report/facts";
 import type { ApplicationRun } from "../virtual/collector";
-import { UNKNOWN_STEP } from "../virtual/espruino/durations";
 import type { Plan } from "../virtual/plan";
-import { formatNumber, plural, quote } from "../workload/wording";
+import { plural, quote } from "../workload/wording";
 import type { Notes } from "./notes";
 
 function listed(names: string[]): string {
@@ -46,14 +45,5 @@ export function review({ facts, stats }: ApplicationRun, plan: Plan, notes: Note
       );
     }
     seen.add(name);
-  }
-  const guessed = facts.tasks.flatMap(({ name, cost }) =>
-    cost === undefined && !Object.hasOwn(plan.steps, name) && !idle.includes(name) ? name : [],
-  );
-  if (guessed.length > 0) {
-    const least = `${formatNumber(UNKNOWN_STEP * plan.scale)} ms`;
-    notes.add(
-      `with no cost, and no steps in a script, each step of ${listed(guessed)} takes ${least} here, or the time that it spends itself`,
-    );
   }
 }

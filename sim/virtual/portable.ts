@@ -6,8 +6,12 @@
  * - Whatever Lua supplies or calls with a dot is marked `@noSelf`.
  */
 import type { Monitor, Plan } from "./plan";
-import type { Host } from "./probe/host";
+import type { Clock, Host } from "./probe/host";
 import { Probe } from "./probe/probe";
+import type { Scene } from "./scene";
+import { Surroundings, type Wire } from "./surroundings";
 
 export const newProbe = (host: Host, plan: Plan, monitor: Monitor): Probe => new Probe(host, plan, monitor);
+export const newSurroundings = (clock: Clock, scene: Scene, wire: Wire): Surroundings =>
+  new Surroundings(clock, scene, wire);
 export { replay } from "./replay";

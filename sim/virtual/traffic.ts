@@ -51,6 +51,10 @@ export class Traffic {
     if (lost) this.network.lost++;
   }
 
+  toBytes(text: string): string {
+    return Buffer.from(text).toString("latin1");
+  }
+
   changed(at: Microseconds, state: NetworkState): void {
     const last = this.network.outages.at(-1);
     if (last) last.to ??= at;

@@ -6,6 +6,7 @@ import { describe, expect, it } from "vitest";
 import { espruinoBin } from "../../interpreters";
 import type { Scene } from "../scene";
 import { Surroundings } from "../surroundings";
+import { Traffic } from "../traffic";
 import { VirtualEspruino } from "./board";
 import { addLibrary } from "./library";
 import { addPeripherals } from "./peripherals";
@@ -13,7 +14,8 @@ import { addPeripherals } from "./peripherals";
 /** The script's `note` records its arguments and the time, to the nearest 10 ms below. */
 function run(code: string, scene: Scene = {}, ms = 30_000) {
   const board = new VirtualEspruino();
-  const world = new Surroundings(board, scene);
+  const traffic = new Traffic();
+  const world = new Surroundings(board, scene, traffic);
   const log: string[] = [];
   addLibrary(board, 1);
   addPeripherals(board, (name) => board.fail(`no ${name}`), {}, { world });
@@ -21,7 +23,7 @@ function run(code: string, scene: Scene = {}, ms = 30_000) {
   board.evaluate(code);
   board.run(ms);
   expect(board.errors).toEqual([]);
-  const { sent, network } = world.traffic.finish();
+  const { sent, network } = traffic.finish();
   return {
     board,
     log,

@@ -1,5 +1,6 @@
 /** Gives a virtual Espruino its stand-ins: everything that ordinary applications use beyond timers and pins. */
 import { Surroundings } from "../surroundings";
+import { Traffic } from "../traffic";
 import type { VirtualEspruino } from "./board";
 import { addBluetooth } from "./standins/bluetooth";
 import { addBuses } from "./standins/buses";
@@ -44,7 +45,7 @@ export function addPeripherals(
   board: VirtualEspruino,
   unavailable: (name: string) => never,
   modules: Record<string, object>,
-  { chip = ANY_CHIP, world = new Surroundings(board), power, inert = [] }: Fittings = {},
+  { chip = ANY_CHIP, world = new Surroundings(board, {}, new Traffic()), power, inert = [] }: Fittings = {},
 ): void {
   const kit = new Kit(board, chip, world, unavailable);
   for (const add of STAND_INS) add(kit);
