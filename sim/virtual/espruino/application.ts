@@ -9,14 +9,15 @@ import { formatNumber, printable, quote } from "../../workload/wording";
 import type { Collector } from "../collector";
 import type { Plan, Program, TaskStats } from "../plan";
 import { Fields } from "../fields";
+import type { Probe } from "../probe/probe";
 import { checkScene, type NetworkEvent, type Received, type Scene, type SensorEvent } from "../scene";
 import { Surroundings } from "../surroundings";
 import type { Sent } from "../traffic";
 import { show, VirtualEspruino } from "./board";
+import { createProbe } from "./host";
 import { addLibrary } from "./library";
 import { addPeripherals } from "./peripherals";
 import { isPulse, playPin } from "./play-pins";
-import { Probe } from "./probe";
 import { ANY_CHIP, CHIPS } from "./standins/chips";
 import { cureFor, describeMissing } from "./standins/inert";
 import { Power, type Report } from "./standins/power";
@@ -86,17 +87,17 @@ export class EspruinoApplication {
       if (board.now() >= until) return;
       board.clearMemory();
       world.restart();
-      this.probe.attach();
       board.call(boot, [], 0);
     }));
     board.pins.onOverflow = (pin) => report("edges", `on ${pin}`);
     board.pins.onWrite = (pin, level) => collector.wrote(board.micros(), pin.name, Number(level));
-    this.probe = new Probe(board, plan, collector, file);
+    this.probe = createProbe(board, plan, collector, file);
 
     // Levels and readings at time 0 are there before the application starts, and pulses come after.
     for (const event of plan.pins) if (!isPulse(event)) playPin(board, event, this.source, until);
     if (until < Infinity) board.interrupt(until, () => (power.close(), this.probe.close()));
     const boot = () => {
+      this.probe.attach(board.require("dstar"));
       addLibrary(board, plan.seed + board.restarts);
       const Storage = createStorage(board, this.files, flash);
       addPeripherals(board, unavailable, { Storage }, { chip, world, power, inert: plan.inert });
@@ -114,8 +115,8 @@ export class EspruinoApplication {
 
   /** The first scheduler that the application made. */
   get scheduler(): Scheduler {
-    if (this.probe.schedulers.length === 0) throw this.source.error("it has made no scheduler");
-    return this.probe.schedulers[0];
+    if (!this.probe.scheduler) throw this.source.error("it has made no scheduler");
+    return this.probe.scheduler;
   }
 
   /** Runs for `ms` of the board's time. Throws an InputError if the application fails. */
@@ -162,8 +163,8 @@ export class EspruinoApplication {
   finish(): void {
     const { board, probe, collector } = this;
     this.repeat(() => board.pass(this.until));
-    this.repeat(() => probe.settling && board.pass(Infinity));
-    this.repeat(() => probe.alive > 0 && (this.isStuck() || board.pass(Infinity)));
+    this.repeat(() => probe.ledger.lingering.size > 0 && board.pass(Infinity));
+    this.repeat(() => probe.isBusy() && (this.isStuck() || board.pass(Infinity)));
     probe.report();
     collector.measured({ asleep: this.power.asleep });
     for (const sensor of this.world.unread()) collector.slipped("unread", 0, sensor, "");
