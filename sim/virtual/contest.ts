@@ -4,8 +4,8 @@ import { Tally, titleOf } from "../report";
 import { formatNumber, percent, quote } from "../workload/wording";
 import { type ApplicationOptions, runApplication } from "./application";
 import type { ApplicationRun } from "./collector";
-import { UNKNOWN_STEP } from "./espruino/durations";
 import type { BoardPolicy } from "./plan";
+import { UNKNOWN_COST } from "./probe/plain-timers";
 
 export interface Entrant {
   policy: BoardPolicy;
@@ -66,7 +66,7 @@ function revalue(run: ApplicationRun, { facts }: ApplicationRun): void {
   run.value = run.offered = 0;
   for (const { job, outcome } of run.endings) {
     if (learned.has(job.task!) && Math.abs(job.value - job.cost) <= 1) {
-      job.value = facts.conduct[job.task!].longest?.ran || UNKNOWN_STEP * 1000;
+      job.value = facts.conduct[job.task!].longest?.ran || UNKNOWN_COST * 1000;
     }
     run.offered += job.value;
     if (outcome === "completed") run.value += job.value;
