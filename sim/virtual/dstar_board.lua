@@ -31,9 +31,9 @@ end
 local PARTS = ownFolder(...) .. "nodemcu/"
 local loadfile, parts = loadfile, {}
 
--- Loads a file of nodemcu/ once, and hands it this function.
+-- Loads a file of nodemcu/ once, and hands it this function and that folder.
 local function import(name)
-  parts[name] = parts[name] or assert(loadfile(PARTS .. name .. ".lua"))(import)
+  parts[name] = parts[name] or assert(loadfile(PARTS .. name .. ".lua"))(import, PARTS)
   return parts[name]
 end
 

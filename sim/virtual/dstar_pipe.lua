@@ -1,7 +1,8 @@
 -- The Lua end of nodemcu.ts. Reads a plan, and perhaps jobs, and writes one JSON array to a line: the name
 -- of a Monitor's function, and its arguments.
 
-local boot = dofile(arg[0]:match("^(.-)[^/\\]*$") .. "dstar_sim.lua").boot
+local sim = dofile(arg[0]:match("^(.-)[^/\\]*$") .. "dstar_sim.lua")
+local boot = sim.boot
 local plan = (loadstring or load)(io.read("*l"))()
 assert(2 ^ 53 - 1 ~= 2 ^ 53, "the simulator needs a Lua whose floats are doubles")
 io.stdout:setvbuf("full")
@@ -23,7 +24,7 @@ local function send(...)
   io.write("[", table.concat(items, ","), "]\n")
 end
 
-local MESSAGES = "given created declared repeats sleeps threw slipped printed wrote counted sent network"
+local MESSAGES = "given created declared repeats sleeps threw slipped printed wrote counted restarted sent network"
 local monitor, quoted = {}, {}
 for name in MESSAGES:gmatch("%a+") do
   monitor[name] = function(...) send(name, ...) end
@@ -54,46 +55,30 @@ end
 plan.monitor = monitor
 
 local function drain(app)
-  while app.probe.alive > 0 or app.probe.settling() do app.run(1) end
+  while app.probe:isBusy() do app.run(1) end
 end
 
 local function runApplication()
   local app = boot(plan.program.file, plan)
   app.run(math.max(plan.stopAt - app.board.now(), 0))
   drain(app)
-  app.probe.report()
+  app.probe:report()
   for name, content in pairs(app.files) do send("stored", name, content) end
 end
 
--- As espruino/replay.ts.
-local function replay()
-  plan.untimed, plan.program = true, { code = "" }
-  local app = boot("the workload", plan)
-  local board, micros = app.board, app.probe.micros
-  local scheduler = app.globals.require("dstar").create({ capacity = plan.capacity })
-  local longestStep = math.floor(plan.board.maxStep * 1000 + 0.5)
-  local function run(_, job)
-    local step = math.min(job.work, longestStep)
-    board.spend(0, step)
-    job.work = job.work - step
-    return job.work > 0
-  end
-  local tasks = { [0] = scheduler.task({ cost = 1, deadline = 1, run = run }) }
-  if plan.critical then tasks[1] = scheduler.task({ cost = 1, deadline = 1, run = run, critical = true }) end
+local function readJob()
+  local release, deadline, work, cost, value, critical = io.read("*n", "*n", "*n", "*n", "*n", "*n")
+  return release and {
+    release = release, deadline = deadline, work = work, cost = cost, value = value, critical = critical == 1,
+  }
+end
 
-  local function read() return io.read("*n", "*n", "*n", "*n", "*n", "*n") end
-  local release, deadline, work, cost, value, critical = read()
-  local function releaseDue()
-    while release and release <= micros() do
-      local window = math.floor((deadline - micros()) / 100) - 1
-      if window < 1 then window, cost = 1, math.max(cost, 2) end
-      scheduler.release(tasks[critical], { work = work }, cost / 10, window / 10, value / 10)
-      release, deadline, work, cost, value, critical = read()
-    end
-    if release then board.at(0, releaseDue, release) end
-  end
-  releaseDue()
-  while release do app.run(math.max(release / 1000 - board.now(), 0) + 1) end
+local function replay()
+  plan.program = { code = "" }
+  local app = boot("the workload", plan)
+  local jobs = { capacity = plan.capacity, critical = plan.critical, next = readJob }
+  local nextRelease = sim.import("portable").replay(app.probe, app.globals.require("dstar"), jobs)
+  while nextRelease() do app.run(math.max(nextRelease() / 1000 - app.board.now(), 0) + 1) end
   drain(app)
 end
 

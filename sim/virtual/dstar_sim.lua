@@ -10,7 +10,7 @@ local HERE = debug.getinfo(1, "S").source:match("^@(.-)[^/\\]*$")
 local BUILT = HERE .. "../../dist/nodemcu/"
 local Board = dofile(HERE .. "dstar_board.lua")
 local newBoard, standIns, playPin = Board.new, Board.import("standins"), Board.import("play_pins")
-local newProbe = dofile(HERE .. "dstar_probe.lua")
+local newProbe = Board.import("host")
 
 -- One callback may run INSTRUCTIONS * CHECKS instructions, and print MOST_LINES.
 local INSTRUCTIONS, CHECKS, MOST_LINES = 1000000, 50, 10000
@@ -168,7 +168,8 @@ local function boot(file, options)
   })
   standIns.add(env, { board = board, plan = plan, app = app, unavailable = unavailable })
   local guard = newGuard(board, env, fail, monitor)
-  local probe = newProbe(board, env, plan, monitor, not plan.untimed and file)
+  local probe, attach = newProbe(board, plan, monitor, file)
+  attach(env)
   app.board, app.globals, app.probe = board, env, probe
 
   local printer, lines = 0, 0
@@ -183,7 +184,7 @@ local function boot(file, options)
   function env.gpio.write(pin, level)
     local before = board.pin(pin)
     write(pin, level)
-    if board.pin(pin) ~= before then monitor.wrote(probe.micros(), ("%d"):format(pin), board.pin(pin)) end
+    if board.pin(pin) ~= before then monitor.wrote(board.micros(), ("%d"):format(pin), board.pin(pin)) end
   end
   for name, value in pairs(plan.globals) do env[name] = value end
 
@@ -196,7 +197,7 @@ local function boot(file, options)
   -- For the task of that name, or for all.
   function app.stats(name)
     local lack = name and " has no task called " .. name or " has made no scheduler"
-    return probe.stats(name) or error(file .. lack, 2)
+    return probe:stats(name) or error(file .. lack, 2)
   end
 
   -- Levels and readings at time 0 are there before the application starts, and pulses come after.
@@ -207,7 +208,7 @@ local function boot(file, options)
     end
   end
   scheduleAll(false)
-  if plan.stopAt then board.interrupt(plan.stopAt, probe.close) end
+  if plan.stopAt then board.interrupt(plan.stopAt, function() probe:close() end) end
 
   local function loadProgram(name, code)
     code = code or readFile(name) or error(name .. ": no such file", 0)
@@ -226,4 +227,4 @@ local function boot(file, options)
   return app
 end
 
-return { boot = boot }
+return { boot = boot, import = Board.import }

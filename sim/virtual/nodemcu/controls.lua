@@ -40,6 +40,12 @@ return function(board, chip)
   -- Seconds and microseconds since the start: exact on every Lua.
   function board.clock() return chip.seconds, chip.micros end
 
+  -- The same as one number, for a Lua with doubles.
+  function board.micros()
+    local seconds, rest = board.clock()
+    return seconds * MILLION + rest
+  end
+
   -- Milliseconds since the start. A 32-bit Lua has no room for the fraction, nor for more than 24 days.
   function board.now()
     local fraction = chip.micros % 1000

@@ -51,7 +51,8 @@ local function forEsp32(kit)
     if callback then
       return fetch(kit.world, method, url, body, timeout, function(...) kit.call(callback, ...) end)
     end
-    local ms, failure = network.outcome(timeout)
+    local outcome = network.outcome(timeout)
+    local ms, failure = outcome.ms, outcome.failure
     kit.world.sent("http", method .. " " .. url, tostring(body or ""), failure ~= nil)
     kit.board.stall(failure and ms or 2 * ms)
     if failure then return FAILED end

@@ -90,7 +90,7 @@ local function newTcp(kit, peers)
     if data == nil or data == "" then error("no data to send", 2) end
     if not (link and link.server) then error("not connected", 2) end
     handlers.sent = onSent or handlers.sent
-    local own, answer, closes = link, link.server(tostring(data), not network.works())
+    local own, answer, closes = link, link.server(tostring(data), not network.works)
     network.exchange(function()
       if link == own then kit.call(handlers.sent, socket) end
       deliver(own, answer)
@@ -144,7 +144,7 @@ local function newUdp(kit)
   function socket.close() port = nil end
   function socket.dns(_, _, callback) resolve(kit, socket, callback or handlers.dns) end
   function socket.send(_, remotePort, ip, data)
-    kit.world.sent("udp", ("%s:%d"):format(ip, remotePort), tostring(data), not kit.world.network.works())
+    kit.world.sent("udp", ("%s:%d"):format(ip, remotePort), tostring(data), not kit.world.network.works)
     kit.board.after(0, function() kit.call(handlers.sent, socket) end)
   end
   kit.world.onReceive("udp", function(to, data)

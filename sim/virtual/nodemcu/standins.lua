@@ -68,17 +68,14 @@ local function newKit(host, world)
 end
 
 -- The pipe to Node carries bytes as hexadecimal. A busted test reads them from `app.sent`.
-local function newListeners(board, app, monitor)
-  local function micros()
-    local seconds, rest = board.clock()
-    return seconds * 1e6 + rest
-  end
+local function newWire(board, app, monitor)
   if monitor and monitor.sent then
     local digits = {}
     for byte = 0, 255 do digits[string.char(byte)] = ("%02x"):format(byte) end
-    return function(via, to, data, lost)
-      monitor.sent(micros(), via, to, (data:gsub(".", digits)), lost and 1 or 0)
-    end, function(state) monitor.network(micros(), state) end
+    local function add(at, via, to, data, lost)
+      monitor.sent(at, via, to, (data:gsub(".", digits)), lost and 1 or 0)
+    end
+    return { add = add, changed = monitor.network, toBytes = tostring }
   end
 
   local counts = {}
@@ -95,11 +92,12 @@ local function newListeners(board, app, monitor)
       end
     end
   end
-  return function(via, to, data, lost)
+  local function add(_, via, to, data, lost)
     table.insert(app.sent, { at = board.now(), via = via, to = to, text = data, lost = lost or false })
     counts[via] = (counts[via] or 0) + 1
     if counts[via] == 2 * KEPT then forgetOldest(via) end
-  end, function() end
+  end
+  return { add = add, changed = function() end, toBytes = tostring }
 end
 
 -- `env` is the application's globals, with the board's own modules in it. `host` has:
@@ -109,12 +107,13 @@ end
 --   unavailable  called with the name of what the application wanted; it does not return
 function standIns.add(env, host)
   local board, plan, app = host.board, host.plan, host.app
-  local world = import("surroundings")(board, plan, newListeners(board, app, plan.monitor))
+  local world = import("portable").newSurroundings(board, plan, newWire(board, app, plan.monitor))
   app.sense, app.network = world.sense, world.network.change
   function app.receive(message) board.after(0, function() world.receive(message) end) end
   if plan.monitor and plan.stopAt then
-    local function note(sensor) plan.monitor.slipped("unread", 0, sensor, "") end
-    board.interrupt(plan.stopAt, function() world.eachUnread(note) end)
+    board.interrupt(plan.stopAt, function()
+      for _, sensor in ipairs(world.unread()) do plan.monitor.slipped("unread", 0, sensor, "") end
+    end)
   end
 
   local kit = newKit(host, world)

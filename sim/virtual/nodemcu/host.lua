@@ -1,0 +1,71 @@
+-- A virtual NodeMCU, as the probe sees it. ../probe/host.ts says what each function is for.
+
+local import, folder = ...
+local portable, tap = import("portable"), dofile(folder .. "../../../dist/engine/tap.lua")
+
+-- In ms.
+local LONGEST_TIMER = 6870947
+
+local function nameOf(pin) return type(pin) == "number" and ("%.0f"):format(pin) or tostring(pin) end
+
+-- `file` is the application's. Returns the probe, and a function that takes the globals of each boot.
+return function(board, plan, monitor, file)
+  local env, library, queue, first, last
+  local host = {
+    clock = board, openTap = tap.open, spend = board.spend, inCallback = board.inCallback, call = board.call,
+    nameOf = nameOf, describe = tostring, typeOf = type, tick = plan.chip == "esp32" and 10 or 1,
+    stepBegins = function() end, stepEnds = function() end,
+  }
+
+  function host.line()
+    for level = 2, 20 do
+      local frame = debug.getinfo(level, "Sl")
+      if frame and frame.source == "@" .. file then return frame.currentline end
+    end
+    return 0
+  end
+
+  function host.inherit(own, base) return setmetatable(own, { __index = base }) end
+
+  function host.isStepwise(run, wrapper)
+    local marks = library.stepwise or {}
+    if wrapper then marks[wrapper] = marks[run] end
+    return marks[run]
+  end
+
+  function host.setTimer(callback, delay, repeats)
+    local timer, ticks = env.tmr.create(), math.max(math.floor(delay / host.tick + 0.5), 1)
+    local mode = repeats and env.tmr.ALARM_AUTO or env.tmr.ALARM_SINGLE
+    timer:alarm(math.min(ticks * host.tick, LONGEST_TIMER), mode, callback)
+    return function() timer:unregister() end
+  end
+
+  -- The firmware's queue is too short to post every step, so one post at a time serves this one.
+  local function serve()
+    local callback = queue[first]
+    queue[first], first = nil, first + 1
+    if first <= last then env.node.task.post(0, serve) end
+    callback()
+  end
+  function host.post(callback)
+    last = last + 1
+    queue[last] = callback
+    if first == last then env.node.task.post(0, serve) end
+  end
+
+  function host.endStep()
+    if host.isStepwise((coroutine.running())) then coroutine.yield() end
+  end
+  function host.log(problem, task) env.print("dstar: error in", task, problem) end
+  function host.fail(message) error(message, 0) end
+
+  local probe = portable.newProbe(host, plan, monitor)
+  function board.onEdge(pin, level) probe.ledger:hear(nameOf(pin), level == 1) end
+  -- A callback that has not begun must not release a period from after the end.
+  function board.onCall() probe:catchUp() end
+
+  return probe, function(globals)
+    env, library, queue, first, last = globals, globals.require("dstar"), {}, 1, 0
+    probe:attach(library)
+  end
+end
