@@ -15,3 +15,6 @@ export const newProbe = (host: Host, plan: Plan, monitor: Monitor): Probe => new
 export const newSurroundings = (clock: Clock, scene: Scene, wire: Wire): Surroundings =>
   new Surroundings(clock, scene, wire);
 export { replay } from "./replay";
+export * from "./devices/i2c";
+export * from "./devices/one-wire";
+export * from "./devices/servers";

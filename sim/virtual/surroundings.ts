@@ -1,5 +1,6 @@
 /** What lies outside a virtual board: sensors, a network, and whoever sends to it. NodeMCU runs it too: see portable.ts. */
 import type { Microseconds } from "../model";
+import { BME280_ADDRESS } from "./devices/i2c";
 import { Network } from "./network";
 import type { Clock } from "./probe/host";
 import type { Received, Scene, SensorEvent } from "./scene";
@@ -22,14 +23,9 @@ const ROOM: Reading = {
   ...{ registers: {}, bytes: [0], absent: false },
 };
 
-/** Where a BME280 answers unless a script puts another device there. */
-export const BME280_ADDRESS = 0x76;
-
 /** @noSelf */
 export class Surroundings {
   readonly network: Network;
-  /** For Lua. */
-  readonly BME280_ADDRESS = BME280_ADDRESS;
   private readonly sensors = new Map<string, Partial<Reading>>();
   /** By key: what to call each sensor that has been given values. */
   private readonly names = new Map<string, string>();

@@ -1,5 +1,7 @@
 -- uart, i2c and spi. An I2C or SPI transfer keeps the processor busy for as long as its bits take.
 
+local import = ...
+local portable = import("portable")
 local unpack = table.unpack or unpack
 local floor = math.floor
 
@@ -16,37 +18,9 @@ local function toBytes(...)
   return table.concat(parts)
 end
 
--- A BME280 whose calibration makes the data sheet's formulas linear, so that they can be run backwards.
-local function bme280Registers(reading)
-  local T1, T2, P1, H2 = 25000, 16384, 31250, 256
-  local function round(value) return floor(value + 1 / 2) end
-  local function twentyBits(raw) return { floor(raw / 4096), floor(raw / 16) % 256, raw % 16 * 16 } end
-  local humidity = round(reading.humidity * 256)
-  return {
-    [0x88] = { T1 % 256, floor(T1 / 256), 0, floor(T2 / 256), 0, 0, P1 % 256, floor(P1 / 256) },
-    [0xd0] = { 0x60 },
-    [0xe1] = { 0, floor(H2 / 256) },
-    [0xf7] = twentyBits(1048576 - round(reading.pressure * 500)),
-    [0xfa] = twentyBits(round(reading.temperature * 5120) + 16 * T1),
-    [0xfd] = { floor(humidity / 256), humidity % 256 },
-  }
-end
-
--- A register's own bytes come first, since on some devices each register holds several.
-local function byteAt(registers, first, offset)
-  local found, from = 0, -1
-  for key, bytes in pairs(registers) do
-    local start = tonumber(key)
-    local byte = bytes[first + offset - start + 1]
-    if byte and start == first then return byte end
-    if byte and start > from then found, from = byte, start end
-  end
-  return found
-end
-
 local function newI2c(kit)
   local board, world = kit.board, kit.world
-  local pointers, address, device, written, offset = {}, 0, { registers = {} }, "", 0
+  local pointers, address, registers, written, offset = {}, 0, {}, "", 0
   -- The ESP32's hardware buses queue their commands, and answer in `transfer`.
   local queued, acknowledged = "", true
   local function isQueued(id) return kit.esp32 and id ~= 0 end
@@ -69,12 +43,9 @@ local function newI2c(kit)
   function i2c.address(_, target)
     endTransfer()
     spend(1)
-    local isBme280 = world.has("bme280", target)
-      or (target == world.BME280_ADDRESS and not world.has("i2c", target))
-    address, offset, device = target, 0, world.read(isBme280 and "bme280" or "i2c", target)
-    if isBme280 then device.registers = bme280Registers(device) end
-    acknowledged = acknowledged and not device.absent
-    return not device.absent
+    address, offset, registers = target, 0, portable.registersAt(world, target)
+    acknowledged = acknowledged and registers ~= nil
+    return registers ~= nil
   end
   function i2c.write(_, ...)
     local data = toBytes(...)
@@ -87,7 +58,7 @@ local function newI2c(kit)
     spend(count)
     local bytes = {}
     for index = 1, count do
-      bytes[index] = device.absent and 255 or byteAt(device.registers, pointers[address] or 0, offset)
+      bytes[index] = registers and portable.byteAt(registers, pointers[address] or 0, offset) or 255
       offset = offset + 1
     end
     if not isQueued(id) then return toBytes(bytes) end

@@ -4,22 +4,12 @@
 -- ESP32 a callback is used once, such a client returns false, and QoS 0 calls nothing back.
 
 local import = ...
-local check = import("check")
+local check, matches = import("check"), import("portable").matches
 
 local REASONS = { unreachable = -3, reset = -5, timeout = -5 }
 local EVENTS, ESP8266_EVENTS = " connect message offline ", "connfail suback unsuback puback overflow "
 -- In ms: ESP-IDF's default.
 local RECONNECT = 10000
-
-local function matches(filter, topic)
-  local levels = (topic .. "/"):gmatch("([^/]*)/")
-  for wanted in (filter .. "/"):gmatch("([^/]*)/") do
-    if wanted == "#" then return true end
-    local level = levels()
-    if not level or (wanted ~= "+" and wanted ~= level) then return false end
-  end
-  return levels() == nil
-end
 
 local function newClient(kit, peers)
   local board, world, esp32 = kit.board, kit.world, kit.esp32

@@ -1,5 +1,8 @@
 -- The net module, after net.c. A web server answers what looks like HTTP.
 
+local import = ...
+local serverAt = import("portable").serverAt
+
 -- lwIP's codes.
 local ERRORS = { timeout = -3, unreachable = -4, reset = -9 }
 local REMOTE = "192.0.2.10"
@@ -20,27 +23,6 @@ end
 local function resolve(kit, socket, callback)
   kit.world.network.exchange(
     function() kit.call(callback, socket, REMOTE) end, function() kit.call(callback, socket, nil) end)
-end
-
--- Returns a function that takes what the application sends, and gives the answer and whether that is the end.
-local function newServer(world, address)
-  local held = ""
-  return function(data, lost)
-    held = held .. data
-    local method, path = held:match("^(%u+) (%S+) HTTP/")
-    if not method then
-      held = ""
-      world.sent("tcp", address, data, lost)
-      return (world.network.replyTo(address) or {}).body
-    end
-    local head, body = held:match("^(.-)\r?\n\r?\n(.*)$")
-    if not head or #body < tonumber(head:lower():match("\ncontent%-length: *(%d+)") or 0) then return nil end
-    held = ""
-    local request = ("%s http://%s%s"):format(method, address:gsub(":80$", ""), path)
-    world.sent("http", request, body, lost)
-    local page = world.network.page(request)
-    return ("HTTP/1.1 %d \r\nContent-Length: %d\r\n\r\n%s"):format(page.status, #page.body, page.body), true
-  end
 end
 
 -- `peers` has a function for each open connection, which takes an address and data from a script.
@@ -66,7 +48,7 @@ local function newTcp(kit, peers)
   end
   local function open(own, address, server)
     local release = network.hold(ending(own))
-    link, own.server = own, server
+    link, own.address, own.server = own, address, server
     peers[address] = function(data) deliver(own, data) end
     function own.release()
       peers[address] = nil
@@ -81,20 +63,21 @@ local function newTcp(kit, peers)
     link = own
     network.exchange(function()
       if link ~= own then return end
-      open(own, address, newServer(kit.world, address))
+      open(own, address)
       kit.call(handlers.connection, socket)
     end, ending(own))
   end
 
   function socket.send(_, data, onSent)
     if data == nil or data == "" then error("no data to send", 2) end
-    if not (link and link.server) then error("not connected", 2) end
+    if not (link and link.address) then error("not connected", 2) end
     handlers.sent = onSent or handlers.sent
-    local own, answer, closes = link, link.server(tostring(data), not network.works)
+    link.server = link.server or serverAt(kit.world, link.address, tostring(data))
+    local own, reply = link, link.server.hear(tostring(data), not network.works) or {}
     network.exchange(function()
       if link == own then kit.call(handlers.sent, socket) end
-      deliver(own, answer)
-      if closes then ending(own)() end
+      deliver(own, reply.answer)
+      if reply.closes then ending(own)() end
     end, ending(own))
   end
 
@@ -111,7 +94,7 @@ local function newTcp(kit, peers)
   -- For a server: a client has connected, and sends `data`.
   local function accept(port, data, onAccept)
     local own, address = { port = 49152 }, "client:" .. port
-    open(own, address, function(text, lost) kit.world.sent("tcp", address, text, lost) end)
+    open(own, address, { hear = function(text, lost) kit.world.sent("tcp", address, text, lost) end })
     kit.call(onAccept, socket)
     deliver(own, data)
   end

@@ -1,5 +1,6 @@
 -- The modules that read a weather sensor: dht, and on the ESP8266 bme280 and bme280_math.
 
+local import = ...
 local floor = math.floor
 local OK, ERROR_CHECKSUM, ERROR_TIMEOUT = 0, -1, -2
 -- In ms: a DHT's answer, and a BME280's measurement.
@@ -39,7 +40,7 @@ local function dewPoint(humidity, celsius)
   return 2435 / 10 * gamma / (1767 / 100 - gamma)
 end
 
--- It knows only the calibration that buses.lua gives its BME280.
+-- It knows only the calibration that ../devices/i2c.ts gives its BME280.
 local function newBme280Math(kit)
   local function method(calculate)
     return function(...) return calculate(select(-2, ...)) end
@@ -62,7 +63,7 @@ end
 
 -- In whole numbers: hundredths of a degree or a metre, and thousandths of the rest.
 local function newBme280(kit)
-  local function sensor() return kit.world.read("bme280", kit.world.BME280_ADDRESS) end
+  local function sensor() return kit.world.read("bme280", import("portable").BME280_ADDRESS) end
   local bme280 = {}
   function bme280.setup() return not sensor().absent and 2 or nil end
   function bme280.read(metres)

@@ -1,5 +1,5 @@
 /** Serial, I2C, SPI and neopixel. A transfer keeps the processor busy for as long as its bits take. */
-import { BME280_ADDRESS, type Reading } from "../../surroundings";
+import { byteAt, registersAt } from "../../devices/i2c";
 import { bytesOf, codesOf, type Kit, type Loose } from "./kit";
 import { serial } from "./serial";
 
@@ -9,31 +9,6 @@ const DEFAULT_RATE = 100_000;
 const SOFTWARE_RATE = 1_000_000;
 const NEOPIXEL_RATE = 800_000;
 
-/** A BME280 whose calibration makes the data sheet's formulas linear, so that they can be run backwards. */
-function bme280Registers({ temperature, pressure, humidity }: Reading): Record<number, number[]> {
-  const little = (value: number) => [value & 255, value >> 8];
-  const twentyBits = (value: number) => [value >> 12, (value >> 4) & 255, (value & 15) << 4];
-  const [T1, T2, P1, H2] = [25_000, 16_384, 31_250, 256];
-  return {
-    0x88: [T1, T2, 0, P1].flatMap(little),
-    0xd0: [0x60],
-    0xe1: little(H2),
-    0xf7: twentyBits(2 ** 20 - Math.round(pressure * 500)),
-    0xfa: twentyBits(Math.round(temperature * 5120) + 16 * T1),
-    0xfd: little(Math.round(humidity * 256)).reverse(),
-  };
-}
-
-/** A register's own bytes come first, since on some devices each register holds several. */
-function readRegisters(registers: Record<string, number[]>, first: number, count: number): number[] {
-  const entries = Object.entries(registers).map(([key, bytes]) => [Number(key), bytes] as const);
-  const memory = new Map<number, number>();
-  for (const [start, bytes] of [...entries, ...entries.filter(([start]) => start === first)]) {
-    bytes.forEach((byte, index) => memory.set(start + index, byte));
-  }
-  return Array.from({ length: count }, (_, index) => memory.get(first + index) ?? 0);
-}
-
 function i2c({ board, world, bytes }: Kit): object {
   const pointers = new Map<number, number>();
   let rate = DEFAULT_RATE;
@@ -41,12 +16,9 @@ function i2c({ board, world, bytes }: Kit): object {
   /** Addresses a device, and gives its registers. */
   function transfer(target: number | Loose, length: number): [number, Record<string, number[]>] {
     const address = Number(typeof target === "object" ? target.address : target);
-    const isBme280 =
-      world.has("bme280", address) || (address === BME280_ADDRESS && !world.has("i2c", address));
-    const device = world.read(isBme280 ? "bme280" : "i2c", address);
+    const registers = registersAt(world, address);
     board.spend(((length + 1) * 9000) / rate);
-    if (device.absent) board.fail("I2C device not responding");
-    return [address, isBme280 ? bme280Registers(device) : device.registers];
+    return [address, registers ?? board.fail("I2C device not responding")];
   }
   function writeTo(target: number | Loose, ...data: unknown[]): void {
     const text = bytesOf(data);
@@ -57,7 +29,7 @@ function i2c({ board, world, bytes }: Kit): object {
   function readFrom(target: number | Loose, count: number): Uint8Array {
     const [address, registers] = transfer(target, count);
     const first = pointers.get(address) ?? 0;
-    return bytes(readRegisters(registers, first, count));
+    return bytes(Array.from({ length: count }, (_, offset) => byteAt(registers, first, offset)));
   }
   return {
     setup: (options?: Loose) => void (rate = options?.bitrate || DEFAULT_RATE),

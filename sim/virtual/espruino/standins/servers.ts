@@ -1,9 +1,8 @@
-/** The far end of a TCP connection. Its first bytes tell whether it needs an MQTT broker or a web server. */
+/** An MQTT broker, for the clients that Espruino's modules build on TCP. */
+import { matches, type Server as PlainServer, serverAt } from "../../devices/servers";
 import type { Surroundings } from "../../surroundings";
 
-export interface Server {
-  /** Takes what the application wrote, and gives the answer. `lost` is whether it failed to arrive. */
-  hear(data: string, lost: boolean): { answer: string; closes?: boolean };
+export interface Server extends PlainServer {
   /** The bytes that bring the application a message, if it has subscribed to the topic. */
   publish?(topic: string, message: string): string;
 }
@@ -42,14 +41,6 @@ function unpack(data: string): [number, string, string] | undefined {
 function takeString(data: string): [string, string] {
   const end = 2 + data.charCodeAt(0) * 256 + data.charCodeAt(1);
   return [data.slice(2, end), end > 1 ? data.slice(end) : ""];
-}
-
-function matches(filter: string, topic: string): boolean {
-  const [wanted, levels] = [filter.split("/"), topic.split("/")];
-  const fits = wanted.every(
-    (part, index) => part === "#" || (part === "+" ? index < levels.length : part === levels[index]),
-  );
-  return fits && (wanted.at(-1) === "#" || wanted.length === levels.length);
 }
 
 /** MQTT 3.1.1. It accepts anyone, keeps nothing between connections, and delivers at QoS 0. */
@@ -100,32 +91,8 @@ function broker(world: Surroundings): Server {
   };
 }
 
-function webServer(world: Surroundings, host: string): Server {
-  let held = "";
-  return {
-    hear(data, lost) {
-      held += data;
-      const [, method, path, head, body] = /^(\S+) (\S+)(.*?)\r?\n\r?\n(.*)$/s.exec(held) ?? [];
-      if (!method || body.length < Number(/^content-length: *(\d+)/im.exec(head)?.[1] ?? 0))
-        return { answer: "" };
-      held = "";
-      const request = `${method} http://${host.replace(/:80$/, "")}${path}`;
-      world.sent("http", request, body, lost);
-      const page = world.network.page(request);
-      const answer = `HTTP/1.1 ${page.status} \r\nContent-Length: ${page.body.length}\r\n\r\n${page.body}`;
-      return { answer, closes: true };
-    },
-  };
-}
-
 /** `address` is "host:port". */
 export function serverFor(world: Surroundings, address: string, first: string): Server {
   if (first[0] === "\x10" && (/MQTT|MQIsdp/.test(first) || /:[18]883$/.test(address))) return broker(world);
-  if (/^[A-Z]+ \S+ HTTP\//.test(first)) return webServer(world, address);
-  return {
-    hear(data, lost) {
-      world.sent("tcp", address, data, lost);
-      return { answer: world.network.replyTo(address)?.body ?? "" };
-    },
-  };
+  return serverAt(world, address, first);
 }
