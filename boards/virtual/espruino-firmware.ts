@@ -131,7 +131,12 @@ export function addFirmware(board: VirtualEspruino, chip: Chip, controls: Contro
   const { button } = hardwareOf(chip.profile);
   const { script } = chip;
   addLibrary(board, script.seed);
-  addPeripherals(board, unavailable, {}, { world: new Surroundings(board, script, new Traffic()), inert: script.inert });
+  addPeripherals(
+    board,
+    unavailable,
+    {},
+    { world: new Surroundings(board, script, new Traffic()), inert: script.inert },
+  );
   for (const event of script.pins) playPin(board, event, new Source("--script"));
   addWatchdog(board, chip);
   const { storage, onEvaluate } = mapStorage(board, chip, controls);
