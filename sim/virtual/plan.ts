@@ -1,10 +1,11 @@
 /** What a virtual board is asked to do, and what it reports. Both cross a pipe to Lua, so both are plain. */
-import type { Stats, TraceEvent } from "../../firmware/api";
+import type { Stats, Tenths } from "../../firmware/api";
 import type { BoardModel } from "../board-model";
 import { InputError } from "../errors";
 import type { Microseconds, PolicyName } from "../model";
 import type { IncidentKind, Readings } from "../report/facts";
 import type { Slip } from "../slips/wording";
+import type { JobEvent } from "./probe/host";
 import type { Script } from "./script";
 
 /** "timers" is no scheduler at all: what the same tasks would do on the platform's own timers. */
@@ -64,6 +65,9 @@ export interface TaskStats extends Stats {
 /** A record of the application's, with `true` for whatever is not a string, a finite number or false. */
 export type Fields = Record<string, string | number | boolean>;
 
+/** `at` is the time of the call, the period or the edge. */
+export type Asked = [task: string, at: Microseconds, cost: Tenths, window: Tenths, value: Tenths];
+
 /** The calls that take a record. */
 export type Taker = "create" | "task" | "every" | "watch";
 
@@ -81,30 +85,14 @@ export interface Monitor {
   declared(definition: Fields, line: number): void;
   /** A source of that task has a period from now on. 0 ends it. */
   repeats(source: number, task: number, period: Microseconds): void;
-  /** `asked` is the time of the call, the period or the edge. The amounts are in the scheduler's tenths. */
-  released(
-    scheduler: number,
-    job: number,
-    name: string,
-    asked: Microseconds,
-    cost: number,
-    window: number,
-    value: number,
-  ): void;
+  released(scheduler: number, job: number, ...request: Asked): void;
   /** A period or an edge that never got a job. */
-  unreleased(
-    outcome: "skipped" | "masked",
-    name: string,
-    asked: Microseconds,
-    cost: number,
-    window: number,
-    value: number,
-  ): void;
+  unreleased(outcome: "skipped" | "masked", ...request: Asked): void;
   /** Any other event of a job, with a TraceListener's details. Those of "end" are the step's metered time, and its unbilled time in the scheduler. */
   traced(
     time: Microseconds,
     scheduler: number,
-    event: Exclude<TraceEvent, "released"> | "wait" | "wake" | "late",
+    event: JobEvent | "late",
     job: number,
     first?: number,
     second?: number,

@@ -1,11 +1,11 @@
 /** Follows one scheduler's jobs in true time, ties each to its request, and makes its steps last. */
-import type { Milliseconds, Stats, Task, TaskDefinition, Tenths } from "../../../firmware/api";
+import type { Milliseconds, Stats, Task, TaskDefinition } from "../../../firmware/api";
 import { Limit } from "../../../firmware/numbers";
 import type { Microseconds } from "../../model";
 import { TENTH } from "../limits";
 import type { Budget, Duration } from "./durations";
 import type { OnEvent, OnRelease, Tap } from "./host";
-import { type Account, ROUNDING, SHIFT, type Terms } from "./ledger";
+import { type Account, ROUNDING, SHIFT } from "./ledger";
 import { isPromise } from "./plain-timers";
 import type { Probe } from "./probe";
 
@@ -33,7 +33,8 @@ interface Call {
 interface Live extends Budget {
   handle: number;
   task: Declared;
-  account?: Account;
+  /** The watch whose edges join it, until it starts. */
+  merging?: Account;
   deadline: Microseconds;
   /** When its last step ended, unless it has waited since. */
   doneAt?: Microseconds;
@@ -86,20 +87,9 @@ export class Follower {
   }
 
   /** For the scheduler's tap. */
-  listeners(): [OnRelease, OnEvent] {
-    return [
-      (handle, task, source, age, cost, window, value) =>
-        this.admit(handle, this.tasks.get(task)!, source, age, {
-          cost: Math.round(cost),
-          window: Math.round(window),
-          value,
-        }),
-      (event, handle, winner, stake) => this.follow(event, this.live.get(handle)!, winner, stake),
-    ];
-  }
-
-  private admit(handle: number, task: Declared, source: unknown, age: Tenths, terms: Terms): void {
-    const { cost, window, value } = terms;
+  readonly onRelease: OnRelease = (handle, owner, source, age, cost, window, value) => {
+    const task = this.tasks.get(owner)!;
+    const terms = { cost: Math.round(cost), window: Math.round(window), value };
     const call = this.accounts.has(source) ? undefined : this.call;
     const account = this.accounts.get(source) ?? call?.account;
     this.call = undefined;
@@ -107,31 +97,29 @@ export class Follower {
     const asked = account ? this.probe.ledger.pay(account, dated, terms) : (call?.asked ?? dated);
     // A timer counts from the scheduler's reading of the clock, which comes a little after the call.
     const lag = account && !account.watch ? Math.min(Math.max(dated - asked, 0), SHIFT) : 0;
-    const deadline = asked + lag + window * TENTH;
-    const isLearned = (call?.cost ?? task.definition.cost) == null;
-    this.live.set(handle, {
-      handle,
-      task,
-      account,
-      deadline,
-      cost: isLearned ? undefined : cost / 10,
-      spent: 0,
-    });
-    this.probe.monitor.released(this.index, handle, task.name, asked, cost, window, value);
-  }
+    const deadline = asked + lag + terms.window * TENTH;
+    const declared = (call?.cost ?? task.definition.cost) == null ? undefined : terms.cost / 10;
+    const merging = account?.watch?.merges ? account : undefined;
+    this.live.set(handle, { handle, task, merging, deadline, cost: declared, spent: 0 });
+    this.probe.monitor.released(this.index, handle, task.name, asked, terms.cost, terms.window, value);
+  };
 
-  private follow(event: Parameters<OnEvent>[0], job: Live, winner?: number, stake?: Tenths): void {
+  readonly onEvent: OnEvent = (event, handle, winner, stake) => {
+    const job = this.live.get(handle)!;
+    // The edges that have joined it share its fate.
+    if (job.merging) job.merging.unpaid = [];
+    job.merging = undefined;
     if (event === "start") this.starting = job;
     else if (event === "end") this.look();
     else {
       const time = (event === "completed" ? job.doneAt : undefined) ?? this.probe.clock.micros();
       const isLate = event === "completed" && time > job.deadline + ROUNDING;
       job.doneAt = undefined;
-      if (event !== "wait" && event !== "wake") this.live.delete(job.handle);
+      if (event !== "wait" && event !== "wake") this.live.delete(handle);
       if (isLate) this.probe.count(job.task.name, { late: 1 });
-      this.probe.monitor.traced(time, this.index, isLate ? "late" : event, job.handle, winner, stake);
+      this.probe.monitor.traced(time, this.index, isLate ? "late" : event, handle, winner, stake);
     }
-  }
+  };
 
   /** Around a call for which the scheduler does not bill the step. In Lua, `sleep` returns only in the next one. */
   setCalling(isCalling: boolean): void {
@@ -147,9 +135,8 @@ export class Follower {
   run(number: number, arg: unknown, slot: number, first: unknown, second: unknown, third: unknown): unknown {
     const { host, clock, monitor, plan } = this.probe;
     const job = this.starting!;
-    const { task, account } = job;
+    const { task } = job;
     const step: Step = (this.step = { job, from: clock.micros(), unbilled: 0 });
-    if (number === 0 && account?.watch?.merges) account.unpaid = [];
     monitor.traced(step.from, this.index, "start", job.handle);
     const { run, cost, steps } = task.definition;
     let result: unknown;
@@ -186,17 +173,10 @@ export class Follower {
 
   private endStep(metered: Milliseconds): void {
     const { job, unbilled } = this.step!;
+    const now = (job.doneAt = this.probe.clock.micros());
     this.step = undefined;
-    job.doneAt = this.probe.clock.micros();
-    this.look(job.doneAt);
-    this.probe.monitor.traced(
-      job.doneAt,
-      this.index,
-      "end",
-      job.handle,
-      Math.round(metered * 1000),
-      unbilled,
-    );
+    this.look(now);
+    this.probe.monitor.traced(now, this.index, "end", job.handle, Math.round(metered * 1000), unbilled);
   }
 
   /** The scheduler's own, but for skipped periods: it does not see them all, and the ledger does. */
@@ -210,7 +190,7 @@ export class Follower {
     this.look();
     for (const job of [...this.live.values()]) {
       this.probe.count(job.task.name, { missed: 1, dropped: 1 });
-      this.follow("missed", job);
+      this.onEvent("missed", job.handle);
     }
   }
 }

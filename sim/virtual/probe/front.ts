@@ -79,15 +79,12 @@ export function createFront(
     host.isStepwise(run, own.run);
     const handle: Task = real.task(host.inherit(own, definition));
 
-    const [onRelease, onEvent] = follower.listeners();
-    follower.tap ??= openTap(handle, onRelease, onEvent);
+    follower.tap ??= openTap(handle, follower.onRelease, follower.onEvent);
     const line = host.line();
     const duration = durationsOf(name, steps ?? 1, maxStep, plan);
     follower.tasks.set(handle, { index: probe.taskCount++, name, line, definition, duration, handle });
-    monitor.declared(
-      { ...fieldsOf(given), ...fieldsOf(definition), ...fieldsOf({ cost: own.cost }), name },
-      line,
-    );
+    const fields = { ...fieldsOf(given), ...fieldsOf(definition), ...fieldsOf({ cost: own.cost }), name };
+    monitor.declared(fields, line);
     probe.count(name, {});
     return handle;
   }
@@ -162,11 +159,8 @@ export function createFront(
       tell("every", options);
       const period = changeOf(follower.tasks.get(handle)?.name).period ?? given;
       const { first, times } = recordOf(options);
-      const asking = {
-        due: clock.micros() + microseconds(first),
-        period: microseconds(period),
-        times: times ?? Infinity,
-      };
+      const due = clock.micros() + microseconds(first);
+      const asking = { due, period: microseconds(period), times: times ?? Infinity };
       return open("every", handle, asking, () => real.every(handle, period, arg, options));
     },
     after: (handle: Task, delay: Milliseconds, arg: unknown) => {

@@ -53,7 +53,7 @@ export interface Host {
   fail(message: string): never;
 }
 
-/** `source` may be anything for a call of `release`. `age` is how long before the scheduler's last reading of its clock the job was due. */
+/** `source` may be anything for `release`. The job was due `age` before the scheduler last read its clock. */
 export type OnRelease = (
   job: number,
   task: Task,
@@ -64,12 +64,8 @@ export type OnRelease = (
   value: Tenths,
 ) => void;
 
-export type OnEvent = (
-  event: Exclude<TraceEvent, "released">,
-  job: number,
-  winner?: number,
-  stake?: Tenths,
-) => void;
+export type JobEvent = Exclude<TraceEvent, "released">;
+export type OnEvent = (event: JobEvent, job: number, winner?: number, stake?: Tenths) => void;
 
 /**
  * Reaches a scheduler at no cost to the board.

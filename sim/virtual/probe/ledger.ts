@@ -14,7 +14,7 @@ export const SHIFT: Microseconds = 2000;
 /** By then an event loop that is free has delivered an edge, even a button's. */
 const DELIVERY: Milliseconds = 30;
 /** Espruino reports a button's level once it has lasted this long. */
-const BUTTON: Milliseconds = 25;
+const BUTTON: Microseconds = 25_000;
 
 export interface Terms {
   cost: Tenths;
@@ -34,7 +34,7 @@ export interface Watch {
   /** Hears of each edge that counts. */
   onAsk?(time: Microseconds, isHigh: boolean): void;
   last?: { time: Microseconds };
-  /** For a button: the level that last counted. */
+  /** The level that last counted. */
   wasHigh?: boolean;
 }
 
@@ -95,24 +95,25 @@ export class Ledger {
   }
 
   private filter(account: Account, isHigh: boolean): void {
-    const { clock } = this;
     const watch = account.watch!;
-    const edge = { time: clock.micros() };
+    const edge = { time: this.clock.micros() };
     const steady = edge.time - (watch.last?.time ?? -Infinity);
-    watch.last = edge;
-    function ask(): void {
+    const isButton = watch.debounce === undefined && watch.pin.startsWith("BTN");
+    // Such a watch hears only of changes, and also of the level at which the pin settles.
+    const settles = isButton || (watch.debounce !== undefined && watch.edge === "both");
+    function ask(time: Microseconds): void {
+      if (watch.last !== edge || (settles && watch.wasHigh === isHigh)) return;
+      watch.wasHigh = isHigh;
       if (watch.edge === (isHigh ? "falling" : "rising") || account.unpaid.length > LIMITS.jobs) return;
-      account.unpaid.push(clock.micros());
-      watch.onAsk?.(clock.micros(), isHigh);
+      account.unpaid.push(time);
+      watch.onAsk?.(time, isHigh);
     }
-    if (watch.debounce === undefined && watch.pin.startsWith("BTN")) {
-      watch.wasHigh ??= !isHigh;
-      clock.interrupt(edge.time / 1000 + BUTTON, () => {
-        if (watch.last !== edge || watch.wasHigh === isHigh) return;
-        watch.wasHigh = isHigh;
-        ask();
-      });
-    } else if (steady >= (watch.debounce ?? 0)) ask();
+    watch.last = edge;
+    watch.wasHigh ??= !isHigh;
+    if (!isButton && steady >= (watch.debounce ?? 0)) ask(edge.time);
+    const settled = edge.time + (watch.debounce ?? BUTTON);
+    // The request must be there by the time that the scheduler, which rounds, releases its job.
+    if (settles) this.clock.interrupt((settled - (isButton ? 0 : ROUNDING)) / 1000, () => ask(settled));
   }
 
   private accrue(account: Account, upTo: Microseconds): void {

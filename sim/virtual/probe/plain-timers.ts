@@ -2,17 +2,8 @@
  * The scheduler's API with no scheduler behind it: each task on its own interval, steps chained through the event
  * loop, and nothing dropped. It takes no time of its own.
  */
-import type {
-  DropReason,
-  EveryOptions,
-  Milliseconds,
-  Options,
-  Outcome,
-  Scheduler,
-  Stats,
-  TaskDefinition,
-  WatchOptions,
-} from "../../../firmware/api";
+import type * as api from "../../../firmware/api";
+import type { Milliseconds } from "../../../firmware/api";
 import type { Microseconds } from "../../model";
 import { TENTH, tenths } from "../limits";
 import type { Plan } from "../plan";
@@ -39,15 +30,11 @@ export interface PlainSource extends Origin {
 
 interface PlainTask {
   name: string;
-  definition: TaskDefinition;
+  definition: api.TaskDefinition;
   counts: Counts;
 }
 
-interface Answer {
-  first?: unknown;
-  second?: unknown;
-  third?: unknown;
-}
+type Answer = Partial<Record<"first" | "second" | "third", unknown>>;
 
 interface PlainJob extends Origin {
   handle: number;
@@ -62,7 +49,7 @@ interface PlainJob extends Origin {
 
 /** @noSelf */
 interface PlainTimers {
-  scheduler: Scheduler;
+  scheduler: api.Scheduler;
   openTap: OpenTap;
   /** The run is over, so a job that is not done by its deadline no longer matters. */
   close(): void;
@@ -84,7 +71,7 @@ export const noCounts = (): Counts => Object.fromEntries(COUNTED.split(" ").map(
 export const isPromise = (value: unknown): value is PromiseLike<unknown> =>
   typeof value === "object" && typeof (value as PromiseLike<unknown> | null)?.then === "function";
 
-export function createPlainTimers(host: Host, plan: Plan, options: Options): PlainTimers {
+export function createPlainTimers(host: Host, plan: Plan, options: api.Options): PlainTimers {
   const { clock } = host;
   const isEspruino = plan.board.platform === "espruino";
   const origin = clock.micros();
@@ -99,7 +86,6 @@ export function createPlainTimers(host: Host, plan: Plan, options: Options): Pla
   let isClosed = false;
   let isStopped = false;
 
-  const later = (delay: Milliseconds): Microseconds => clock.micros() + Math.round(delay * 1000);
   const chain = (job: PlainJob): void => host.post(() => step(job));
 
   function count({ counts }: PlainTask, key: string, by = 1): void {
@@ -119,26 +105,11 @@ export function createPlainTimers(host: Host, plan: Plan, options: Options): Pla
     window ??= definition.deadline ?? 0;
     count(task, "released");
     const slot = freeSlots.pop() ?? jobs.size + 1;
-    const job: PlainJob = {
-      handle: total.released,
-      source,
-      task,
-      arg,
-      slot,
-      step: 0,
-      deadline: time + window * 1000,
-      value,
-    };
-    jobs.set(job.handle, job);
-    onRelease(
-      job.handle,
-      task,
-      source,
-      (clock.micros() - time) / TENTH,
-      tenths(cost),
-      tenths(window),
-      tenths(value),
-    );
+    const [handle, deadline] = [total.released, time + window * 1000];
+    const job: PlainJob = { handle, source, task, arg, slot, step: 0, deadline, value };
+    jobs.set(handle, job);
+    const age = (clock.micros() - time) / TENTH;
+    onRelease(handle, task, source, age, tenths(cost), tenths(window), tenths(value));
     if (isClosed) limit(job);
     return job;
   }
@@ -185,7 +156,7 @@ export function createPlainTimers(host: Host, plan: Plan, options: Options): Pla
     end(job, "error");
   }
 
-  function end(job: PlainJob | undefined, outcome: Outcome): boolean {
+  function end(job: PlainJob | undefined, outcome: api.Outcome): boolean {
     if (!job || !jobs.delete(job.handle)) return false;
     freeSlots.push(job.slot);
     count(job.task, outcome);
@@ -193,7 +164,7 @@ export function createPlainTimers(host: Host, plan: Plan, options: Options): Pla
     else count(job.task, "dropped");
     onEvent(outcome, job.handle);
     if (outcome === "error" || outcome === "cancelled")
-      job.task.definition.onDrop?.(outcome as DropReason, job.arg);
+      job.task.definition.onDrop?.(outcome as api.DropReason, job.arg);
     return true;
   }
 
@@ -203,7 +174,7 @@ export function createPlainTimers(host: Host, plan: Plan, options: Options): Pla
     return source;
   }
 
-  function every(task: PlainTask, period: Milliseconds, arg: unknown, timing?: EveryOptions) {
+  function every(task: PlainTask, period: Milliseconds, arg: unknown, timing?: api.EveryOptions) {
     if (isStopped) return undefined;
     const source = open(task, arg, clock.micros());
     const owed: Microseconds[] = [];
@@ -239,7 +210,7 @@ export function createPlainTimers(host: Host, plan: Plan, options: Options): Pla
     }
 
     function beginIn(delay: Milliseconds): void {
-      source.due = later(delay);
+      source.due = clock.micros() + Math.round(delay * 1000);
       source.clear = host.setTimer(() => step(begin()), delay, false);
     }
 
@@ -255,35 +226,27 @@ export function createPlainTimers(host: Host, plan: Plan, options: Options): Pla
     return source;
   }
 
-  function after(task: PlainTask, delay: Milliseconds, arg: unknown) {
-    if (isStopped) return undefined;
-    const source = open(task, arg, later(delay));
-    function fire(): void {
-      sources.delete(source);
-      step(admit(source, Math.min(source.due, clock.micros())));
-    }
-    source.clear = host.setTimer(fire, delay, false);
-    return source;
-  }
-
-  function watch(task: PlainTask, _pin: unknown, _edge: unknown, arg: unknown, how?: WatchOptions) {
+  function watch(task: PlainTask, _pin: unknown, _edge: unknown, arg: unknown, how?: api.WatchOptions) {
     if (isStopped) return undefined;
     const source = open(task, arg, Infinity);
     // On NodeMCU, edges merge until the callback has run.
     let room = isEspruino && !how?.merge ? QUEUED_EDGES : 1;
+    let latest: { level: number; edges: number };
     source.onEdge = (time, isHigh) => {
+      const own = (latest = room === 0 ? latest : { level: 0, edges: 0 });
+      [own.level, own.edges] = [isHigh ? 1 : 0, own.edges + 1];
       if (room === 0) return;
       room--;
       clock.at(time / 1000, () => {
         room++;
-        const edge = how && { first: isHigh ? 1 : 0, second: 1, third: (clock.micros() - time) / 1000 };
+        const edge = how && { first: own.level, second: own.edges, third: (clock.micros() - time) / 1000 };
         if (sources.has(source)) host.call(() => step(admit(source, time), edge));
       });
     };
     return source;
   }
 
-  function wait(): ReturnType<Scheduler["wait"]> {
+  function wait(): ReturnType<api.Scheduler["wait"]> {
     const job = running ?? host.fail("dstar: wait must be called in a step");
     const waits: PlainJob["waits"] = (job.waits = {});
     return (first, second, third) => {
@@ -301,18 +264,17 @@ export function createPlainTimers(host: Host, plan: Plan, options: Options): Pla
     return wasOpen;
   }
 
-  const stats = (task?: PlainTask) => ({ ...(task?.counts ?? total) }) as unknown as Stats;
+  const stats = (task?: PlainTask) => ({ ...(task?.counts ?? total) }) as unknown as api.Stats;
 
   const scheduler = {
     tasks,
     every,
-    after,
     watch,
     wait,
     cancel,
     stats,
     trace: () => 0,
-    task: (definition: TaskDefinition): PlainTask => {
+    task: (definition: api.TaskDefinition): PlainTask => {
       tasks.push({ name: definition.name || "task", definition, counts: noCounts() });
       return tasks[tasks.length - 1];
     },
@@ -322,6 +284,8 @@ export function createPlainTimers(host: Host, plan: Plan, options: Options): Pla
       chain(job);
       return job.handle;
     },
+    after: (task: PlainTask, first: Milliseconds, arg: unknown) =>
+      every(task, task.definition.deadline!, arg, { first, times: 1 }),
     setPeriod: (source: PlainSource, period: Milliseconds): boolean => {
       if (!sources.has(source) || !source.setPeriod) return false;
       source.setPeriod(period);
@@ -344,7 +308,7 @@ export function createPlainTimers(host: Host, plan: Plan, options: Options): Pla
   };
 
   return {
-    scheduler: scheduler as unknown as Scheduler,
+    scheduler: scheduler as unknown as api.Scheduler,
     openTap: (_task, released, told) => {
       [onRelease, onEvent] = [released, told];
       return {
