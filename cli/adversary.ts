@@ -1,14 +1,13 @@
-import { Option, type Command } from "commander";
 import { optimum } from "../sim/analysis/optimum";
 import { InputError } from "../sim/errors";
 import { inUserUnits, POLICIES, type PolicyName } from "../sim/model";
 import { titleOf } from "../sim/report";
 import { defaultC, LEAST_LOAD, playAdversary, type Game } from "../sim/study/adversary";
 import { toCsv } from "../sim/study/generate";
-import { figure, percent } from "../sim/workload/wording";
-import { numberBetween } from "./input";
-import { checkOutputs, formatNumber, textTable, writeFileSafely } from "./output";
-import { optimumJson, printJson, printParagraphs } from "./study-output";
+import { figure, formatNumber, percent } from "../sim/workload/wording";
+import { optimumJson } from "./compare";
+import { numberBetween, Subcommand } from "./options";
+import { checkOutputs, printJson, printParagraphs, textTable, writeFileSafely } from "./output";
 
 interface AdversaryOptions {
   policy?: PolicyName;
@@ -36,17 +35,10 @@ function adversary({ policy, load, c = defaultC(load), out, json }: AdversaryOpt
 
   const lemma = load === 2 ? "4.1" : "4.2";
   if (json) {
-    const results = games.map(({ name, run, best, jobs, majors, end }) => [
-      name,
-      {
-        value: inUserUnits(run.value),
-        ...optimumJson(best),
-        ratio: run.value / best.lower,
-        jobs: jobs.length,
-        majors,
-        end,
-      },
-    ]);
+    const results = games.map(({ name, run: { value }, best, jobs, majors, end }) => {
+      const share = { value: inUserUnits(value), ...optimumJson(best), ratio: value / best.lower };
+      return [name, { ...share, jobs: jobs.length, majors, end }];
+    });
     return printJson({ lemma, load, c, policies: Object.fromEntries(results) });
   }
   printParagraphs(
@@ -65,23 +57,10 @@ function adversary({ policy, load, c = defaultC(load), out, json }: AdversaryOpt
   );
 }
 
-export function addAdversary(program: Command): void {
-  program
-    .command("adversary")
-    .description("let the paper's adversaries invent the worst workload for each policy as it runs")
-    .addOption(new Option("--policy <name>", "play this policy only").choices(POLICIES))
-    .option(
-      "--load <factor>",
-      "2 for Lemma 4.1's adversary, less for Lemma 4.2's",
-      numberBetween(LEAST_LOAD, 2),
-      2,
-    )
-    .option(
-      "--c <factor>",
-      "hold the policy to 1/c of the optimum (default: 3.7 at load 2)",
-      numberBetween(1),
-    )
-    .option("--out <file>", "write the jobs that the policy met, as a job list")
-    .option("--json", "print the result as JSON")
-    .action(adversary);
-}
+export default new Subcommand("adversary", "let the paper's adversaries invent each policy's worst workload")
+  .choice("--policy <name>", "play this policy only", POLICIES)
+  .option("--load <factor>", "2 for Lemma 4.1's adversary, less for 4.2's", numberBetween(LEAST_LOAD, 2), 2)
+  .option("--c <factor>", "hold the policy to 1/c of the optimum (default: 3.7 at load 2)", numberBetween(1))
+  .option("--out <file>", "write the jobs that the policy met, as a job list")
+  .json()
+  .action(adversary);

@@ -1,7 +1,7 @@
-import type { Command } from "commander";
 import { FIGURES, PROFILES, toProfileFile, type BoardProfile, type FigureName } from "../boards/profiles";
 import { listPorts } from "../boards/serial/find-port";
-import { formatNumber, printNote, textTable, writeStdout } from "./output";
+import { Subcommand } from "./options";
+import { formatNumber, printJson, printNote, printParagraphs, textTable } from "./output";
 
 function describe(profile: BoardProfile, figure: FigureName): string {
   const value = profile[figure];
@@ -17,8 +17,7 @@ async function run({ json }: { json?: boolean }): Promise<void> {
     printNote(`cannot list the serial ports (${error.message}). A --port still works.`);
     return [];
   });
-  if (json)
-    return writeStdout(`${JSON.stringify({ boards: PROFILES.map(toProfileFile), ports }, null, 2)}\n`);
+  if (json) return printJson({ boards: PROFILES.map(toProfileFile), ports });
   const boards = PROFILES.map((profile) => [
     profile.name,
     ...FIGURES.map((figure) => describe(profile, figure)),
@@ -29,18 +28,11 @@ async function run({ json }: { json?: boolean }): Promise<void> {
     manufacturer ?? "",
     vendorId ? `${vendorId}:${productId}` : "",
   ]);
-  const parts = [
+  printParagraphs(
     textTable([["board", ...FIGURES, "what it is"], ...boards]),
     "~ is estimated. The rest is read from the platform's source. None is measured: `dstar calibrate` does that.",
     ports.length > 0 ? textTable([["port", "maker", "USB id"], ...portRows]) : "No serial ports found.",
-  ];
-  writeStdout(`${parts.join("\n\n")}\n`);
+  );
 }
 
-export function addBoards(program: Command): void {
-  program
-    .command("boards")
-    .description("list the board profiles and the serial ports")
-    .option("--json", "print JSON")
-    .action(run);
-}
+export default new Subcommand("boards", "list the board profiles and the serial ports").json().action(run);

@@ -1,18 +1,11 @@
-import type { Command } from "commander";
 import { competitiveBound, doverBound, triageBound } from "../sim/analysis/bound";
-import { numberBetween } from "./input";
-import { printJson, printParagraphs } from "./study-output";
-
-interface BoundOptions {
-  k: number;
-  load?: number;
-  json?: boolean;
-}
+import { numberBetween, Subcommand } from "./options";
+import { printJson, printParagraphs } from "./output";
 
 /** Three decimals, or three digits where those would be too few. */
 const format = (share: number) => (share >= 0.01 ? share.toFixed(3) : share.toPrecision(3));
 
-function bound({ k, load, json }: BoundOptions): void {
+function bound({ k, load, json }: { k: number; load?: number; json?: boolean }): void {
   const { share, source } = competitiveBound(k, load ?? Infinity);
   const dover = share === 1 ? 1 : doverBound(k);
   const triage = share === 1 ? 1 : triageBound(k);
@@ -28,17 +21,8 @@ function bound({ k, load, json }: BoundOptions): void {
   printParagraphs(format(share), meaning);
 }
 
-export function addBound(program: Command): void {
-  program
-    .command("bound")
-    .description("show the highest share of the optimum that any on-line policy can guarantee")
-    .option(
-      "--k <ratio>",
-      "the importance ratio: the highest value per cost over the lowest",
-      numberBetween(1),
-      1,
-    )
-    .option("--load <factor>", "the loading factor (default: unlimited)", numberBetween(0))
-    .option("--json", "print the result as JSON")
-    .action(bound);
-}
+export default new Subcommand("bound", "show the most of the optimum that any on-line policy can guarantee")
+  .option("--k <ratio>", "the highest value per cost over the lowest", numberBetween(1), 1)
+  .option("--load <factor>", "the loading factor (default: unlimited)", numberBetween(0))
+  .json()
+  .action(bound);

@@ -1,8 +1,7 @@
-import type { Command } from "commander";
 import type { BundleOptions } from "../boards/flash/bundle";
 import { findProfile } from "../boards/profiles";
+import { Subcommand } from "./options";
 import { formatNumber, checkOutputs, printable, printNote, writeFileSafely, writeStdout } from "./output";
-import { APPLICATION_HELP, BOARD_HELP, modulesOption, SCHEDULER_HELP } from "./target";
 
 async function run(file: string, options: BundleOptions & { board: string; out?: string }): Promise<void> {
   const { board, out } = options;
@@ -16,15 +15,13 @@ async function run(file: string, options: BundleOptions & { board: string; out?:
   console.error(`Wrote ${printable(out)}: ${formatNumber(Buffer.byteLength(code))} bytes`);
 }
 
-export function addBundle(program: Command): void {
-  program
-    .command("bundle")
-    .description("write an application, its modules and the scheduler as one file, for any uploader")
-    .argument("<app>", APPLICATION_HELP)
-    .requiredOption("--board <name>", BOARD_HELP)
-    .option("--out <file>", "where to write it (default: standard output)")
-    .addOption(modulesOption())
-    .option("--scheduler <folder>", SCHEDULER_HELP)
-    .option("--force", "leave modules that are not found to the board, and include likely stand-ins")
-    .action(run);
-}
+export default new Subcommand(
+  "bundle",
+  "write an application and the scheduler as one file, for any uploader",
+)
+  .application()
+  .board()
+  .scheduler()
+  .option("--out <file>", "where to write it (default: standard output)")
+  .option("--force", "leave modules that are not found to the board, and include likely stand-ins")
+  .action(run);

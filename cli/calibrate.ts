@@ -1,11 +1,11 @@
-import type { Command } from "commander";
-import { toProfileFile } from "../boards/profiles";
+import { findProfile, toProfileFile } from "../boards/profiles";
 import { overheadsOf } from "../sim/board-model";
+import { Subcommand } from "./options";
 import { checkOutputs, printable, textTable, writeFileSafely, writeStdout } from "./output";
-import { addTargetOptions, profileOf, stderrProgress, withTarget, type TargetOptions } from "./target";
+import { stderrProgress, withTarget, type TargetOptions } from "./target";
 
 async function run(options: TargetOptions & { out?: string; json?: boolean }): Promise<void> {
-  const base = profileOf(options);
+  const base = findProfile(options.board);
   // A profile's name is the user's text, and must not lead to another folder.
   const out = options.out ?? `${base.name.replace(/[^\w-]+/g, "-")}.profile.json`;
   checkOutputs([out]);
@@ -24,10 +24,8 @@ async function run(options: TargetOptions & { out?: string; json?: boolean }): P
   writeStdout(`Saved. Give --board ${printable(out)} to sim, flash or hil.\n`);
 }
 
-export function addCalibrate(program: Command): void {
-  addTargetOptions(program.command("calibrate"))
-    .description("measure a board's overheads and timer latency, and save them as a profile")
-    .option("--out <file>", "where to save it (default: BOARD.profile.json)")
-    .option("--json", "print the profile instead of the summary")
-    .action(run);
-}
+export default new Subcommand("calibrate", "measure a board's speed, overheads and latency, as a profile")
+  .targetOptions()
+  .option("--out <file>", "where to save it (default: BOARD.profile.json)")
+  .json("print the profile instead of the summary")
+  .action(run);

@@ -1,4 +1,4 @@
-import { InvalidArgumentError, type Command } from "commander";
+import { InvalidArgumentError } from "commander";
 import { InputError, RunError } from "../sim/errors";
 import { inUserUnits, type Job, type Run } from "../sim/model";
 import { addCures, type Cause, causesOf, explain, isOnBoard, renderCauses, titleOf } from "../sim/report";
@@ -17,27 +17,12 @@ import {
 import { checkAtLeast } from "../sim/study/check-at-least";
 import { checkCritical } from "../sim/study/check-critical";
 import type { Task } from "../sim/workload/periodic";
-import { ms } from "../sim/workload/wording";
-import {
-  addRunOptions,
-  headingOf,
-  isApplication,
-  isApplicationRun,
-  numberBetween,
-  openInput,
-  runJson,
-  type RunOptions,
-} from "./input";
-import { formatNumber, printable, printNote, terminalWidth } from "./output";
-import { printJson, printParagraphs } from "./study-output";
+import { formatNumber, ms, printable } from "../sim/workload/wording";
+import { headingOf, isApplication, isApplicationRun, openInput, runJson, type RunOptions } from "./input";
+import { percentage, refuse, type Requirements, Subcommand } from "./options";
+import { printJson, printNote, printParagraphs, terminalWidth } from "./output";
 
-interface CheckOptions extends RunOptions {
-  minValue?: number;
-  mustComplete?: string[];
-  allow?: Fault[];
-  margin?: number;
-  json?: boolean;
-}
+type CheckOptions = RunOptions & Requirements & { allow?: Fault[]; margin?: number };
 
 /** In percent: the error of each platform's meter. */
 const MARGINS = { espruino: 20, "nodemcu-esp8266": 25, "nodemcu-esp32": 25 };
@@ -122,11 +107,9 @@ const lossJson = (loss: Loss, label: string) => ({
 });
 
 async function check(file: string, options: CheckOptions): Promise<void> {
-  if (options.allow && !isApplication(file))
-    throw new InputError("--allow is for an application (.js, .lua or .ts)");
+  if (!isApplication(file)) refuse({ allow: options.allow }, "is for an application (.js, .lua or .ts)");
   const { workload, rerun, ...input } = await openInput(file, options);
-  if (options.margin !== undefined && !rerun)
-    throw new InputError("--margin needs an application or --board");
+  if (!rerun) refuse({ margin: options.margin }, "needs an application or --board");
   const run = await input.run();
   if (isApplicationRun(run) && !run.label && faultsOf(run).length === 0)
     throw (await import("../sim/virtual/application")).noScheduler(file);
@@ -175,34 +158,18 @@ async function check(file: string, options: CheckOptions): Promise<void> {
   }
 }
 
-const percentage = (most: number) => (text: string) => numberBetween(0, most)(text.replace(/%$/, ""));
-
 function faultList(text: string, earlier: Fault[] = []): Fault[] {
   const names = text.split(",") as Fault[];
   if (names.every((name) => FAULTS.includes(name))) return [...earlier, ...names];
   throw new InvalidArgumentError(`Expected some of ${FAULTS.join(",")}.`);
 }
 
-export function addCheck(program: Command): void {
-  const command = program
-    .command("check")
-    .description("test a workload or an application against requirements, and exit with 1 if one fails")
-    .argument("<file>", "a job list, a task table or an application")
-    .option("--min-value <percent>", "require this share of the value offered", percentage(100))
-    .option(
-      "--must-complete <name>",
-      "require this job, or every job of this task, to complete (repeatable)",
-      (name, names: string[] = []) => [...names, name],
-    )
-    .option(
-      "--allow <faults>",
-      `do not fail for these, which the test causes on purpose: ${FAULTS.join(",")}`,
-      faultList,
-    )
-    .option(
-      "--margin <percent>",
-      "also require a pass if code takes this much longer (default: the meter's error)",
-      percentage(1000),
-    );
-  addRunOptions(command).option("--json", "print the result as JSON").action(check);
-}
+const MARGIN = "also require a pass if code takes this much longer (default: the meter's error)";
+
+export default new Subcommand("check", "test a run against requirements, and exit with 1 if one fails")
+  .requirements()
+  .option("--allow <faults>", `do not fail for these, which the test causes on purpose: ${FAULTS}`, faultList)
+  .option("--margin <percent>", MARGIN, percentage(1000))
+  .runOptions()
+  .json()
+  .action(check);

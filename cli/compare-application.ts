@@ -5,10 +5,9 @@ import { renderHtml, titleOf } from "../sim/report";
 import type { Counts } from "../sim/report/tally";
 import { wrap } from "../sim/report/text-table";
 import type { Contest } from "../sim/virtual/contest";
-import { figure, ms, percent } from "../sim/workload/wording";
+import { figure, formatNumber, ms, percent, printable } from "../sim/workload/wording";
 import { applicationOptions, type RunOptions } from "./input";
-import { formatNumber, printable, terminalWidth, textTable, writeFileSafely } from "./output";
-import { printJson, printParagraphs } from "./study-output";
+import { printJson, printParagraphs, terminalWidth, textTable, writeFileSafely } from "./output";
 
 const countsJson = ({ value, offered, released, completed, dropped }: Counts) => ({
   value: inUserUnits(value),
@@ -36,19 +35,13 @@ function table({ entrants }: Contest): string {
     ["", ...entrants.map(({ policy }) => titleOf(policy))],
     ["Value", ...tallies.map(({ total }) => figure(total.value))],
     ["Share of value", ...tallies.map(({ total }) => percent(total.value, total.offered))],
-    [
-      "Scheduler's time",
-      ...entrants.map(({ run: { facts } }) => percent(facts.scheduler ?? 0, facts.elapsed ?? 0)),
-    ],
+    ["Scheduler's time", ...entrants.map(({ run }) => percent(run.facts.scheduler!, run.facts.elapsed!))],
     ["Jobs in time", ...tallies.map(({ total }) => inTime(total))],
     ...[...names].map((name) => [`  ${name}`, ...tallies.map(({ tasks }) => inTime(tasks.get(name)))]),
   ]);
 }
 
-export async function compareApplication(
-  file: string,
-  options: RunOptions & { json?: boolean; html?: string },
-): Promise<void> {
+export async function compareApplication(file: string, options: RunOptions): Promise<void> {
   const { runContest } = await import("../sim/virtual/contest");
   const settings = await applicationOptions(file, options);
   const contest = await runContest(file, settings);

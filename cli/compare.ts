@@ -1,42 +1,36 @@
 import { basename } from "node:path";
 import { setFlagsFromString } from "node:v8";
-import type { Command } from "commander";
 import { averageLoad } from "../sim/analysis/loading";
+import type { Optimum } from "../sim/analysis/optimum";
 import { totalLength } from "../sim/analysis/overload";
-import { InputError } from "../sim/errors";
 import { policiesFor } from "../sim/ideal/policies";
 import { simulate } from "../sim/ideal/simulate";
 import { allJobs, jobList } from "../sim/job-list";
 import { inUserUnits, POLICIES } from "../sim/model";
 import { PAGE_JOBS, renderHtml, titleOf } from "../sim/report";
 import { byPolicy, compare, optimalRun, type Comparison } from "../sim/study/compare";
-import { figure, ms, percent, plural } from "../sim/workload/wording";
+import { figure, formatNumber, ms, percent, plural, printable } from "../sim/workload/wording";
 import { compareApplication } from "./compare-application";
-import {
-  addBoardOptions,
-  addWorkloadOptions,
-  checkJobCount,
-  isApplication,
-  KEPT_JOBS,
-  loadWorkload,
-  numberBetween,
-  type RunOptions,
-} from "./input";
+import { checkJobCount, isApplication, KEPT_JOBS, loadWorkload, type RunOptions } from "./input";
+import { refuse, Subcommand } from "./options";
 import {
   checkOutputs,
-  formatNumber,
-  printable,
+  printJson,
+  printParagraphs,
   startProgress,
   textTable,
   writeFileSafely,
-  type Progress,
 } from "./output";
-import { optimumJson, optimumText, printJson, printParagraphs } from "./study-output";
 
-interface CompareOptions extends RunOptions {
-  json?: boolean;
-  html?: string;
-}
+/** Where the answer is not exact, `optimum` is what the best known schedule earns. */
+export const optimumJson = ({ lower, upper }: Optimum) => ({
+  optimum: inUserUnits(lower),
+  exact: lower === upper,
+  bounds: { lower: inUserUnits(lower), upper: inUserUnits(upper) },
+});
+
+const optimumText = ({ lower, upper }: Optimum): string =>
+  lower === upper ? `${figure(lower)} (exact)` : `between ${figure(lower)} and ${figure(upper)} (not exact)`;
 
 function toJson(result: Comparison, jobs: number, load: number): object {
   const { loading, overload } = result;
@@ -89,25 +83,19 @@ function policyTable({ policies, optimum, offered }: Comparison): string {
   ]);
 }
 
-function findings(
-  { optimum, overload, loading, importanceRatio, bound, infeasible, critical, criticalLost }: Comparison,
-  load: number,
-) {
+function findings(result: Comparison, load: number): string {
+  const { optimum, overload, loading, importanceRatio, bound, infeasible, critical, criticalLost } = result;
   const peak = loading.factor > 0 ? `, from ${ms(loading.from)} to ${ms(loading.to)}` : "";
   const intervals = `${ms(totalLength(overload))} in ${plural(overload.length, "interval")}`;
   const rows = [
-    ["Optimum", `${optimumText(optimum)} (${optimum.lower === optimum.upper ? "exact" : "not exact"})`],
+    ["Optimum", optimumText(optimum)],
     ["Overload", overload.length > 0 ? `${intervals}, the first at ${ms(overload[0].from)}` : "none"],
     ["Average load", formatNumber(load)],
     ["Loading factor", formatNumber(loading.factor) + peak],
     ["Importance ratio", Number.isFinite(importanceRatio) ? formatNumber(importanceRatio) : "unbounded"],
   ];
-  if (overload.length > 0) {
-    rows.push([
-      "Bound",
-      `no on-line policy can promise over ${percent(bound, 1)} of the optimum on such workloads`,
-    ]);
-  }
+  const limit = `no on-line policy can promise over ${percent(bound, 1)} of the optimum on such workloads`;
+  if (overload.length > 0) rows.push(["Bound", limit]);
   if (infeasible > 0) rows.push(["Infeasible", `${plural(infeasible, "job")} cannot fit even alone`]);
   if (critical > 0) {
     const fate = `${plural(critical, "job")} run first under every policy, which loses ${formatNumber(criticalLost)} of them`;
@@ -116,22 +104,19 @@ function findings(
   return textTable(rows);
 }
 
-async function run(file: string, options: CompareOptions): Promise<void> {
+async function run(file: string, options: RunOptions): Promise<void> {
   const { k, html } = options;
   checkOutputs([html], [file, options.script, options.board]);
   if (isApplication(file)) return compareApplication(file, options);
-  if (options.board !== undefined || options.script !== undefined) {
-    throw new InputError(
-      "--board and --script are for an application: a workload is compared on the ideal machine",
-    );
-  }
+  const { board, script, metered } = options;
+  refuse({ board, script, metered }, "is for an application: a workload is compared on the ideal machine");
   // V8 cannot see a cap on memory, and would let garbage grow to three times the size of a million jobs.
   setFlagsFromString("--heap-growing-percent=25");
   const workload = loadWorkload(file, options);
   checkJobCount(workload, html ? PAGE_JOBS : KEPT_JOBS, html ? "--html" : "compare");
   const jobs = allJobs(workload);
   // Started by the search itself, so that the work before it does not distort the estimate.
-  let progress: Progress | undefined;
+  let progress: ReturnType<typeof startProgress> | undefined;
   const result = compare(jobs, {
     k,
     progress: (share) => (progress ??= startProgress("finding the optimum", 1)).update(share),
@@ -149,18 +134,8 @@ async function run(file: string, options: CompareOptions): Promise<void> {
   printParagraphs(heading, policyTable(result), findings(result, load));
 }
 
-export function addCompare(program: Command): void {
-  const command = program
-    .command("compare")
-    .description("show every policy beside the optimum, or for an application beside plain timers")
-    .argument("<file>", "a job list, a task table or an application");
-  addWorkloadOptions(addBoardOptions(command))
-    .option(
-      "--k <ratio>",
-      "for dover: the highest value per cost over the lowest (default: the file's)",
-      numberBetween(1, 1e12),
-    )
-    .option("--json", "print the result as JSON")
-    .option("--html <out>", "write a page with all the timelines")
-    .action(run);
-}
+export default new Subcommand("compare", "show every policy beside the optimum, or beside plain timers")
+  .inputOptions()
+  .json()
+  .option("--html <out>", "write a page with all the timelines")
+  .action(run);

@@ -1,22 +1,13 @@
-import type { Command } from "commander";
 import type { FlashOptions } from "../boards/flash";
+import { findProfile } from "../boards/profiles";
 import { RunError } from "../sim/errors";
 import { formatNumber, plural } from "../sim/workload/wording";
+import { collect, Subcommand } from "./options";
 import { printable, printNote, writeStdout } from "./output";
-import {
-  addTargetOptions,
-  APPLICATION_HELP,
-  modulesOption,
-  profileOf,
-  stderrProgress,
-  withTarget,
-  type TargetOptions,
-} from "./target";
-
-const collect = (name: string, earlier: string[] = []) => [...earlier, name];
+import { stderrProgress, withTarget, type TargetOptions } from "./target";
 
 async function run(file: string, options: TargetOptions & FlashOptions): Promise<void> {
-  const profile = profileOf(options);
+  const profile = findProfile(options.board);
   const { flash, planFlash } = await import("../boards/flash");
   const plan = await planFlash(file, profile, options);
   for (const slip of plan.slips) printNote(slip);
@@ -39,23 +30,11 @@ async function run(file: string, options: TargetOptions & FlashOptions): Promise
     writeStdout(`${formatNumber(result.free)} ${isEspruino ? "blocks of RAM" : "bytes of heap"} are left.\n`);
 }
 
-export function addFlash(program: Command): void {
-  addTargetOptions(program.command("flash"))
-    .description("upload the scheduler and an application, so that they start at boot")
-    .argument("<app>", APPLICATION_HELP)
-    .addOption(modulesOption())
-    .option("--add <file>", "upload this file too; may be repeated", collect)
-    .option(
-      "--luac <program>",
-      "NodeMCU: precompile to .lc with this luac.cross; with --lfs, also fill the LFS",
-    )
-    .option(
-      "--partition",
-      "ESP8266, with --lfs and --luac: make the LFS partition, keeping the board's files",
-    )
-    .option(
-      "--force",
-      "go on despite old firmware, too little RAM, a likely stand-in, or other modules in LFS",
-    )
-    .action(run);
-}
+export default new Subcommand("flash", "upload the scheduler and an application, so that they start at boot")
+  .application()
+  .targetOptions()
+  .option("--add <file>", "upload this file too; may be repeated", collect)
+  .option("--luac <program>", "NodeMCU: precompile to .lc with this luac.cross; with --lfs, fill the LFS too")
+  .option("--partition", "ESP8266, with --lfs and --luac: make the LFS partition, keeping the board's files")
+  .option("--force", "go on despite old firmware, too little RAM, a likely stand-in, or other modules in LFS")
+  .action(run);

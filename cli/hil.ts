@@ -1,23 +1,16 @@
 import { basename } from "node:path";
-import { Option, type Command } from "commander";
 import type { HilOptions, Scenario } from "../boards/hil";
 import { MOST_JOBS } from "../boards/hil/parts";
+import { findProfile } from "../boards/profiles";
 import { InputError, RunError } from "../sim/errors";
 import { allJobs } from "../sim/job-list";
 import { quote } from "../sim/workload/wording";
-import {
-  addWorkloadOptions,
-  checkJobCount,
-  loadWorkload,
-  numberBetween,
-  type WorkloadOptions,
-} from "./input";
+import { checkJobCount, loadWorkload, type RunOptions } from "./input";
+import { percentage, refuse, type Requirements, Subcommand } from "./options";
 import { checkOutputs, writeFileSafely, writeStdout } from "./output";
-import { addTargetOptions, profileOf, stderrProgress, withTarget, type TargetOptions } from "./target";
+import { stderrProgress, withTarget, type TargetOptions } from "./target";
 
-type Options = TargetOptions &
-  WorkloadOptions &
-  HilOptions & { mustComplete?: string[]; minValue?: number; json?: boolean; junit?: string; html?: string };
+type Options = TargetOptions & Omit<RunOptions, "policy"> & HilOptions & Requirements & { junit?: string };
 
 function readScenario(file: string, options: Options): Scenario {
   const workload = loadWorkload(file, options);
@@ -31,22 +24,14 @@ function readScenario(file: string, options: Options): Scenario {
       throw new InputError(`--must-complete: ${file} has no task or job called ${quote(name)}`);
     return named.map(({ id }) => id);
   });
-  const { minValue } = options;
-  return {
-    name: basename(file),
-    jobs,
-    mustComplete: [...new Set(mustComplete)],
-    minValue,
-    leftOut: workload.leftOut,
-  };
+  const [{ minValue }, { leftOut }] = [options, workload];
+  return { name: basename(file), jobs, mustComplete: [...new Set(mustComplete)], minValue, leftOut };
 }
 
 async function run(file: string | undefined, options: Options): Promise<void> {
-  const { junit, html } = options;
-  const profile = profileOf(options);
-  if (!file && (options.until || options.scale)) throw new InputError("--until and --scale need a FILE");
-  if (!file && (options.mustComplete || options.minValue !== undefined))
-    throw new InputError("--must-complete and --min-value need a FILE");
+  const { junit, html, until, scale, encoding, processor, mustComplete, minValue } = options;
+  const profile = findProfile(options.board);
+  if (!file) refuse({ until, scale, encoding, processor, mustComplete, minValue }, "needs a FILE");
   checkOutputs([junit, html], [file, options.board]);
   const { builtInSuite, runHil } = await import("../boards/hil");
   const { errorToJunit, toHtml, toJson, toJunit, toSummary } = await import("../boards/hil/reports");
@@ -63,31 +48,16 @@ async function run(file: string | undefined, options: Options): Promise<void> {
   writeStdout(`${options.json ? toJson(result) : toSummary(result)}\n`);
 }
 
-export function addHil(program: Command): void {
-  addWorkloadOptions(addTargetOptions(program.command("hil")))
-    .description("run a workload on a board, check the guarantees, and compare with the simulator")
-    .argument("[file]", "a job list or a task table (default: the built-in suite)")
-    .addOption(
-      new Option("--policy <name>", "the scheduling policy")
-        .choices(["dstar", "triage", "dover", "edf"])
-        .default("dstar"),
-    )
-    .option(
-      "--tolerance <percent>",
-      "allowed shortfall from the prediction, of the value offered",
-      numberBetween(0, 100),
-      10,
-    )
-    .option("--min-value <percent>", "require this share of the value offered", (text) =>
-      numberBetween(0, 100)(text.replace(/%$/, "")),
-    )
-    .option(
-      "--must-complete <name>",
-      "require this job, or every job of this task, to complete (repeatable)",
-      (name, names: string[] = []) => [...names, name],
-    )
-    .option("--json", "print JSON instead of the summary")
-    .option("--junit <file>", "write JUnit XML")
-    .option("--html <file>", "write a page with the board's timeline beside the prediction")
-    .action(run);
-}
+const TOLERANCE = "allowed shortfall from the prediction, of the value offered";
+
+export default new Subcommand("hil", "run a workload on a board, against the guarantees and the simulator")
+  .argument("[file]", "a job list or a task table (default: the built-in suite)")
+  .targetOptions()
+  .workloadOptions()
+  .choice("--policy <name>", "the scheduling policy", ["dstar", "triage", "dover", "edf"], "dstar")
+  .option("--tolerance <percent>", TOLERANCE, percentage(100), 10)
+  .requirements()
+  .json()
+  .option("--junit <file>", "write JUnit XML")
+  .option("--html <file>", "write a page with the board's timeline beside the prediction")
+  .action(run);

@@ -1,10 +1,10 @@
 import * as fs from "node:fs";
 import { basename, dirname, join, resolve, sep } from "node:path";
-import { Option, type Command } from "commander";
 import { hardwareOf } from "../boards/hardware";
 import { findProfile, PROFILES, type BoardProfile } from "../boards/profiles";
 import { InputError } from "../sim/errors";
 import { packageFile } from "../sim/paths";
+import { Subcommand } from "./options";
 import { printable, printNote, writeStdout } from "./output";
 
 const PACKAGE = "dstar-scheduler";
@@ -61,48 +61,33 @@ function readStarter(name: string): [string, string][] {
   return fs.readdirSync(folder).map((file) => [file, fs.readFileSync(join(folder, file), "utf8")]);
 }
 
-function inTypeScript(platform: Platform): [string, string][] {
+function inTypeScript(platform: Platform): string[][] {
   const { application } = STARTERS[platform];
   const shared = readStarter(platform)
     .filter(([file]) => file !== application && !file.endsWith(".lua"))
-    .map(([file, text]): [string, string] => [
-      file,
-      text.replaceAll(application, "app.ts").replace(" and busted", ""),
-    ]);
+    .map(([file, text]) => [file, text.replaceAll(application, "app.ts").replace(" and busted", "")]);
   return [...shared, ...readStarter(`${platform}-ts`)];
 }
 
 const commandsOf = (platform: Platform, typescript = false) =>
   typescript ? { application: "app.ts", test: "node --test" } : STARTERS[platform];
 
-function starterFiles(
-  folder: string,
-  profile: BoardProfile,
-  source: string,
-  typescript = false,
-): Map<string, string> {
+function starterFiles(folder: string, profile: BoardProfile, source: string, typescript = false) {
   const platform = platformOf(profile);
   const { application, test } = commandsOf(platform, typescript);
-  const name =
-    basename(resolve(folder))
-      .toLowerCase()
-      .match(/[a-z\d]+/g)
-      ?.join("-") ?? "app";
+  const words = basename(resolve(folder)).match(/[a-z\d]+/gi) ?? ["app"];
   const manifest = {
-    name,
+    name: words.join("-").toLowerCase(),
     private: true,
     scripts: { test, sim: `dstar sim ${application} --board ${profile.name} --script burst.json` },
     devDependencies: { [PACKAGE]: source },
   };
-  const copied = (typescript ? inTypeScript : readStarter)(platform).map(
-    ([file, text]) => [file, file.endsWith(".d.ts") ? text : adapt(text, profile)] as const,
-  );
+  const files = new Map<string, string>();
+  for (const [file, text] of (typescript ? inTypeScript : readStarter)(platform))
+    files.set(file, file.endsWith(".d.ts") ? text : adapt(text, profile));
+  files.set("package.json", `${JSON.stringify(manifest, null, 2)}\n`);
   // npm would not pack a .gitignore.
-  return new Map([
-    ...copied,
-    ["package.json", `${JSON.stringify(manifest, null, 2)}\n`],
-    [".gitignore", "node_modules/\n"],
-  ]);
+  return files.set(".gitignore", "node_modules/\n");
 }
 
 /** Writes every file or none, except those of OPTIONAL that exist. Returns the names that it wrote. */
@@ -154,19 +139,11 @@ function init(folder: string, options: { board?: string; platform?: Platform; ty
   writeStdout(`${lines.map(printable).join("\n")}\n`);
 }
 
-export function addInit(program: Command): void {
-  program
-    .command("init")
-    .description("write a starter project with a test; no file is overwritten")
-    .argument("[dir]", "its folder, which is made if need be", ".")
-    .addOption(
-      new Option("--board <name>", "the board, whose pins it uses (default: espruino-esp32)").choices(
-        PROFILES.map(({ name }) => name),
-      ),
-    )
-    .addOption(
-      new Option("--platform <name>", "in place of --board: its interpreter").choices(Object.keys(STARTERS)),
-    )
-    .option("--typescript", "write it in TypeScript, with the board's declarations for an editor")
-    .action(init);
-}
+const BOARDS = PROFILES.map(({ name }) => name);
+
+export default new Subcommand("init", "write a starter project with a test; no file is overwritten")
+  .argument("[dir]", "its folder, which is made if need be", ".")
+  .choice("--board <name>", "the board, whose pins it uses (default: espruino-esp32)", BOARDS)
+  .choice("--platform <name>", "in place of --board: its interpreter", Object.keys(STARTERS))
+  .option("--typescript", "write it in TypeScript, with the board's declarations for an editor")
+  .action(init);

@@ -1,17 +1,16 @@
 import { existsSync } from "node:fs";
-import type { Command } from "commander";
 import { languageOf } from "../boards/modules";
 import type { MonitorEvent } from "../boards/monitor";
-import type { BoardProfile } from "../boards/profiles";
+import { type BoardProfile, findProfile } from "../boards/profiles";
 import { InputError, RunError } from "../sim/errors";
 import type { Microseconds } from "../sim/model";
 import { packageFile } from "../sim/paths";
 import { readScript } from "../sim/virtual/script";
 import { plural } from "../sim/workload/wording";
-import { duration } from "./input";
 import { jsonView, textView } from "./monitor-view";
+import { duration, refuse, Subcommand } from "./options";
 import { checkOutputs, printable, printNote, writeFileSafely } from "./output";
-import { addPortOptions, profileOf, stderrProgress, withTarget, type TargetOptions } from "./target";
+import { stderrProgress, withTarget, type TargetOptions } from "./target";
 
 interface Options extends TargetOptions {
   interval?: Microseconds;
@@ -37,26 +36,17 @@ function defaultApplication(profile: BoardProfile): string {
 
 async function run(application: string | undefined, options: Options): Promise<void> {
   const { virtual, until, save: out } = options;
-  const profile = profileOf(options);
-  if (application !== undefined && !virtual) {
-    throw new InputError(
-      "monitor takes an application only with --virtual. `dstar flash` puts one on a board",
-    );
-  }
-  if (options.script !== undefined && !virtual)
-    throw new InputError("--script plays events, which needs --virtual. To save the step times, give --save");
-  if (out !== undefined && virtual)
-    throw new InputError(
-      "--save keeps the times that a board measures, and a virtual one measures none. `dstar sim` estimates them",
-    );
+  const profile = findProfile(options.board);
+  if (application !== undefined && !virtual)
+    throw new InputError("monitor takes an application only with --virtual. `dstar flash` uploads one");
+  if (virtual) refuse({ save: out }, "keeps times that a real board measures. `dstar sim` estimates them");
+  else refuse({ script: options.script }, "plays events, which needs --virtual. To save times, give --save");
   const scene = options.script === undefined ? undefined : readScript(options.script);
   const file = virtual ? (application ?? defaultApplication(profile)) : undefined;
   checkOutputs([out], [options.board]);
-  const [{ flash, planFlash }, { monitor }, { StepScript }] = await Promise.all([
-    import("../boards/flash"),
-    import("../boards/monitor"),
-    import("../boards/monitor/script"),
-  ]);
+  const { flash, planFlash } = await import("../boards/flash");
+  const { monitor } = await import("../boards/monitor");
+  const { StepScript } = await import("../boards/monitor/script");
   const plan = file === undefined ? undefined : await planFlash(file, profile, { virtual });
   const script = out === undefined ? undefined : new StepScript(out);
 
@@ -74,30 +64,21 @@ async function run(application: string | undefined, options: Options): Promise<v
     for (const text of start?.output ? start.output.split("\n") : []) show({ type: "output", text });
     if (start?.crashed) throw new RunError("the application failed as it started");
     if (until) setTimeout(() => stop.abort(), toTimer(until)).unref();
-    await monitor(target, {
-      interval: toTimer(options.interval ?? DEFAULT_INTERVAL),
-      signal: stop.signal,
-      onEvent,
-    });
+    const interval = toTimer(options.interval ?? DEFAULT_INTERVAL);
+    await monitor(target, { interval, signal: stop.signal, onEvent });
   });
   if (!script) return;
   if (script.size === 0) return printNote(`no task ran, so ${printable(out!)} was not written`);
-  console.error(
-    `Saved the step times of ${plural(script.size, "task")}. Give --script ${printable(out!)} to sim or check.`,
-  );
+  const saved = `Saved the step times of ${plural(script.size, "task")}`;
+  console.error(`${saved}. Give --script ${printable(out!)} to sim or check.`);
 }
 
-export function addMonitor(program: Command): void {
-  addPortOptions(program.command("monitor"))
-    .description("show a running application's output and tasks, without restarting it")
-    .argument("[app]", "with --virtual: what to flash first (default: app.js, app.lua or app.ts)")
-    .option("--interval <time>", "between refreshes of the table (default: 2s)", duration)
-    .option("--until <time>", "stop after this long (default: at Ctrl-C)", duration)
-    .option("--json", "print a line of JSON for each event")
-    .option("--script <file>", "with --virtual: what happens around the application, as for sim")
-    .option(
-      "--save <file>",
-      "from a real board: save each task's longest step in this script for the simulator",
-    )
-    .action(run);
-}
+export default new Subcommand("monitor", "show a running board's output and tasks, without restarting it")
+  .argument("[app]", "with --virtual: what to flash first (default: app.js, app.lua or app.ts)")
+  .portOptions()
+  .option("--interval <time>", "between refreshes of the table (default: 2s)", duration)
+  .option("--until <time>", "stop after this long (default: at Ctrl-C)", duration)
+  .json("print a line of JSON for each event")
+  .option("--script <file>", "with --virtual: what happens around the application, as for sim")
+  .option("--save <file>", "from a real board: save each task's longest step in this simulator script")
+  .action(run);

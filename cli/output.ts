@@ -3,10 +3,10 @@ import { randomBytes } from "node:crypto";
 import * as fs from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { InputError } from "../sim/errors";
-import { formatNumber, printable } from "../sim/workload/wording";
+import { printable } from "../sim/workload/wording";
 
 export { textTable } from "../sim/report/text-table";
-export { formatNumber, printable };
+export { formatNumber, printable } from "../sim/workload/wording";
 
 /** Text too long for one string may come in pieces. */
 export type Text = string | Iterable<string>;
@@ -42,27 +42,23 @@ export function writeStdout(text: string | Uint8Array): void {
   }
 }
 
+export const printParagraphs = (...paragraphs: string[]): void => writeStdout(`${paragraphs.join("\n\n")}\n`);
+
+export const printJson = (result: object): void => printParagraphs(JSON.stringify(result, undefined, 2));
+
 /** For wrapping text. */
 export const terminalWidth = (): number => Math.min(process.stdout.columns || 100, 120);
 
-export function printNote(text: string): void {
-  console.error(`dstar: note: ${text}`);
-}
-
-export interface Progress {
-  update(done: number): void;
-  /** Clears the line. */
-  finish(): void;
-}
+export const printNote = (text: string): void => console.error(`dstar: note: ${text}`);
 
 /** Silent for the first second. Then a terminal gets one line that changes, and a log a line every 5 s. */
-export function startProgress(label: string, total: number): Progress {
+export function startProgress(label: string, total: number) {
   const { isTTY } = process.stderr;
   const started = performance.now();
   let due = started + (isTTY ? 1000 : 5000);
   let isShown = false;
   return {
-    update(done) {
+    update(done: number): void {
       const now = performance.now();
       if (now < due || done <= 0) return;
       due = now + (isTTY ? 200 : 5000);
@@ -71,7 +67,8 @@ export function startProgress(label: string, total: number): Progress {
       process.stderr.write(isTTY ? `\r${line}\x1b[K` : `${line}\n`);
       isShown = true;
     },
-    finish() {
+    /** Clears the line. */
+    finish(): void {
       if (isShown && isTTY) process.stderr.write("\r\x1b[K");
     },
   };

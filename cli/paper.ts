@@ -1,18 +1,9 @@
-import type { Command } from "commander";
 import { inUserUnits } from "../sim/model";
 import type { Stream } from "../sim/study/generate";
 import { missingShortJobs, rerun, ROWS, type Result } from "../sim/study/paper";
 import { figure, plural } from "../sim/workload/wording";
-import { seedNumber } from "./generate";
-import { integerBetween } from "./input";
-import { startProgress, textTable } from "./output";
-import { printJson, printParagraphs } from "./study-output";
-
-interface PaperOptions {
-  seed: number;
-  runs: number;
-  json?: boolean;
-}
+import { integerBetween, seedNumber, Subcommand } from "./options";
+import { printJson, printParagraphs, startProgress, textTable } from "./output";
 
 const TABLE_1 = `Assumed: 1,000 jobs, with gaps, costs and slacks uniform from 0. The paper calls its parameters only small,
 average or large. The load, mean cost and most slack (ms) here are round figures of about the right size, not
@@ -28,16 +19,10 @@ suggests that the paper spread its arrivals more widely, so that a short job oft
 
 const HEADINGS = ["D*", "paper", "best effort", "paper", "D-over", "EDF", "triage"];
 
-const cells = ({ measured, published }: Result) =>
-  [
-    measured.dstar,
-    published.dstar,
-    measured["best-effort"],
-    published["best-effort"],
-    measured.dover,
-    measured.edf,
-    measured.triage,
-  ].map((percentage) => percentage.toFixed(1));
+function cells({ measured, published }: Result): string[] {
+  const inPaper = (["dstar", "best-effort"] as const).flatMap((name) => [measured[name], published[name]]);
+  return [...inPaper, measured.dover, measured.edf, measured.triage].map((share) => share.toFixed(1));
+}
 
 function streamTable(results: Result[]): string {
   return textTable([
@@ -57,7 +42,7 @@ function burstTable(heading: string, results: Result[]): string {
   ]);
 }
 
-function paper({ seed, runs, json }: PaperOptions): void {
+function paper({ seed, runs, json }: { seed: number; runs: number; json?: boolean }): void {
   const progress = startProgress("running", ROWS.length * runs);
   let done = 0;
   const results = ROWS.map((row) => rerun(row, seed, runs, () => progress.update(done++)));
@@ -83,12 +68,8 @@ function paper({ seed, runs, json }: PaperOptions): void {
   );
 }
 
-export function addPaper(program: Command): void {
-  program
-    .command("paper")
-    .description("run the paper's Tables 1 to 3 again, beside the published figures")
-    .option("--seed <number>", "the first run's seed", seedNumber, 1)
-    .option("--runs <count>", "how many runs to average for each row", integerBetween(1, 100_000), 300)
-    .option("--json", "print the figures as JSON")
-    .action(paper);
-}
+export default new Subcommand("paper", "run the paper's Tables 1 to 3 again, beside the published figures")
+  .option("--seed <number>", "the first run's seed", seedNumber, 1)
+  .option("--runs <count>", "how many runs to average for each row", integerBetween(1, 100_000), 300)
+  .json()
+  .action(paper);

@@ -1,22 +1,19 @@
 /** Every starter, on every board: in the simulator, and flashed. */
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { Command } from "commander";
 import { expect, test, vi } from "vitest";
 import { Bench, ESP32, ESP8266, folderWith, linux, standIn, RETRY } from "../boards/fixtures/bench";
 import { languageOf } from "../boards/modules";
 import { PROFILES } from "../boards/profiles";
 import { runApplication } from "../sim";
-import { addInit } from "./init";
+import init from "./init";
 
 vi.setConfig({ maxConcurrency: 20 });
 vi.mock("./output", async (original) => ({ ...(await original()), writeStdout() {} }));
 
 function starterFor(profile, ...options) {
   const folder = folderWith();
-  const program = new Command();
-  addInit(program);
-  program.parse(["init", folder, "--board", profile.name, ...options], { from: "user" });
+  init.parse([folder, "--board", profile.name, ...options], { from: "user" });
   return {
     app: join(folder, `app.${options.length > 0 ? "ts" : languageOf(profile)}`),
     script: join(folder, "burst.json"),

@@ -1,5 +1,5 @@
 import { basename } from "node:path";
-import { Option, type Command } from "commander";
+import { Option } from "commander";
 import { averageLoad } from "../sim/analysis/loading";
 import { InputError } from "../sim/errors";
 import { allJobs } from "../sim/job-list";
@@ -8,51 +8,27 @@ import { titleOf } from "../sim/report";
 import { DEFAULT_STREAM, stream, type Stream } from "../sim/study/generate";
 import { svgPlot, textPlot } from "../sim/study/plot";
 import { DEFAULT_LOADS, scaled, sweep, type Point } from "../sim/study/sweep";
-import { ms, plural } from "../sim/workload/wording";
-import { addStreamOptions } from "./generate";
-import {
-  checkJobCount,
-  duration,
-  integerBetween,
-  KEPT_JOBS,
-  loadWorkload,
-  numberBetween,
-  type WorkloadOptions,
-  PROCESSOR_HELP,
-} from "./input";
+import type { ReadOptions } from "../sim/workload";
+import { formatNumber, ms, plural, printable } from "../sim/workload/wording";
+import { checkJobCount, KEPT_JOBS, loadWorkload } from "./input";
+import { integerBetween, numberBetween, refuse, Subcommand } from "./options";
 import {
   checkOutputs,
-  formatNumber,
-  printable,
+  printJson,
   printNote,
+  printParagraphs,
   startProgress,
   textTable,
   writeFileSafely,
-  writeStdout,
 } from "./output";
-import { printJson, printParagraphs } from "./study-output";
 
-interface Shape extends WorkloadOptions, Partial<Stream> {
-  seed?: number;
-  runs?: number;
-}
-
-interface SweepOptions extends Shape {
-  loads?: number[];
-  json?: boolean;
-  csv?: boolean;
-  svg?: string;
-}
+type Shape = ReadOptions & Partial<Stream> & { seed?: number; runs?: number };
+type SweepOptions = Shape & { loads?: number[]; json?: boolean; csv?: boolean; svg?: string };
 
 interface Source {
   title: string;
   runs: number;
   jobsAt(load: number, run: number): Job[];
-}
-
-function refuse(options: object, why: string): void {
-  const stray = Object.entries(options).find(([, value]) => value !== undefined);
-  if (stray) throw new InputError(`--${stray[0]} ${why}`);
 }
 
 function fromStreams({ seed = 1, runs = 5, until, encoding, processor, ...given }: Shape): Source {
@@ -81,38 +57,21 @@ function fromFile(file: string, { until, encoding, processor, ...others }: Shape
   };
 }
 
-const figures = ({ policies, optimum }: Point) => [
-  ...POLICIES.map((policy) => policies[policy]),
-  optimum.lower,
-  optimum.upper,
-];
+const OPTIMUM = ["optimum_lower", "optimum_upper"];
 
 /** Scripts may read these by position, so a new column goes last. */
-const CSV_COLUMNS = [
-  "dstar",
-  "dover",
-  "edf",
-  "best-effort",
-  "optimum_lower",
-  "optimum_upper",
-  "triage",
-] as const;
+const CSV_COLUMNS = ["dstar", "dover", "edf", "best-effort", ...OPTIMUM, "triage"];
 
-function toCsv(points: Point[]): string {
-  const rows = points.map(({ load, policies, optimum }) => {
-    const cells = { ...policies, optimum_lower: optimum.lower, optimum_upper: optimum.upper };
-    return [
-      load,
-      ...CSV_COLUMNS.map((column) => (Number.isNaN(cells[column]) ? "" : cells[column].toFixed(3))),
-    ];
+/** A policy that was not run has NaN. */
+function rowsOf(points: Point[], columns: string[], format: (share: number) => string, gap: string) {
+  return points.map(({ load, policies, optimum: { lower, upper } }) => {
+    const cells: Record<string, number> = { ...policies, optimum_lower: lower, optimum_upper: upper };
+    return [load, ...columns.map((column) => (Number.isNaN(cells[column]) ? gap : format(cells[column])))];
   });
-  return [["load", ...CSV_COLUMNS], ...rows].map((row) => `${row}\n`).join("");
 }
 
-function run(
-  file: string | undefined,
-  { loads = DEFAULT_LOADS, json, csv, svg, ...shape }: SweepOptions,
-): void {
+function run(file: string | undefined, options: SweepOptions): void {
+  const { loads = DEFAULT_LOADS, json, csv, svg, ...shape } = options;
   checkOutputs([svg], [file]);
   const { title, runs, jobsAt } = file === undefined ? fromStreams(shape) : fromFile(file, shape);
   const progress = startProgress("sweeping", loads.length * runs);
@@ -127,38 +86,27 @@ function run(
 
   if (svg !== undefined) writeFileSafely(svg, svgPlot(points, title));
   if (json) return printJson({ title, points });
-  if (csv) return writeStdout(toCsv(points));
+  if (csv) {
+    const rows = rowsOf(points, CSV_COLUMNS, (share) => share.toFixed(3), "");
+    return printParagraphs([["load", ...CSV_COLUMNS], ...rows].join("\n"));
+  }
+  const rows = rowsOf(points, [...POLICIES, ...OPTIMUM], (share) => `${share.toFixed(1)}%`, "-");
   printParagraphs(
     `${printable(title)}\nShare of the value offered, on the ideal machine`,
     textPlot(points),
-    textTable([
-      ["load", ...POLICIES.map(titleOf), "optimum ≥", "optimum ≤"],
-      ...points.map((point) => [
-        point.load,
-        ...figures(point).map((figure) => (Number.isNaN(figure) ? "-" : `${figure.toFixed(1)}%`)),
-      ]),
-    ]),
+    textTable([["load", ...POLICIES.map(titleOf), "optimum ≥", "optimum ≤"], ...rows]),
   );
 }
 
-export function addSweep(program: Command): void {
-  const command = program
-    .command("sweep")
-    .description("plot value against load for every policy")
-    .argument(
-      "[file]",
-      "a job list or task table, whose costs are scaled to each load (default: random streams)",
-    )
-    .option("--loads <list>", `the loads, with commas between (default: ${DEFAULT_LOADS})`, (text) =>
-      text.split(",").map((load) => numberBetween(0.01, 1000)(load.trim())),
-    )
-    .option("--until <ms>", "for a file: release jobs before this time (default for tasks: 10s)", duration)
-    .option("--encoding <name>", "the file's code page, if it is not UTF-8 or UTF-16")
-    .option("--processor <name>", PROCESSOR_HELP);
-  addStreamOptions(command)
-    .option("--runs <count>", "how many streams to average (default: 5)", integerBetween(1, 10_000))
-    .option("--json", "print the figures as JSON")
-    .addOption(new Option("--csv", "print the figures as CSV").conflicts("json"))
-    .option("--svg <out>", "write the plot as a picture")
-    .action(run);
-}
+const loadList = (text: string) => text.split(",").map((load) => numberBetween(0.01, 1000)(load.trim()));
+
+export default new Subcommand("sweep", "plot value against load for every policy")
+  .argument("[file]", "a workload, whose costs are scaled to each load (default: random streams)")
+  .option("--loads <list>", `the loads, with commas between (default: ${DEFAULT_LOADS})`, loadList)
+  .readOptions()
+  .streamOptions()
+  .option("--runs <count>", "how many streams to average (default: 5)", integerBetween(1, 10_000))
+  .json()
+  .addOption(new Option("--csv", "print the figures as CSV").conflicts("json"))
+  .option("--svg <out>", "write the plot as a picture")
+  .action(run);

@@ -1,12 +1,10 @@
-/** The options of every command that talks to a board. */
-import { Option, type Command } from "commander";
-import { findProfile, type BoardProfile } from "../boards/profiles";
+/** The way from a command's options to a board. */
+import type { BoardProfile } from "../boards/profiles";
 import type { Progress } from "../boards/serial/files";
 import { describePort, findPort } from "../boards/serial/find-port";
-import { DEFAULT_PATIENCE, type Target } from "../boards/serial/session";
+import type { Target } from "../boards/serial/session";
 import type { VirtualOptions } from "../boards/virtual";
 import { InputError } from "../sim/errors";
-import { integerBetween, numberBetween } from "./input";
 
 export interface TargetOptions {
   board: string;
@@ -17,38 +15,6 @@ export interface TargetOptions {
   scheduler?: string;
   lfs?: boolean;
 }
-
-export const BOARD_HELP = "a name from `dstar boards`, or a profile's file";
-export const APPLICATION_HELP = "JavaScript or TypeScript for Espruino; Lua or TypeScript for NodeMCU";
-export const SCHEDULER_HELP = "use the build of the scheduler in this folder";
-
-export const modulesOption = (): Option =>
-  new Option(
-    "--modules <names>",
-    "optional modules to include regardless, such as dover,trace; or all",
-  ).argParser((names) => names.split(","));
-
-export function addPortOptions(command: Command): Command {
-  return command
-    .requiredOption("--board <name>", BOARD_HELP)
-    .option("--port <path>", "the board's serial port (default: the only likely one)")
-    .addOption(new Option("--virtual", "use an emulated board instead of a port").conflicts("port"))
-    .option("--baud <rate>", "the port's speed (default: the profile's)", integerBetween(300, 4_000_000))
-    .option(
-      "--timeout <seconds>",
-      "how long the board may be silent",
-      numberBetween(1, 3600),
-      DEFAULT_PATIENCE / 1000,
-    );
-}
-
-export function addTargetOptions(command: Command): Command {
-  return addPortOptions(command)
-    .option("--scheduler <folder>", SCHEDULER_HELP)
-    .option("--lfs", "NodeMCU: take the scheduler from the board's LFS");
-}
-
-export const profileOf = ({ board }: TargetOptions): BoardProfile => findProfile(board);
 
 async function choosePort(profile: BoardProfile): Promise<string> {
   const port = await findPort(profile);

@@ -140,17 +140,7 @@ export const troublesAndWarnings = (run: Reported): string[] => [
 
 /** The same as figures, with times in ms. */
 export function boardJson(run: Reported): object {
-  const {
-    setting,
-    elapsed,
-    busy,
-    scheduler,
-    asleep = 0,
-    memory,
-    unpriced = [],
-    conduct,
-    lines = {},
-  } = run.facts;
+  const { setting, elapsed, busy, scheduler, asleep = 0, memory, conduct, lines = {} } = run.facts;
   const share = (time?: Microseconds) => (elapsed && time !== undefined ? time / elapsed : undefined);
   const inMs = (time?: Microseconds) => time && inUserUnits(Math.round(time));
   const tasks = Object.entries(conduct).map(([name, { metered }]) => [
@@ -173,7 +163,7 @@ export function boardJson(run: Reported): object {
     },
     tasks: Object.fromEntries(tasks),
     incidents: incidents.map(([kind, one]) => ({ kind, ...one, at: inMs(one.at) })),
-    unpriced,
+    unpriced: run.facts.unpriced ?? [],
     warnings: troublesAndWarnings(run),
   };
 }

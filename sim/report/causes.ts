@@ -1,7 +1,7 @@
 /** Why a task lost work on a board, in numbers. */
 import type { Ending, Job, Microseconds } from "../model";
 import { figure, formatNumber, ms, plural, quote } from "../workload/wording";
-import { Evidence, nameOf, overlap } from "./evidence";
+import { demandOf, Evidence, nameOf, overlap } from "./evidence";
 import type { BoardRun } from "./facts";
 
 export interface Cause {
@@ -89,7 +89,7 @@ const storm: Explanation = (losses, all, evidence) => {
   const { job } = losses[0];
   const spacing = spacingOf(losses, all);
   const { work, steps, busy } = evidence.demandOf(job);
-  const reserved = Math.max(evidence.needsOf(job, job.cost, steps).busy, busy);
+  const reserved = Math.max(demandOf(job.cost, steps, evidence.setting).busy, busy);
   const step = evidence.stepAt(job.release);
   if (step && reserved <= spacing) {
     const during = `${quote(nameOf(step.job))} ran a ${ms(step.to - step.from)} step`;
@@ -152,7 +152,7 @@ function kindOf(loss: Ending, gap: Microseconds, evidence: Evidence): Cause["kin
   if (alone > window || job.cost > window) return "unfit";
   if (outcome === "masked") {
     const { from = 0, to = 0 } = evidence.stepAt(job.release) ?? {};
-    if (gap < Math.max(evidence.needsOf(job, job.cost, steps).busy, busy, to - from)) return "storm";
+    if (gap < Math.max(demandOf(job.cost, steps, evidence.setting).busy, busy, to - from)) return "storm";
     if (evidence.rivals(job).length === 0) return "unheard";
   }
   const pause = evidence.pause(loss);
@@ -180,13 +180,9 @@ export function causesOf(run: BoardRun, groupOf = (job: Job): string | undefined
       const kind = kindOf(ending, Math.min(...gaps), evidence);
       (kinds.get(kind) ?? kinds.set(kind, []).get(kind)!).push(ending);
     });
-    return [...kinds]
-      .map(([kind, losses]) => ({
-        task,
-        kind,
-        lost: losses.length,
-        cause: EXPLANATIONS[kind](losses, all, evidence),
-      }))
-      .sort((a, b) => b.lost - a.lost);
+    const largestFirst = [...kinds].sort(([, a], [, b]) => b.length - a.length);
+    return largestFirst.map(([kind, losses]) => {
+      return { task, kind, lost: losses.length, cause: EXPLANATIONS[kind](losses, all, evidence) };
+    });
   });
 }

@@ -4,7 +4,7 @@ import type { Ending, Microseconds } from "../model";
 import type { Change } from "../virtual/plan";
 import { formatNumber, listOf, quote } from "../workload/wording";
 import type { Cause } from "./causes";
-import { Evidence } from "./evidence";
+import { demandOf, Evidence } from "./evidence";
 import type { BoardRun, DeclaredTask } from "./facts";
 import { Tally } from "./tally";
 
@@ -28,7 +28,7 @@ function changesFor(kind: Cause["kind"], task: DeclaredTask, losses: Ending[], e
   const most = (times: Map<typeof job, Microseconds>) =>
     losses.reduce((longest, loss) => Math.max(longest, times.get(loss.job) ?? 0), 0);
   const work = Math.max(demand.work, most(evidence.ran));
-  const { busy, behind } = evidence.needsOf(job, work, Math.max(demand.steps, mostSteps));
+  const { busy, behind } = demandOf(work, Math.max(demand.steps, mostSteps), evidence.setting);
   const window = job.deadline - job.release;
   const period = task.periods.length === 1 ? task.periods[0] : undefined;
 

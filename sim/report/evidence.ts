@@ -1,11 +1,15 @@
 /** The figures about a run that causes are argued from. */
+import { overheadsOf } from "../board-model";
 import type { Ending, Job, Microseconds, Slice } from "../model";
 import type { BoardRun, Setting } from "./facts";
-import { type Needs, needsOf } from "./needs";
 
-export interface Demand extends Needs {
-  work: Microseconds;
-  steps: number;
+/** What a job needs, by the board's profile. */
+export function demandOf(work: Microseconds, steps: number, setting: Setting) {
+  const { overhead, releaseOverhead } = overheadsOf(setting);
+  const busy = work + Math.round(1000 * (releaseOverhead + steps * overhead));
+  // The shortest deadlines that it meets on an idle board, and behind another job's step.
+  const alone = busy + Math.round(1000 * setting.timerLatency);
+  return { work, steps, busy, alone, behind: alone + Math.round(1000 * (setting.maxStep + overhead)) };
 }
 
 interface Stretch {
@@ -29,18 +33,13 @@ export const overlap = ({ from, to }: Stretch, { release, deadline }: Job): Micr
 
 /** Of slices that are in order and apart, those between a job's release and its deadline. */
 function* during(slices: Slice[], job: Job): Generator<Slice> {
-  for (
-    let index = search(slices, ({ to }) => to > job.release);
-    slices[index]?.from < job.deadline;
-    index++
-  ) {
-    yield slices[index];
-  }
+  let index = search(slices, ({ to }) => to > job.release);
+  while (slices[index]?.from < job.deadline) yield slices[index++];
 }
 
-function totals(slices: Slice[] = [], size = ({ from, to }: Slice): number => to - from): Map<Job, number> {
-  const sums = new Map<Job, number>();
-  for (const slice of slices) sums.set(slice.job, (sums.get(slice.job) ?? 0) + size(slice));
+function totals(slices: Slice[] = []): Map<Job, Microseconds> {
+  const sums = new Map<Job, Microseconds>();
+  for (const { job, from, to } of slices) sums.set(job, (sums.get(job) ?? 0) + to - from);
   return sums;
 }
 
@@ -51,46 +50,22 @@ export class Evidence {
   /** For each job, its time in `run`, and its time waiting. */
   readonly ran: Map<Job, Microseconds>;
   readonly waited: Map<Job, Microseconds>;
-  /** The names of the tasks that learn their cost, or wait. */
-  private readonly watched = new Set<string>();
-  /** By name: the most times that one job waited. */
-  private readonly waits = new Map<string, number>();
-  private readonly hasBand: boolean;
 
   constructor(readonly run: BoardRun) {
     this.setting = run.facts.setting;
     this.ran = totals(run.slices);
     this.waited = totals(run.waits);
-    for (const [job, times] of totals(run.waits, () => 1)) {
-      this.watched.add(nameOf(job));
-      this.waits.set(nameOf(job), Math.max(times, this.waits.get(nameOf(job)) ?? 0));
-    }
-    this.hasBand = [...run.facts.tasks, ...run.endings.map(({ job }) => job)].some(
-      ({ critical }) => critical,
-    );
-    for (const { name, cost, wait } of run.facts.tasks)
-      if (cost === undefined || wait !== undefined) this.watched.add(name);
   }
 
   /** By what a like job took to the end, if one got there, and otherwise by what is declared. */
-  demandOf(job: Job): Demand {
+  demandOf(job: Job) {
     const { conduct } = this.run.facts;
     const seen = Object.hasOwn(conduct, nameOf(job)) ? conduct[nameOf(job)] : undefined;
     const like = seen?.longest?.cost === job.cost ? seen.longest : undefined;
     const work = like?.ran ?? Math.max(job.cost, seen?.metered?.job ?? 0);
     const steps =
       like?.steps ?? Math.max(Math.ceil(work / (1000 * this.setting.maxStep)), seen?.declaredSteps ?? 1);
-    return { work, steps, ...this.needsOf(job, work, steps) };
-  }
-
-  /** What a job of the same task would need, with this work in these steps. */
-  needsOf(job: Job, work: Microseconds, steps: number): Needs {
-    return needsOf(work, steps, this.setting, {
-      isCritical: job.critical,
-      isWatched: this.watched.has(nameOf(job)),
-      waits: this.waits.get(nameOf(job)),
-      hasBand: this.hasBand,
-    });
+    return demandOf(work, steps, this.setting);
   }
 
   /** While one task lost these jobs: the share of the processor that all tasks asked for, and all but that one. */

@@ -6,6 +6,5 @@ export { addCures } from "./cures";
 export { explain, titleOf } from "./explain";
 export { type BoardRun, isOnBoard } from "./facts";
 export { PAGE_JOBS, renderHtml } from "./html";
-export { streamJson, writeJson } from "./json";
-export { renderCauses, renderSummary } from "./summary";
+export { renderCauses } from "./summary";
 export { Tally } from "./tally";

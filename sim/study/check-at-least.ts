@@ -2,8 +2,8 @@
 import { overheadsOf } from "../board-model";
 import type { Microseconds } from "../model";
 import type { BoardRun } from "../report";
+import { demandOf } from "../report/evidence";
 import type { DeclaredTask } from "../report/facts";
-import { needsOf } from "../report/needs";
 import { ms } from "../workload/wording";
 import { type Verdict, verdict } from "./check";
 
@@ -18,7 +18,7 @@ function worstResponse({ facts }: BoardRun, task: DeclaredTask, limit: Microseco
     const { longest, mostSteps, metered } = facts.conduct[name];
     const work = Math.max(cost, longest?.ran ?? 0, metered?.job ?? 0);
     const count = Math.max(steps, mostSteps, Math.ceil(work / (1000 * facts.setting.maxStep)));
-    return { steps: count, ...needsOf(work, count, setting) };
+    return demandOf(work, count, setting);
   };
   const others = facts.tasks.filter((other) => other !== task);
   const rivals = others.filter(({ critical, atLeast }) => critical || atLeast);
