@@ -25,7 +25,7 @@ local board = simulator.new({
   spin = 1 / 50,
   onRestart = function(reason)
     running = false
-    if reason == "node.restart()" then return end
+    if reason == "node.restart()" or reason:find("softwd") then return end
     send("PANIC: unprotected error in call to Lua API (" .. reason .. ")\n")
   end,
 })
@@ -40,32 +40,23 @@ local files, addFileSystem = dofile(root .. "boards/virtual/files.lua")(listing)
 local playScript = dofile(root .. "boards/virtual/script.lua")
 local standIns = simulator.import("standins")
 _G.io, _G.os, package.loaded.io, package.loaded.os = nil, nil, nil, nil
-standIns.add(_G, {
+standIns.open({
   board = board,
   plan = script,
   app = { files = files, analog = analog },
   unavailable = function(name) error("the virtual board has no " .. name, 3) end,
-})
+})(_G)
 addFileSystem(board, heap, chip)
 playScript(script, board, files, analog, simulator.import("play_pins"))
 if release < 20200910 then rawset(node, "LFS", false) end
 rawset(node, "info", rawget(node, "info") or function() return {} end)
 
--- Milliseconds until the ESP8266's software watchdog restarts the board.
-local watchdog
-if chip == "esp8266" then
+if chip == "esp8266" and release >= 20200910 and release < 20210201 then
+  local softwd = tmr.softwd
   rawset(tmr, "softwd", function(seconds)
-    if seconds <= 0 and release >= 20200910 and release < 20210201 then
-      error("bad argument #2 to 'softwd' (invalid time)", 2)
-    end
-    watchdog = seconds >= 0 and seconds * 1000
+    if seconds <= 0 then error("bad argument #2 to 'softwd' (invalid time)", 2) end
+    softwd(seconds)
   end)
-end
-
-local function passTime()
-  watchdog = watchdog and watchdog - tick
-  if watchdog and watchdog < 0 then board.halt() end
-  board.run(tick)
 end
 
 function _G.print(...)
@@ -110,6 +101,6 @@ while running do
   io.stdout:flush()
   local digits = io.read("*l")
   if not digits then break end
-  if digits == "" then passTime() else digits:gsub("..", receive) end
+  if digits == "" then board.run(tick) else digits:gsub("..", receive) end
 end
 io.stdout:flush()

@@ -52,7 +52,8 @@ local function new(options)
   board.call = chip.call
   board.restart = chip.restart
   -- Ends the present callback and restarts the board, even if the script catches the error.
-  board.panic = chip.panic
+  board.panic, board.restartSoon = chip.panic, chip.restartSoon
+  function board.isDying() return chip.fault ~= false end
   function board.inCallback() return chip.running end
 
   local globals = options.globals or _G

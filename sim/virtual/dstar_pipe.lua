@@ -14,17 +14,16 @@ local function toJson(value)
   if type(value) == "number" then return ("%.17g"):format(value) end
   if type(value) == "string" then return '"' .. value:gsub('[%c"\\]', escape) .. '"' end
   local fields = {}
+  for index, item in ipairs(value) do fields[index] = toJson(item) end
+  if fields[1] then return "[" .. table.concat(fields, ",") .. "]" end
   for key, item in pairs(value) do table.insert(fields, toJson(key) .. ":" .. toJson(item)) end
   return "{" .. table.concat(fields, ",") .. "}"
 end
 
-local function send(...)
-  local items = { ... }
-  for index = 1, #items do items[index] = toJson(items[index]) end
-  io.write("[", table.concat(items, ","), "]\n")
-end
+local function send(...) io.write(toJson({ ... }), "\n") end
 
-local MESSAGES = "given created declared repeats sleeps threw slipped printed wrote counted restarted sent network"
+local MESSAGES = [[given created declared repeats sleeps threw slipped printed wrote counted restarted
+  incident sent network]]
 local monitor, quoted = {}, {}
 for name in MESSAGES:gmatch("%a+") do
   monitor[name] = function(...) send(name, ...) end
@@ -56,6 +55,7 @@ plan.monitor = monitor
 
 local function drain(app)
   while app.probe:isBusy() do app.run(1) end
+  send("measured", app.readings())
 end
 
 local function runApplication()
@@ -74,7 +74,7 @@ local function readJob()
 end
 
 local function replay()
-  plan.program = { code = "" }
+  plan.program, plan.isWorkload = { code = "" }, true
   local app = boot("the workload", plan)
   local jobs = { capacity = plan.capacity, critical = plan.critical, next = readJob }
   local nextRelease = sim.import("portable").replay(app.probe, app.globals.require("dstar"), jobs)

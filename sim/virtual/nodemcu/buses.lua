@@ -1,9 +1,12 @@
--- uart, i2c and spi. An I2C or SPI transfer keeps the processor busy for as long as its bits take.
+-- uart, i2c and spi. A transfer keeps the processor busy for as long as its bits take, less those that a
+-- UART can queue.
 
 local import = ...
-local portable = import("portable")
+local portable, check = import("portable"), import("check")
 local unpack = table.unpack or unpack
 local floor = math.floor
+
+local FIFO = 126
 
 local function nothing() end
 
@@ -130,14 +133,39 @@ local function newSpi(kit)
   return kit.standIn("spi", spi)
 end
 
--- Output is buffered on a board, so it takes no time here.
 local function newUart(kit)
-  local listeners = {}
+  local listeners, ports = {}, {}
   local uart = {
-    setup = nothing, start = nothing, stop = nothing, alt = nothing,
+    start = nothing, stop = nothing, alt = nothing,
     PARITY_NONE = 0, PARITY_EVEN = 1, PARITY_ODD = 2, STOPBITS_1 = 1, STOPBITS_1_5 = 2, STOPBITS_2 = 3,
   }
-  function uart.write(id, ...) kit.world.sent("serial", tostring(id), toBytes(...)) end
+  -- `bits` is a character's, and `emptyAt` is when the last that is queued will have gone, in ms.
+  local function portOf(id)
+    check(id == 0 or id == 1 or id == 2 and kit.esp32, 1, "uart", "no such uart: " .. tostring(id))
+    ports[id] = ports[id] or { baud = 115200, bits = 10, emptyAt = 0 }
+    return ports[id]
+  end
+  function uart.setup(id, baud, data, parity, stop)
+    local port = portOf(id)
+    check(type(baud) == "number" and baud > 0, 2, "setup", "a baud rate expected")
+    port.baud, port.bits = baud, 1 + (data or 8) + math.min(parity or 0, 1) + ((stop or 1) + 1) / 2
+    return baud
+  end
+
+  -- Waits until the last of so many characters fits in the FIFO. Only the ESP32 feeds its watchdog meanwhile.
+  function kit.transmit(id, count)
+    local port, now = portOf(id), kit.board.now()
+    local each = port.bits * 1000 / port.baud
+    port.emptyAt = math.max(port.emptyAt, now) + count * each
+    local wait = port.emptyAt - now - FIFO * each
+    if wait > 0 then kit.board[kit.esp32 and "stall" or "spend"](wait) end
+  end
+  function uart.write(id, ...)
+    local data = toBytes(...)
+    portOf(id)
+    kit.world.sent("serial", tostring(id), data)
+    kit.transmit(id, #data)
+  end
   function uart.on(id, event, ending, callback)
     if type(id) == "string" then id, event, ending, callback = 0, id, event, ending end
     if type(ending) == "function" then ending, callback = 0, ending end

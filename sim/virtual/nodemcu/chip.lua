@@ -11,6 +11,7 @@ local LOW, HIGH = 0, 2
 return function(board, options)
   local esp32 = options.chip == "esp32"
   local chip = { esp32 = esp32, seconds = 0, micros = 0, fault = false, reads = 0, resets = {} }
+  chip.isAdvancing = false
   local agenda = newEvent(false)
   chip.agenda, chip.ready = agenda, newEvent(false)
 
@@ -29,7 +30,8 @@ return function(board, options)
   -- Interrupts happen on the way, whatever the script is doing.
   function chip.advance(seconds, micros)
     seconds, micros = carry(seconds, micros)
-    local event = agenda.after
+    local event, wasAdvancing = agenda.after, chip.isAdvancing
+    chip.isAdvancing = true
     while event ~= agenda and not isLater(event, seconds, micros) do
       if isLater(event, chip.seconds, chip.micros) then
         chip.seconds, chip.micros = event.seconds, event.micros
@@ -38,27 +40,47 @@ return function(board, options)
       event.fire(event)
       event = agenda.after
     end
-    chip.seconds, chip.micros = seconds, micros
+    chip.seconds, chip.micros, chip.isAdvancing = seconds, micros, wasAdvancing
   end
+
+  -- Once the present callback has returned.
+  function chip.restartSoon(reason) chip.fault = chip.fault or reason end
 
   -- A fault restarts the board even if the script catches the error.
   function chip.panic(reason)
-    chip.fault = chip.fault or reason
+    chip.restartSoon(reason)
+    if board.onPanic then board.onPanic() end
     error(chip.fault, 0)
   end
 
   local timeout = options.watchdog
   if timeout == nil then timeout = esp32 and 5000 or 3200 end
   local graceSeconds, graceMicros = split(timeout or 0)
-  local fedSeconds, fedMicros = 0, 0
-  function chip.feed() fedSeconds, fedMicros = chip.seconds, chip.micros end
+  local bite = { seconds = graceSeconds, micros = graceMicros }
+  function chip.feed()
+    bite.seconds, bite.micros = carry(chip.seconds + graceSeconds, chip.micros + graceMicros)
+  end
+
+  local function pass(seconds, micros)
+    seconds, micros = carry(chip.seconds + seconds, chip.micros + micros)
+    if not (timeout and chip.running) or isLater(bite, seconds, micros - 1) then
+      return chip.advance(seconds, micros)
+    end
+    if isLater(bite, chip.seconds, chip.micros) then chip.advance(bite.seconds, bite.micros) end
+    chip.panic("watchdog: not fed for " .. timeout .. " ms")
+  end
+
+  -- Brings the clock up to date with the code that has run. Whatever reads or uses the time does this first.
+  function chip.settle()
+    if not board.collect or chip.isAdvancing then return end
+    local micros, isSchedulers = board.collect()
+    if isSchedulers then chip.reads = 0 end
+    if micros > 0 then pass(0, micros) end
+  end
 
   function chip.spend(seconds, micros)
-    chip.advance(chip.seconds + seconds, chip.micros + micros)
-    if not (timeout and chip.running) then return end
-    if isLater(chip, carry(fedSeconds + graceSeconds, fedMicros + graceMicros)) then
-      chip.panic("watchdog: not fed for " .. timeout .. " ms")
-    end
+    chip.settle()
+    pass(seconds, micros)
   end
 
   local spinSeconds, spinMicros = split(options.spin or 0)
@@ -67,6 +89,7 @@ return function(board, options)
 
   -- The uptime, for the script. One that keeps asking is waiting for it to change.
   function chip.read()
+    chip.settle()
     chip.reads = chip.reads + 1
     if chip.reads > 32 and options.spin then chip.spend(spinSeconds, spinMicros) end
     return chip.uptime()
@@ -95,21 +118,26 @@ return function(board, options)
     return true
   end
 
+  function board.powerOn()
+    chip.bootSeconds, chip.bootMicros = -chip.seconds, -chip.micros
+    chip.feed()
+  end
+
   function chip.restart(reason)
     board.restarts, board.reason, chip.fault = board.restarts + 1, reason, false
-    chip.bootSeconds, chip.bootMicros = -chip.seconds, -chip.micros
+    chip.isAdvancing = false
+    board.powerOn()
     for priority = 1, 3 do queues[priority].count = 0 end
     for _, reset in ipairs(chip.resets) do reset() end
-    chip.feed()
     if options.onRestart then options.onRestart(reason) end
   end
 
   local function invoke(callback, a, b, c)
-    local isIdleTask = chip.isTaskNext and board.isTaskIdle
-    chip.isTaskNext = false
-    if isIdleTask then board.isTaskIdle = false else chip.spend(chip.costSeconds, chip.costMicros) end
+    chip.spend(chip.costSeconds, chip.costMicros)
     if board.onCall then board.onCall() end
     if c ~= nil then callback(a, b, c) elseif b ~= nil then callback(a, b) else callback(a) end
+    chip.settle()
+    if board.onReturn then board.onReturn() end
   end
 
   -- Calls the script as the firmware does. Returns false if the board restarted.

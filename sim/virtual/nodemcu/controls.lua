@@ -31,6 +31,7 @@ return function(board, chip)
   -- The same, counted from now.
   function board.after(ms, action, micros)
     local seconds, rest = split(ms, micros)
+    chip.settle()
     plan(makeReady, action, chip.seconds + seconds, chip.micros + rest)
   end
 
@@ -38,7 +39,10 @@ return function(board, chip)
   function board.interrupt(ms, action, micros) plan(perform, action, split(ms, micros)) end
 
   -- Seconds and microseconds since the start: exact on every Lua.
-  function board.clock() return chip.seconds, chip.micros end
+  function board.clock()
+    chip.settle()
+    return chip.seconds, chip.micros
+  end
 
   -- The same as one number, for a Lua with doubles.
   function board.micros()
@@ -48,6 +52,7 @@ return function(board, chip)
 
   -- Milliseconds since the start. A 32-bit Lua has no room for the fraction, nor for more than 24 days.
   function board.now()
+    chip.settle()
     local fraction = chip.micros % 1000
     local ms = chip.seconds * 1000 + divide(chip.micros, 1000)
     return DOUBLES and fraction > 0 and ms + fraction / 1000 or ms
@@ -59,6 +64,7 @@ return function(board, chip)
   -- Holds up the event loop without upsetting the watchdog.
   function board.stall(ms, micros)
     local seconds, rest = split(ms, micros)
+    chip.settle()
     chip.advance(chip.seconds + seconds, chip.micros + rest)
     chip.feed()
   end
@@ -72,6 +78,7 @@ return function(board, chip)
     if event ~= chip.ready then
       unlink(event)
       event.call(event)
+      chip.settle()
       return true
     end
     for priority = 3, 1, -1 do
@@ -80,20 +87,30 @@ return function(board, chip)
         local slot = queue.first + 1
         local subject = queue.subjects[slot]
         queue.first, queue.count, queue.subjects[slot] = slot % queue.size, queue.count - 1, false
-        chip.isTaskNext = priority == 1
         queue.handlers[slot](subject, queue.details[slot])
-        chip.isTaskNext = false
         return true
       end
     end
     return false
   end
 
+  board.idleSeconds, board.idleMicros = 0, 0
   local function sleep(seconds, micros)
     if isLater(chip, seconds, micros - 1) then return end
+    board.idleSeconds, board.idleMicros =
+      carry(board.idleSeconds + seconds - chip.seconds, board.idleMicros + micros - chip.micros)
     chip.advance(seconds, micros)
     chip.asleep = true
     chip.feed()
+  end
+
+  -- Sleeps inside a callback. Returns false if nothing is to come.
+  function board.stallUntilInterrupt()
+    local event = chip.agenda.after
+    if event == chip.agenda then return false end
+    chip.advance(chip.seconds, chip.micros)
+    sleep(event.seconds, event.micros)
+    return true
   end
 
   -- Runs the event loop for `ms`. The last callback may end later than that.

@@ -20,6 +20,7 @@ return function(board, chip)
   end
 
   local function find(number, name)
+    chip.settle()
     if not pins[number] then check(false, 1, name, "Invalid pin " .. tostring(number)) end
     return pins[number]
   end
@@ -30,8 +31,7 @@ return function(board, chip)
     pin.masked = esp32 or pin.trigger >= WHILE_LOW
     if esp32 then
       -- If the queue is full, nothing ever unmasks the pin.
-      chip.post(LOW, deliver, pin, pin.level)
-      return
+      return chip.post(LOW, deliver, pin, pin.level) or board.onOverflow and board.onOverflow(pin.number)
     end
     pin.edges = (pin.edges + 1) % 32768
     if pin.queued then return end
@@ -61,6 +61,7 @@ return function(board, chip)
     if level == pin.level then return end
     pin.level = level
     if board.onEdge then board.onEdge(pin.number, level) end
+    if board.onLevel then board.onLevel(pin.number) end
     local trigger = pin.trigger
     if not pin.masked and (trigger == BOTH or trigger == DOWN - level or trigger == WHILE_LOW + level) then
       interrupt(pin)

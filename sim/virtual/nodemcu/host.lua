@@ -10,20 +10,20 @@ local function nameOf(pin) return type(pin) == "number" and ("%.0f"):format(pin)
 
 -- `file` is the application's. Returns the probe, and a function that takes the globals of each boot.
 return function(board, plan, monitor, file)
-  local env, library, queue, first, last
+  local meter, env, library, queue, first, last = board.meter, nil, nil, nil, nil, nil
   local host = {
-    clock = board, openTap = tap.open, spend = board.spend, inCallback = board.inCallback, call = board.call,
-    nameOf = nameOf, describe = tostring, typeOf = type, tick = plan.chip == "esp32" and 10 or 1,
-    stepBegins = function() end, stepEnds = function() end,
+    clock = board, spend = board.spend, inCallback = board.inCallback, call = board.call,
+    nameOf = nameOf, typeOf = type, tick = plan.chip == "esp32" and 10 or 1,
+    stepBegins = meter.beginStep, stepEnds = meter.endStep,
   }
 
-  function host.line()
-    for level = 2, 20 do
-      local frame = debug.getinfo(level, "Sl")
-      if frame and frame.source == "@" .. file then return frame.currentline end
-    end
-    return 0
+  function host.openTap(task, onRelease, onEvent)
+    local function free(listener) return function(...) return meter.refundTracer(), listener(...) end end
+    return tap.open(task, free(onRelease), free(onEvent))
   end
+
+  function host.line() return select(2, meter.where("@" .. file)) or 0 end
+  function host.describe(problem) return not board.isDying() and tostring(problem) or nil end
 
   function host.inherit(own, base) return setmetatable(own, { __index = base }) end
 
@@ -62,10 +62,17 @@ return function(board, plan, monitor, file)
   local probe = portable.newProbe(host, plan, monitor)
   function board.onEdge(pin, level) probe.ledger:hear(nameOf(pin), level == 1) end
   -- A callback that has not begun must not release a period from after the end.
-  function board.onCall() probe:catchUp() end
+  function board.onCall()
+    meter.chargeCallback()
+    probe:catchUp()
+  end
 
   return probe, function(globals)
-    env, library, queue, first, last = globals, globals.require("dstar"), {}, 1, 0
-    probe:attach(library)
+    env, queue, first, last = globals, {}, 1, 0
+    function env.package.preload.dstar(name)
+      library = env.loadfile("dstar.lua")(name)
+      probe:attach(library)
+      return library
+    end
   end
 end

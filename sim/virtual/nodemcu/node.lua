@@ -19,7 +19,7 @@ return function(chip, options)
     end
   end
 
-  function node.restart() chip.fault = chip.fault or "node.restart()" end
+  function node.restart() chip.restartSoon("node.restart()") end
 
   if not chip.esp32 then return node end
 

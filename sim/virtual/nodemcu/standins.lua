@@ -5,12 +5,13 @@ local inert = import("inert")
 local unpack = table.unpack or unpack
 
 -- Each is a file here, and returns a function of the application's globals and the kit.
-local STAND_INS = "system files bit buses ow weather leds u8g2 sjson encoder clocks wifi net http mqtt bthci"
+local STAND_INS = [[system bit power files buses ow weather leds u8g2 sjson encoder clocks wifi net http mqtt
+  bthci]]
 
 -- The firmware's modules that have no stand-in, on one chip or on both.
 local ABSENT = [[ads1115 adxl345 am2320 apa102 bloom bme280 bme680 bmp085 bthci can coap color_utils cron
   crypto dac enduser_setup espnow eth hdc1080 hmc5883l httpd hx711 i2s l3g4200d ledc mcp4725 mdns
-  pcm pipe pulsecnt pwm2 rmt rotary rtcfifo rtcmem rtctime sdmmc si7021 sigma_delta sntp softuart struct
+  pcm pipe pulsecnt pwm2 rmt rotary rtcfifo rtctime sdmmc si7021 sigma_delta sntp softuart struct
   tcs34725 tls touch tsl2561 ucg websocket ws2801 ws2812_effects]]
 
 local REQUIRABLE = "adc bit dht file gpio http i2c mqtt net node ow sjson spi tmr uart wifi ws2812"
@@ -41,9 +42,15 @@ end
 
 -- What every stand-in is made with.
 local function newKit(host, world)
-  local board = host.board
+  local board, restarts, monitor = host.board, host.board.restarts, host.plan.monitor
+  -- What a stand-in has planned ends with the boot.
+  local function after(ms, action, micros)
+    board.after(ms, function() return board.restarts == restarts and action() end, micros)
+  end
   local kit = {
-    board = board, world = world, esp32 = host.plan.chip == "esp32",
+    board = setmetatable({ after = after }, { __index = board }), heap = host.heap, meter = host.meter,
+    report = function(kind, detail) return monitor and monitor.incident(kind, board.now() * 1000, detail) end,
+    world = world, power = host.power, esp32 = host.plan.chip == "esp32",
     files = host.app.files, analog = host.app.analog, unavailable = host.unavailable,
   }
 
@@ -61,7 +68,8 @@ local function newKit(host, world)
   -- Calls the application, if it gave a callback. Only from the event loop.
   function kit.call(callback, ...)
     local args, count = { ... }, select("#", ...)
-    if callback then board.call(function() callback(unpack(args, 1, count)) end) end
+    if not callback or board.restarts ~= restarts then return end
+    board.call(function() callback(unpack(args, 1, count)) end)
   end
 
   return kit
@@ -100,12 +108,12 @@ local function newWire(board, app, monitor)
   return { add = add, changed = function() end, toBytes = tostring }
 end
 
--- `env` is the application's globals, with the board's own modules in it. `host` has:
---   board
+-- Returns a function to call at each boot, with globals that have the board's own modules. `host` has:
+--   board, and perhaps its `meter`, `heap` and `power`
 --   plan         `chip`, a script's `sensors`, `network`, `replies`, `received` and `inert`, and a `monitor`
 --   app          `files` and `analog`; it gains `sent`, `sense`, `network` and `receive`
 --   unavailable  called with the name of what the application wanted; it does not return
-function standIns.add(env, host)
+function standIns.open(host)
   local board, plan, app = host.board, host.plan, host.app
   local world = import("portable").newSurroundings(board, plan, newWire(board, app, plan.monitor))
   app.sense, app.network = world.sense, world.network.change
@@ -116,17 +124,21 @@ function standIns.add(env, host)
     end)
   end
 
-  local kit = newKit(host, world)
-  for name in ABSENT:gmatch("%S+") do env[name] = kit.standIn(name, {}) end
-  for name in STAND_INS:gmatch("%S+") do import(name)(env, kit) end
-  -- The firmware's `require` finds its own modules too. A user's file takes the place of our stand-in.
-  for name in (env.package and REQUIRABLE or ""):gmatch("%S+") do
-    env.package.preload[name] = function()
-      local chunk = env.loadfile(name .. ".lua")
-      return chunk and chunk(name) or env[name]
+  return function(env)
+    if board.restarts > 0 then world.restart() end
+    local kit = newKit(host, world)
+    for name in ABSENT:gmatch("%S+") do env[name] = kit.standIn(name, {}) end
+    for name in STAND_INS:gmatch("%S+") do import(name)(env, kit) end
+    -- The firmware's `require` finds its own modules too. A user's file takes the place of our stand-in.
+    for name in (env.package and REQUIRABLE or ""):gmatch("%S+") do
+      env.package.preload[name] = function()
+        local chunk = env.loadfile(name .. ".lua")
+        return chunk and chunk(name) or env[name]
+      end
     end
+    for _, name in ipairs(plan.inert or {}) do inert.declare(env, name) end
+    return kit
   end
-  for _, name in ipairs(plan.inert or {}) do inert.declare(env, name) end
 end
 
 return standIns

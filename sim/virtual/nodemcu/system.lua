@@ -1,9 +1,24 @@
 -- adc, pwm, and the parts of node, tmr and gpio that have nothing to do with time.
 
-local ABSENT_NODE = "compile dsleep flashindex flashreload info input LFS output setonerror sleep"
+local ABSENT_NODE = "compile flashindex flashreload info input LFS output setonerror"
 
 local function nothing() end
 local function constant(value) return function() return value end end
+
+local function addHeap(env, heap, meter, esp32)
+  function env.node.heap() return math.floor(heap.limit - heap.used()) end
+  function env.collectgarbage(option)
+    if option == "count" then return heap.used() / 1024 end
+    if (option or "collect") == "collect" then meter.charge(heap.collection()) end
+    return 0
+  end
+  -- Lua 5.3 has no such modes.
+  if esp32 then return end
+  local egc = { NOT_ACTIVE = 0, ON_ALLOC_FAILURE = 1, ON_MEM_LIMIT = 2, ALWAYS = 4 }
+  function egc.setmode(mode) heap.setCollectsAlways(mode >= egc.ALWAYS) end
+  function egc.meminfo() return heap.used(), heap.used() end
+  env.node.egc = egc
+end
 
 return function(env, kit)
   local standIn, node = kit.standIn, env.node
@@ -11,11 +26,9 @@ return function(env, kit)
     return math.floor((kit.analog[channel] or 0) * fullScale + 1 / 2)
   end
 
-  node.heap = constant(kit.esp32 and 210000 or 44000)
+  if kit.heap then addHeap(env, kit.heap, kit.meter, kit.esp32) end
   node.chipid = constant(kit.esp32 and "0x000000000001" or 1)
-  node.stripdebug, node.osprint, node.egc = nothing, nothing, { setmode = nothing }
-  -- Power-on.
-  function node.bootreason() return 1, kit.esp32 and 1 or 0 end
+  node.stripdebug, node.osprint = nothing, nothing
   standIn("node", node, ABSENT_NODE)
 
   if kit.esp32 then
@@ -36,7 +49,13 @@ return function(env, kit)
     setup = nothing, start = nothing, stop = nothing, close = nothing, setduty = nothing, setclock = nothing,
   })
   node.random, node.CPU80MHZ, node.CPU160MHZ = env.math.random, 80, 160
-  node.setcpufreq, node.getcpufreq = function(mhz) return mhz end, constant(80)
-  standIn("tmr", env.tmr, "softwd ccount")
+  local megahertz = 80
+  function node.getcpufreq() return megahertz end
+  function node.setcpufreq(wanted)
+    megahertz = wanted == 160 and 160 or 80
+    if kit.meter then kit.meter.setBoost(megahertz / 80) end
+    return megahertz
+  end
+  standIn("tmr", env.tmr, "ccount")
   standIn("gpio", env.gpio, "serout pulse")
 end

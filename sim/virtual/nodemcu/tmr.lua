@@ -15,7 +15,7 @@ local TICK = 10000 -- ESP32's, in microseconds
 return function(board, chip, options)
   local esp32 = chip.esp32
   local methods = {}
-  local metatable = { __index = methods }
+  local metatable = { __index = methods, __bytes = 64 }
 
   -- Park and Miller's generator, by Schrage's method, which stays within 31 bits.
   local seed = (options.seed or 1) % 2147483646 + 1
@@ -38,6 +38,7 @@ return function(board, chip, options)
   end
 
   local function arm(timer)
+    chip.settle()
     local _, micros = chip.uptime()
     timer.dueSeconds, timer.dueMicros = chip.seconds, chip.micros - (esp32 and micros % TICK or 0)
     armNext(timer)
@@ -101,6 +102,7 @@ return function(board, chip, options)
   end
 
   function methods.stop(timer)
+    chip.settle()
     local running = timer.mode ~= OFF and not timer.idle
     if running then
       timer.idle = true
@@ -145,6 +147,21 @@ return function(board, chip, options)
     eachTimer(chip.ready, methods.unregister)
   end)
 
+  -- Stops the timers' clock, as light sleep does. Returns a function that starts it again.
+  function board.holdTimers()
+    chip.settle()
+    local held, seconds, micros = {}, chip.seconds, chip.micros
+    eachTimer(chip.agenda, function(timer) table.insert(held, timer) end)
+    for _, timer in ipairs(held) do unlink(timer) end
+    return function()
+      seconds, micros = chip.seconds - seconds, chip.micros - micros
+      for _, timer in ipairs(held) do
+        timer.dueSeconds, timer.dueMicros = carry(timer.dueSeconds + seconds, timer.dueMicros + micros)
+        chip.schedule(timer, timer.seconds + seconds, timer.micros + micros)
+      end
+    end
+  end
+
   chip.expiriesToLose = 0
   -- The next `count` expiries find ESP32's queue full.
   function board.loseExpiries(count) chip.expiriesToLose = count end
@@ -159,6 +176,7 @@ return function(board, chip, options)
   end
 
   function tmr.wdclr()
+    chip.settle()
     local _, micros = chip.uptime()
     if esp32 then chip.advance(chip.seconds, chip.micros + TICK - micros % TICK) end
     chip.feed()
@@ -170,6 +188,21 @@ return function(board, chip, options)
     local high, low = toBinary(chip.read())
     return high % 512 * 4194304 + low
   end
+
+  -- A timer counts it down each second, so it cannot end a callback.
+  local secondsLeft, second = -1, newEvent(function(event) linkBefore(chip.ready, event) end)
+  local function softwd(seconds)
+    check(type(seconds) == "number", 1, "softwd", "number expected")
+    chip.settle()
+    secondsLeft = whole(seconds)
+    if seconds < 0 then return unlink(second) end
+    chip.schedule(second, chip.seconds + 1, chip.micros - select(2, chip.uptime()))
+  end
+  function second.call()
+    if secondsLeft == 0 then chip.restart("watchdog: tmr.softwd ran out") else softwd(secondsLeft - 1) end
+  end
+  tmr.softwd = softwd
+  table.insert(chip.resets, function() unlink(second) end)
 
   function tmr.time() return (chip.read()) end
 

@@ -1,0 +1,151 @@
+-- Makes code take time on a virtual board, and finds the lines that take most. docs/meter.md has the method.
+
+local import = ...
+local instrument, tallies = import("meter/instrument"), import("meter/tally")
+local chunkOf = import("meter/weigh").chunkOf
+local APPLICATION, SCHEDULER, COLLECTION = tallies.APPLICATION, tallies.SCHEDULER, tallies.COLLECTION
+
+-- The prices are a 32-bit x86's instructions. At speed 1, an ESP8266 at 80 MHz, this many are assumed to take
+-- a microsecond, allowing for its floating point in software and its code in external flash.
+local PER_MICROSECOND = 32
+-- What the firmware is assumed to spend on reaching a callback.
+local CALLBACK = 2000
+local COSTLY_LINES = 5
+
+-- With no meter.
+local function compile(code, name, env)
+  if not setfenv then return load(code, name, "t", env) end
+  local chunk, problem = loadstring(code, name)
+  return chunk and setfenv(chunk, env), problem
+end
+
+-- `pace` multiplies every time.
+return function(board, chip, pace)
+  local prices, micros = import("meter/prices")[chip], 0
+  -- Nothing is charged while `isPaused`. While `isStarting`, only the application's code is, and only once it
+  -- has set a timer or a task going: so a run starts at time 0.
+  local meter = { prices = prices, scheduler = 0, sources = {}, isStarting = true }
+  local tally, rom, fraction, isInStep = { false }, nil, 0, false
+  local programs, isOwn, places, longest, costliest = {}, {}, {}, {}, {}
+
+  -- For a processor whose clock can be raised.
+  function meter.setBoost(factor)
+    board.clock()
+    micros = pace / PER_MICROSECOND / factor
+  end
+
+  -- At each boot, with the firmware's globals.
+  function meter.attach(globals)
+    tally, rom, isInStep = tallies.new(prices), globals, false
+    meter.tally = tally
+    meter.setBoost(1)
+  end
+
+  -- From here on, all the code that has been loaded throws, so no pcall can keep it going.
+  function meter.halt() tally[APPLICATION], tally[SCHEDULER] = false, false end
+
+  local function slotOf(source, line)
+    local key = line .. source
+    if not places[key] then
+      places[#places + 1] = { file = source:sub(2), line = line }
+      places[key] = #places
+    end
+    return places[key]
+  end
+
+  -- As `load`. The scheduler's lines are not told apart, and on an ESP8266 its code is in LFS.
+  function meter.load(code, source, env, isScheduler)
+    source = source or code
+    local key, isInFlash = source .. code, isScheduler and chip == "esp8266"
+    local account = isScheduler and SCHEDULER or APPLICATION
+    if not programs[key] then
+      local chunk, problem = compile(code, source, env)
+      if not chunk or code:byte() == 27 then return chunk, problem end
+      isOwn[source] = not isScheduler and source:find("^@")
+      local text, tokens = instrument(code, {
+        prices = prices, rom = rom, account = account,
+        slotOf = isOwn[source] and function(line) return slotOf(source, line) end,
+      })
+      programs[key] = { text = text, chunk = chunkOf(tokens, isInFlash), tokens = #tokens }
+      meter.sources[source] = true
+    end
+    local program = programs[key]
+    if not isInFlash then tally.charge(account, nil, prices.compiled * program.tokens) end
+    return assert(compile(program.text, source, env))(tally, tally.lines, program.chunk)
+  end
+
+  -- A stand-in of the user's takes no time, but may be stopped.
+  function meter.loadFree(code, source, env)
+    meter.sources[source] = true
+    return compile(code, source, env)
+  end
+
+  function meter.charge(amount) tally.charge(APPLICATION, nil, amount) end
+  function meter.setCollection(amount) tally[COLLECTION] = amount end
+  -- With no time at all, a task that posts itself would stop the clock.
+  function meter.chargeCallback()
+    if not meter.isStarting then board.spend(0, math.max(math.floor(CALLBACK * micros), 1)) end
+  end
+  function meter.refundTracer() tally.charge(SCHEDULER, nil, -prices.call - 2 * prices.comma) end
+
+  function board.collect()
+    local own, schedulers = tally[APPLICATION], tally[SCHEDULER]
+    if not own or own + schedulers <= 0 then return 0 end
+    tally[APPLICATION], tally[SCHEDULER] = 0, 0
+    if meter.isPaused then return 0 end
+    if meter.isStarting then
+      own, schedulers = board.pendingTimers() + board.pendingTasks() > 0 and own or 0, 0
+    end
+    meter.scheduler = meter.scheduler + schedulers * micros
+    local owed = (own + schedulers) * micros + fraction
+    fraction = owed % 1
+    return math.floor(owed), schedulers > 0
+  end
+
+  -- The innermost line of the application's own that is running: in that source, or in any.
+  function meter.where(source)
+    for level = 2, 200 do
+      local frame = debug.getinfo(level, "Sl")
+      if not frame then return nil end
+      if isOwn[frame.source] and frame.source == (source or frame.source) then
+        return frame.source:sub(2), frame.currentline
+      end
+    end
+  end
+
+  -- A call that blocks counts towards its line.
+  for _, name in ipairs({ "spend", "stall" }) do
+    local block = board[name]
+    board[name] = function(ms, more)
+      local file, line
+      if isInStep and micros > 0 then file, line = meter.where() end
+      local slot = file and slotOf("@" .. file, line)
+      if slot then tally.lines[slot] = (tally.lines[slot] or 0) + (ms * 1000 + (more or 0)) / micros end
+      return block(ms, more)
+    end
+  end
+
+  function meter.beginStep()
+    local lines = tally.lines
+    for slot in pairs(lines) do lines[slot] = nil end
+    isInStep, meter.isStarting = true, false
+  end
+
+  function meter.endStep(task)
+    local total = 0
+    for _, amount in pairs(tally.lines) do total = total + amount end
+    isInStep = false
+    if total <= (longest[task] or 0) then return end
+    local slots, lines = {}, tally.lines
+    for slot in pairs(lines) do slots[#slots + 1] = slot end
+    table.sort(slots, function(a, b) return lines[a] > lines[b] or lines[a] == lines[b] and a < b end)
+    longest[task], costliest[task] = total, {}
+    for rank = 1, math.min(#slots, COSTLY_LINES) do
+      local place, time = places[slots[rank]], math.floor(lines[slots[rank]] * micros + 0.5)
+      costliest[task][rank] = { file = place.file, line = place.line, time = time }
+    end
+  end
+  meter.lines = costliest
+
+  return meter
+end
