@@ -6,6 +6,9 @@ const PHONE = "02:00:00:00:00:02 random";
 /** In ms. */
 const SCAN = 2000;
 
+const WITHOUT_EFFECT = `sleep wake setTxPower setAddress setScan nfcURL setRSSIHandler setConnectionInterval
+  setLowPowerConnection setSecurity setWhitelist`.split(/\s+/);
+
 const field = (type: number, data: string): string => String.fromCharCode(data.length + 1, type) + data;
 const word = (value: number): string => String.fromCharCode(value & 255, value >> 8);
 const isRecord = (value: unknown): value is Loose =>
@@ -33,22 +36,22 @@ function advertisement(services: Loose = {}, options: Loose = {}): string {
     : data;
 }
 
-export function addBluetooth({ board, world, standIn, object, array, bytes, later, emit }: Kit): void {
+export function addBluetooth(kit: Kit): void {
+  const { board, world, standIn, object, array, bytes, later, emit, output } = kit;
   const characteristics = new Map<string, Loose>();
-  let connected = false;
 
   const eachCharacteristic = (services: Loose = {}) =>
     Object.values(services).flatMap((service: Loose) =>
       Object.entries<Loose>(service).map(([key, settings]) => [uuidOf(key), settings] as const),
     );
   function setConnected(wanted: boolean): void {
-    if (wanted !== connected) emit(nrf, wanted ? "connect" : "disconnect", wanted ? PHONE : 19);
-    connected = wanted;
+    if (wanted !== output.isConnected) emit(nrf, wanted ? "connect" : "disconnect", wanted ? PHONE : 19);
+    output.isConnected = wanted;
   }
-  const notFound = (message: string) => () =>
-    new (board.global.Promise as PromiseConstructor)((_, reject) =>
-      board.after(SCAN, () => later(reject, message)),
-    );
+  const afterScan = (options: unknown, action: () => void) =>
+    board.after(Number(isRecord(options) ? options.timeout : options) || SCAN, action);
+  const notFound = (message: string, options?: Loose) =>
+    new (board.global.Promise as PromiseConstructor)((_, no) => afterScan(options, () => later(no, message)));
 
   const nrf = standIn("NRF", {
     setAdvertising(data: unknown, options?: Loose) {
@@ -75,29 +78,22 @@ export function addBluetooth({ board, world, standIn, object, array, bytes, late
         world.sent("ble", uuid, bytesOf(value));
       }
     },
-    sendHIDReport: (data: unknown, callback?: unknown) => (
-      world.sent("ble", "hid", bytesOf(data)),
-      later(callback)
-    ),
+    sendHIDReport: (data: unknown, sent?: unknown) => (world.sent("ble", "hid", bytesOf(data)), later(sent)),
     disconnect: () => setConnected(false),
     restart: (callback?: unknown) => later(callback),
     getAddress: () => "02:00:00:00:00:01",
     getBattery: () => 2 + world.read("chip").battery / 100,
-    getSecurityStatus: () => object({ connected, encrypted: false, bonded: false, advertising: !connected }),
-    findDevices: (callback: unknown, options?: number | Loose) =>
-      board.after((isRecord(options) ? options.timeout : options) ?? SCAN, () => later(callback, array([]))),
-    requestDevice: notFound("No device found matching filters"),
-    connect: notFound("Connection Timeout"),
-    ...{
-      sleep: nothing,
-      wake: nothing,
-      setTxPower: nothing,
-      setAddress: nothing,
-      setScan: nothing,
-      nfcURL: nothing,
-    },
-    ...{ setRSSIHandler: nothing, setConnectionInterval: nothing, setLowPowerConnection: nothing },
-    ...{ setSecurity: nothing, setWhitelist: nothing },
+    getSecurityStatus: () =>
+      object({
+        connected: output.isConnected,
+        encrypted: false,
+        bonded: false,
+        advertising: !output.isConnected,
+      }),
+    findDevices: (found: unknown, options: unknown) => afterScan(options, () => later(found, array([]))),
+    requestDevice: (options?: Loose) => notFound("No device found matching filters", options),
+    connect: () => notFound("Connection Timeout"),
+    ...Object.fromEntries(WITHOUT_EFFECT.map((name) => [name, nothing])),
   });
 
   world.onReceive("ble", (to, data) => {
@@ -107,13 +103,25 @@ export function addBluetooth({ board, world, standIn, object, array, bytes, late
   });
 
   const still = () => object({ x: 0, y: 0, z: 0 });
-  board.global.NRF = nrf;
-  board.global.Puck = standIn("Puck", {
+  const accel = () => object({ acc: still(), gyro: still() });
+  /** While a sensor is on, each sample is an event. */
+  function sampler(event: string, read: () => object, usualRate: number): object {
+    let latest: unknown;
+    function start(hz?: number): void {
+      const next = () => board.after(1000 / (hz || usualRate), sample);
+      const sample = () => latest === next && kit.isLive && (emit(puck, event, read()), next());
+      latest = next;
+      next();
+    }
+    return { [event]: read, [`${event}On`]: start, [`${event}Off`]: () => void (latest = undefined) };
+  }
+  const puck = standIn("Puck", {
     light: () => world.read("chip").light,
     getTemperature: () => world.read("chip").temperature,
     getBatteryPercentage: () => world.read("chip").battery,
-    mag: still,
-    accel: () => object({ acc: still(), gyro: still() }),
-    ...{ magOn: nothing, magOff: nothing, accelOn: nothing, accelOff: nothing, IR: nothing },
+    IR: (times: number[], pin = "D26") => board.pins.find(pin).pulse(true, times),
+    ...sampler("mag", still, 0.63),
+    ...sampler("accel", accel, 12.5),
   });
+  Object.assign(board.global, { NRF: nrf, Puck: puck });
 }

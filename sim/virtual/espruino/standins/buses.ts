@@ -9,7 +9,7 @@ const DEFAULT_RATE = 100_000;
 const SOFTWARE_RATE = 1_000_000;
 const NEOPIXEL_RATE = 800_000;
 
-function i2c({ board, world, bytes }: Kit): object {
+function i2c({ board, chip, world, bytes, options }: Kit, name: string): object {
   const pointers = new Map<number, number>();
   let rate = DEFAULT_RATE;
 
@@ -32,17 +32,19 @@ function i2c({ board, world, bytes }: Kit): object {
     return bytes(Array.from({ length: count }, (_, offset) => byteAt(registers, first, offset)));
   }
   return {
-    setup: (options?: Loose) => void (rate = options?.bitrate || DEFAULT_RATE),
+    setup(given?: Loose) {
+      const { bitrate = DEFAULT_RATE } = options(given, "scl sda addr bitrate");
+      if (bitrate < 100) board.fail("Invalid I2C bitrate");
+      const isStepped = chip.family === "nrf52" && name !== "I2C";
+      rate = !isStepped ? bitrate : bitrate < 175_000 ? 100_000 : bitrate < 325_000 ? 250_000 : 400_000;
+    },
     writeTo,
     readFrom,
-    readReg: (target: number, register: number, count: number) => (
-      writeTo(target, register),
-      readFrom(target, count)
-    ),
+    readReg: (at: number, register: number, count: number) => (writeTo(at, register), readFrom(at, count)),
   };
 }
 
-function spi({ board, chip, world, bytes }: Kit, name: string): object {
+function spi({ board, chip, world, bytes, options }: Kit, name: string): object {
   const fastest = chip.family === "nrf52" ? 8_000_000 : Infinity;
   let rate = DEFAULT_RATE;
 
@@ -57,7 +59,10 @@ function spi({ board, chip, world, bytes }: Kit, name: string): object {
     return Array.from(text, (_, index) => reply[index % reply.length]);
   }
   return {
-    setup: (options?: Loose) => void (rate = Math.min(options?.baud || DEFAULT_RATE, fastest)),
+    setup(given?: Loose) {
+      rate = Math.min(options(given, "sck miso mosi baud mode order bits").baud ?? DEFAULT_RATE, fastest);
+      if (rate < 100) board.fail("Invalid SPI baud rate");
+    },
     send(data: unknown, select?: unknown) {
       const reply = transfer(data, select);
       return typeof data === "number" ? reply[0] : typeof data === "string" ? bytesOf(reply) : bytes(reply);
@@ -66,10 +71,8 @@ function spi({ board, chip, world, bytes }: Kit, name: string): object {
       const select = data.at(-1) instanceof (board.global.Pin as () => void) ? data.pop() : undefined;
       transfer(data, select);
     },
-    send4bit: (data: unknown, _zero: number, _one: number, select?: unknown) =>
-      void transfer(data, select, 32),
-    send8bit: (data: unknown, _zero: number, _one: number, select?: unknown) =>
-      void transfer(data, select, 64),
+    send4bit: (data: unknown, ...rest: unknown[]) => void transfer(data, rest[2], 32),
+    send8bit: (data: unknown, ...rest: unknown[]) => void transfer(data, rest[2], 64),
   };
 }
 
@@ -89,17 +92,12 @@ export function addBuses(kit: Kit): void {
   addFamily("SPI", numbered("SPI", 3), spi);
   addFamily("Serial", [...numbered("Serial", 6), "USB", "Bluetooth", "LoopbackA", "LoopbackB"], serial);
 
-  global.shiftOut = (pins: unknown, options: Loose | undefined, data: unknown) => {
-    const text = bytesOf(data);
-    board.spend((text.length * (options?.repeat ?? 1) * 1000) / SOFTWARE_RATE);
-    world.sent(
-      "spi",
-      [pins]
-        .flat()
-        .map((pin) => board.pins.find(pin))
-        .join(),
-      text,
-    );
+  global.shiftOut = (given: unknown, options: Loose | undefined, data: unknown) => {
+    const [text, pins] = [bytesOf(data), [given].flat().map((pin) => board.pins.find(pin))];
+    const { repeat = 1 } = kit.options(options, "clk clkPol repeat");
+    if (pins.length > 8) board.fail("Too many pins! 8 Maximum");
+    board.spend((text.length * repeat * 1000) / SOFTWARE_RATE);
+    world.sent("spi", pins.join(), text);
   };
 
   kit.module("neopixel", {

@@ -156,6 +156,18 @@ describe("what blocks", () => {
     ]);
   });
 
+  it("includes output to a Bluetooth connection", async () => {
+    const code = "NRF.on('connect', function () { took(function () { Bluetooth.write(text(1128)); }); });";
+    const { numbers } = await run("puck", code, 3, { received: [{ at: 100, via: "ble", to: "connect" }] });
+    expect(numbers).toEqual([about(1000)]);
+  });
+
+  it("includes the events of a Puck's sensor, until it is turned off", async () => {
+    const code = `var n = 0; Puck.on("accel", function () { n++; }); Puck.accelOn(104); Puck.accelOn(26); Puck.magOn();
+      setTimeout(Puck.accelOff, 1020); setTimeout(function () { print(n); }, 2000);`;
+    expect((await run("puck", code, 3)).numbers).toEqual([26]);
+  });
+
   it("includes software SPI, whatever its baud", async () => {
     const write = (bus, baud) =>
       `spi = ${bus}; spi.setup({ baud: ${baud} }); took(function () { spi.write(data); });`;
@@ -236,6 +248,20 @@ describe("a limit", () => {
     ["pico", "E.srand(7); var a = Math.random(); E.srand(7); print(a === Math.random())", /^true/],
     ["pico", "print(typeof ESP32, typeof Bangle, process.env.BOARD)", /^undefined undefined PICO_R1_3/],
     ["pico", "digitalPulse(A1, 1, 100); digitalPulse(A1, 0, [100, 100]); digitalPulse(A1, 0, 0)", /^30\d$/],
+    ["pico", "Serial2.setup(9600, { baud: 1 })", /Unknown option "baud"/],
+    ["pico", "Serial2.setup(50)", /Invalid baud rate 50/],
+    ["pico", "SPI1.setup({ bitrate: 1e6 })", /Unknown option "bitrate"/],
+    ["pico", "I2C1.setup({ bitrate: 0 })", /Invalid I2C bitrate/],
+    ["pico", "shiftOut([0, 1, 2, 3, 4, 5, 6, 7, 8], {}, 0)", /Too many pins/],
+    ["puck", "I2C1.setup({ bitrate: 1e6 }); I2C1.writeTo(9, text(4444))", /^10\d$/],
+    ["puck", "Bluetooth.write(text(2000))", /^\d$/],
+    ["esp32", 'var w = require("Wifi"); w.setIP({ ip: "192.0.2.9" }); print(w.getIP().ip)', /^192.0.2.9$/],
+    ["esp32", 'require("Wifi").startAP("a", { password: "short" })', /at least 8 characters/],
+    [
+      "pico",
+      "var g = Graphics.createArrayBuffer(9, 9, 1); print(g.fillRect(0, 0, 8, 8).drawString(' ', 0, 0, true).getPixel(1, 1))",
+      /^0/,
+    ],
     ["pico", "shiftOut(A1, { repeat: 8 }, text(12500))", /^10\d$/],
     [
       "pico",

@@ -16,11 +16,7 @@ interface Font {
   widthOf(code: number): number;
 }
 
-const fixedFont = (name: string, width: number, height: number): Font => ({
-  name,
-  height,
-  widthOf: () => width,
-});
+const fixedFont = (name: string, width: number, height: number) => ({ name, height, widthOf: () => width });
 const SMALL_FONT = fixedFont("4x6", 4, 6);
 
 /** What a Graphics object remembers between calls. */
@@ -80,12 +76,7 @@ function reset(pen: Pen): void {
 }
 
 const whole = ({ width, height }: Canvas): Box => [0, 0, width - 1, height - 1];
-const around = (x: number, y: number, radius: number): Box => [
-  x - radius,
-  y - radius,
-  x + radius,
-  y + radius,
-];
+const around = (x: number, y: number, r: number): Box => [x - r, y - r, x + r, y + r];
 
 type Method = (pen: Pen, ...args: never[]) => unknown;
 type Colour = [unknown, number?, number?];
@@ -133,19 +124,19 @@ function commands({ world }: Kit): Record<string, Method> {
       const table = bytesOf(widths);
       const widthOf = (code: number) =>
         typeof widths === "number" ? widths : table.charCodeAt(code - first) || 0;
-      Object.assign(pen, {
-        font: { name: "Custom", height: height & 255, widthOf },
-        scale: (height >> 8) & 255 || 1,
-      });
+      pen.font = { name: "Custom", height: height & 255, widthOf };
+      pen.scale = (height >> 8) & 255 || 1;
     },
     setFontAlign: (pen, x = -1, y = -1) => (pen.align = [x, y]),
     setTheme() {},
-    drawString(pen, value: unknown, x = 0, y = 0) {
+    drawString(pen, value: unknown, x = 0, y = 0, isSolid = false) {
       const lines = String(value).split("\n");
       const height = pen.font.height * pen.scale;
       let top = y - ((pen.align[1] + 1) * height * lines.length) / 2;
       for (const line of lines) {
         let left = x - ((pen.align[0] + 1) * widthOf(pen, line)) / 2;
+        const box: Box = [left, top, left + widthOf(pen, line) - 1, top + height - 1];
+        if (isSolid) pen.canvas.fill(box, pen.canvas.background);
         for (const letter of line) {
           const width = widthOf(pen, letter);
           if (letter !== " " && width > 1) pen.canvas.fill([left, top, left + width - 2, top + height - 2]);
@@ -157,13 +148,8 @@ function commands({ world }: Kit): Record<string, Method> {
     },
     drawImage({ canvas }, given: Loose | string, x = 0, y = 0, { scale = 1, rotate, frame = 0 }: Loose = {}) {
       const { width, height, bpp, buffer, transparent, palette } = imageOf(given);
-      const source = bufferDevice(
-        codesOf(buffer).subarray(frame * ((width * height * bpp + 7) >> 3)),
-        width,
-        height,
-        bpp,
-        {},
-      );
+      const pixels = codesOf(buffer).subarray(frame * ((width * height * bpp + 7) >> 3));
+      const source = bufferDevice(pixels, width, height, bpp, {});
       // An image that is turned has its centre at x and y.
       const [cos, sin] = [Math.cos(rotate ?? 0) * scale, Math.sin(rotate ?? 0) * scale];
       const [middleX, middleY] = rotate === undefined ? [0, 0] : [width / 2, height / 2];
@@ -202,12 +188,10 @@ function queries({ object, array }: Kit): Record<string, Method> {
         width: widthOf(pen, text),
         height: String(text).split("\n").length * pen.font.height * pen.scale,
       }),
-    wrapString: (pen, text: unknown, limit: number) =>
-      array(
-        String(text)
-          .split("\n")
-          .flatMap((paragraph) => wrap(paragraph, (line) => widthOf(pen, line) <= limit)),
-      ),
+    wrapString(pen, text: unknown, limit: number) {
+      const paragraphs = String(text).split("\n");
+      return array(paragraphs.flatMap((paragraph) => wrap(paragraph, (line) => widthOf(pen, line) <= limit)));
+    },
     imageMetrics(_, image: Loose | string) {
       const { width, height, bpp, transparent } = imageOf(image);
       return object({ width, height, bpp, transparent });
@@ -257,9 +241,8 @@ export function addGraphics(kit: Kit): void {
       const buffer =
         options.buffer ??
         new (board.global.ArrayBuffer as ArrayBufferConstructor)((width * height * bpp + 7) >> 3);
-      return create(width, height, bpp, bufferDevice(new Uint8Array(buffer), width, height, bpp, options), {
-        buffer,
-      });
+      const device = bufferDevice(new Uint8Array(buffer), width, height, bpp, options);
+      return create(width, height, bpp, device, { buffer });
     },
     createCallback(width: number, height: number, bpp: number, callback: Loose) {
       checkSize(width, height, bpp);
@@ -283,16 +266,12 @@ export function addGraphics(kit: Kit): void {
   });
 
   for (const name of ABSENT) prototype[name] = () => kit.unavailable(`Graphics.${name}`);
-  for (const [methods, chains] of [
-    [commands(kit), true],
-    [queries(kit), false],
-  ] as const) {
-    for (const [name, method] of Object.entries(methods)) {
-      prototype[name] = function (this: object, ...args: never[]) {
-        const result = method(pens.get(this)!, ...args);
-        return chains ? this : result;
-      };
-    }
+  const chained = commands(kit);
+  for (const [name, method] of Object.entries({ ...chained, ...queries(kit) })) {
+    prototype[name] = function (this: object, ...args: never[]) {
+      const result = method(pens.get(this)!, ...args);
+      return name in chained ? this : result;
+    };
   }
   // A font module adds a method of its own, such as setFont8x12.
   prototype.setFont = function (this: Loose, given = "4x6", size?: number) {

@@ -25,10 +25,10 @@ export function bytesOf(data: unknown): string {
 export const codesOf = (data: unknown): Buffer => Buffer.from(bytesOf(data), "latin1");
 
 export class Kit {
-  /** The console: what carries it, and the last line that was printed. */
-  readonly output: { transmit?: (text: string) => void; lastLine: string } = { lastLine: "" };
+  /** The console: what carries it, and the last line that was printed. And whether Bluetooth is connected. */
+  readonly output = { lastLine: "", isConnected: false, transmit: nothing as (text: string) => void };
   private readonly objectPrototype: object;
-  /** The board's restarts when these stand-ins were made. After another, their callbacks are gone. */
+  /** The board's restarts when these stand-ins were made. */
   private readonly restarts: number;
 
   constructor(
@@ -40,6 +40,11 @@ export class Kit {
   ) {
     this.objectPrototype = board.evaluate("Object.prototype") as object;
     this.restarts = board.restarts;
+  }
+
+  /** After a restart, their callbacks are gone. */
+  get isLive(): boolean {
+    return this.board.restarts === this.restarts;
   }
 
   /** An object of the script's realm, which therefore has `on` and `emit`. */
@@ -77,10 +82,16 @@ export class Kit {
     return prototype;
   };
 
+  /** As jsvReadConfigObject, which throws for any key but those in `known`. */
+  options = (given: Loose | undefined, known: string): Loose => {
+    const unknown = Object.keys(given ?? {}).find((key) => !known.split(" ").includes(key));
+    return unknown ? this.board.fail(`Unknown option "${unknown}"`) : (given ?? {});
+  };
+
   /** Calls back from the event loop, if the script gave a callback. */
   later = (callback: unknown, ...args: unknown[]): void => {
-    if (typeof callback !== "function" || this.board.restarts > this.restarts) return;
-    this.board.queue(() => (callback as Listener)(...args));
+    if (typeof callback === "function" && this.isLive)
+      this.board.queue(() => (callback as Listener)(...args));
   };
 
   emit = (target: Loose, event: string, ...args: unknown[]): void => {

@@ -17,12 +17,14 @@ export function addWifi({ board, world, module, object, array, later, emit }: Ki
   let [ssid, hostname] = ["virtual", "espruino"];
   let onConnect: unknown;
   let wantsTime = false;
+  let fixed: Loose = {};
 
   const address = () => ({
     ip: network.joined ? "192.0.2.2" : "0.0.0.0",
     netmask: "255.255.255.0",
     gw: "192.0.2.1",
     mac: MAC,
+    ...fixed,
   });
   const station = () => (network.joined ? "connected" : "no_ap_found");
   /** A getter that also takes a callback. */
@@ -65,7 +67,12 @@ export function addWifi({ board, world, module, object, array, later, emit }: Ki
         () => later(callback, null),
       ),
     setSNTP: () => void ((wantsTime = true), askTime()),
-    ...{ startAP: succeed, stopAP: succeed, setIP: succeed, setAPIP: succeed, turbo: succeed },
+    setIP: (settings: Loose, callback?: unknown) => ((fixed = settings), succeed(callback)),
+    startAP(_name: string, options?: Loose, callback?: unknown) {
+      if (options?.password?.length < 8) board.fail("Password must be string of at least 8 characters");
+      succeed(callback ?? options);
+    },
+    ...{ stopAP: succeed, setAPIP: succeed, turbo: succeed },
     ...{ setConfig: nothing, save: nothing, restore: nothing },
   });
 
