@@ -1,8 +1,8 @@
 /** Builds the files that go on a board, and the drivers that run them on the host. */
 import { checkEspruino } from "../sim/compile/check-espruino";
-import { checkLua } from "../sim/compile/check-lua";
 import { packageFile } from "../sim/paths";
 import { bundle, compile, type Language, type Sources } from "./bundle";
+import { checkPortableLua } from "./check-lua";
 import { minifyForEspruino } from "./espruino";
 import { shortenMembers } from "./members";
 import { minifyLua } from "./minify-lua";
@@ -58,7 +58,8 @@ export async function buildFile(name: string, entry: string, sources: Sources): 
   const language = languageOf(name);
   const script = await shortenMembers(await bundle(packageFile(entry), sources, language), language);
   const code = language === "js" ? await minifyForEspruino(script) : minifyLua(toNodemcu(script));
-  (language === "js" ? checkEspruino : checkLua)(code, name, { strict: true });
+  if (language === "js") checkEspruino(code, name, { strict: true });
+  else checkPortableLua(code, name);
   return code;
 }
 

@@ -1,8 +1,8 @@
 import { execFileSync } from "node:child_process";
 import { expect, test } from "vitest";
-import { checkLua } from "../sim/compile/check-lua";
 import { findLua } from "../sim/interpreters";
 import { seededRandom } from "../sim/random";
+import { checkPortableLua } from "./check-lua";
 import { minifyLua } from "./minify-lua";
 
 function expectSameOutput(code) {
@@ -50,8 +50,8 @@ test("spills the locals that a function has more of than NodeMCU allows", () => 
   const names = Array.from({ length: 120 }, (_, index) => `n${index}`);
   const locals = names.map((name, index) => `local ${name} = ${names[index - 1] ?? "x"} + 1`).join(" ");
   const code = `local function f(x) local late local function get() return late end ${locals} late = n119 return get(), n0 end print(f(5))`;
-  expect(() => checkLua(code, "long", { strict: true })).toThrow("NodeMCU allows 50");
-  expect(() => checkLua(minifyLua(code), "long", { strict: true })).not.toThrow();
+  expect(() => checkPortableLua(code, "long")).toThrow("NodeMCU allows 50");
+  expect(() => checkPortableLua(minifyLua(code), "long")).not.toThrow();
   expectSameOutput(code);
 });
 

@@ -1,6 +1,5 @@
-import type { Chunk, Identifier, Statement } from "luaparse";
-import { resolveScopes } from "../sim/compile/lua-scopes";
-import { nodesOf, parse, replace } from "./lua-tree";
+import type { Identifier, Statement } from "luaparse";
+import { edit, rangeOf, resolveScopes, type Edit } from "./lua-scopes";
 import { shortName } from "./names";
 
 /** NodeMCU allows a function 50 locals. The rest are for its loops and blocks. */
@@ -9,46 +8,37 @@ const MOST_OUTERMOST = 43;
 /** A table's size is rounded up to a power of two, so several small ones waste less than one large one. */
 const TABLE_SIZE = 32;
 
-const declaredBy = (statement: Statement): Identifier[] =>
-  statement.type === "LocalStatement"
-    ? statement.variables
-    : statement.type === "FunctionDeclaration" && statement.isLocal
-      ? [statement.identifier as Identifier]
-      : [];
+function declaredBy(statement: Statement): Identifier[] {
+  if (statement.type === "LocalStatement") return statement.variables;
+  return statement.type === "FunctionDeclaration" && statement.isLocal
+    ? [statement.identifier as Identifier]
+    : [];
+}
 
 /** Where a function has too many locals, the least used become members of tables. Names must be unique. */
-export function spillLocals(chunk: Chunk): void {
-  const locals = new Map(resolveScopes(chunk).locals.map(({ mentions }) => [mentions[0], mentions]));
-  const weight = (name: Identifier): number => locals.get(name)!.length;
-  for (const node of nodesOf(chunk)) {
-    if (node.type !== "FunctionDeclaration" && node.type !== "Chunk") continue;
-    const byUse = node.body.flatMap(declaredBy).sort((a, b) => weight(b) - weight(a));
-    const room = MOST_OUTERMOST - ("parameters" in node ? node.parameters.length : 0);
-    const spilled = byUse.slice(room);
-    if (spilled.length === 0) continue;
-    // Named after a local, since an inner function's tables must not hide an outer one's.
-    const stem = spilled[0].name;
-    const tableOf = (index: number): string => `${stem}_${Math.floor(index / TABLE_SIZE)}`;
-
-    const body = node.body.map((statement) => ({ statement, names: declaredBy(statement) }));
+export function spillLocals(code: string): string {
+  const { locals, functions } = resolveScopes(code);
+  const mentionsOf = (name: Identifier) => locals.find(({ mentions }) => mentions[0] === name)!.mentions;
+  const edits: Edit[] = [];
+  for (const { node } of functions) {
+    const byUse = node.body.flatMap(declaredBy).sort((a, b) => mentionsOf(b).length - mentionsOf(a).length);
+    const spilled = byUse.slice(MOST_OUTERMOST - ("parameters" in node ? node.parameters.length : 0));
     spilled.forEach((name, index) => {
-      const [member] = (
-        parse(`return ${tableOf(index)}.${shortName(index % TABLE_SIZE)}`).body[0] as {
-          arguments: Identifier[];
-        }
-      ).arguments;
-      for (const mention of locals.get(name)!) replace(mention, structuredClone(member));
+      // Named after a local, since an inner function's tables must not hide an outer one's.
+      const table = `${spilled[0].name}_${Math.floor(index / TABLE_SIZE)}`;
+      const [start] = rangeOf(node.body[0]);
+      if (index % TABLE_SIZE === 0) edits.push([start, start, `local ${table} = {} `]);
+      for (const mention of mentionsOf(name))
+        edits.push([...rangeOf(mention), `${table}.${shortName(index % TABLE_SIZE)}`]);
     });
-    node.body = body.flatMap(({ statement, names }): Statement[] => {
-      const kept = names.filter((name) => !spilled.includes(name));
-      if (kept.length === names.length) return [statement];
-      if (statement.type === "FunctionDeclaration") return [{ ...statement, isLocal: false }];
-      const { init } = statement as Extract<Statement, { type: "LocalStatement" }>;
-      const declaration: Statement = { type: "LocalStatement", variables: kept, init: [] };
-      const assignment: Statement = { type: "AssignmentStatement", variables: names, init };
-      return [...(kept.length > 0 ? [declaration] : []), ...(init.length > 0 ? [assignment] : [])];
-    });
-    const tables = [...new Set(spilled.map((_, index) => tableOf(index)))];
-    node.body.unshift(...parse(`local ${tables.join()} = ${tables.map(() => "{}").join()}`).body);
+    for (const statement of node.body) {
+      const kept = declaredBy(statement).flatMap((name) => (spilled.includes(name) ? [] : name.name));
+      if (kept.length === declaredBy(statement).length) continue;
+      // Without its `local`, a statement that gives values is an assignment.
+      const [from, to] = rangeOf(statement);
+      const isBare = statement.type === "LocalStatement" && statement.init.length === 0;
+      edits.push([from, isBare ? to : from + "local".length, kept.length > 0 ? `local ${kept} ` : ""]);
+    }
   }
+  return edit(code, edits);
 }

@@ -4,7 +4,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, describe, expect, it } from "vitest";
 import { findProfile, PROFILES } from "../boards/profiles";
-import { checkLua } from "../sim/compile/check-lua";
+import { checkPortableLua } from "../build/check-lua";
 import { simulate } from "../sim/ideal/simulate";
 import { espruinoBin, nodemcuLuacs } from "../sim/interpreters";
 import { packageFile } from "../sim/paths";
@@ -68,10 +68,9 @@ it.each(["oven.lua", "sensor-node.lua"])("%s has no Lua that an integer build wo
   // The strict check allows only the globals that the scheduler itself uses.
   const code = `local adc, assert, ipairs, mqtt, ow, table, tostring\n${read(`examples/${name}`)}`;
   expect(() =>
-    checkLua(
+    checkPortableLua(
       code.replace(/0x\w+/g, (hex) => String(Number(hex))),
       name,
-      { strict: true },
     ),
   ).not.toThrow();
 });

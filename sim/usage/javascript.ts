@@ -1,14 +1,12 @@
 import { type AnyNode, parse } from "acorn";
-import { childrenOf } from "../compile/lua-scopes";
-import { call, type Grammar, member, record, textOf } from "./shape";
+import { call, childrenOf, type Grammar, member, record, textOf } from "./shape";
 
 export const parseJs = (code: string): AnyNode =>
   parse(code, { ecmaVersion: "latest", locations: true, allowReturnOutsideFunction: true });
 
 export const JAVASCRIPT: Grammar<AnyNode> = {
   parse: parseJs,
-  children: (node) =>
-    node.type === "Property" && !node.computed ? [node.value] : (childrenOf(node as never) as never),
+  children: (node) => (node.type === "Property" && !node.computed ? [node.value] : childrenOf(node)),
 
   shape(node, of) {
     const nameOf = (key: AnyNode, isComputed: boolean) =>

@@ -1,6 +1,5 @@
 import luaparse, { type Node } from "luaparse";
-import { childrenOf } from "../compile/lua-scopes";
-import { call, type Grammar, member, record, textOf } from "./shape";
+import { call, childrenOf, type Grammar, member, record, textOf } from "./shape";
 
 export const LUA: Grammar<Node> = {
   parse: (code) => luaparse.parse(code, { luaVersion: "5.3", locations: true, comments: false }),

@@ -32,6 +32,11 @@ export interface Syntax {
   loc?: { start: { line: number } } | null;
 }
 
+export const childrenOf = <Node extends Syntax>(node: Node): Node[] =>
+  Object.values(node)
+    .flat()
+    .filter((child) => child?.type);
+
 export interface Grammar<Node> {
   parse(code: string): Node;
   children(node: Node): Node[];

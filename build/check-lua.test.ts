@@ -1,8 +1,9 @@
 import { expect, test } from "vitest";
-import { checkLua } from "./check-lua";
+import { checkLua } from "../sim/compile/check-lua";
+import { checkPortableLua } from "./check-lua";
 
 const names = (count, prefix = "v") => Array.from({ length: count }, (_, index) => prefix + index);
-const strictly = (code) => () => checkLua(code, "x.lua", { strict: true });
+const strictly = (code) => () => checkPortableLua(code, "x.lua");
 
 test("names the line of a syntax error, and of a missing TypeScript helper", () => {
   expect(() => checkLua("local a\nlocal = 1", "app.lua")).toThrow(/^app\.lua:2: /);

@@ -1,5 +1,7 @@
-/** Resolves every name in a Lua chunk to its declaration. */
-import type { Chunk, FunctionDeclaration, Identifier, Node, Statement } from "luaparse";
+/** Resolves every name in some Lua to its declaration. */
+import luaparse from "luaparse";
+import type { Chunk, FunctionDeclaration, Identifier, Node, NumericLiteral, Statement } from "luaparse";
+import { childrenOf } from "../sim/usage/shape";
 
 export interface Local {
   /** The declaration first, then each use. */
@@ -10,41 +12,44 @@ export interface Local {
   scopeEnd: Node;
 }
 
-export interface LuaFunction {
+interface LuaFunction {
   node: FunctionDeclaration | Chunk;
   /** The most locals in scope at once, counting a loop's hidden ones. */
   mostLocals: number;
   upvalues: Set<Local>;
 }
 
-export interface Scopes {
-  locals: Local[];
-  globals: Identifier[];
-  functions: LuaFunction[];
+export const rangeOf = (node: Node): [number, number] => (node as Node & { range: [number, number] }).range;
+
+export type Edit = [from: number, to: number, text: string];
+
+/** An edit that lies inside another is dropped. */
+export function edit(code: string, edits: Edit[]): string {
+  let [result, done] = ["", 0];
+  for (const [from, to, text] of edits.sort((a, b) => a[0] - b[0] || a[1] - b[1]))
+    if (from >= done) [result, done] = [result + code.slice(done, from) + text, to];
+  return result + code.slice(done);
 }
 
-export function childrenOf(node: Node): Node[] {
-  return (Object.values(node) as unknown[])
-    .flat()
-    .filter((child): child is Node => typeof child === "object" && child !== null && "type" in child);
-}
-
-export function resolveScopes(chunk: Chunk): Scopes {
-  const scopes: Scopes = { locals: [], globals: [], functions: [] };
+export function resolveScopes(code: string) {
+  const locals: Local[] = [];
+  const globals: Identifier[] = [];
+  const functions: LuaFunction[] = [];
+  const numbers: NumericLiteral[] = [];
   const visible: Local[] = [];
   const open: (LuaFunction & { base: number; hidden: number })[] = [];
 
   function declare(name: Identifier, scopeEnd: Node): void {
     const local = { mentions: [name], inScope: [...visible], scopeEnd };
     const owner = open.at(-1)!;
-    scopes.locals.push(local);
+    locals.push(local);
     visible.push(local);
     owner.mostLocals = Math.max(owner.mostLocals, visible.length - owner.base + owner.hidden);
   }
 
   function mention(name: Identifier): void {
     const index = visible.findLastIndex((local) => local.mentions[0].name === name.name);
-    if (index < 0) return void scopes.globals.push(name);
+    if (index < 0) return void globals.push(name);
     visible[index].mentions.push(name);
     for (const inner of open) if (index < inner.base) inner.upvalues.add(visible[index]);
   }
@@ -60,7 +65,7 @@ export function resolveScopes(chunk: Chunk): Scopes {
 
   function enter(node: FunctionDeclaration | Chunk, parameters: Node[]): void {
     const entered = { node, mostLocals: 0, upvalues: new Set<Local>(), base: visible.length, hidden: 0 };
-    scopes.functions.push(entered);
+    functions.push(entered);
     open.push(entered);
     block(node.body, parameters);
     open.pop();
@@ -77,6 +82,8 @@ export function resolveScopes(chunk: Chunk): Scopes {
     switch (node.type) {
       case "Identifier":
         return mention(node);
+      case "NumericLiteral":
+        return void numbers.push(node);
       case "MemberExpression":
         return visit(node.base);
       case "TableKeyString":
@@ -101,6 +108,6 @@ export function resolveScopes(chunk: Chunk): Scopes {
     }
   }
 
-  enter(chunk, []);
-  return scopes;
+  enter(luaparse.parse(code, { ranges: true, locations: true, comments: false }), []);
+  return { locals, globals, functions, numbers };
 }
