@@ -2,7 +2,7 @@
 import { isNumeric, type End, type Field, type Heading } from "./headings";
 import { findMeanings, GROUPS, isPlain } from "./meanings";
 import { mayMeanMinimum } from "./qualifiers";
-import type { Layout, Sheet } from "./sheet";
+import type { Sheet } from "./sheet";
 import type { Source } from "./source";
 import { DEFAULT_UNITS, findUnit, UNIT_HINTS, type Dimension, type Unit } from "./units";
 import { reportUnused } from "./unused";
@@ -66,10 +66,8 @@ function choose(field: Field, all: Candidate[], source: Source, line: number): C
   const [best, second] = plain.length > 0 ? plain : byRank;
   const isTie = second?.rank === best.rank || (plain.length > 1 && best.rank > 0 && isNumeric(field));
   if (isTie && field !== "critical") {
-    const [first, other] = [best, second]
-      .sort((a, b) => a.index - b.index)
-      .map(({ header }) => quote(header));
-    throw source.error(`${first} and ${other} both give the ${inWords(field)}: keep one`, line);
+    const both = all.filter((one) => one === best || one === second).map(({ header }) => quote(header));
+    throw source.error(`${listOf(both)} both give the ${inWords(field)}: keep one`, line);
   }
   return [best];
 }
@@ -105,7 +103,8 @@ function toColumn(chosen: Candidate[], source: Source, line: number): Column {
   return others.length > 0 ? { ...first, others } : first;
 }
 
-function reportChoice(chosen: Heading[], sheet: Sheet, source: Source, line?: number): void {
+function reportChoice(chosen: Heading[], sheet: Sheet): void {
+  const { source, line } = sheet;
   const [first] = chosen;
   const { header, field, end } = first;
   const hardest = HARDEST[field];
@@ -117,20 +116,18 @@ function reportChoice(chosen: Heading[], sheet: Sheet, source: Source, line?: nu
   const headers = listOf(chosen.map((one) => quote(one.header)));
   if (!end || end === hardest.end) source.note(`${hardest.phrase} is used, from ${headers}`, line);
   else if (field === "cost" && chosen.every((one) => one.end === "min")) {
-    throw source.error(
-      `${quote(header)} is only the best case: add the longest cost, as "cost" or "WCET"`,
-      line,
-    );
+    const cure = 'add the longest cost, as "cost" or "WCET"';
+    throw source.error(`${quote(header)} is only the best case: ${cure}`, line);
   } else source.leaveOut(`no column gives ${hardest.phrase}, so ${headers} stands in for it`, line);
 }
 
-/** Fills in each layout's columns. `line` is the header's, in a file that has one. */
-export function findColumns(sheet: Sheet, source: Source, line?: number): void {
-  const meanings = new Map(findMeanings(sheet, source, line).map((heading) => [heading.header, heading]));
+/** Fills in each layout's columns. */
+export function findColumns(sheet: Sheet): void {
+  const { source, line } = sheet;
+  const meanings = new Map(findMeanings(sheet).map((heading) => [heading.header, heading]));
   const choices = new Map<string, Heading[]>();
   const unused = new Set<string>();
-
-  function fill({ headers, columns, line }: Layout): void {
+  for (const { headers, columns, line } of sheet.layouts) {
     const candidates = withoutStandIns(
       headers.flatMap((header, index) => (meanings.has(header) ? { ...meanings.get(header)!, index } : [])),
     );
@@ -144,22 +141,19 @@ export function findColumns(sheet: Sheet, source: Source, line?: number): void {
     }
     headers.forEach((header, index) => header && !used.has(index) && unused.add(header));
   }
-  sheet.layouts.forEach(fill);
 
   const inferred = [...choices.values()]
     .filter(([{ field, isStandard, end }, other]) => !isStandard && !end && !other && isNumeric(field))
     .map(([{ header, field }]) => `${quote(header)} as the ${inWords(field)}`);
   if (inferred.length > 0) source.note(`read ${listOf(inferred)}`, line);
-  for (const chosen of choices.values()) reportChoice(chosen, sheet, source, line);
-  reportUnused([...unused], [...choices.values()].flat(), sheet, source, line);
+  for (const chosen of choices.values()) reportChoice(chosen, sheet);
+  reportUnused([...unused], [...choices.values()].flat(), sheet);
 }
 
 /** For a format whose columns are fixed: each field with its header, in the order of a row's cells. */
 export function fixedColumns(headers: Partial<Record<Field, string>>, time = DEFAULT_UNITS.time): Columns {
+  const unitOf = (field: string) => (field === "value" ? DEFAULT_UNITS.value : time);
   return Object.fromEntries(
-    Object.entries(headers).map(([field, header], index) => [
-      field,
-      { index, header, unit: field === "value" ? DEFAULT_UNITS.value : time },
-    ]),
+    Object.entries(headers).map(([field, header], index) => [field, { index, header, unit: unitOf(field) }]),
   );
 }

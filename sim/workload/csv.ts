@@ -2,14 +2,14 @@
 import { CsvError, parse, type Options } from "csv-parse/sync";
 import { findColumns, withOthers, type Columns } from "./columns";
 import { isNumeric, recognise, standardHeading, type Field, type Heading } from "./headings";
+import { LIMITS } from "./limits";
 import { isPlain, isStandardTable, missingField } from "./meanings";
 import { parseQuantity } from "./numbers";
 import { Sheet } from "./sheet";
-import { checkCsvSize } from "./size";
-import { countLineEnds, type Source } from "./source";
+import { lineAt, type Source } from "./source";
 import { Table, type Cell, type Row } from "./table";
 import { findUnit, UNIT_HINTS } from "./units";
-import { quote } from "./wording";
+import { formatNumber, quote } from "./wording";
 
 const SEPARATORS = [",", ";", "\t", "|"];
 const HEADER_WITHIN_LINES = 100;
@@ -79,10 +79,16 @@ function findHeader(text: string, source: Source): Header {
   const cause = /^\W*predecessor/i.test(seen)
     ? "these are precedence constraints, which are not modelled"
     : `expected a header, but found ${quote(seen)}`;
-  throw source.error(`${cause}: ${EXPECTED_COLUMNS}`, countLineEnds(text, first) + 1);
+  throw source.error(`${cause}: ${EXPECTED_COLUMNS}`, lineAt(text, first));
 }
 
-const lineCount = (record: string[]) => record.reduce((lines, cell) => lines + countLineEnds(cell), 1);
+/** The parser would be slow to get through such a file. */
+function checkLines(text: string, start: number, source: Source): void {
+  if (lineAt(text, text.length - 1) > LIMITS.lines) throw source.overLimit(LIMITS.lines, "lines");
+  const long = text.slice(start).search(new RegExp(`(?<![^\n])[^\n]{${LIMITS.lineLength + 1}}`));
+  const cause = `the line is over the limit of ${formatNumber(LIMITS.lineLength)} characters`;
+  if (long >= 0) throw source.error(cause, lineAt(text, start + long));
+}
 
 const isFilled = (cell: Cell) => cell !== "";
 
@@ -112,23 +118,29 @@ function* recordsOf(body: string, separator: string): Generator<string[] | CsvEr
 
 /** Every row under the header that is neither empty nor plainly a comment. */
 function parseRows(
-  body: string,
-  separator: string,
-  headerLine: number,
-  columns: Columns,
+  text: string,
+  { start, separator }: Header,
+  noun: "jobs" | "tasks",
   source: Source,
 ): Row[] {
+  const limit = noun === "jobs" ? LIMITS.listedJobs : LIMITS.tasks;
+  const columns: Columns = {};
   const rows: Row[] = [];
+  const headerLine = lineAt(text, start);
   let line = headerLine;
-  for (const record of recordsOf(body, separator)) {
+  // One row may hold units, and one totals.
+  let sure = -2;
+  for (const record of recordsOf(text.slice(start), separator)) {
     if (record instanceof CsvError) {
       const isOpen = record.code === "CSV_QUOTE_NOT_CLOSED";
       throw source.error(isOpen ? "a quote is opened and never closed" : "a quote is out of place", line);
     }
     const cells = record.map((cell) => toCell(cell.trim()));
-    const isData = line > headerLine && cells.some(isFilled) && !/^#(\s|#|$)/.test(String(cells[0]));
-    if (isData) rows.push({ line, columns, cells });
-    line += lineCount(record);
+    if (line > headerLine && cells.some(isFilled) && !/^#(\s|#|$)/.test(String(cells[0]))) {
+      rows.push({ line, columns, cells });
+      if (!String(cells[0]).startsWith("#") && ++sure > limit) throw source.overLimit(limit, noun);
+    }
+    line += record.reduce((lines, cell) => lines + lineAt(cell) - 1, 1);
   }
   return rows;
 }
@@ -161,9 +173,8 @@ const isCalledTotal = ({ cells }: Row) => /^((grand )?totals?|sum):?$/i.test(Str
 
 /** A last row called "Total" is a job like any other unless it lacks a time, or sums the costs. */
 function endsInTotal(rows: Row[]): boolean {
-  if (rows.length < 2) return false;
   const last = rows.at(-1)!;
-  if (!isCalledTotal(last)) return false;
+  if (rows.length < 2 || !isCalledTotal(last)) return false;
   const { columns } = last;
   const numberAt = (row: Row, column = columns.cost ?? columns.utilisation) =>
     numberIn(column && row.cells[column.index]);
@@ -173,13 +184,8 @@ function endsInTotal(rows: Row[]): boolean {
   return Math.abs((numberAt(last) ?? sum) - sum) <= sum * 1e-6;
 }
 
-/** Refuses a row whose cells cannot be matched to the headers. It must have `needed` of them. */
-function checkWidth(
-  { line, cells }: Row,
-  { cells: headers, separator }: Header,
-  needed: number,
-  source: Source,
-): void {
+/** Why a row's cells cannot be matched to the headers, if they cannot. It must have `needed` of them. */
+function misfit({ cells }: Row, { cells: headers, separator }: Header, needed: number): string | undefined {
   const named = headers.findLastIndex(Boolean) + 1;
   // A remark may stand in a column without a name. A number there has been pushed out of its own.
   const spills = cells.some(
@@ -189,13 +195,13 @@ function checkWidth(
   if (!spills && cells.length >= needed) return;
   const hint = spills && separator === "," ? " (put quotes around a cell that has a comma in it)" : "";
   const lacks = spills ? "" : `, so ${quote(headers[cells.length])} is missing`;
-  throw source.error(`the row has ${cells.length} cells and the header has ${named}${lacks}${hint}`, line);
+  return `the row has ${cells.length} cells and the header has ${named}${lacks}${hint}`;
 }
 
 export function readCsv(text: string, source: Source): Table {
   const header = findHeader(text, source);
   const { start, separator, cells: headers } = header;
-  const line = countLineEnds(text, start) + 1;
+  const line = lineAt(text, start);
   function requireFields(fields: Field[]): void {
     const missing = missingField(fields);
     if (missing) throw source.error(`there is no ${missing} column: ${EXPECTED_COLUMNS}`, line);
@@ -204,16 +210,15 @@ export function readCsv(text: string, source: Source): Table {
   const fields = headings.map(({ field }) => field);
   requireFields(fields);
 
-  const body = text.slice(start);
   const hasPeriod = headings.some((heading) => isPlain(heading) && /^(period|rate)$/.test(heading.field));
   const noun = hasPeriod || !fields.includes("release") ? "tasks" : "jobs";
-  checkCsvSize(body, { separator, line, width: headers.length }, noun, source);
-  const columns: Columns = {};
-  const parsed = parseRows(body, separator, line, columns, source);
+  checkLines(text, start, source);
+  const parsed = parseRows(text, header, noun, source);
   const noRows = () => source.error("there are no rows under the header", line);
   if (parsed.length === 0) throw noRows();
+  const [{ columns }] = parsed;
   const judged = parsed.length > 1 && isCalledTotal(parsed.at(-1)!) ? parsed.slice(0, -1) : parsed;
-  findColumns(new Sheet([{ headers, line, columns }], judged), source, line);
+  findColumns(new Sheet(source, [{ headers, line, columns }], judged, line));
   requireFields(Object.keys(columns) as Field[]);
 
   // Where standard names make the table, a row may stop after the last of them.
@@ -225,7 +230,8 @@ export function readCsv(text: string, source: Source): Table {
   for (const row of parsed) {
     // A whole row that starts with "#1" is no comment.
     if (String(row.cells[0]).startsWith("#") && row.cells.length < needed) continue;
-    checkWidth(row, header, needed, source);
+    const problem = misfit(row, header, needed);
+    if (problem) throw source.error(problem, row.line);
     if (rows.length > 0 || !takeUnits(row, source)) rows.push(row);
   }
   if (endsInTotal(rows)) source.note("skipped a row of totals", rows.pop()!.line);

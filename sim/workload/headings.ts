@@ -45,11 +45,11 @@ const SYMBOLS: Partial<Record<Field, string>> = {
 /** Which part of a range a column holds. */
 export type End = "min" | "mean" | "max";
 
-const QUALIFIERS: Record<End, string> = {
-  min: "min minimum minimal shortest earliest best lower low lo l",
-  mean: "mean avg average typ typical nominal",
-  max: "max maximum maximal longest latest worst upper high hi",
-};
+function endNamedBy(word: string): End | undefined {
+  if (/^(min|minimum|minimal|shortest|earliest|best|lower|low|lo|l)$/i.test(word)) return "min";
+  if (/^(mean|avg|average|typ|typical|nominal)$/i.test(word)) return "mean";
+  if (/^(max|maximum|maximal|longest|latest|worst|upper|high|hi)$/i.test(word)) return "max";
+}
 
 export interface Heading {
   /** As the user wrote it. */
@@ -69,37 +69,28 @@ export interface Heading {
 
 type Name = Pick<Heading, "field" | "rank">;
 
-function byWord<Key extends string, Value>(
-  lists: Partial<Record<Key, string>>,
-  make: (key: Key, place: number) => Value,
-): Map<string, Value> {
-  return new Map(
-    (Object.entries(lists) as [Key, string][]).flatMap(([key, list]) =>
-      list.split(" ").map((word, place) => [word, make(key, place)]),
-    ),
+/** Each word of each list, with its field and its place there, counted from `first`. */
+function byWord(lists: Partial<Record<Field, string>>, first: number): Map<string, Name> {
+  const names = Object.entries(lists).flatMap(([field, list]) =>
+    list.split(" ").map((word, place) => [word, { field: field as Field, rank: first + place }] as const),
   );
+  return new Map(names);
 }
 
-const STANDARD = byWord(STANDARD_NAMES, (field, rank): Name => ({ field, rank }));
-const OTHER = byWord(OTHER_NAMES, (field, place): Name => ({ field, rank: 100 + place }));
-const SYMBOL = byWord(SYMBOLS, (field, place): Name => ({ field, rank: 200 + place }));
-const ENDS = byWord(QUALIFIERS, (end) => end);
+const STANDARD = byWord(STANDARD_NAMES, 0);
+const OTHER = byWord(OTHER_NAMES, 100);
+const SYMBOL = byWord(SYMBOLS, 200);
 const IMPLIED_ENDS: Record<string, End> = { bcet: "min", acet: "mean" };
 
-/** Units that need a clock's speed. Knowing them gives a better message than a column that is not found. */
-export const CLOCK_UNITS = /^(ticks?|cycles?|clocks?|slots?)$/i;
+/** Some need a clock's speed. Knowing them gives a better message than a column that is not found. */
+export const isUnit = (word: string): boolean =>
+  !!findUnit(word) || /^(tick|cycle|clock|slot)s?$/i.test(word);
 
 export const isNumeric = (field: string): boolean => !["id", "name", "critical"].includes(field);
 
 function splitWords(text: string): string[] {
-  return (
-    text
-      .normalize("NFKC")
-      .replace(/(\p{Ll})(\p{Lu}\p{Ll})/gu, (pair, a, b) =>
-        /^hz$/i.test(b) && a === "k" ? pair : `${a} ${b}`,
-      )
-      .match(/[\p{L}\d%]+/gu) ?? []
-  );
+  const spaced = text.normalize("NFKC").replace(/(?!kHz)(\p{Ll})(\p{Lu}\p{Ll})/gu, "$1 $2");
+  return spaced.match(/[\p{L}\d%]+/gu) ?? [];
 }
 
 export const wordsOf = (text: string): string[] => splitWords(text).map((word) => word.toLowerCase());
@@ -149,9 +140,8 @@ function stemIn(words: string[]): Omit<Heading, "header" | "isStandard"> | undef
   if (alone) return alone;
   for (let cut = 1; cut < words.length; cut++) {
     const parts = [words.slice(0, cut), words.slice(cut)];
-    for (const [name, symbol] of [parts, parts.toReversed()].map(
-      ([a, b]) => [nameIn(a), symbolIn(b)] as const,
-    )) {
+    for (const [a, b] of [parts, parts.toReversed()]) {
+      const [name, symbol] = [nameIn(a), symbolIn(b)];
       if (symbol && name?.field.toLowerCase().endsWith(symbol.field))
         return { ...name, gloss: symbol.symbol };
     }
@@ -165,28 +155,25 @@ function looseHeading(header: string): Omit<Heading, "header" | "isStandard"> | 
     header.replace(/(?<=^[^a-z]*(?:min|max))(?!im)|(?=(?:min|max)[^a-z]*$)|(?<=[a-z]{4})(?=[mun]s$)/gi, " "),
   ).filter((word) => !/^(case|bound)$/i.test(word));
   const take = (place: number) => (place < 0 ? undefined : words.splice(place, 1)[0].toLowerCase());
-  const isUnit = (word: string) => findUnit(word) !== undefined || CLOCK_UNITS.test(word);
-  const isQualifier = (word: string) => ENDS.has(word.toLowerCase());
 
   // A last "min" is a unit for now. Only the other headers can tell.
   const unitPlace = words.findLastIndex(
-    (word, place) => place > 0 && isUnit(word) && (!isQualifier(word) || place === words.length - 1),
+    (word, place) => place > 0 && isUnit(word) && (!endNamedBy(word) || place === words.length - 1),
   );
   const unit = take(unitPlace);
   if (unit && /^in$/i.test(words[unitPlace - 1])) take(unitPlace - 1);
-  const qualifier = take(words.findIndex(isQualifier));
+  const qualifier = take(words.findIndex(endNamedBy));
   const stem = stemIn(words);
   if (!stem || stem.field === "value") return undefined;
   if (!isNumeric(stem.field) && (unit ?? qualifier ?? stem.rank < 100)) return undefined;
-  return { ...stem, unit, end: qualifier ? ENDS.get(qualifier) : stem.end };
+  return { ...stem, unit, end: qualifier ? endNamedBy(qualifier) : stem.end };
 }
 
 export function recognise(header: string): Heading | undefined {
   if (header.length > 80) return undefined;
   const standard = standardHeading(header);
   // What a standard name has in brackets is its unit, unless it is a qualifier or the field's symbol.
-  if (standard && (!standard.unit || findUnit(standard.unit) || CLOCK_UNITS.test(standard.unit)))
-    return standard;
+  if (standard && (!standard.unit || isUnit(standard.unit))) return standard;
   const loose = looseHeading(header);
   if (loose) return { ...loose, header, isStandard: false };
   if (standard) return standard;

@@ -10,9 +10,9 @@ import { isTaskTable, toJobs, toTasks } from "./rows";
 import { readRtApp } from "./rt-app";
 import { readSimso } from "./simso";
 import { Source } from "./source";
-import type { Row } from "./table";
+import type { Imported, Table } from "./table";
 import { readText } from "./text";
-import { formatNumber } from "./wording";
+import { formatNumber, ms } from "./wording";
 
 export type { Task };
 
@@ -40,64 +40,54 @@ export interface FileWorkload extends Workload {
   leftOut: string[];
 }
 
-function checkOffered(offered: Points, source: Source): void {
-  if (offered <= LIMITS.number * 1000) return;
+function checkOffered(values: Points[], source: Source): void {
+  if (values.reduce((sum, value) => sum + value, 0) <= LIMITS.number * 1000) return;
   throw source.error(`the values add up to more than the limit of ${formatNumber(LIMITS.number)}`);
 }
 
-function fromJobs(all: Job[], source: Source, until = Infinity): FileWorkload {
-  const inputOrder = all.filter((job) => job.release < until);
-  checkOffered(
-    inputOrder.reduce((sum, job) => sum + job.value, 0),
-    source,
-  );
+function fromJobs(table: Table, { until = Infinity, scale = 1, processor }: ReadOptions): FileWorkload {
+  const { source } = table;
+  const jobs = onOneProcessor(toJobs(table, scale), table, ({ cost }) => cost, processor);
+  const inputOrder = jobs.filter((job) => job.release < until);
+  const values = inputOrder.map((job) => job.value);
+  checkOffered(values, source);
   return { ...jobList(inputOrder), inputOrder, notes: source.notes, leftOut: source.leftOut };
 }
 
-function fromTasks(tasks: Task[], source: Source, until: Microseconds): FileWorkload {
-  const overLimit = (what: string, limit: number) =>
-    source.error(`${what}, over the limit of ${formatNumber(limit)}: give a shorter --until`);
-  if (until > LIMITS.number * 1000) throw overLimit(`the run lasts ${until / 1000} ms`, LIMITS.number);
+function fromTasks({ table, until: ownEnd, speed = 1 }: Imported, options: ReadOptions): FileWorkload {
+  const { source } = table;
+  const all = toTasks(table, (options.scale ?? 1) / speed);
+  const until = options.until ?? ownEnd ?? defaultUntil(all);
+  function checkLimit(amount: number, limit: number, what: string): void {
+    if (amount <= limit) return;
+    throw source.error(`${what}, over the limit of ${formatNumber(limit)}: give a shorter --until`);
+  }
+  checkLimit(until / 1000, LIMITS.number, `the run lasts ${until / 1000} ms`);
+  const tasks = onOneProcessor(
+    all,
+    table,
+    (task) => task.cost * countReleases(task, until),
+    options.processor,
+  );
   const workload = taskTable(tasks, until);
   const { count, peak } = workload;
-  if (count > LIMITS.releasedJobs) {
-    throw overLimit(
-      `${formatNumber(until / 1000)} ms would release ${formatNumber(count)} jobs`,
-      LIMITS.releasedJobs,
-    );
-  }
-  if (peak > LIMITS.liveJobs)
-    throw overLimit(`${formatNumber(peak)} jobs could wait at once`, LIMITS.liveJobs);
-  checkOffered(
-    tasks.reduce((sum, task) => sum + task.value * countReleases(task, until), 0),
-    source,
-  );
+  checkLimit(count, LIMITS.releasedJobs, `${ms(until)} would release ${formatNumber(count)} jobs`);
+  checkLimit(peak, LIMITS.liveJobs, `${formatNumber(peak)} jobs could wait at once`);
+  const values = tasks.map((task) => task.value * countReleases(task, until));
+  checkOffered(values, source);
   return { ...workload, tasks, until, notes: source.notes, leftOut: source.leftOut };
 }
 
 /** `file` may be "-", for standard input. Throws an InputError with the file, the line and the cause. */
 export function readWorkload(file: string, options: ReadOptions = {}): FileWorkload {
-  const { until, scale = 1, encoding, processor } = options;
   const source = new Source(file);
-  const text = readText(source, encoding);
+  const text = readText(source, options.encoding);
   const start = text.trimStart();
   if (start === "") throw source.error("the file is empty");
-  function fromRows(tasks: Task[], rows: Row[], end = defaultUntil(tasks)): FileWorkload {
-    const workOf = (task: Task) => task.cost * countReleases(task, end);
-    return fromTasks(onOneProcessor(tasks, rows, workOf, source, processor), source, end);
-  }
-  if (/^<(\?xml|!--|!DOCTYPE|simulation)/.test(start)) {
-    const simso = readSimso(text, source, scale);
-    return fromRows(simso.tasks, [], until ?? simso.until);
-  }
+  if (/^<(\?xml|!--|!DOCTYPE|simulation)/.test(start)) return fromTasks(readSimso(text, source), options);
   // "[draft] Flight tasks" is a title.
   const isJson = /^(\{|\[\s*[{\]/]|\/[/*])/.test(start) || /\.jsonc?$/i.test(file);
   const table = isJson ? readJson(text, source) : readCsv(text, source);
-  if (!table) {
-    const useCase = readRtApp(text, source, scale, until);
-    return fromRows(useCase.tasks, useCase.rows, useCase.until);
-  }
-  if (isTaskTable(table)) return fromRows(toTasks(table, scale), table.rows, until);
-  const jobs = onOneProcessor(toJobs(table, scale), table.rows, ({ cost }) => cost, source, processor);
-  return fromJobs(jobs, source, until);
+  if (!table) return fromTasks(readRtApp(text, source, options.until), options);
+  return isTaskTable(table) ? fromTasks({ table }, options) : fromJobs(table, options);
 }

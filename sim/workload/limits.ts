@@ -1,4 +1,4 @@
-/** What a workload may hold. Each is checked before the work that it bounds begins. */
+/** What a workload may hold. */
 export const LIMITS = {
   fileBytes: 64 * 2 ** 20,
   /** Of SimSo's XML and rt-app's JSON, which are parsed into trees. */

@@ -1,9 +1,7 @@
 /** Decides what the headers that are not standard mean, from the other headers and from the cells. */
-import { CLOCK_UNITS, isNumeric, recognise, type Field, type Heading } from "./headings";
+import { isNumeric, isUnit, recognise, type Field, type Heading } from "./headings";
 import { settleQualifiers } from "./qualifiers";
 import { isBlank, type Sheet } from "./sheet";
-import type { Source } from "./source";
-import { findUnit } from "./units";
 import { quote } from "./wording";
 
 /** Fields that stand in for one another. */
@@ -32,144 +30,100 @@ export const isStandardTable = (headings: Heading[]): boolean =>
 
 const isSymbol = ({ symbol }: Heading, letter: string) => symbol?.toUpperCase() === letter;
 
-/** Weighs one table's headers against one another. */
-class Judge {
-  private readonly isStandard: boolean;
-  private readonly headings: Heading[];
+/** A D over words is no deadline, and nor is `D (mm)`. */
+function fitToCells(heading: Heading, sheet: Sheet, isStandard: boolean): Heading | undefined {
+  const { field, symbol, unit } = heading;
+  if (heading.isStandard || field === "critical") return heading;
+  if (!isNumeric(field)) return isStandard ? undefined : heading;
+  if (isStandard && symbol && unit && !isUnit(unit)) return undefined;
+  if (sheet.holdsNumbers(heading)) return heading;
+  if (isStandard) return undefined;
+  if (sheet.cells(heading.header).every(isBlank)) return field === "period" ? undefined : heading;
+  if (isSymbol(heading, "T")) return { ...heading, field: "name" };
+  // A cost or a full name over words is a fault, which its cell will report.
+  return field === "cost" || !symbol ? heading : undefined;
+}
 
-  constructor(
-    private readonly sheet: Sheet,
-    private readonly source: Source,
-    private readonly line?: number,
-  ) {
-    const all = settleQualifiers(sheet.headers.flatMap((header) => recognise(header) ?? []));
-    this.isStandard = isStandardTable(all);
-    this.headings = all.flatMap((heading) => this.fitToCells(heading) ?? []);
-  }
-
-  meanings(): Heading[] {
-    const period = this.best(GROUPS.period);
-    const repeats = period !== undefined && this.repeats(period);
-    return this.headings.flatMap((heading) => {
-      // Beside any other period, P is the priority.
-      if (isSymbol(heading, "P") && !isSymbol(period!, "P")) return [];
-      return (repeats ? this.inTaskTable(heading) : this.inJobList(heading)) ?? [];
-    });
-  }
-
-  private best(fields: Field[]): Heading | undefined {
-    return this.headings
-      .filter(({ field }) => fields.includes(field))
-      .sort(
-        (a, b) =>
-          Number(isPlain(b)) - Number(isPlain(a)) ||
-          Number(a.end === "min") - Number(b.end === "min") ||
-          a.rank - b.rank,
-      )[0];
-  }
-
-  /** A D over words is no deadline, and nor is `D (mm)`. */
-  private fitToCells(heading: Heading): Heading | undefined {
-    const { field, isStandard, symbol, unit } = heading;
-    if (isStandard || field === "critical") return heading;
-    if (!isNumeric(field)) return this.isStandard ? undefined : heading;
-    if (this.isStandard && symbol && unit && !findUnit(unit) && !CLOCK_UNITS.test(unit)) return undefined;
-    if (this.sheet.holdsNumbers(heading)) return heading;
-    if (this.isStandard) return undefined;
-    if (this.sheet.cells(heading.header).every(isBlank)) return field === "period" ? undefined : heading;
-    if (isSymbol(heading, "T")) return { ...heading, field: "name" };
-    // A cost or a full name over words is a fault, which its cell will report.
-    return field === "cost" || !symbol ? heading : undefined;
-  }
-
-  /** Whether the rows are tasks, given the likeliest column for a period. */
-  private repeats(period: Heading): boolean {
-    const [release, deadline] = [this.best(["release"]), this.best(GROUPS.deadline)];
-    const job = this.headings.find(({ field, header }) => field === "id" && /^\W*j/i.test(header));
-    const task = this.best(["name"]);
-    if (isPlain(period) && (this.isStandard || !(job && task && release && deadline))) return true;
-    if (job && task) return false;
-    const isP = isSymbol(period, "P") && !this.sheet.headers.some((header) => /^\W*prio/i.test(header));
-    const unclear = () => {
-      const cure = 'call it "period" or "priority"';
-      return this.source.error(
-        `${quote(period.header)} could be the period or a priority: ${cure}`,
-        this.line,
-      );
-    };
-    const isPriority = isP && this.looksLikePriority(period);
-    if (!release || !deadline) {
-      if (isPriority) throw unclear();
-      return true;
-    }
-
-    // The other columns would make a job list.
-    const hasGaps = this.sheet.numbers(period).some((number, row) => row > 0 && !number);
-    if (isPriority || job || (hasGaps && !period.isStandard) || deadline.field === "absoluteDeadline")
-      return false;
-    if (this.isStandard) {
-      const names = task ? this.sheet.cells(task.header) : [];
-      const isCalledPeriod = isSymbol(period, "T") || /period/i.test(period.header);
-      if (!isCalledPeriod || this.isUnderCost(period) || new Set(names).size < names.length) return false;
-      const startTogether = !this.sheet.numbers(release).some(Boolean);
-      return startTogether || (deadline.field === "deadline" && this.sheet.isEverBelow(deadline, release));
-    }
-    if (!isP || period.unit || /task/i.test(task?.header ?? "")) return true;
-    throw unclear();
-  }
-
-  private isUnderCost(heading: Heading): boolean {
-    const cost = this.best(["cost"]);
-    return cost !== undefined && this.sheet.isEverBelow(heading, cost);
-  }
+/** The headers that mean something in this table. Several may still be rivals for one field. */
+export function findMeanings(sheet: Sheet): Heading[] {
+  const all = settleQualifiers(sheet.headers.flatMap((header) => recognise(header) ?? []));
+  const isStandard = isStandardTable(all);
+  const headings = all.flatMap((heading) => fitToCells(heading, sheet, isStandard) ?? []);
+  const doubt = (one: Heading) => (isPlain(one) ? 0 : one.end === "min" ? 2 : 1);
+  const ranked = headings.toSorted((a, b) => doubt(a) - doubt(b) || a.rank - b.rank);
+  const best = (...fields: Field[]) => ranked.find(({ field }) => fields.includes(field));
+  const [task, release, cost] = [best("name"), best("release"), best("cost")];
+  const [deadline, period] = [best(...GROUPS.deadline), best(...GROUPS.period)];
 
   /** Whole numbers that are too small for periods, or that count the rows off. */
-  private looksLikePriority(heading: Heading): boolean {
-    const cells = this.sheet.cells(heading.header).filter((cell) => cell !== "");
+  function looksLikePriority(heading: Heading): boolean {
+    const cells = sheet.cells(heading.header).filter((cell) => cell !== "");
     if (heading.unit || !cells.every((cell) => /^[+-]?\d+([.,]0+)?$/.test(String(cell)))) return false;
     const numbers = cells.map((cell) => parseInt(String(cell))).sort((a, b) => a - b);
-    const deadline = this.best(GROUPS.deadline);
     const isRanking = numbers.length > 1 && numbers.every((number, place) => number === place + 1);
-    const isUnderDeadlines =
-      deadline !== undefined &&
-      this.sheet.isEverBelow(heading, deadline) &&
-      !this.sheet.isEverBelow(deadline, heading);
-    return (
-      numbers[0] <= 0 ||
-      isRanking ||
-      this.isUnderCost(heading) ||
-      (isUnderDeadlines && numbers.at(-1)! <= numbers.length)
-    );
+    if (numbers[0] <= 0 || isRanking || sheet.isEverBelow(heading, cost)) return true;
+    const isUnderDeadlines = sheet.isEverBelow(heading, deadline) && !sheet.isEverBelow(deadline, heading);
+    return isUnderDeadlines && numbers.at(-1)! <= numbers.length;
   }
 
-  private inTaskTable(heading: Heading): Heading | undefined {
+  /** Whether the rows are tasks. Undefined if a P leaves that open. */
+  function repeats(period: Heading): boolean | undefined {
+    const job = headings.find(({ field, header }) => field === "id" && /^\W*j/i.test(header));
+    if (isPlain(period) && (isStandard || !(job && task && release && deadline))) return true;
+    if (job && task) return false;
+    const isP = isSymbol(period, "P") && !sheet.headers.some((header) => /^\W*prio/i.test(header));
+    const isPriority = isP && looksLikePriority(period);
+    if (!release || !deadline) return isPriority ? undefined : true;
+
+    // The other columns would make a job list.
+    const hasGaps = !period.isStandard && sheet.numbers(period).some((number, row) => row > 0 && !number);
+    if (isPriority || job || hasGaps || deadline.field === "absoluteDeadline") return false;
+    if (!isStandard) return !isP || period.unit || /task/i.test(task?.header ?? "") ? true : undefined;
+    const names = task ? sheet.cells(task.header) : [];
+    const isCalledPeriod = isSymbol(period, "T") || /period/i.test(period.header);
+    if (!isCalledPeriod || sheet.isEverBelow(period, cost) || new Set(names).size < names.length)
+      return false;
+    const startTogether = !sheet.hasNonZero(release);
+    return startTogether || (deadline.field === "deadline" && sheet.isEverBelow(deadline, release));
+  }
+
+  function inTaskTable(heading: Heading): Heading | undefined {
     if (isPlain(heading)) return heading;
     if (heading.field === "absoluteDeadline") return undefined;
     if (heading.field === "deadline") return { ...heading, field: "relativeDeadline" };
     if (heading.field !== "release") return heading;
     // R is also the response time, which is never under the cost, and A is many things.
-    const symbols = this.headings.flatMap(({ symbol }) => symbol ?? []);
+    const symbols = headings.flatMap(({ symbol }) => symbol ?? []);
     const isCaseLost = symbols.length > 2 && symbols.every((symbol) => symbol === symbol.toLowerCase());
     const mayBeResponse = heading.symbol === "R" || (heading.symbol === "r" && isCaseLost);
-    if (mayBeResponse && !this.isUnderCost(heading)) return undefined;
-    if (isSymbol(heading, "A") && this.isStandard) return undefined;
+    if (mayBeResponse && !sheet.isEverBelow(heading, cost)) return undefined;
+    if (isSymbol(heading, "A") && isStandard) return undefined;
     return { ...heading, field: "offset", rank: heading.rank + 50 };
   }
 
-  private inJobList(heading: Heading): Heading | undefined {
+  function inJobList(heading: Heading): Heading | undefined {
     const { field, symbol } = heading;
     if (field === "period" || field === "rate" || field === "utilisation") return undefined;
-    if (field === "offset") return this.isStandard && heading.isStandard ? heading : undefined;
+    if (field === "offset") return isStandard && heading.isStandard ? heading : undefined;
     if (field !== "deadline" || !symbol) return heading;
     // Textbooks write d for the absolute deadline and D for the relative one, but tables often do not.
     // So D is absolute, which is the stricter reading, unless it cannot be.
-    const release = this.best(["release"]);
     if (symbol === "d") return { ...heading, field: "absoluteDeadline", rank: heading.rank - 1 };
-    const isRelative = release !== undefined && this.sheet.isEverBelow(heading, release);
-    return { ...heading, field: isRelative ? "relativeDeadline" : "absoluteDeadline" };
+    return {
+      ...heading,
+      field: sheet.isEverBelow(heading, release) ? "relativeDeadline" : "absoluteDeadline",
+    };
   }
-}
 
-/** The headers that mean something in this table. Several may still be rivals for one field. */
-export const findMeanings = (sheet: Sheet, source: Source, line?: number): Heading[] =>
-  new Judge(sheet, source, line).meanings();
+  const areTasks = period ? repeats(period) : false;
+  if (areTasks === undefined) {
+    const cure = 'call it "period" or "priority"';
+    throw sheet.source.error(
+      `${quote(period!.header)} could be the period or a priority: ${cure}`,
+      sheet.line,
+    );
+  }
+  // Beside any other period, P is the priority.
+  const useful = headings.filter((heading) => !isSymbol(heading, "P") || isSymbol(period!, "P"));
+  return useful.flatMap((heading) => (areTasks ? inTaskTable : inJobList)(heading) ?? []);
+}

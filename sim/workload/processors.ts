@@ -1,41 +1,29 @@
 /** A run has one processor. Where a file gives its rows to several, their loads must not be added up. */
 import { isBlank } from "./sheet";
-import type { Source } from "./source";
-import type { Cell, Row } from "./table";
-import { listOf, plural, quote } from "./wording";
-
-const MOST_LISTED = 8;
+import type { Cell, Row, Table } from "./table";
+import { listOf, plural, quote, quoteSome } from "./wording";
 
 /** By a header's words. */
-const PROCESSOR =
+export const PROCESSORS =
   /^((assigned|pinned|target|runs?) )?((on|to) )?(cpus?|cores?|cpu core|proc|processors?|pe|ecu|mcu|affinity)( ?(id|no|nr|num|number|index|name|affinity|assignment|mapping))?$/;
-
-export const namesProcessors = (words: string): boolean => PROCESSOR.test(words);
 
 /** Such as "any", "0-3", or a JSON list. */
 export const namesSeveral = (cell: Cell): boolean =>
   /^(any|all|both|\*|-1)$|[,;|/+&[]|\d[- ]\d/i.test(String(cell));
 
-/**
- * Each cell's one processor, if it has just one. Nothing if the column more likely holds a count of
- * processors, or a share of one.
- */
-export function processorsIn(words: string, cells: Cell[]): (string | undefined)[] | undefined {
-  const isFree = (cell: string) => isBlank(cell) || namesSeveral(cell);
+/** Gives each row its one processor, unless the column more likely holds a count of processors, or a share of one. */
+export function takeProcessors(words: string, cells: Cell[], rows: Row[]): boolean {
   const names = cells
-    .map((cell) =>
-      String(cell)
-        .toLowerCase()
-        .replace(/^(\d+)\.0+$/, "$1"),
-    )
-    .map((cell) => (isFree(cell) ? undefined : cell));
+    .map((cell) => `${cell}`.toLowerCase().replace(/^(\d+)\.0+$/, "$1"))
+    .map((name) => (isBlank(name) || namesSeveral(name) ? undefined : name));
   const distinct = [...new Set(names)].filter((name) => name !== undefined);
-  if (distinct.length < 2 || distinct.some((name) => /^\d*\.\d|%|^\d+ ?[mµμun]?s$/.test(name)))
-    return undefined;
+  if (distinct.length < 2 || distinct.some((name) => /^\d*\.\d|%|^\d+ ?[mµμun]?s$/.test(name))) return false;
   const numbers = distinct.map(Number).sort((a, b) => a - b);
-  if (numbers.some(Number.isNaN) || numbers[0] === 0) return names;
   const hasGaps = numbers.at(-1)! - numbers[0] >= numbers.length;
-  return /s$/.test(words) || (words === "cpu" && hasGaps) ? undefined : names;
+  const mayBeAmounts = !numbers.some(Number.isNaN) && numbers[0] !== 0;
+  if (mayBeAmounts && (/s$/.test(words) || (words === "cpu" && hasGaps))) return false;
+  rows.forEach((row, index) => (row.processor = names[index]));
+  return true;
 }
 
 /**
@@ -44,9 +32,8 @@ export function processorsIn(words: string, cells: Cell[]): (string | undefined)
  */
 export function onOneProcessor<Item>(
   items: Item[],
-  rows: Row[],
+  { rows, source }: Table,
   workOf: (item: Item) => number,
-  source: Source,
   asked?: string,
 ): Item[] {
   const work = new Map<string, number>();
@@ -54,7 +41,7 @@ export function onOneProcessor<Item>(
     if (processor !== undefined) work.set(processor, (work.get(processor) ?? 0) + workOf(items[index]));
   });
   const names = [...work.keys()].sort((a, b) => work.get(b)! - work.get(a)!);
-  const listed = (some: string[]) => listOf(some.slice(0, MOST_LISTED).map(quote));
+  const listed = (some: string[]) => listOf(quoteSome(some));
   const chosen = asked?.toLowerCase() ?? names[0];
   if (asked !== undefined && !work.has(chosen)) {
     const has = names.length > 0 ? `it has ${listed(names)}` : "it does not divide its rows among processors";
@@ -62,10 +49,7 @@ export function onOneProcessor<Item>(
   }
   if (names.length < 2) return items;
   const kept = items.filter((_, index) => (rows[index].processor ?? chosen) === chosen);
-  const others = listed(names.filter((name) => name !== chosen));
-  source.leaveOut(
-    `only processor ${quote(chosen)} is run, without ${plural(items.length - kept.length, "row")} on ${others}: ` +
-      "--processor chooses another",
-  );
+  const others = `${plural(items.length - kept.length, "row")} on ${listed(names.filter((one) => one !== chosen))}`;
+  source.leaveOut(`only processor ${quote(chosen)} is run, without ${others}: --processor chooses another`);
   return kept;
 }

@@ -1,11 +1,22 @@
 /** Makes jobs or tasks of a table's rows. */
 import type { Job, Microseconds, Points } from "../model";
-import { criticalRows } from "./critical";
 import { LIMITS } from "./limits";
 import type { Task } from "./periodic";
 import type { Row, Table } from "./table";
 import { DEFAULT_UNITS } from "./units";
 import { formatNumber, quote } from "./wording";
+
+/** A column that holds anything but yes and no means something else, such as a level, so none of it is used. */
+function criticalRows({ rows, source }: Table): Set<Row> {
+  const textOf = ({ columns, cells }: Row) =>
+    String((columns.critical && cells[columns.critical.index]) ?? "");
+  const isYes = (row: Row) => /^(yes|y|true|1([.,]0+)?|x)$/i.test(textOf(row));
+  const odd = rows.find((row) => !/^(no|n|false|0([.,]0+)?|-|)$/i.test(textOf(row)) && !isYes(row));
+  if (!odd) return new Set(rows.filter(isYes));
+  const cause = `${quote(textOf(odd))} is neither yes nor no`;
+  source.leaveOut(`${quote(odd.columns.critical!.header)} is not used, because ${cause}`, odd.line);
+  return new Set();
+}
 
 /** A bare 25 is more likely a percentage than 25 processors, but neither is certain. */
 function utilisationOf(table: Table, row: Row): number {
@@ -107,11 +118,8 @@ function periodOf(table: Table, row: Row): number {
   }
   if (period < 1 || period > LIMITS.number * 1000) {
     const range = `0.001 to ${formatNumber(LIMITS.number)} ms`;
-    throw table.fault(
-      row,
-      given === undefined ? "rate" : "period",
-      `is outside the limits: a period is ${range}`,
-    );
+    const field = given === undefined ? "rate" : "period";
+    throw table.fault(row, field, `is outside the limits: a period is ${range}`);
   }
   return period;
 }
@@ -133,34 +141,25 @@ export function isTaskTable(table: Table): boolean {
   throw table.source.error(`${first} and ${second} leave it unclear whether rows repeat: ${cure}`);
 }
 
-/** `listed` holds the releases of those rows that are not periodic. */
-export function toTasks(table: Table, scale: number, listed?: Map<Row, Microseconds[]>): Task[] {
+export function toTasks(table: Table, scale: number): Task[] {
   if (table.rows.length > LIMITS.tasks) throw table.source.overLimit(LIMITS.tasks, "tasks");
   const unique = uniqueNames(table, "name");
   const critical = criticalRows(table);
   return table.rows.map((row, index) => {
     if (row.columns.absoluteDeadline) {
-      throw table.fault(
-        row,
-        "absoluteDeadline",
-        "cannot apply to a task, whose deadline counts from each release",
-      );
+      const cause = "cannot apply to a task, whose deadline counts from each release";
+      throw table.fault(row, "absoluteDeadline", cause);
     }
     const name = unique(table.text(row, "name") ?? table.text(row, "id") ?? `t${index}`, row);
-    const times = listed?.get(row);
-    const releases = times ?? {
+    const releases = row.releases ?? {
       period: periodOf(table, row),
       offset: table.number(row, "offset") ?? table.number(row, "release") ?? 0,
     };
-    const deadline = times
+    const deadline = row.releases
       ? table.required(row, "deadline")
       : (table.number(row, "relativeDeadline") ?? table.number(row, "deadline"));
-    const task: Task = {
-      name,
-      ...costAndValue(table, row, scale),
-      deadline: deadline && Math.round(deadline),
-      releases,
-    };
+    const { cost, value } = costAndValue(table, row, scale);
+    const task: Task = { name, cost, value, deadline: deadline && Math.round(deadline), releases };
     if (critical.has(row)) task.critical = true;
     return task;
   });

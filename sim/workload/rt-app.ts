@@ -4,13 +4,11 @@ import type { Microseconds } from "../model";
 import { fixedColumns } from "./columns";
 import { syntaxError } from "./json";
 import { LIMITS } from "./limits";
-import type { Task } from "./periodic";
-import { toTasks } from "./rows";
-import { countLineEnds, type Source } from "./source";
-import { Table, type Row } from "./table";
+import { lineFinder, type Source } from "./source";
+import { Table, type Imported, type Row } from "./table";
 import { findUnit } from "./units";
 import { PRIORITY_ADVICE } from "./unused";
-import { formatNumber, listOf, quote } from "./wording";
+import { formatNumber, listOf, quote, quoteSome } from "./wording";
 
 /** rt-app knows an event by how its key starts, so that a thread can have `run0` and `run1`. */
 const LACKING: [RegExp, string][] = [
@@ -27,16 +25,9 @@ const EVENT = /^(run|timer|sleep|yield)/;
 const SETTING =
   /^(instance|delay|loop|phases|policy|priority|cpus|dl-(runtime|period|deadline)|exec|period|deadline|value|critical)$/;
 
+const TIMES = { cost: "run", period: "period", deadline: "deadline", offset: "delay" };
 const COLUMNS = fixedColumns(
-  {
-    name: "name",
-    cost: "run",
-    period: "period",
-    deadline: "deadline",
-    offset: "delay",
-    value: "value",
-    critical: "critical",
-  },
+  { name: "name", ...TIMES, value: "value", critical: "critical" },
   findUnit("us"),
 );
 
@@ -68,37 +59,29 @@ const find = (entries: Entry[], key: string) => entries.findLast((entry) => entr
 const inside = (entries: Entry[], key: string) => entriesOf(find(entries, key)?.node);
 const textOf = (entries: Entry[], key: string) => String(find(entries, key)?.node?.value ?? "").trim();
 
+const phasesOf = (thread: Entry) =>
+  inside(entriesOf(thread.node), "phases").map(({ node }) => entriesOf(node));
+
 class UseCase {
   /** How many threads use each timer that is not a thread's own. */
   private readonly timerUsers = new Map<string, number>();
-  /** By thread: those that it, or any of its phases, may run on. */
-  private readonly processors = new Map<Entry, Set<string>>();
   private readonly unused = new Set<string>();
   /** Threads by what was left out of them. */
   private readonly omissions = new Map<string, string[]>();
-  private counted = { offset: 0, line: 1 };
 
   constructor(
-    private readonly text: string,
+    readonly lineOf: (offset: number) => number,
     private readonly source: Source,
     private readonly defaultPolicy: string,
   ) {}
-
-  lineOf({ offset }: Entry): number {
-    const from = offset < this.counted.offset ? { offset: 0, line: 1 } : this.counted;
-    this.counted = { offset, line: from.line + countLineEnds(this.text.slice(from.offset, offset)) };
-    return this.counted.line;
-  }
 
   /** A whole number, which may be -1 only where that means "for ever". */
   number(entry: Entry | undefined, least = 0): number | undefined {
     if (!entry) return undefined;
     const written = String(entry.node?.value ?? "").trim();
     if (written && Number.isInteger(Number(written)) && Number(written) >= least) return Number(written);
-    throw this.source.error(
-      `${quote(entry.name)} must be a whole number of at least ${least}`,
-      this.lineOf(entry),
-    );
+    const cause = `${quote(entry.name)} must be a whole number of at least ${least}`;
+    throw this.source.error(cause, this.lineOf(entry.offset));
   }
 
   private loops(entries: Entry[], fallback: number): number {
@@ -113,7 +96,7 @@ class UseCase {
 
   private lacking(thread: Entry, what: string, at = thread): Error {
     const cure = "only a run with a timer, or deadline parameters, can be read";
-    return this.source.error(`thread ${quote(thread.name)} ${what}: ${cure}`, this.lineOf(at));
+    return this.source.error(`thread ${quote(thread.name)} ${what}: ${cure}`, this.lineOf(at.offset));
   }
 
   private survey(thread: Entry, entries: Entry[]): void {
@@ -121,10 +104,6 @@ class UseCase {
       const feature = LACKING.find(([pattern]) => pattern.test(entry.key))?.[1];
       if (feature)
         throw this.lacking(thread, `uses ${quote(entry.name)}, and ${feature} are not supported`, entry);
-      if (entry.key === "cpus") {
-        const named = (entry.node?.children ?? []).map(({ value }) => String(value));
-        this.processors.set(thread, new Set([...(this.processors.get(thread) ?? []), ...named]));
-      }
       if (!EVENT.test(entry.key) && !SETTING.test(entry.key)) this.unused.add(entry.name);
     }
     if (find(entries, "priority")) this.omit(`"priority" is not used: ${PRIORITY_ADVICE}`, thread);
@@ -170,11 +149,8 @@ class UseCase {
     }
     const changed = settings.find(({ key, node }) => node?.value !== find(settings, key)!.node?.value);
     if (changed && phases.length > 1) {
-      throw this.lacking(
-        thread,
-        `changes ${quote(changed.name)} between "phases", which is not supported`,
-        changed,
-      );
+      const what = `changes ${quote(changed.name)} between "phases", which is not supported`;
+      throw this.lacking(thread, what, changed);
     }
     // Old files leave out the "dl-".
     const parameter = (key: string) =>
@@ -195,7 +171,7 @@ class UseCase {
 
   timing(thread: Entry, instances: number): Timing {
     const own = entriesOf(thread.node);
-    const phases = inside(own, "phases").map(({ node }) => entriesOf(node));
+    const phases = phasesOf(thread);
     const all = [...own, ...phases.flat()];
     this.survey(thread, all);
     if (find(all, "exec")) return this.firstGrammar(thread, own);
@@ -222,9 +198,12 @@ class UseCase {
     return { ...runs, deadline: reserved?.deadline };
   }
 
-  /** The only one that a thread may run on, once its timing has been read. */
+  /** The only one that a thread, in any of its phases, may run on. */
   processorOf(thread: Entry): string | undefined {
-    const [first, ...others] = this.processors.get(thread) ?? [];
+    const lists = [entriesOf(thread.node), ...phasesOf(thread)].flat().filter(({ key }) => key === "cpus");
+    const [first, ...others] = new Set(
+      lists.flatMap(({ node }) => node?.children ?? []).map(({ value }) => `${value}`),
+    );
     if (others.length === 0) return first;
     this.omit('"cpus" is not used: everything runs on one processor', thread);
     return undefined;
@@ -236,22 +215,14 @@ class UseCase {
       const more = names.length > 3 ? [`${formatNumber(names.length - 3)} more`] : [];
       source.leaveOut(`in ${listOf([...names.slice(0, 3).map(quote), ...more])}, ${what}`);
     }
-    if ([...this.timerUsers.values()].some((users) => users > 1)) {
-      source.leaveOut(
-        'each thread has a timer of its own, though rt-app shares one whose "ref" is not "unique"',
-      );
-    }
-    if (unused.size > 0) source.note(`not used: ${[...unused].slice(0, 8).map(quote).join(", ")}`);
+    const timers = 'each thread has a timer of its own, though rt-app shares one whose "ref" is not "unique"';
+    if ([...this.timerUsers.values()].some((users) => users > 1)) source.leaveOut(timers);
+    if (unused.size > 0) source.note(`not used: ${quoteSome([...unused]).join(", ")}`);
   }
 }
 
 /** `asked` is the user's own end for the run, which replaces the file's duration. */
-export function readRtApp(
-  text: string,
-  source: Source,
-  scale: number,
-  asked?: Microseconds,
-): { tasks: Task[]; rows: Row[]; until?: Microseconds } {
+export function readRtApp(text: string, source: Source, asked?: Microseconds): Imported {
   if (text.length > LIMITS.treeCharacters)
     throw source.overLimit(LIMITS.treeCharacters, "characters for rt-app");
   const errors: ParseError[] = [];
@@ -267,38 +238,34 @@ export function readRtApp(
     throw source.error('"tasks" must be a list, unless it holds the threads of rt-app');
   }
 
-  const useCase = new UseCase(text, source, textOf(global, "default_policy"));
+  const useCase = new UseCase(lineFinder(text), source, textOf(global, "default_policy"));
   const seconds = useCase.number(find(global, "duration"), -1) ?? -1;
   const until = asked ?? (seconds > 0 ? seconds * 1e6 : undefined);
   const rows: Row[] = [];
-  const listed = new Map<Row, Microseconds[]>();
   let listedJobs = 0;
   for (const thread of threads) {
     const own = entriesOf(thread.node);
     const instances = useCase.number(find(own, "instance")) ?? 1;
     if (instances === 0) continue;
     if (rows.length + instances > LIMITS.tasks) throw source.overLimit(LIMITS.tasks, "tasks");
-    const line = useCase.lineOf(thread);
+    const line = useCase.lineOf(thread.offset);
     const { cost, period, deadline = period, wait, jobs } = useCase.timing(thread, instances);
     const offset = (useCase.number(find(own, "delay")) ?? 0) + wait;
     const stopsEarly = offset + jobs * period < (until ?? Infinity);
     if (stopsEarly && (listedJobs += jobs * instances) > LIMITS.listedJobs) {
-      throw source.error(
-        `the loops make over ${formatNumber(LIMITS.listedJobs)} jobs: give a shorter --until`,
-        line,
-      );
+      const cause = `the loops make over ${formatNumber(LIMITS.listedJobs)} jobs`;
+      throw source.error(`${cause}: give a shorter --until`, line);
     }
-    const releases = stopsEarly && Array.from({ length: jobs }, (_, number) => offset + number * period);
+    const releases = stopsEarly ? Array.from({ length: jobs }, (_, job) => offset + job * period) : undefined;
     const processor = useCase.processorOf(thread);
     for (let instance = 0; instance < instances; instance++) {
       const name = instances > 1 ? `${thread.name}-${instance}` : thread.name;
       const cells = [name, cost, period, deadline, offset, textOf(own, "value"), textOf(own, "critical")];
-      rows.push({ line, columns: COLUMNS, cells, processor });
-      if (releases) listed.set(rows.at(-1)!, releases);
+      rows.push({ line, columns: COLUMNS, cells, processor, releases });
     }
   }
   if (errors.length > 0) throw syntaxError(text, errors[0], source);
   if (rows.length === 0) throw source.error('there is no thread in "tasks"');
   useCase.report();
-  return { tasks: toTasks(new Table(source, rows), scale, listed), rows, until };
+  return { table: new Table(source, rows), until };
 }

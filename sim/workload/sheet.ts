@@ -2,6 +2,7 @@
 import type { Columns } from "./columns";
 import type { Heading } from "./headings";
 import { parseQuantity, splitRange } from "./numbers";
+import type { Source } from "./source";
 import type { Cell, Row } from "./table";
 import { DEFAULT_UNITS, findUnit } from "./units";
 
@@ -22,9 +23,12 @@ export class Sheet {
   readonly headers: string[];
   private readonly places: Map<Columns, string[]>;
 
+  /** `line` is the header's, in a file that has one. */
   constructor(
+    readonly source: Source,
     readonly layouts: Layout[],
     readonly rows: Row[],
+    readonly line?: number,
   ) {
     this.headers = [...new Set(layouts.flatMap(({ headers }) => headers))].filter(Boolean);
     this.places = new Map(layouts.map(({ columns, headers }) => [columns, headers]));
@@ -49,6 +53,10 @@ export class Sheet {
     });
   }
 
+  hasNonZero(heading: Pick<Heading, "header" | "unit">): boolean {
+    return this.numbers(heading).some(Boolean);
+  }
+
   /** Whether at least half of what is under the header is numbers. A stray word among them is a fault in its cell. */
   holdsNumbers(heading: Pick<Heading, "header" | "unit">): boolean {
     const given = this.numbers(heading).filter((number) => number !== undefined);
@@ -56,7 +64,8 @@ export class Sheet {
   }
 
   /** Whether some row has a number under `a` that is less than its number under `b`. */
-  isEverBelow(a: Heading, b: Heading): boolean {
+  isEverBelow(a?: Heading, b?: Heading): boolean {
+    if (!a || !b) return false;
     const others = this.numbers(b);
     return this.numbers(a).some((number, row) => number! < others[row]!);
   }

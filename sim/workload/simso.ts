@@ -3,10 +3,8 @@ import { createRequire } from "node:module";
 import type { Microseconds } from "../model";
 import { fixedColumns } from "./columns";
 import { LIMITS } from "./limits";
-import type { Task } from "./periodic";
-import { toTasks } from "./rows";
-import { countLineEnds, type Source } from "./source";
-import { Table, type Row } from "./table";
+import { lineAt, lineFinder, type Source } from "./source";
+import { Table, type Imported, type Row } from "./table";
 import { formatNumber, printable, quote } from "./wording";
 
 interface Element {
@@ -15,9 +13,7 @@ interface Element {
   children(name: string): Element[];
 }
 
-interface XmlNode {
-  [key: string | symbol]: unknown;
-}
+type XmlNode = Record<string | symbol, unknown>;
 
 /** SimSo's defaults, for a file that leaves them out. */
 const DURATION_CYCLES = 50_000;
@@ -41,7 +37,7 @@ function parseXml(text: string, source: Source): Element {
   const leading = text.search(/\S/);
   const verdict = xml.XMLValidator.validate(text.slice(leading));
   if (verdict !== true) {
-    const line = verdict.err.line + countLineEnds(text, leading);
+    const line = verdict.err.line + lineAt(text, leading) - 1;
     throw source.error(`this is not valid XML: ${printable(verdict.err.msg.slice(0, 200))}`, line);
   }
   const parser = new xml.XMLParser({
@@ -53,21 +49,14 @@ function parseXml(text: string, source: Source): Element {
     htmlEntities: true,
   });
   const position = xml.XMLParser.getMetaDataSymbol() as symbol;
-  const wrap = (node: XmlNode, line: number, offset: number): Element => ({
+  const lineOf = lineFinder(text);
+  const wrap = (node: XmlNode): Element => ({
     attributes: (node["@"] ?? {}) as Element["attributes"],
-    line,
-    children(name) {
-      let [childLine, childOffset] = [line, offset];
-      return ([node[name] ?? []].flat() as XmlNode[]).map((child) => {
-        const start = (child[position] as { startIndex?: number } | undefined)?.startIndex ?? childOffset;
-        childLine += countLineEnds(text.slice(childOffset, start));
-        childOffset = start;
-        return wrap(child, childLine, start);
-      });
-    },
+    line: lineOf((node[position] as { startIndex?: number } | undefined)?.startIndex ?? 0),
+    children: (name) => ([node[name] ?? []].flat() as XmlNode[]).map(wrap),
   });
   try {
-    return wrap(parser.parse(text) as XmlNode, 1, 0);
+    return wrap(parser.parse(text) as XmlNode);
   } catch (error) {
     throw source.error(`this XML cannot be read: ${printable((error as Error).message.slice(0, 200))}`);
   }
@@ -99,11 +88,7 @@ function listedReleases({ attributes, line }: Element, source: Source): Microsec
   return dates.map((date) => Math.round(Number(date) * 1000)).sort((a, b) => a - b);
 }
 
-export function readSimso(
-  text: string,
-  source: Source,
-  scale: number,
-): { tasks: Task[]; until: Microseconds } {
+export function readSimso(text: string, source: Source): Imported {
   const [simulation] = parseXml(text, source).children("simulation");
   const elements = simulation?.children("tasks")[0]?.children("task") ?? [];
   if (elements.length === 0)
@@ -123,26 +108,19 @@ export function readSimso(
   if (costly) source.leaveOut("the overheads of the scheduler and the processor are not used", costly.line);
 
   const columns = fixedColumns({ name: "name", ...ATTRIBUTES });
-  const listed = new Map<Row, Microseconds[]>();
   const names = new Set<string>();
-  const rows = elements.map((element, index) => {
+  const rows = elements.map((element, index): Row => {
     const { attributes, line } = element;
     // SimSo tells tasks apart by id, so their names may repeat.
     let { name = "" } = attributes;
     if (names.has(name)) name = `${name} (${attributes.id ?? index})`;
     if (name) names.add(name);
-    const row = {
-      line,
-      columns,
-      cells: [name, ...Object.values(ATTRIBUTES).map((key) => attributes[key] ?? "")],
-    };
-    const releases = listedReleases(element, source);
-    if (releases) listed.set(row, releases);
-    return row;
+    const cells = [name, ...Object.values(ATTRIBUTES).map((key) => attributes[key] ?? "")];
+    return { line, columns, cells, releases: listedReleases(element, source) };
   });
 
   const speed = positive(processors[0], "speed", 1, source);
   const cycles = positive(simulation, "duration", DURATION_CYCLES, source);
   const until = Math.ceil((cycles * 1000) / positive(simulation, "cycles_per_ms", CYCLES_PER_MS, source));
-  return { tasks: toTasks(new Table(source, rows), scale / speed, listed), until };
+  return { table: new Table(source, rows), speed, until };
 }

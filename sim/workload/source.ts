@@ -33,9 +33,19 @@ export class Source {
   }
 }
 
-/** The number of line ends before `end`. */
-export function countLineEnds(text: string, end = text.length): number {
-  let count = 0;
-  for (let at = text.indexOf("\n"); at >= 0 && at < end; at = text.indexOf("\n", at + 1)) count++;
-  return count;
+/** The line that `offset` is in, from 1. */
+export function lineAt(text: string, offset = text.length): number {
+  let line = 1;
+  for (let at = text.indexOf("\n"); at >= 0 && at < offset; at = text.indexOf("\n", at + 1)) line++;
+  return line;
+}
+
+/** The same for many offsets, which should mostly come in order. */
+export function lineFinder(text: string): (offset: number) => number {
+  let [counted, line] = [0, 1];
+  return (offset) => {
+    line = offset < counted ? lineAt(text, offset) : line + lineAt(text.slice(counted, offset)) - 1;
+    counted = offset;
+    return line;
+  };
 }

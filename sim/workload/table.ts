@@ -1,4 +1,5 @@
 /** What every format is read into, and how its cells become checked names and numbers. */
+import type { Microseconds } from "../model";
 import { HARDEST, withOthers, type Column, type Columns, type NumberField, type TextField } from "./columns";
 import { isNumeric } from "./headings";
 import { LIMITS } from "./limits";
@@ -17,6 +18,16 @@ export interface Row {
   cells: Cell[];
   /** In a file that has several: the only one that it may run on. */
   processor?: string;
+  /** Of a task that is not periodic. */
+  releases?: Microseconds[];
+}
+
+/** Another tool's tasks. */
+export interface Imported {
+  table: Table;
+  until?: Microseconds;
+  /** Divides every cost. */
+  speed?: number;
 }
 
 const SETS_LOAD: NumberField[] = ["cost", "utilisation", "period", "rate"];
@@ -40,11 +51,8 @@ export class Table {
     const column = row.columns[field];
     if (!column) return undefined;
     // Names that look the same are the same, so that one can be typed on a command line.
-    const text = String(row.cells[column.index])
-      .replaceAll("\0", "")
-      .replaceAll("\u00a0", " ")
-      .trim()
-      .normalize();
+    const cell = String(row.cells[column.index]);
+    const text = cell.replaceAll("\0", "").replaceAll("\u00a0", " ").trim().normalize();
     if (text.length > LIMITS.nameLength) {
       throw this.source.error(`the ${field} is over the limit of ${LIMITS.nameLength} characters`, row.line);
     }
@@ -59,13 +67,9 @@ export class Table {
     if (ends.length === 0) return undefined;
     // The best case alone would understate the load.
     const isFilled = ({ index }: Column) => !isBlank(row.cells[index]);
-    if (
-      SETS_LOAD.includes(field) &&
-      !isFilled(column) &&
-      column.others.filter(isFilled).every(({ end }) => end)
-    ) {
+    const lacksHardest = !isFilled(column) && column.others.filter(isFilled).every(({ end }) => end);
+    if (lacksHardest && SETS_LOAD.includes(field))
       throw this.source.error(`${quote(column.header)} is missing`, row.line);
-    }
     return hardest(field, ends);
   }
 
@@ -99,8 +103,7 @@ export class Table {
 
   private convert(row: Row, column: Column, field: NumberField): number {
     const cell = row.cells[column.index];
-    if (typeof cell === "number") return cell * column.unit.factor;
-    if (/^\d+(?:\.\d\d?)?$/.test(cell)) return Number(cell) * column.unit.factor;
+    if (typeof cell === "number" || /^\d+(?:\.\d\d?)?$/.test(cell)) return Number(cell) * column.unit.factor;
     const parse = (text: string) =>
       parseQuantity(text, (mark, digits) => this.isDecimal(mark, digits, row, column));
     const quantity = parse(cell.trim());

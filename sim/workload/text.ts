@@ -4,7 +4,7 @@ import iconv from "iconv-lite";
 import { chardet } from "jschardet";
 import { InputError } from "../errors";
 import { LIMITS } from "./limits";
-import { countLineEnds, type Source } from "./source";
+import { lineAt, type Source } from "./source";
 import { quote } from "./wording";
 
 const CAUSES: Record<string, string> = {
@@ -15,7 +15,7 @@ const CAUSES: Record<string, string> = {
 };
 
 /** A pipe has no size to check beforehand, so it gets room for the limit. */
-function readBytes(source: Source): Buffer {
+export function readBytes(source: Source): Buffer {
   const tooLarge = source.error(`the file is larger than the limit of ${LIMITS.fileBytes / 2 ** 20} MiB`);
   let descriptor: number | undefined;
   try {
@@ -65,10 +65,8 @@ export function readText(source: Source, given?: string): string {
   }
   const guessed = !given && /^windows/i.test(decoded.encoding ?? "") && /\P{ASCII}\p{L}*/u.exec(text);
   if (guessed) {
-    source.note(
-      `not UTF-8, so read as ${decoded.encoding}; if ${quote(guessed[0])} is wrong, use --encoding`,
-      countLineEnds(text, guessed.index) + 1,
-    );
+    const cure = `if ${quote(guessed[0])} is wrong, use --encoding`;
+    source.note(`not UTF-8, so read as ${decoded.encoding}; ${cure}`, lineAt(text, guessed.index));
   }
   return text;
 }

@@ -1,16 +1,14 @@
 /** Tells the user of the columns that were not used, and picks out those that a verdict must mention. */
 import { recognise, wordsOf, type Field, type Heading } from "./headings";
 import { GROUPS } from "./meanings";
-import { namesProcessors, namesSeveral, processorsIn } from "./processors";
+import { namesSeveral, PROCESSORS, takeProcessors } from "./processors";
 import { isBlank, type Sheet } from "./sheet";
-import type { Source } from "./source";
 import type { Cell } from "./table";
 import { DEFAULT_UNITS, findUnit } from "./units";
-import { listOf, quote } from "./wording";
+import { listOf, quote, quoteSome } from "./wording";
 
 /** Judging a column takes a pass over the rows, and JSON may have new keys in every row. */
 const MOST_JUDGED = 64;
-const MOST_LISTED = 8;
 
 export const PRIORITY_ADVICE =
   'a priority is not a value. To make it one, give a "value" that is larger for what matters more';
@@ -39,123 +37,84 @@ const plainly = (header: string) => wordsOf(header.slice(0, 80)).join(" ");
 
 const renaming = (field: string) => `if it is the ${field}, call it "${field}"`;
 
-class Unused {
-  constructor(
-    private readonly used: Heading[],
-    private readonly sheet: Sheet,
-  ) {}
+const giving = (used: Heading[], fields: Field[]) => used.find(({ field }) => fields.includes(field));
 
-  find(fields: Field[]): Heading | undefined {
-    return this.used.find(({ field }) => fields.includes(field));
-  }
-
-  /** Why it matters that this column is left out, if it does. */
-  concern(header: string): string | undefined {
-    const words = plainly(header);
-    const cells = () => this.sheet.cells(header);
-    const isLetter = /^\w ?[ij]?$/.test(words);
-    if (isLetter && !this.sheet.numbers({ header }).some(Boolean)) return undefined;
-    if (PRIORITY.test(words)) {
-      const doubt = isLetter && !this.find(GROUPS.period) ? 'if it is the period, call it "period"; ' : "";
-      return doubt + PRIORITY_ADVICE;
-    }
-    if (namesProcessors(words)) {
-      return new Set(cells().filter((cell) => !isBlank(cell))).size > 1 || cells().some(namesSeveral)
-        ? "everything runs on one processor"
-        : undefined;
-    }
-    if (/preempt/.test(words)) return "any job may be preempted";
-    if (/^(time ?)?units?$/.test(words)) {
-      const isOtherUnit = (cell: Cell) =>
-        (findUnit(String(cell)) ?? DEFAULT_UNITS.time).factor !== DEFAULT_UNITS.time.factor;
-      return cells().some(isOtherUnit) ? "a unit must follow its header or its number" : undefined;
-    }
-    const feature = NOT_MODELLED.find(([pattern]) => pattern.test(words))?.[1];
-    if (feature) return cells().some(isSet) ? feature : undefined;
-    const heading = recognise(header);
-    if (heading) return this.rivalry(heading);
-    const mayBeOffset = /\b(offset|phase|delay)\b/.test(words) && !this.find(GROUPS.release);
-    if (mayBeOffset && this.sheet.numbers({ header }).some(Boolean)) return renaming("offset");
-    const isTime = (unit = "") => findUnit(unit)?.dimension === "time";
-    const holdsTimes =
-      isTime(words.split(" ").slice(1).at(-1)) ||
-      cells().some((cell) => isTime(/^[\d.,]+ ?(\p{L}+)$/u.exec(String(cell))?.[1]));
-    // A start that is fixed at 0 is still fixed.
-    const says = /\b(fixed|start\w*)\b/.test(words)
-      ? (cell: Cell) => isSet(cell) || /^0/.test(`${cell}`)
-      : isSet;
-    return (holdsTimes || TIMING.test(words)) && cells().some(says) ? "it may bear on timing" : undefined;
-  }
-
-  /** For a column that could have given a field. */
-  private rivalry(heading: Heading): string | undefined {
-    const { sheet } = this;
-    const [name, group] =
-      Object.entries<Field[]>(GROUPS).find(([, fields]) => fields.includes(heading.field)) ?? [];
-    if (!group || !sheet.numbers(heading).some(Boolean)) return undefined;
-    const winner = this.find(group);
-    if (!winner) {
-      if (name === "period") return 'if the rows repeat, call it "period", and their release "offset"';
-      return renaming(name === "release" ? "offset" : name!);
-    }
-    if (name === "release") {
-      const differs = sheet.isEverBelow(heading, winner) || sheet.isEverBelow(winner, heading);
-      return differs ? `it differs from ${quote(winner.header)}, which wins` : undefined;
-    }
-    if (!(heading.isStandard || heading.end)) return undefined;
-    if (heading.field === "cost") {
-      return sheet.isEverBelow(winner, heading)
-        ? `it is longer than ${quote(winner.header)}, which wins`
-        : undefined;
-    }
-    const isShorter =
-      heading.field === winner.field && heading.field !== "rate" && sheet.isEverBelow(heading, winner);
-    return isShorter ? `it is shorter than ${quote(winner.header)}, which wins` : undefined;
-  }
-}
-
-/** Gives each row its processor, if this column divides them among several. */
-function takeProcessors(header: string, sheet: Sheet): boolean {
+/** Why it matters that this column is left out, if it does. */
+function concernOver(header: string, used: Heading[], sheet: Sheet): string | false {
   const words = plainly(header);
-  const processors = namesProcessors(words) && processorsIn(words, sheet.cells(header));
-  if (processors) sheet.rows.forEach((row, index) => (row.processor = processors[index]));
-  return Boolean(processors);
+  const cells = sheet.cells(header);
+  const isLetter = /^\w ?[ij]?$/.test(words);
+  if (isLetter && !sheet.hasNonZero({ header })) return false;
+  if (PRIORITY.test(words)) {
+    const doubt = isLetter && !giving(used, GROUPS.period) ? `${renaming("period")}; ` : "";
+    return doubt + PRIORITY_ADVICE;
+  }
+  if (PROCESSORS.test(words)) {
+    const named = new Set(cells.filter((cell) => !isBlank(cell)));
+    return (named.size > 1 || cells.some(namesSeveral)) && "everything runs on one processor";
+  }
+  if (/preempt/.test(words)) return "any job may be preempted";
+  if (/^(time ?)?units?$/.test(words)) {
+    const isOther = (unit = DEFAULT_UNITS.time) => unit.factor !== DEFAULT_UNITS.time.factor;
+    return (
+      cells.some((cell) => isOther(findUnit(`${cell}`))) && "a unit must follow its header or its number"
+    );
+  }
+  const feature = NOT_MODELLED.find(([pattern]) => pattern.test(words))?.[1];
+  if (feature) return cells.some(isSet) && feature;
+  const heading = recognise(header);
+  if (heading) return rivalryOf(heading, used, sheet);
+  const mayBeOffset = /\b(offset|phase|delay)\b/.test(words) && !giving(used, GROUPS.release);
+  if (mayBeOffset && sheet.hasNonZero({ header })) return renaming("offset");
+  const isTime = (unit = "") => findUnit(unit)?.dimension === "time";
+  const holdsTimes =
+    isTime(words.split(" ").slice(1).at(-1)) ||
+    cells.some((cell) => isTime(/^[\d.,]+ ?(\p{L}+)$/u.exec(String(cell))?.[1]));
+  // A start that is fixed at 0 is still fixed.
+  const says = (cell: Cell) => isSet(cell) || (/^0/.test(`${cell}`) && /\b(fixed|start\w*)\b/.test(words));
+  return (holdsTimes || TIMING.test(words)) && cells.some(says) && "it may bear on timing";
 }
 
-export function reportUnused(
-  headers: string[],
-  used: Heading[],
-  sheet: Sheet,
-  source: Source,
-  line?: number,
-): void {
-  const unused = new Unused(used, sheet);
-  const processors = headers.slice(0, MOST_JUDGED).find((header) => takeProcessors(header, sheet));
+/** The same for a column that could have given a field. */
+function rivalryOf(heading: Heading, used: Heading[], sheet: Sheet): string | false {
+  const { field, isStandard, end } = heading;
+  const [name, group] = Object.entries<Field[]>(GROUPS).find(([, fields]) => fields.includes(field)) ?? [];
+  if (!group || !sheet.hasNonZero(heading)) return false;
+  const winner = giving(used, group);
+  if (!winner && name === "period") return 'if the rows repeat, call it "period", and their release "offset"';
+  if (!winner) return renaming(name === "release" ? "offset" : name!);
+  const [isShorter, isLonger] = [sheet.isEverBelow(heading, winner), sheet.isEverBelow(winner, heading)];
+  const other = `${quote(winner.header)}, which wins`;
+  if (name === "release") return (isShorter || isLonger) && `it differs from ${other}`;
+  if (!isStandard && !end) return false;
+  if (field === "cost") return isLonger && `it is longer than ${other}`;
+  return isShorter && field === winner.field && field !== "rate" && `it is shorter than ${other}`;
+}
+
+export function reportUnused(headers: string[], used: Heading[], sheet: Sheet): void {
+  const { source, line } = sheet;
+  const processors = headers
+    .slice(0, MOST_JUDGED)
+    .filter((header) => PROCESSORS.test(plainly(header)))
+    .find((header) => takeProcessors(plainly(header), sheet.cells(header), sheet.rows));
   const harmless = headers.filter((header, place) => {
     if (header === processors) return false;
-    const concern = place < MOST_JUDGED ? unused.concern(header) : undefined;
+    const concern = place < MOST_JUDGED && concernOver(header, used, sheet);
     if (concern) source.leaveOut(`${quote(header)} is not used: ${concern}`, line);
     return !concern;
   });
-  const listed = (some: string[]) => some.slice(0, MOST_LISTED).map(quote);
-  if (harmless.length > 0) source.note(`not used: ${listed(harmless).join(", ")}`, line);
+  if (harmless.length > 0) source.note(`not used: ${quoteSome(harmless).join(", ")}`, line);
 
-  const offset = unused.find(["offset"]);
-  if (offset && !unused.find(GROUPS.period) && sheet.numbers(offset).some(Boolean)) {
+  const offset = giving(used, ["offset"]);
+  if (offset && !giving(used, GROUPS.period) && sheet.hasNonZero(offset)) {
     source.leaveOut(`${quote(offset.header)} is not used: only a task with a period has an offset`, line);
   }
   // A deadline may hide under a name that is misspelt, or in another language.
-  if (unused.find(GROUPS.deadline)) return;
+  if (giving(used, GROUPS.deadline)) return;
   const unknown = harmless
     .slice(0, MOST_JUDGED)
-    .filter(
-      (header) =>
-        !recognise(header) && sheet.holdsNumbers({ header }) && sheet.numbers({ header }).some(Boolean),
-    );
-  if (unknown.length > 0) {
-    source.leaveOut(
-      `each deadline is taken to be the period, and not the numbers in ${listOf(listed(unknown))}`,
-      line,
-    );
-  }
+    .filter((header) => !recognise(header) && sheet.holdsNumbers({ header }) && sheet.hasNonZero({ header }));
+  const listed = listOf(quoteSome(unknown));
+  if (listed)
+    source.leaveOut(`each deadline is taken to be the period, and not the numbers in ${listed}`, line);
 }

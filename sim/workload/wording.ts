@@ -18,6 +18,9 @@ export function quote(text: string): string {
   return `"${printable(text.length > 40 ? `${text.slice(0, 40)}…` : text)}"`;
 }
 
+/** The first few, for a list in a message. */
+export const quoteSome = (texts: string[]): string[] => texts.slice(0, 8).map(quote);
+
 const inProse = new Intl.ListFormat("en-GB");
 
 /** "a, b and c". */
