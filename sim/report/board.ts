@@ -9,7 +9,7 @@ import type { BoardRun, Facts, Incident, IncidentKind } from "./facts";
 export type Reported = BoardRun & { stats?: Record<string, Stats>; network?: NetworkReport };
 
 /** What fails a check, unless it is allowed. */
-export const FAULTS = ["errors", "edges", "memory", "storage", "watchdog"] as const;
+export const FAULTS = ["errors", "edges", "memory", "storage", "watchdog", "restart"] as const;
 export type Fault = (typeof FAULTS)[number];
 
 const SPANS: [unit: string, length: Microseconds][] = [

@@ -90,7 +90,7 @@ const storm: Explanation = (losses, all, evidence) => {
   const spacing = spacingOf(losses, all);
   const { work, steps, busy } = evidence.demandOf(job);
   const reserved = Math.max(demandOf(job.cost, steps, evidence.setting).busy, busy);
-  const step = evidence.stepAt(job.release);
+  const step = evidence.stepBy(job.release);
   if (step && reserved <= spacing) {
     const during = `${quote(nameOf(step.job))} ran a ${ms(step.to - step.from)} step`;
     return `Its edges came ${ms(spacing)} apart while ${during}, and the edges in one step do not each get a job.`;
@@ -151,7 +151,7 @@ function kindOf(loss: Ending, gap: Microseconds, evidence: Evidence): Cause["kin
     return "blocked";
   if (alone > window || job.cost > window) return "unfit";
   if (outcome === "masked") {
-    const { from = 0, to = 0 } = evidence.stepAt(job.release) ?? {};
+    const { from = 0, to = 0 } = evidence.stepBy(job.release) ?? {};
     if (gap < Math.max(demandOf(job.cost, steps, evidence.setting).busy, busy, to - from)) return "storm";
     if (evidence.rivals(job).length === 0) return "unheard";
   }

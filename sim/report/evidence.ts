@@ -32,7 +32,7 @@ export const overlap = ({ from, to }: Stretch, { release, deadline }: Job): Micr
   Math.min(to, deadline) - Math.max(from, release);
 
 /** Of slices that are in order and apart, those between a job's release and its deadline. */
-function* during(slices: Slice[], job: Job): Generator<Slice> {
+function* during(slices: Slice[], job: Pick<Job, "release" | "deadline">): Generator<Slice> {
   let index = search(slices, ({ to }) => to > job.release);
   while (slices[index]?.from < job.deadline) yield slices[index++];
 }
@@ -92,10 +92,10 @@ export class Evidence {
     return worst;
   }
 
-  /** The step that was in progress. */
-  stepAt(time: Microseconds): Slice | undefined {
-    const step = this.run.slices[search(this.run.slices, ({ to }) => to >= time)];
-    return step?.from <= time ? step : undefined;
+  /** The longest step that was in progress at that time, or ended shortly before. */
+  stepBy(time: Microseconds): Slice | undefined {
+    const lately = { release: time - 2000 * this.setting.maxStep, deadline: time + 1 };
+    return [...during(this.run.slices, lately)].sort((a, b) => b.to - b.from - (a.to - a.from))[0];
   }
 
   /** The stretch with no step in which a job was asked for, for as long as that job could have run. */

@@ -4,8 +4,10 @@ import type { Microseconds } from "../model";
 import type { BoardRun } from "../report";
 import { demandOf } from "../report/evidence";
 import type { DeclaredTask } from "../report/facts";
-import { ms } from "../workload/wording";
+import { listOf, ms, quote } from "../workload/wording";
 import { type Verdict, verdict } from "./check";
+
+const goesFirst = ({ critical, atLeast }: DeclaredTask) => critical || atLeast;
 
 /**
  * The longest that an owed job can take from its due time, by response-time analysis: critical jobs and the
@@ -21,15 +23,12 @@ function worstResponse({ facts }: BoardRun, task: DeclaredTask, limit: Microseco
     return demandOf(work, count, setting);
   };
   const others = facts.tasks.filter((other) => other !== task);
-  const rivals = others.filter(({ critical, atLeast }) => critical || atLeast);
+  const rivals = others.filter(goesFirst);
   const { steps, alone, behind } = needs(task);
   const step = behind - alone;
   // Its release queues behind one of each ordinary source, with a step between every two steps' worth of those.
   const { releaseOverhead, dropOverhead } = overheadsOf(setting);
-  const sources = others.reduce(
-    (sum, { critical, periods }) => sum + (critical ? 0 : periods.length || 1),
-    0,
-  );
+  const sources = others.reduce((sum, one) => sum + (one.critical ? 0 : one.periods.length || 1), 0);
   const queue = 1000 * sources * (releaseOverhead + dropOverhead);
   const wait = Math.max(task.wait ?? 0, facts.conduct[task.name].mostSleep ?? 0);
   // An ordinary step can begin in each wait, too.
@@ -55,28 +54,35 @@ function prove(run: BoardRun, task: DeclaredTask): [holds: boolean, summary: str
     return [false, `a job that is owed can need ${ms(response)} or more, of its ${ms(deadline)} deadline`];
   const owed = `a job that is owed needs at most ${ms(response)} of its ${ms(deadline)} deadline`;
   if (period === undefined) return [true, `${owed}, but with no period only a release can end a gap`];
-  const fits = period + response <= task.atLeast!;
-  return [
-    fits,
-    fits ? owed : `with a period of ${ms(period)}, no less than ${ms(period + response)} can be promised`,
-  ];
+  if (period + response <= task.atLeast!) return [true, owed];
+  return [false, `with a period of ${ms(period)}, no less than ${ms(period + response)} can be promised`];
 }
 
-/** Between its first release, its completions and its last release. */
+/** The longest without a completion, in which it lost a job: a task that is asked for nothing owes nothing. */
 function longestGap({ endings }: BoardRun, name: string): Microseconds {
   const own = endings.filter(({ job }) => job.task === name);
-  if (own.length === 0) return 0;
-  const done = own.flatMap(({ outcome, at }) => (outcome === "completed" ? at : []));
-  const times = [own[0].job.release, ...done, own.at(-1)!.job.release].sort((a, b) => a - b);
-  return times.reduce((most, time, index) => Math.max(most, time - (times[index - 1] ?? time)), 0);
+  let [longest, since, hasLost] = [0, own[0]?.job.release, false];
+  for (const { job, outcome, at } of own) {
+    const isDone = outcome === "completed";
+    if (hasLost || !isDone) longest = Math.max(longest, (isDone ? at : job.release) - since);
+    if (isDone) since = at;
+    hasLost = !isDone;
+  }
+  return longest;
 }
 
 export function checkAtLeast(run: BoardRun): Verdict[] {
-  const promised = run.facts.tasks.filter(({ atLeast, critical }) => atLeast && !critical);
+  const { tasks } = run.facts;
+  const promised = tasks.filter(({ atLeast, critical }) => atLeast && !critical);
   return promised.map((task) => {
-    const [holds, proof] = prove(run, task);
+    const [holds, proof] = run.label === "timers" ? [true, "plain timers promise nothing"] : prove(run, task);
+    const sentences = [proof];
+    const unbounded = tasks.filter((one) => one !== task && goesFirst(one) && !(one.periods[0] && one.cost));
+    const names = listOf(unbounded.map(({ name }) => quote(name)));
+    if (holds && names) sentences.push(`that leaves out ${names}, with no period or no cost`);
     const gap = task.periods.length > 0 ? longestGap(run, task.name) : 0;
-    const seen = gap > 0 ? `; the longest gap in this run was ${ms(gap)}, of ${ms(task.atLeast!)}` : "";
-    return { ...verdict("at-least", run, holds && gap <= task.atLeast!, proof + seen, []), name: task.name };
+    if (gap > 0) sentences.push(`the longest gap in this run was ${ms(gap)}, of ${ms(task.atLeast!)}`);
+    const passed = holds && gap <= task.atLeast!;
+    return { ...verdict("at-least", run, passed, sentences.join("; "), []), name: task.name };
   });
 }

@@ -153,8 +153,7 @@ export const faultsOf = (run: BoardRun, allowed: Fault[] = []): string[] =>
 /** What no application may do, whatever else is required of it. */
 export function checkFaults(run: BoardRun, allowed: Fault[] = []): Verdict {
   const faults = faultsOf(run, allowed);
-  const none =
-    allowed.length > 0 ? "none but those allowed" : "no task threw, nothing ran out, and no watchdog fired";
+  const none = allowed.length > 0 ? "none but those allowed" : "no task threw, nothing ran out, no restart";
   return verdict("faults", run, faults.length === 0, faults.join(". ") || none, []);
 }
 
