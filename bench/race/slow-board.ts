@@ -10,15 +10,20 @@ const YARDSTICK = `
   while (laps.length < 51) { var began = getTime(); lap(); laps.push(getTime() - began); }
   print("finished", 1000 * laps.sort(function (a, b) { return a - b; })[25]);`;
 /** What a lap would take on a Pico, estimated at one instruction for each of its 84 million cycles a second. */
-const LAP_MS = 9.7;
+const LAP_MS = 9.57;
 
 /** Whether the interpreter reports its basic blocks to the clock, so that one run is enough. */
 export const isCounting = (program: string): boolean =>
   readFileSync(program).includes("__sanitizer_cov_trace_pc");
 
+const laps = new Map<string, number>();
+
 /** Runs a script there, with the built modules, and returns the figures that it printed. */
 export function runOnSlowBoard(program: string, script: string): number[] {
-  // The host's speed drifts, so each run measures it again.
-  const [lap] = figuresIn(runScript([...withClock(1), program], YARDSTICK));
-  return figuresIn(runScript([...withClock(LAP_MS / lap), program], espruinoModules() + script));
+  // The host's speed drifts, so each run measures it again, unless the clock counts.
+  const lap = laps.get(program) ?? figuresIn(runScript([...withClock(1), program], YARDSTICK))[0];
+  if (!laps.has(program) && isCounting(program)) laps.set(program, lap);
+  // A loop at the top level takes longer the further it is from the script's start.
+  const modules = script.includes('"dstar"') ? espruinoModules() : "";
+  return figuresIn(runScript([...withClock(LAP_MS / lap), program], modules + script));
 }

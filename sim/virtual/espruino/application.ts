@@ -1,6 +1,7 @@
 /** A JavaScript application on a virtual Espruino. */
 import vm from "node:vm";
 import type { Scheduler } from "../../../firmware/api";
+import { speedOf } from "../../board-model";
 import { InputError } from "../../errors";
 import { findModule, simulatedFolders } from "../../local-modules";
 import { packageFile } from "../../paths";
@@ -18,7 +19,7 @@ import { createProbe } from "./host";
 import { addLibrary } from "./library";
 import { addPeripherals } from "./peripherals";
 import { isPulse, playPin } from "./play-pins";
-import { ANY_CHIP, CHIPS } from "./standins/chips";
+import { ANY_CHIP, CHIPS, layoutOf } from "./standins/chips";
 import { cureFor, describeMissing } from "./standins/inert";
 import { Power, type Report } from "./standins/power";
 import { createStorage, type Flash, programSize } from "./storage";
@@ -48,6 +49,7 @@ export class EspruinoApplication {
   private readonly power: Power;
   private readonly timer = vm.createContext({});
   private failure?: InputError;
+  private isFull = false;
   /** Lines wait here until the batch ends, because a timeout in the middle of a write would break the stream. */
   private readonly printed: string[] = [];
   private printing = { callback: 0, lines: 0 };
@@ -65,7 +67,11 @@ export class EspruinoApplication {
       Object.entries(plan.files).map(([name, text]) => [name, Buffer.from(text).toString("latin1")]),
     );
     const folders = simulatedFolders(file);
-    const board = (this.board = new VirtualEspruino({
+    const chip = CHIPS.get(plan.board.name) ?? ANY_CHIP;
+    const report: Report = (kind, detail) => collector.incident(kind, board.micros(), detail);
+    const board: VirtualEspruino = (this.board = new VirtualEspruino({
+      speed: speedOf(plan.board) / plan.slowdown,
+      layout: layoutOf(chip, plan.board.memory),
       late: plan.late,
       edgeLatency: plan.board.edgeLatency,
       seed: plan.seed,
@@ -74,13 +80,17 @@ export class EspruinoApplication {
       print: (line) => this.print(line),
       onError: (error) => this.uncaught(error),
       onRestart: (reason) => (this.probe.restarted(), this.power.restarted(reason)),
+      onLoad: (name) => name === "dstar" && this.probe.attach(board.require(name)),
+      onFull: (isForGood) => {
+        if (isForGood) this.probe.restarted();
+        if (!this.isFull) report("memory", "");
+        this.isFull = true;
+      },
     }));
     const unavailable = (name: string): never =>
       board.fail(this.fail(describeMissing(name), new Error()).message);
     this.world = new Surroundings(board, plan, collector.traffic);
     const { world } = this;
-    const chip = CHIPS.get(plan.board.name) ?? ANY_CHIP;
-    const report: Report = (kind, detail) => collector.incident(kind, board.micros(), detail);
     const program = programSize(board, { file, code });
     const flash: Flash = { chip, trash: 0, program, onFull: (detail) => report("storage", detail) };
     const power = (this.power = new Power(board, chip, report, () => {
@@ -97,7 +107,6 @@ export class EspruinoApplication {
     for (const event of plan.pins) if (!isPulse(event)) playPin(board, event, this.source, until);
     if (until < Infinity) board.interrupt(until, () => (power.close(), this.probe.close()));
     const boot = () => {
-      this.probe.attach(board.require("dstar"));
       addLibrary(board, plan.seed + board.restarts);
       const Storage = createStorage(board, this.files, flash);
       addPeripherals(board, unavailable, { Storage }, { chip, world, power, inert: plan.inert });
@@ -105,11 +114,12 @@ export class EspruinoApplication {
       for (const name of board.builtIn.keys())
         if (findModule(folders, name, "js")) board.builtIn.delete(name);
       if (plan.setup) board.evaluate(plan.setup.code, plan.setup.file);
-      board.evaluate(code, file);
+      board.heap!.attach([board.global, ...board.builtIn.values()]);
+      board.load(code, file);
       board.evaluate('E.emit("init"); if (typeof onInit === "function") onInit();');
     };
     // Booting is free, so that the application starts at time 0.
-    this.guard(() => board.call(boot, [], 0));
+    this.guard(() => board.boot(boot));
     for (const event of plan.pins) if (isPulse(event)) playPin(board, event, this.source, until);
   }
 
@@ -166,7 +176,10 @@ export class EspruinoApplication {
     this.repeat(() => probe.ledger.lingering.size > 0 && board.pass(Infinity));
     this.repeat(() => probe.isBusy() && (this.isStuck() || board.pass(Infinity)));
     probe.report();
-    collector.measured({ asleep: this.power.asleep });
+    const { scheduler, unpriced, lines } = board.meter!;
+    const elapsed = board.micros();
+    const times = { elapsed, busy: elapsed - board.idle, scheduler, asleep: this.power.asleep };
+    collector.measured({ ...times, unpriced: [...unpriced], lines, memory: board.heap!.report() });
     for (const sensor of this.world.unread()) collector.slipped("unread", 0, sensor, "");
     for (const [name, bytes] of this.files) collector.stored(name, Buffer.from(bytes, "latin1").toString());
   }

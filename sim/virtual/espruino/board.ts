@@ -4,6 +4,10 @@ import { inspect } from "node:util";
 import { isNativeError } from "node:util/types";
 import vm from "node:vm";
 import { findModule } from "../../local-modules";
+import { Heap } from "../../meter/heap";
+import { Meter } from "../../meter/meter";
+import type { Prices } from "../../meter/prices";
+import type { Layout } from "../../meter/weigh";
 import type { Microseconds } from "../../model";
 import { packageFile } from "../../paths";
 import { seededRandom } from "../../random";
@@ -16,6 +20,12 @@ import { SHORTEST_DELAY, Timers } from "./timers";
 
 /** Times are milliseconds, and by default the board is perfect. */
 export interface EspruinoOptions {
+  /** As a multiple of a Pico's. With none, code is not metered, and runs as it was written. */
+  speed?: number;
+  /** @internal */
+  prices?: Prices;
+  /** The memory of a metered board. @internal */
+  layout?: Layout;
   /** Spent before each callback of a timer or a watch. */
   callbackCost?: number;
   /** The most that a timer fires after it should. */
@@ -33,7 +43,7 @@ export interface EspruinoOptions {
   inputQueue?: number;
   /** The board restarts if one pass of the event loop takes longer than this. */
   watchdog?: number;
-  /** What a reading of the clock costs in a loop that waits on it. */
+  /** What a reading of the clock costs in a loop that waits on it, while code takes no time. */
   spin?: number;
   /** Where `require` looks, in order. Default: the built modules. */
   modules?: string[];
@@ -43,6 +53,10 @@ export interface EspruinoOptions {
   onError?: (error: unknown) => void;
   /** Called once the board has forgotten its timers, watches and modules. */
   onRestart?: (reason: string) => void;
+  /** Called with each module that is loaded from source. */
+  onLoad?: (name: string) => void;
+  /** Memory has run out. If it is still full once the callback has been abandoned, nothing runs again. */
+  onFull?: (isForGood: boolean) => void;
 }
 
 /** What JavaScript has and Espruino lacks. */
@@ -60,8 +74,10 @@ export const show = (value: unknown): string =>
 /** Readings of the clock in one callback before the script is taken to be waiting on it. */
 const FREE_READS = 32;
 
-/** In ms: what a queued event costs, so that an endless chain of promises does not stop the clock. */
+/** In ms: what a queued event costs, if code takes no time, so that an endless chain of promises does not stop the clock. */
 const EVENT_COST = 0.1;
+
+const OUT_OF_MEMORY = "out of memory";
 
 export class VirtualEspruino {
   /** The script's global object. */
@@ -85,7 +101,14 @@ export class VirtualEspruino {
   /** @internal */
   readonly pins: Pins;
 
-  private readonly timeline = new Timeline();
+  /** @internal */
+  readonly meter?: Meter;
+  /** @internal */
+  readonly heap?: Heap;
+
+  private readonly timeline: Timeline = new Timeline(() => this.meter?.collect() ?? 0);
+  /** Ends the part of the start-up that takes no time. */
+  private startClock?: () => void;
   private readonly timers: Timers;
   private readonly ready: (() => void)[] = [];
   private readonly events: (() => void)[] = [];
@@ -115,6 +138,19 @@ export class VirtualEspruino {
     const random = seededRandom(seed);
     this.timers = new Timers(interpreter, () => toMicroseconds(random() * (late + early) - early));
     this.pins = new Pins(interpreter, inputQueue, (time) => this.toSeconds(time));
+    const settle = () => (this.running ? this.spend(0) : this.timeline.settle());
+    if (options.speed) this.meter = new Meter(options.speed, settle, options.prices);
+    if (this.meter && options.layout) {
+      this.heap = new Heap(this.meter, options.layout, {
+        now: () => this.timeline.now,
+        modules: () => Array.from(this.modules.values(), ({ exports }) => exports),
+        callbacks: () => [
+          ...this.timers.callbacks,
+          ...Array.from(this.pins.watches.values(), ({ callback, pin }) => [callback, pin.name, 0, 0]),
+        ],
+        onFull: () => (this.running ? this.halt(OUT_OF_MEMORY) : (this.forget(), options.onFull?.(true))),
+      });
+    }
     this.clearMemory();
   }
 
@@ -122,6 +158,7 @@ export class VirtualEspruino {
   clearMemory(): void {
     // Where Node can, a plain global object: its variables are many times faster.
     this.global = vm.createContext(vm.constants?.DONT_CONTEXTIFY);
+    this.meter?.attach(this.global);
     this.evaluate(`var global = this; ${MISSING.map((name) => `delete ${name};`).join("")}`);
     Object.assign(this.global, Object.fromEntries(this.pins.byName), this.functions());
     (this.evaluate(PROMISE, "espruino") as (queue: unknown) => void)((event: () => void) =>
@@ -133,19 +170,24 @@ export class VirtualEspruino {
     const { timers, pins, options } = this;
     const print = (...values: unknown[]) =>
       (options.print ?? ((line) => this.output.push(line)))(values.map(show).join(" "));
+    const setTimer =
+      (repeats: boolean) =>
+      (callback: unknown, ms: unknown, ...args: unknown[]) => {
+        this.startClock?.();
+        return timers.set(repeats, callback, ms, args);
+      };
     return {
       print,
       console: { log: print, debug: print, info: print, warn: print, error: print },
       require: (name: string) => this.require(name),
       getTime: () => {
-        if (++this.reads > FREE_READS && options.spin) this.spend(options.spin);
+        if (this.meter?.isInApplication) this.startClock?.();
+        if (++this.reads > FREE_READS && options.spin && this.isFree) this.spend(options.spin);
         return this.toSeconds(this.timeline.now);
       },
       setTime: (seconds: number) => this.setClock(seconds),
-      setTimeout: (callback: unknown, ms: unknown, ...args: unknown[]) =>
-        timers.set(false, callback, ms, args),
-      setInterval: (callback: unknown, ms: unknown, ...args: unknown[]) =>
-        timers.set(true, callback, ms, args),
+      setTimeout: setTimer(false),
+      setInterval: setTimer(true),
       clearTimeout: (...ids: unknown[]) => timers.clear("clearTimeout", ids),
       clearInterval: (...ids: unknown[]) => timers.clear("clearInterval", ids),
       changeInterval: (id: unknown, ms: unknown) => timers.change(id, ms),
@@ -161,7 +203,32 @@ export class VirtualEspruino {
     };
   }
 
-  /** Runs source code at the top level, and returns its value. Errors are thrown. */
+  private get isFree(): boolean {
+    return this.meter?.isFree ?? true;
+  }
+
+  /** Runs the board's code at no cost in time. */
+  unmetered<Result>(work: () => Result): Result {
+    const speed = this.meter!.setSpeed(Infinity);
+    const result = work();
+    this.meter!.setSpeed(speed);
+    return result;
+  }
+
+  /** Calls `start`. Time begins when it first matters: as a timer is set, or the application reads the clock. */
+  boot(start: () => void): void {
+    const speed = this.meter?.setSpeed(Infinity);
+    this.startClock = () => ((this.startClock = undefined), this.meter?.setSpeed(speed!));
+    this.call(start, [], 0);
+    this.startClock?.();
+  }
+
+  /** Runs a program at the top level, on the meter. */
+  load(code: string, filename: string): unknown {
+    return this.evaluate(this.meter?.instrument(code, false, filename) ?? code, filename);
+  }
+
+  /** Runs the host's own code at the top level, and returns its value. Errors are thrown. */
   evaluate(code: string, filename = "script"): unknown {
     return vm.runInContext(code, this.global, { filename });
   }
@@ -187,12 +254,15 @@ export class VirtualEspruino {
   define(name: string, source: Callback, filename = name): void {
     const exports = this.evaluate("({})");
     const module = { exports };
-    const body = typeof source === "string" ? source : `(${String(source)}).call(this)`;
+    const text =
+      typeof source === "string" ? source : `(${this.meter?.ask(source)[0]?.text ?? source}).call(this)`;
+    const body = this.meter?.instrument(text, true, /^dstar(_|$)/.test(name) ? undefined : filename) ?? text;
     // Unlike in Node, `exports = x` replaces what the module exports.
     const code = `${body}\n;if (exports !== this) module.exports = exports;`;
     this.modules.set(name, module);
     const options = { filename, parsingContext: this.global };
     vm.compileFunction(code, ["exports", "module"], options).call(exports, exports, module);
+    this.options.onLoad?.(name);
   }
 
   /** Milliseconds since the start, whatever the script's clock says. */
@@ -209,6 +279,7 @@ export class VirtualEspruino {
   spend(ms: number): void {
     if (!(ms >= 0)) throw new RangeError(`a time must be 0 ms or more, not ${ms}`);
     if (this.fault !== undefined) this.fail(this.fault);
+    if (ms > 0) this.meter?.blocked(toMicroseconds(ms));
     this.timeline.advance(this.timeline.now + toMicroseconds(ms));
   }
 
@@ -310,15 +381,22 @@ export class VirtualEspruino {
     this.running = true;
     this.watchdog.arm();
     try {
+      this.meter?.turn(this.timers.pending);
       this.spend(cost);
-      if (typeof callback === "string") this.evaluate(callback);
+      if (typeof callback === "string") this.load(callback, "callback");
       else callback(...(args as never[]));
+      this.timeline.settle();
     } catch (error) {
       if (this.fault === undefined) (this.options.onError ?? ((error) => this.errors.push(error)))(error);
     } finally {
       this.running = false;
     }
-    if (this.fault !== undefined) this.restart(this.fault);
+    if (this.fault === OUT_OF_MEMORY) {
+      this.fault = undefined;
+      this.options.onFull?.(false);
+      this.heap!.weigh();
+    } else if (this.fault === undefined) this.heap?.watch();
+    else this.restart(this.fault);
   }
 
   /** Restarts the board at once. A callback is abandoned, whatever it catches. */
@@ -328,6 +406,11 @@ export class VirtualEspruino {
   }
 
   restart(reason: string): void {
+    this.forget();
+    this.options.onRestart?.(reason);
+  }
+
+  private forget(): void {
     this.restarts++;
     this.fault = undefined;
     this.watchdog.enable(this.options.watchdog ?? Infinity);
@@ -335,7 +418,6 @@ export class VirtualEspruino {
     this.pins.reset();
     this.modules.clear();
     this.events.length = 0;
-    this.options.onRestart?.(reason);
   }
 
   /** Runs the event loop for `ms`. The last pass may end later than that. */
@@ -386,7 +468,7 @@ export class VirtualEspruino {
   /** As jsiExecuteEvents: events that queue events shut out everything else until they stop. */
   private drain(last: Microseconds): true {
     for (let left = 1024; left > 0 && this.events.length > 0 && this.timeline.now <= last; left--) {
-      this.call(this.events.shift()!, [], EVENT_COST);
+      this.call(this.events.shift()!, [], this.isFree ? EVENT_COST : 0);
       this.draining = true;
     }
     this.draining &&= this.events.length > 0;

@@ -16,6 +16,7 @@ function loadTap(): OpenTap {
 /** `file` is the application's. */
 export function createProbe(board: VirtualEspruino, plan: Plan, monitor: Monitor, file?: string): Probe {
   const global = () => board.global as Record<string, (...args: unknown[]) => unknown>;
+  const meter = board.meter!;
   const host: Host = {
     clock: board,
     openTap: loadTap(),
@@ -31,8 +32,8 @@ export function createProbe(board: VirtualEspruino, plan: Plan, monitor: Monitor
       if (isMarked) Object.assign(wrapper ?? {}, { stepwise: true });
       return isMarked;
     },
-    stepBegins: () => {},
-    stepEnds: () => {},
+    stepBegins: () => meter.beginStep(),
+    stepEnds: (task) => meter.endStep(task),
     tick: 0,
     setTimer(callback, delay, repeats) {
       const timer = global()[repeats ? "setInterval" : "setTimeout"](callback, delay);
@@ -45,6 +46,7 @@ export function createProbe(board: VirtualEspruino, plan: Plan, monitor: Monitor
     fail: (message) => board.fail(message),
   };
   const probe = new Probe(host, plan, monitor);
+  meter.behind = (value) => probe.behind(value);
   board.pins.onEdge = (pin, level) => probe.ledger.hear(pin.name, level);
   return probe;
 }

@@ -1,3 +1,4 @@
+import { speedOf } from "../../board-model";
 import { InputError } from "../../errors";
 import type { Collector } from "../collector";
 import type { Plan } from "../plan";
@@ -6,12 +7,13 @@ import { VirtualEspruino } from "./board";
 import { createProbe } from "./host";
 
 export function replayOnEspruino(plan: Plan, jobs: Replay, collector: Collector): void {
-  const board = new VirtualEspruino({ late: plan.late, seed: plan.seed });
+  const speed = speedOf(plan.board) / plan.slowdown;
+  const board = new VirtualEspruino({ speed, late: plan.late, seed: plan.seed });
   const probe = createProbe(board, plan, collector);
-  probe.attach(board.require("dstar"));
+  probe.attach(board.unmetered(() => board.require("dstar")));
   let nextRelease: ReturnType<typeof replay>;
   try {
-    nextRelease = replay(probe, board.require("dstar"), jobs);
+    nextRelease = board.unmetered(() => replay(probe, board.require("dstar"), jobs));
   } catch (error) {
     throw new InputError((error as Error).message);
   }

@@ -4,10 +4,24 @@ export const toMicroseconds = (ms: number): Microseconds => Math.round(ms * 1000
 
 /** Virtual time, and the things that happen at an exact moment whatever the script is doing. */
 export class Timeline {
-  now: Microseconds = 0;
+  private time: Microseconds = 0;
   private events: { time: Microseconds; fire: () => void }[] = [];
   /** Events before this one have fired. */
   private first = 0;
+
+  /** `spent` gives the time that code has taken since it was last called. */
+  constructor(private readonly spent: () => Microseconds) {}
+
+  get now(): Microseconds {
+    this.settle();
+    return this.time;
+  }
+
+  /** Catches up with the code that has run. */
+  settle(): void {
+    const spent = this.spent();
+    if (spent > 0) this.advance(this.time + spent);
+  }
 
   /** When the next event is due. */
   get next(): Microseconds {
@@ -34,9 +48,9 @@ export class Timeline {
         this.events = this.events.slice(this.first);
         this.first = 0;
       }
-      this.now = Math.max(this.now, event.time);
+      this.time = Math.max(this.time, event.time);
       event.fire();
     }
-    this.now = to;
+    this.time = Math.max(this.time, to);
   }
 }

@@ -30,6 +30,11 @@ export class Timers {
     return this.list.length;
   }
 
+  /** Each timer's function, with its arguments. */
+  get callbacks(): unknown[][] {
+    return this.list.map(({ callback, args }) => [callback, ...args]);
+  }
+
   get next(): Microseconds {
     let next = Infinity;
     for (const timer of this.list) next = Math.min(next, timer.due + timer.error);

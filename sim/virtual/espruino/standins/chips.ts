@@ -1,4 +1,5 @@
 /** How the built-in boards differ, from Espruino's boards/*.py and targets/. A calibrated profile keeps its name. */
+import type { Layout } from "../../../meter/weigh";
 
 export interface Chip {
   /** What Espruino gives as `process.env.BOARD`. */
@@ -43,3 +44,8 @@ export const CHIPS = new Map<string, Chip>([
   ["espruino-banglejs2", { ...ANY_CHIP, id: "BANGLEJS2", family: "nrf52", ownsWatchdog: true }],
   ["espruino-rp2040", { ...ANY_CHIP, id: "ESPR_RP2040_PICO", family: "rp2040", storage: 256 * KB }],
 ]);
+
+/** Of a board with so many blocks. An ESP32's are sized for the most that it could have. */
+export function layoutOf({ id, family }: Chip, total = Infinity): Layout {
+  return { total, blockSize: id === "ESP32" || total > 8191 ? 14 : 13, holdsCode: family === "esp32" };
+}

@@ -2,10 +2,14 @@
 import { gzipSync } from "node:zlib";
 import { seededRandom } from "../../../random";
 import { Pin } from "../pins";
+import { layoutOf } from "./chips";
 import { bytesOf, codesOf, type Kit, type Listener, type Loose, nothing } from "./kit";
 
 /** An ESP8266's GPIO numbers, for NodeMCU.D0 to D10. */
 const NODEMCU_PINS = [16, 5, 4, 0, 2, 14, 12, 13, 15, 3, 1];
+
+/** What a board with no limit says that it has. */
+const MOST_BLOCKS = 16_383;
 
 const sum = (values: ArrayLike<number>): number =>
   Array.from(values).reduce((total, value) => total + value, 0);
@@ -145,8 +149,11 @@ export function addUtilities(kit: Kit): void {
     process: standIn("process", {
       version: "2v29",
       env: object({ BOARD: kit.chip.id, VERSION: "2v29" }),
-      // Memory is not simulated.
-      memory: () => object({ free: 4000, usage: 0, total: 4000, blocksize: 13 }),
+      memory() {
+        const { total, blockSize } = board.heap?.layout ?? layoutOf(kit.chip);
+        const [usage, most] = [board.heap?.weigh() ?? 0, total < Infinity ? total : MOST_BLOCKS];
+        return object({ free: most - usage, usage, total: most, history: 0, blocksize: blockSize });
+      },
     }),
     Modules: standIn("Modules", {
       addCached: (name: string, code: string | (() => void)) => board.define(name, code),
