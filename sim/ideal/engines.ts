@@ -20,20 +20,13 @@ const JOBS_PER_FILE = 500;
 const MOST_JOBS = 1_000_000;
 const LAST_LINE = "dstar-done";
 
-interface Dialect {
-  extension: string;
-  program(): string;
-  batch(jobs: number[][]): string;
-  /** `setup` holds the driver's first arguments. */
-  main(setup: string, batches: number, never: number): string;
-}
-
-const DIALECTS: Record<Engine, Dialect> = {
+/** `setup` holds the driver's first arguments. */
+const DIALECTS = {
   lua: {
     extension: "lua",
-    program: () => findLua(),
-    batch: (jobs) => `return {${jobs.map((job) => `{${job.join()}}`).join()}}`,
-    main: (setup, batches, never) => `
+    program: findLua,
+    batch: (jobs: number[][]) => `return {${jobs.map((job) => `{${job.join()}}`).join()}}`,
+    main: (setup: string, batches: number, never: number) => `
       local function emit(kind, ...)
         for _, n in ipairs({...}) do kind = kind .. string.format(type(n) == "string" and " %s" or n < 2147483647 and " %d" or " %.0f", n) end
         print(kind)
@@ -50,14 +43,9 @@ const DIALECTS: Record<Engine, Dialect> = {
   },
   espruino: {
     extension: "js",
-    program() {
-      const program = espruinoBin();
-      if (!program)
-        throw new RunError("--engine espruino needs ESPRUINO_BIN to name Espruino's Linux interpreter");
-      return program;
-    },
-    batch: (jobs) => JSON.stringify(jobs),
-    main: (setup, batches, never) => `
+    program: espruinoBin,
+    batch: JSON.stringify,
+    main: (setup: string, batches: number, never: number) => `
       var fs = require("fs");
       Modules.addCached("core", fs.readFileSync("core.js"));
       function emit() { print(arguments.join(" ")); }
@@ -74,9 +62,8 @@ const DIALECTS: Record<Engine, Dialect> = {
   },
 };
 
-function greatestCommonDivisor(a: number, b: number): number {
-  return b === 0 ? a : greatestCommonDivisor(b, a % b);
-}
+const greatestCommonDivisor = (a: number, b: number): number =>
+  b === 0 ? a : greatestCommonDivisor(b, a % b);
 
 /** `play`, on another interpreter: by default the one that the environment names. */
 export async function playOnEngine(
@@ -84,26 +71,21 @@ export async function playOnEngine(
   workload: Workload,
   { policy, k = workload.importanceRatio, ignoreCritical }: PolicyChoice,
   observer: Observer,
-  command: string[] = [DIALECTS[engine].program()],
+  [program, ...options] = [DIALECTS[engine].program()],
 ): Promise<void> {
+  if (!program)
+    throw new RunError("--engine espruino needs ESPRUINO_BIN to name Espruino's Linux interpreter");
   if (policy === "best-effort") throw new InputError("best-effort runs on the host only: use --engine node");
-  if (workload.count > MOST_JOBS) {
-    throw new InputError(
-      `--engine ${engine} takes at most ${MOST_JOBS} jobs, and this workload has ${workload.count}`,
-    );
-  }
+  const limit = `--engine ${engine} takes at most ${MOST_JOBS} jobs`;
+  if (workload.count > MOST_JOBS) throw new InputError(`${limit}, and this workload has ${workload.count}`);
   const size = slotsFor(policy, workload.peak);
   const { extension, batch, main } = DIALECTS[engine];
   const jobs = allJobs(workload);
   // The coarsest exact unit keeps most workloads within a 32-bit interpreter's reach.
-  const unit = jobs.reduce(
-    (sofar, job) => [job.release, job.cost, job.deadline].reduce(greatestCommonDivisor, sofar),
-    0,
-  );
+  const timesOf = (job: Job) => [job.release, job.cost, job.deadline];
+  const unit = jobs.flatMap(timesOf).reduce(greatestCommonDivisor, 0);
   const rows = jobs.map((job) => [
-    job.release / unit,
-    job.cost / unit,
-    job.deadline / unit,
+    ...timesOf(job).map((time) => time / unit),
     job.value,
     job.critical && !ignoreCritical ? 1 : 0,
   ]);
@@ -121,7 +103,7 @@ export async function playOnEngine(
     copyFileSync(packageFile("dist/engine", `core.${extension}`), join(folder, `core.${extension}`));
     writeFileSync(join(folder, `main.${extension}`), main(setup, batches, never));
 
-    const child = spawn(command[0], [...command.slice(1), `main.${extension}`], {
+    const child = spawn(program, [...options, `main.${extension}`], {
       cwd: folder,
       stdio: ["ignore", "pipe", "pipe"],
     });
@@ -144,7 +126,7 @@ export async function playOnEngine(
     });
     await once(child, "close");
     // Some of these interpreters exit with 0 after an error, so only the last line proves success.
-    if (!finished) throw new RunError(`${command[0]} stopped early: ${other.trim().slice(-500)}`);
+    if (!finished) throw new RunError(`${program} stopped early: ${other.trim().slice(-500)}`);
   } finally {
     rmSync(folder, { recursive: true });
   }

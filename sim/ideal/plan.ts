@@ -5,17 +5,8 @@ import { seededRandom } from "../random";
 /** A job's slot, or 0 for an empty tree. */
 type Node = number;
 
-export interface Plan {
-  insert: (job: Contender) => void;
-  /** A job that is not planned is no error. A job's `need` must not change while it is. */
-  remove: (job: Contender) => void;
-  firstLate: (now: Time) => Contender | undefined;
-  /** Among the jobs up to `late`. Of equals, the one that is due later. */
-  leastDense: (late: Contender) => Contender | undefined;
-}
-
 /** A treap, whose nodes sum up their subtrees. */
-export function createPlan(size: number): Plan {
+export function createPlan(size: number) {
   const jobs = new Array<Contender | undefined>(size + 1).fill(undefined);
   const left = new Int32Array(size + 1);
   const right = new Int32Array(size + 1);
@@ -84,7 +75,8 @@ export function createPlan(size: number): Plan {
   }
 
   return {
-    insert(job) {
+    /** Its `need` must not change while it is planned. */
+    insert(job: Contender): void {
       jobs[job.slot] = job;
       deadline[job.slot] = job.due;
       arrival[job.slot] = job.handle;
@@ -93,15 +85,16 @@ export function createPlan(size: number): Plan {
       root = withJob(root, job);
     },
 
-    remove(job) {
+    remove(job: Contender): void {
       if (!jobs[job.slot]) return;
       jobs[job.slot] = undefined;
       root = withoutJob(root, job);
     },
 
-    firstLate: (now) => jobs[findLate(root, now)],
+    firstLate: (now: Time) => jobs[findLate(root, now)],
 
-    leastDense(late) {
+    /** Among the jobs up to `late`. Of equals, the one that is due later. */
+    leastDense(late: Contender): Contender | undefined {
       let least: Node = 0;
       for (let node = root; node !== 0;) {
         const counts = order(node, late) <= 0;

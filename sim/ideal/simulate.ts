@@ -1,5 +1,5 @@
 /** Runs workloads on the ideal machine, in this process. */
-import type { Ending, Job, Microseconds, Observer, Outcome, PolicyName, Run, Workload } from "../model";
+import type { Ending, Job, Observer, Outcome, PolicyName, Run, Workload } from "../model";
 import { createRecorder } from "../recorder";
 import { createMachine } from "./machine";
 import { policies, slotsFor } from "./policies";
@@ -10,15 +10,6 @@ export interface PolicyChoice {
   k?: number;
   /** Treats critical jobs like any other. */
   ignoreCritical?: boolean;
-}
-
-/** The ideal machine, one event at a time: for a caller that chooses each job after seeing the last. */
-export interface LiveMachine {
-  /** Runs up to the job's release, which must not be in the past, and releases it. */
-  release(job: Job): void;
-  /** Runs up to `until`; Infinity runs until every job has ended. */
-  advance(until: Microseconds): void;
-  current(): Job | undefined;
 }
 
 /** An Ending from what the machine reports. */
@@ -33,12 +24,12 @@ export function toEnding(
   return { job, outcome, at, remaining, by, stake: stake < 0 ? undefined : stake };
 }
 
-/** `peak` is the most jobs that will be alive at once. */
+/** The ideal machine, one event at a time. `peak` is the most jobs that will be alive at once. */
 export function startMachine(
   { policy, k = 1, ignoreCritical }: PolicyChoice,
   peak: number,
   observer: Observer,
-): LiveMachine {
+) {
   const size = slotsFor(policy, peak);
   const jobs = new Array<Job>(size + 1);
   let arriving: Job;
@@ -53,23 +44,20 @@ export function startMachine(
       observer.ended?.(toEnding(jobs[slot], outcome, at, remaining, jobs[by], stake)),
   });
   return {
-    release(job) {
+    /** Runs up to the job's release, which must not be in the past. */
+    release(job: Job): void {
       machine.advanceTo(job.release);
       arriving = job;
       machine.release(job.cost, job.deadline, job.value, job.critical && !ignoreCritical);
     },
     advance: machine.advanceTo,
-    current: () => jobs[machine.runningSlot()],
   };
 }
 
 /** Streams a run to `observer`, in memory that does not grow with the workload's length. */
 export function play(workload: Workload, choice: PolicyChoice, observer: Observer): void {
-  const machine = startMachine(
-    { ...choice, k: choice.k ?? workload.importanceRatio },
-    workload.peak,
-    observer,
-  );
+  const { k = workload.importanceRatio } = choice;
+  const machine = startMachine({ ...choice, k }, workload.peak, observer);
   const next = workload.open();
   for (let job = next(); job; job = next()) machine.release(job);
   machine.advance(Infinity);

@@ -78,13 +78,7 @@ export function playAdversary(adversary: Adversary, policy: PolicyName, k = 1): 
   // Alive at once: two majors and two associated jobs, if a policy keeps them to their deadlines.
   const machine = startMachine({ policy, k }, 4, observer);
 
-  function release(
-    id: string,
-    task: string,
-    at: Microseconds,
-    cost: Microseconds,
-    window: Microseconds,
-  ): Job {
+  function release(task: string, id: string, at: Microseconds, cost: Microseconds, window = cost): Job {
     const job = { id, task, release: at, cost, deadline: at + window, value: cost };
     jobs.push(job);
     machine.release(job);
@@ -105,7 +99,7 @@ export function playAdversary(adversary: Adversary, policy: PolicyName, k = 1): 
     const last = major.deadline - OVERLAP - window;
     // The first window stays empty, which makes up for the overlap and so keeps the load within its limit.
     for (let at = major.release + window + OVERLAP, count = 0; at <= last; at += window) {
-      release(`${major.id}.${count++}`, "associated", at, cost, window);
+      release("associated", `${major.id}.${count++}`, at, cost, window);
       if (!isKept(major, at + window)) return false;
     }
     return true;
@@ -114,7 +108,7 @@ export function playAdversary(adversary: Adversary, policy: PolicyName, k = 1): 
   function play(): Pick<Game, "end" | "majors"> {
     let at = 0;
     for (const [index, length] of lengths.entries()) {
-      const major = release(`T${index}`, "major", at, length, length);
+      const major = release("major", `T${index}`, at, length);
       const majors = index + 1;
       if (!isKept(major, at + 1)) return { end: "stayed", majors };
       const isNormal = index > 0 && length <= lengths[index - 1];

@@ -1,21 +1,14 @@
 /** Every policy on one workload, beside the optimum and the guarantees that apply. */
 import { competitiveBound, doverBound, triageBound } from "../analysis/bound";
-import { loadingFactor, type Loading } from "../analysis/loading";
-import {
-  completedJobs,
-  mostValuable,
-  optimum,
-  totalValue,
-  type Effort,
-  type Optimum,
-} from "../analysis/optimum";
+import { loadingFactor } from "../analysis/loading";
+import { completedJobs, mostValuable, optimum, totalValue } from "../analysis/optimum";
+import type { Effort, Optimum } from "../analysis/optimum";
 import {
   fitsAlone,
   intervalAt,
   overloadedIntervals,
   totalLength,
   widenedIntervals,
-  type Interval,
 } from "../analysis/overload";
 import { hasUniformDensity } from "../analysis/theorem";
 import { refusalOf } from "../ideal/policies";
@@ -33,30 +26,10 @@ export interface Guarantee {
   reason: string;
 }
 
-export interface Analysis {
-  offered: Points;
-  /** Jobs that cannot fit even alone. The figures below leave them out. */
-  infeasible: number;
-  loading: Loading;
-  /** Infinity if some jobs have a value and others none. */
-  importanceRatio: number;
-  overload: Interval[];
-  /** The most that any on-line policy could promise for workloads with this load and ratio. */
-  bound: number;
-}
+export type Comparison = ReturnType<typeof compare>;
 
-export interface Comparison extends Analysis {
-  optimum: Optimum;
-  /** What D-over was told. */
-  k: number;
-  /** How many jobs are critical, and how many of those are lost, which no policy affects. */
-  critical: number;
-  criticalLost: number;
-  /** A policy that refuses the workload has no figures, and its guarantee says why. */
-  policies: Record<PolicyName, { value?: Points; completed?: number; guarantee: Guarantee }>;
-}
-
-export function analyse(jobs: readonly Job[]): Analysis {
+/** Jobs that cannot fit even alone are `infeasible`, and count in nothing else but what is offered. */
+export function analyse(jobs: readonly Job[]) {
   const fitting = jobs.filter(fitsAlone);
   const worthless = fitting.filter((job) => job.value === 0).length;
   const ratio = worthless > 0 && worthless < fitting.length ? Infinity : importanceRatio(fitting);
@@ -67,6 +40,7 @@ export function analyse(jobs: readonly Job[]): Analysis {
     loading,
     importanceRatio: ratio,
     overload: overloadedIntervals(fitting),
+    /** The most that any on-line policy could promise for workloads with this load and ratio. */
     bound: competitiveBound(ratio, loading.factor).share,
   };
 }
@@ -83,35 +57,21 @@ function dstarGuarantee(jobs: readonly Job[]): Guarantee {
   };
 }
 
-function triageGuarantee(jobs: readonly Job[], best: Optimum): Guarantee {
-  if (!hasUniformDensity(jobs)) return { reason: "none: its floor needs value in proportion to cost" };
-  const share = triageBound(1)!;
-  return {
-    value: Math.floor(share * best.lower),
-    reason: `${percent(share, 1)} of the optimum, tested but not proved`,
-  };
-}
-
-/** Critical jobs take time that no policy's argument allows for, so they are all that is promised. */
-function criticalGuarantee(critical: Job[], lost: number): Guarantee {
-  if (lost > 0) return { reason: "none: the critical jobs do not fit by themselves" };
-  return { value: totalValue(critical), reason: "the critical jobs, and no others" };
-}
+const shareOf = (best: Optimum, share: number, remark: string): Guarantee => ({
+  value: Math.floor(share * best.lower),
+  reason: `${percent(share, 1)} of the optimum, ${remark}`,
+});
 
 function doverGuarantee(k: number, ratio: number, best: Optimum): Guarantee {
   if (ratio === Infinity) return { reason: "none: jobs without value make k unbounded" };
   // The ratio is a quotient of quotients, and may be a rounding above the k that a user works out.
   if (k * (1 + 1e-12) < ratio)
     return { reason: `none: k is below the importance ratio of ${formatNumber(ratio)}` };
-  const share = doverBound(k);
-  return {
-    value: Math.floor(share * best.lower),
-    reason: `${percent(share, 1)} of the optimum, with k = ${formatNumber(k)}`,
-  };
+  return shareOf(best, doverBound(k), `with k = ${formatNumber(k)}`);
 }
 
-/** `k` is for D-over. */
-export function compare(jobs: readonly Job[], options: Effort & { k?: number } = {}): Comparison {
+/** `k` is for D-over. A policy that refuses the workload has no figures, and its guarantee says why. */
+export function compare(jobs: readonly Job[], options: Effort & { k?: number } = {}) {
   const workload = jobList(jobs);
   const k = options.k ?? workload.importanceRatio;
   const analysis = analyse(jobs);
@@ -126,16 +86,19 @@ export function compare(jobs: readonly Job[], options: Effort & { k?: number } =
   const criticalLost = critical.length - completed.edf.filter((job) => job.critical).length;
 
   function guarantee(policy: PolicyName): Guarantee {
-    if (critical.length > 0) return criticalGuarantee(critical, criticalLost);
-    if (analysis.overload.length === 0) {
+    // Critical jobs take time that no policy's argument allows for, so they are all that is promised.
+    if (criticalLost > 0) return { reason: "none: the critical jobs do not fit by themselves" };
+    if (critical.length > 0)
+      return { value: totalValue(critical), reason: "the critical jobs, and no others" };
+    if (analysis.overload.length === 0)
       return { value: best.lower, reason: "every job that fits: there is no overload" };
-    }
     if (policy === "dstar") return dstarGuarantee(jobs);
     if (policy === "dover") return doverGuarantee(k, analysis.importanceRatio, best);
-    if (policy === "triage") return triageGuarantee(jobs, best);
-    return { reason: "none in overload" };
+    if (policy !== "triage") return { reason: "none in overload" };
+    if (!hasUniformDensity(jobs)) return { reason: "none: its floor needs value in proportion to cost" };
+    return shareOf(best, triageBound(1)!, "tested but not proved");
   }
-  const policies = byPolicy((policy) => {
+  const policies = byPolicy((policy): { value?: Points; completed?: number; guarantee: Guarantee } => {
     const refusal = refusalOf(policy, workload.peak);
     if (refusal) return { guarantee: { reason: `not run: ${refusal}` } };
     const done = completed[policy];

@@ -5,7 +5,6 @@ import { refusalOf } from "../ideal/policies";
 import { jobList } from "../job-list";
 import type { Job, PolicyName } from "../model";
 import { byPolicy } from "./compare";
-import { mean } from "./paper";
 
 /** Percentages of the value offered, as means over the runs. */
 export interface Point {
@@ -21,22 +20,25 @@ export const DEFAULT_LOADS = [0.25, 0.5, 0.75, 1, 1.25, 1.5, 2, 2.5, 3, 4];
 /** A sweep solves many workloads, and a curve needs no exact answer. */
 const SEARCH_STEPS = 4_000_000;
 
-function measure(jobs: Job[]): Omit<Point, "load"> {
+export const mean = (numbers: number[]): number =>
+  numbers.reduce((sum, one) => sum + one, 0) / numbers.length;
+
+const percentage = (part: number, whole: number) => (whole === 0 ? 100 : (100 * part) / whole);
+
+export function percentages(jobs: Job[]): Point["policies"] {
   const workload = jobList(jobs);
-  const offered = totalValue(jobs);
-  const share = (value: number) => (offered === 0 ? 100 : (100 * value) / offered);
-  const policies = byPolicy((policy) =>
-    refusalOf(policy, workload.peak) ? NaN : share(totalValue(completedJobs(workload, { policy }))),
+  const earned = (policy: PolicyName) => totalValue(completedJobs(workload, { policy }));
+  return byPolicy((policy) =>
+    refusalOf(policy, workload.peak) ? NaN : percentage(earned(policy), totalValue(jobs)),
   );
-  const { lower, upper } = optimum(jobs, { steps: SEARCH_STEPS });
-  return {
-    policies,
-    refusal: refusalOf("triage", workload.peak),
-    optimum: {
-      lower: Math.max(share(lower), ...Object.values(policies).filter(Number.isFinite)),
-      upper: share(upper),
-    },
-  };
+}
+
+function measure(jobs: Job[]) {
+  const policies = percentages(jobs);
+  const best = optimum(jobs, { steps: SEARCH_STEPS });
+  const [found, upper] = [best.lower, best.upper].map((value) => percentage(value, totalValue(jobs)));
+  const lower = Math.max(found, ...Object.values(policies).filter(Number.isFinite));
+  return { policies, refusal: refusalOf("triage", jobList(jobs).peak), lower, upper };
 }
 
 /** The jobs with every cost multiplied. Their values keep the same proportions. */
@@ -50,18 +52,14 @@ export function scaled(jobs: readonly Job[], factor: number): Job[] {
 
 /** In order of load. `jobsAt` is called once for each load and each run, from 0. */
 export function sweep(loads: number[], runs: number, jobsAt: (load: number, run: number) => Job[]): Point[] {
-  return [...new Set(loads)]
-    .sort((a, b) => a - b)
-    .map((load) => {
-      const samples = Array.from({ length: runs }, (_, run) => measure(jobsAt(load, run)));
-      return {
-        load,
-        policies: byPolicy((policy) => mean(samples.map(({ policies }) => policies[policy]))),
-        refusal: samples.find(({ refusal }) => refusal)?.refusal,
-        optimum: {
-          lower: mean(samples.map(({ optimum }) => optimum.lower)),
-          upper: mean(samples.map(({ optimum }) => optimum.upper)),
-        },
-      };
-    });
+  const inOrder = [...new Set(loads)].sort((a, b) => a - b);
+  return inOrder.map((load) => {
+    const samples = Array.from({ length: runs }, (_, run) => measure(jobsAt(load, run)));
+    return {
+      load,
+      policies: byPolicy((policy) => mean(samples.map(({ policies }) => policies[policy]))),
+      refusal: samples.find(({ refusal }) => refusal)?.refusal,
+      optimum: { lower: mean(samples.map((one) => one.lower)), upper: mean(samples.map((one) => one.upper)) },
+    };
+  });
 }
