@@ -1,5 +1,5 @@
 /** A simulator's script on a virtual board, where the application starts a while after each boot. */
-import { isPulse } from "../../sim/virtual/espruino/play-pins";
+import { isPulse } from "../../sim/virtual/devices/pins";
 import type { Script } from "../../sim/virtual/script";
 import { BOOT_PAUSE } from "../flash/boot";
 import type { BoardProfile } from "../profiles";

@@ -1,55 +1,67 @@
-/** Checks the values in a script. Each error names the path to the value. */
+/** Readers for the values in a script. Each error names the path to the value. */
 import type { Source } from "../workload/source";
 import { quote } from "../workload/wording";
 
 /** The longest step or time in a script: 24 days, which 32 bits hold. */
 export const LONGEST = 2 ** 31 - 1;
 
-export type Read<Item> = (path: string, value: unknown) => Item;
+export type Read<Item> = (value: unknown, path: string) => Item;
 
-export class Fields {
-  constructor(readonly source: Source) {}
+export class Refusal extends Error {
+  constructor(path: string, problem: string) {
+    super(`${path || "the script"} ${problem}`);
+  }
+}
 
-  refuse = (path: string, wanted: string, found: unknown): never => {
-    const shown = found === undefined ? "missing" : JSON.stringify(found).slice(0, 40);
-    throw this.source.error(`${path} must be ${wanted}, but is ${shown}`);
+export function when<Item>(wanted: string, fits: (value: Item) => boolean): Read<Item> {
+  return (value, path) => {
+    if (fits(value as Item)) return value as Item;
+    throw new Refusal(path, `must be ${wanted}, but is ${JSON.stringify(value)?.slice(0, 40) ?? "missing"}`);
   };
+}
 
-  record = (path: string, value: unknown, keys?: string[]): Record<string, unknown> => {
-    if (typeof value !== "object" || !value || Array.isArray(value)) this.refuse(path, "an object", value);
-    const unknown = keys && Object.keys(value as object).find((key) => !keys.includes(key));
-    if (unknown === undefined) return value as Record<string, unknown>;
-    throw this.source.error(`${path} has ${quote(unknown)}, which is not one of ${keys!.join(", ")}`);
+const isRecord = (value: unknown) => typeof value === "object" && !!value && !Array.isArray(value);
+export const record = when<Record<string, unknown>>("an object", isRecord);
+export const text = when<string>("a string", (value) => typeof value === "string");
+export const name = when("a string", (value) => typeof value === "string" || Number.isInteger(value));
+export const oneOf = (words: readonly string[]) =>
+  when<string>(`one of ${words.join(", ")}`, (value) => words.includes(value));
+
+export function number(low: number, high = LONGEST, isWhole = false): Read<number> {
+  const isKind = isWhole ? Number.isInteger : Number.isFinite;
+  const wanted = `a ${isWhole ? "whole " : ""}number from ${low} to ${high}`;
+  return when(wanted, (value) => isKind(value) && value >= low && value <= high);
+}
+
+export function list<Item>(read: Read<Item>): Read<Item[]> {
+  const items = when<unknown[]>("a list", Array.isArray);
+  return (value, path) => items(value, path).map((item, index) => read(item, `${path}[${index}]`));
+}
+
+export function map<Item>(read: Read<Item>): Read<Record<string, Item>> {
+  return (value, path) => {
+    const entries = Object.entries(record(value, path));
+    return Object.fromEntries(entries.map(([key, item]) => [key, read(item, `${path}[${quote(key)}]`)]));
   };
+}
 
-  number = (path: string, value: unknown, low: number, high = LONGEST, whole = false): number => {
-    const fits = typeof value === "number" && value >= low && value <= high && (!whole || value % 1 === 0);
-    return fits ? value : this.refuse(path, `a ${whole ? "whole " : ""}number from ${low} to ${high}`, value);
+/** An object with a reader for each key that it may have. */
+export function shape<Shape>(readers: Record<string, Read<unknown>>, ...required: string[]): Read<Shape> {
+  const known = Object.keys(readers);
+  return (value, path) => {
+    const given = record(value, path);
+    const read = (key: string) => [key, readers[key](given[key], path ? `${path}.${key}` : key)];
+    const entries = known.filter((key) => given[key] != null || required.includes(key)).map(read);
+    const stray = Object.keys(given).find((key) => !known.includes(key));
+    if (stray === undefined) return Object.fromEntries(entries);
+    throw new Refusal(path, `has ${quote(stray)}, which is not one of ${known.join(", ")}`);
   };
+}
 
-  text = (path: string, value: unknown): string =>
-    typeof value === "string" ? value : this.refuse(path, "a string", value);
-
-  oneOf = <Word extends string>(path: string, value: unknown, words: readonly Word[]): Word =>
-    words.find((word) => word === value) ?? this.refuse(path, `one of ${words.join(", ")}`, value);
-
-  list = <Item>(path: string, value: unknown, read: Read<Item>): Item[] =>
-    Array.isArray(value)
-      ? value.map((item, index) => read(`${path}[${index}]`, item))
-      : this.refuse(path, "a list", value);
-
-  map = <Item>(path: string, value: unknown, read: Read<Item>): Record<string, Item> => {
-    const entries = Object.entries(this.record(path, value));
-    return Object.fromEntries(entries.map(([key, item]) => [key, read(`${path}[${quote(key)}]`, item)]));
-  };
-
-  /** An object with a reader for each key that it may have. */
-  shape = <Shape>(path: string, value: unknown, readers: Record<string, Read<unknown>>): Shape => {
-    const given = Object.entries(this.record(path, value, Object.keys(readers))).filter(
-      ([, item]) => item !== undefined,
-    );
-    return Object.fromEntries(
-      given.map(([key, item]) => [key, readers[key](path ? `${path}.${key}` : key, item)]),
-    ) as Shape;
-  };
+export function check<Item>(read: Read<Item>, input: unknown, source: Source): Item {
+  try {
+    return read(input, "");
+  } catch (error) {
+    throw error instanceof Refusal ? source.error(error.message) : error;
+  }
 }

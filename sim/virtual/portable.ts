@@ -17,4 +17,5 @@ export const newSurroundings = (clock: Clock, scene: Scene, wire: Wire): Surroun
 export { replay } from "./replay";
 export * from "./devices/i2c";
 export * from "./devices/one-wire";
+export * from "./devices/pins";
 export * from "./devices/servers";

@@ -1,5 +1,5 @@
 /** The part of a script that stand-ins read. Times are milliseconds, and `at` is 0 by default. */
-import { type Fields, LONGEST, type Read } from "./fields";
+import { list, map, name, number, oneOf, type Read, record, Refusal, shape, text, when } from "./fields";
 import { NETWORK_STATES, type NetworkState } from "./traffic";
 
 /** What each type of sensor may be given. */
@@ -75,74 +75,48 @@ export interface Scene {
   inert?: string[];
 }
 
-export const SCENE_KEYS = ["sensors", "network", "replies", "received", "inert"];
+const time = number(0);
+const byte = number(0, 255, true);
+const bytes = list(byte);
+/** JSON has no hexadecimal, and data sheets have nothing else. */
+const toNumber = (value: unknown) => (/^(0x[\da-f]+|\d+)$/i.test(String(value)) ? Number(value) : value);
 
-export function checkScene(input: unknown, fields: Fields): Scene {
-  const { refuse, record, number, text, oneOf, list, map, shape } = fields;
-  const between =
-    (low: number, high = LONGEST, whole = false): Read<number> =>
-    (path, value) =>
-      number(path, value, low, high, whole);
-  const time = between(0);
-  const name: Read<unknown> = (path, value) => (Number.isInteger(value) ? value : text(path, value));
-  const bytes: Read<number[]> = (path, value) => list(path, value, between(0, 255, true));
-  // JSON has no hexadecimal, and data sheets have nothing else.
-  const hexadecimal = (value: unknown) =>
-    typeof value === "string" && /^(0x[\da-f]+|\d+)$/i.test(value) ? Number(value) : value;
+const VALUES: Record<string, Read<unknown>> = {
+  pin: name,
+  address: (value, path) => number(0, 127, true)(toNumber(value), path),
+  probe: number(0, 15, true),
+  temperature: number(-55, 125),
+  humidity: number(0, 100),
+  pressure: number(300, 1100),
+  battery: number(0, 100),
+  light: number(0, 1),
+  registers(value, path) {
+    for (const key in record(value, path)) byte(toNumber(key), `a key of ${path}`);
+    return map(bytes)(value, path);
+  },
+  bytes: (value, path) => when("at least one byte", () => bytes(value, path).length > 0)(value, path),
+  absent: when("true or false", (value) => typeof value === "boolean"),
+};
 
-  const values: Record<string, Read<unknown>> = {
-    pin: name,
-    address: (path, value) => number(path, hexadecimal(value), 0, 127, true),
-    probe: between(0, 15, true),
-    temperature: between(-55, 125),
-    humidity: between(0, 100),
-    pressure: between(300, 1100),
-    battery: between(0, 100),
-    light: between(0, 1),
-    registers(path, value) {
-      for (const key of Object.keys(record(path, value)))
-        number(`a key of ${path}`, hexadecimal(key), 0, 255, true);
-      return map(path, value, bytes);
-    },
-    bytes: (path, value) =>
-      bytes(path, value).length > 0 ? value : refuse(path, "at least one byte", value),
-    absent: (path, value) => (typeof value === "boolean" ? value : refuse(path, "true or false", value)),
-  };
-
-  function sensor(path: string, value: unknown): SensorEvent {
-    const types = Object.keys(SENSORS) as SensorEvent["type"][];
-    const keys = SENSORS[oneOf(`${path}.type`, record(path, value).type, types)];
-    return shape(path, value, {
-      type: text,
-      at: time,
-      ...Object.fromEntries(keys.map((key) => [key, values[key]])),
-    });
-  }
-
-  function change(path: string, value: unknown): NetworkEvent {
-    const state: Read<string> = (path, value) => oneOf(path, value, NETWORK_STATES);
-    const event = shape<NetworkEvent>(path, value, { at: time, for: time, state, latency: time });
-    if (event.state || event.latency !== undefined) return event;
-    throw fields.source.error(`${path} must give a state (${NETWORK_STATES.join(", ")}) or a latency`);
-  }
-
-  function reply(path: string, value: unknown): Reply {
-    const body: Read<string> = (_, value) => (typeof value === "string" ? value : JSON.stringify(value));
-    return shape(path, value, { status: between(100, 599, true), body });
-  }
-
-  function message(path: string, value: unknown): Received {
-    const { via, to } = record(path, value);
-    oneOf(`${path}.via`, via, INBOUND);
-    name(`${path}.to`, to);
-    return shape(path, value, { at: time, via: text, to: name, text, bytes });
-  }
-
-  return shape("", input, {
-    sensors: (path, value) => list(path, value, sensor),
-    network: (path, value) => list(path, value, change),
-    replies: (path, value) => map(path, value, reply),
-    received: (path, value) => list(path, value, message),
-    inert: (path, value) => list(path, value, text),
-  });
+function sensor(value: unknown, path: string): SensorEvent {
+  const type = oneOf(Object.keys(SENSORS))(record(value, path).type, `${path}.type`) as SensorEvent["type"];
+  const readers = Object.fromEntries(SENSORS[type].map((key) => [key, VALUES[key]]));
+  return shape<SensorEvent>({ type: text, at: time, ...readers })(value, path);
 }
+
+function change(value: unknown, path: string): NetworkEvent {
+  const readers = { at: time, for: time, state: oneOf(NETWORK_STATES), latency: time };
+  const event = shape<NetworkEvent>(readers)(value, path);
+  if (event.state || event.latency !== undefined) return event;
+  throw new Refusal(path, `must give a state (${NETWORK_STATES.join(", ")}) or a latency`);
+}
+
+const body = (value: unknown): string => (typeof value === "string" ? value : JSON.stringify(value));
+
+export const SCENE = {
+  sensors: list(sensor),
+  network: list(change),
+  replies: map(shape({ status: number(100, 599, true), body })),
+  received: list(shape({ at: time, via: oneOf(INBOUND), to: name, text, bytes }, "via", "to")),
+  inert: list(text),
+};

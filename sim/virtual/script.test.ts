@@ -18,8 +18,8 @@ it("fills in the defaults, from a file as Windows saves it", () => {
     '\ufeff{ // presses\r\n"pins": [{"pin": "BTN1"}, {"pin": 4, "every": 10},], "steps": {"é": 2}}';
   expect(read(Buffer.from(text, "utf16le"))).toEqual({
     pins: [
-      { pin: "BTN1", at: 0, width: 50 },
-      { pin: 4, at: 0, every: 10, width: 5 },
+      { pin: "BTN1", at: 0 },
+      { pin: 4, at: 0, every: 10 },
     ],
     steps: { é: [2] },
     files: {},
@@ -30,7 +30,7 @@ it("fills in the defaults, from a file as Windows saves it", () => {
 it("opens a script of the first release", () => {
   expect(readScript(packageFile("sim/virtual/fixtures/version-1.json"))).toEqual({
     pins: [
-      { pin: "D4", at: 1000, every: 40, count: 50, width: 20 },
+      { pin: "D4", at: 1000, every: 40, count: 50 },
       { pin: "A0", at: 2000, analog: 0.8 },
       { pin: 5, at: 0, level: 1 },
     ],

@@ -3,8 +3,8 @@ import { dirname, resolve } from "node:path";
 import { parseJson } from "../workload/json";
 import { Source } from "../workload/source";
 import { readText } from "../workload/text";
-import { Fields, LONGEST } from "./fields";
-import { checkScene, type Scene, SCENE_KEYS } from "./scene";
+import { check, list, LONGEST, map, name, number, Refusal, shape, text, when } from "./fields";
+import { SCENE, type Scene } from "./scene";
 
 const VERSION = 1;
 
@@ -45,52 +45,46 @@ export interface Script extends Scene {
   seed: number;
 }
 
-function check(input: unknown, source: Source, folder: string): Script {
-  const fields = new Fields(source);
-  const { refuse, record, number, text, map, list } = fields;
+const time = number(0);
+const period = number(0.01);
+const LEVEL = { pin: name, at: time, level: number(0, 1, true), analog: number(0, 1) };
+const pinFields = shape<PinEvent>(
+  { ...LEVEL, every: period, count: number(1, LONGEST, true), width: time },
+  "pin",
+);
 
-  function pinEvent(path: string, value: unknown): PinEvent {
-    const event = record(path, value, ["pin", "at", "level", "analog", "every", "count", "width"]);
-    const given = (key: string) => event[key] !== undefined;
-    const pin = Number.isInteger(event.pin) ? (event.pin as number) : text(`${path}.pin`, event.pin);
-    const at = number(`${path}.at`, event.at ?? 0, 0);
-    const kinds = [given("level"), given("analog"), ["every", "count", "width"].some(given)];
-    if (kinds.filter(Boolean).length > 1) {
-      throw source.error(`${path} must be one thing: a level, an analog reading, or pulses`);
-    }
-    if (given("level")) return { pin, at, level: number(`${path}.level`, event.level, 0, 1, true) as 0 | 1 };
-    if (given("analog")) return { pin, at, analog: number(`${path}.analog`, event.analog, 0, 1) };
-    const every = given("every") || given("count") ? number(`${path}.every`, event.every, 0.01) : undefined;
-    const count = given("count") ? number(`${path}.count`, event.count, 1, LONGEST, true) : undefined;
-    const width = number(`${path}.width`, event.width ?? Math.min(50, (every ?? Infinity) / 2), 0, every);
-    return { pin, at, every, count, width };
-  }
-
-  function durations(path: string, value: unknown): number[] {
-    if (!Array.isArray(value)) return [number(path, value, 0)];
-    if (value.length === 0) refuse(path, "a duration, or a list of them", value);
-    return value.map((item, index) => number(`${path}[${index}]`, item, 0));
-  }
-
-  const { version = VERSION } = record("the script", input);
-  if (version !== VERSION) refuse("version", `${VERSION} for this release`, version);
-  const keys = ["version", "pins", "steps", "files", "setup", "seed", ...SCENE_KEYS];
-  const given = record("the script", input, keys);
-  const { pins = [], steps = {}, files = {}, setup, seed = 1 } = given;
-  const file = setup === undefined ? undefined : resolve(folder, text("setup", setup));
-  return {
-    ...checkScene(Object.fromEntries(SCENE_KEYS.map((key) => [key, given[key]])), fields),
-    pins: list("pins", pins, pinEvent),
-    steps: map("steps", steps, durations),
-    files: map("files", files, text),
-    setup: file === undefined ? undefined : { file, code: readText(new Source(file)) },
-    seed: number("seed", seed, 0, LONGEST, true),
-  };
+function pinEvent(value: unknown, path: string): PinEvent {
+  const event = { at: 0, ...pinFields(value, path) };
+  const { level, analog, every, count, width } = event;
+  if ([level, analog, every ?? count ?? width].filter((kind) => kind !== undefined).length > 1)
+    throw new Refusal(path, "must be one thing: a level, an analog reading, or pulses");
+  if (count) period(every, `${path}.every`);
+  if (width) number(0, every)(width, `${path}.width`);
+  return event;
 }
 
-/** Takes a script, or the name of a JSON file that holds one. */
-export function readScript(script: string | ScriptInput = {}): Script {
-  if (typeof script !== "string") return check(script, new Source("script"), ".");
-  const source = new Source(script);
-  return check(parseJson(readText(source), source), source, dirname(script));
+function durations(value: unknown, path: string): number[] {
+  if (!Array.isArray(value)) return [time(value, path)];
+  return list(time)(when("a duration, or a list of them", () => value.length > 0)(value, path), path);
+}
+
+const SCRIPT = shape<Partial<Omit<Script, "setup">> & Pick<ScriptInput, "setup" | "version">>({
+  version: when(`${VERSION} for this release`, (value) => value === VERSION),
+  pins: list(pinEvent),
+  steps: map(durations),
+  files: map(text),
+  setup: text,
+  seed: number(0, LONGEST, true),
+  ...SCENE,
+});
+
+/** Takes a script, or the name of a JSON file that holds one. Errors in the former are put down to `origin`. */
+export function readScript(script: string | ScriptInput = {}, origin = "script"): Script {
+  const isFile = typeof script === "string";
+  const source = new Source(isFile ? script : origin);
+  const given = check(SCRIPT, isFile ? parseJson(readText(source), source) : script, source);
+  const file = given.setup === undefined ? undefined : resolve(dirname(source.file), given.setup);
+  const setup = file === undefined ? undefined : { file, code: readText(new Source(file)) };
+  delete given.version;
+  return { pins: [], steps: {}, files: {}, seed: 1, ...given, setup };
 }

@@ -9,16 +9,16 @@ import { Source } from "../../workload/source";
 import { formatNumber, printable, quote } from "../../workload/wording";
 import type { Collector } from "../collector";
 import type { Plan, Program, TaskStats } from "../plan";
-import { Fields } from "../fields";
 import type { Probe } from "../probe/probe";
-import { checkScene, type NetworkEvent, type Received, type Scene, type SensorEvent } from "../scene";
+import type { NetworkEvent, Received, Scene, SensorEvent } from "../scene";
+import { readScript } from "../script";
 import { Surroundings } from "../surroundings";
 import type { Sent } from "../traffic";
 import { show, VirtualEspruino } from "./board";
 import { createProbe } from "./host";
 import { addLibrary } from "./library";
 import { addPeripherals } from "./peripherals";
-import { isPulse, playPin } from "./play-pins";
+import { playPin } from "./play-pins";
 import { ANY_CHIP, CHIPS, layoutOf } from "./standins/chips";
 import { cureFor, describeMissing } from "./standins/inert";
 import { Power, type Report } from "./standins/power";
@@ -34,7 +34,7 @@ const ENDLESS = "it never returned to the event loop: look for an endless loop";
 /** Only a script's timeout can stop a loop that never ends. */
 const timed = new vm.Script("work()");
 
-const checked = (scene: Scene): Scene => checkScene(scene, new Fields(new Source("test")));
+const checked = (scene: Scene): Scene => readScript(scene, "test");
 
 export class EspruinoApplication {
   /** For pins, the clock, and the application's global variables. */
@@ -103,8 +103,7 @@ export class EspruinoApplication {
     board.pins.onWrite = (pin, level) => collector.wrote(board.micros(), pin.name, Number(level));
     this.probe = createProbe(board, plan, collector, file);
 
-    // Levels and readings at time 0 are there before the application starts, and pulses come after.
-    for (const event of plan.pins) if (!isPulse(event)) playPin(board, event, this.source, until);
+    for (const event of plan.pins) playPin(board, event, this.source, until);
     if (until < Infinity) board.interrupt(until, () => (power.close(), this.probe.close()));
     const boot = () => {
       addLibrary(board, plan.seed + board.restarts);
@@ -120,7 +119,6 @@ export class EspruinoApplication {
     };
     // Booting is free, so that the application starts at time 0.
     this.guard(() => board.boot(boot));
-    for (const event of plan.pins) if (isPulse(event)) playPin(board, event, this.source, until);
   }
 
   /** The first scheduler that the application made. */
