@@ -62,6 +62,14 @@ describe.each(PLATFORMS)("on %s", (platform) => {
       expect(stats.slow).toMatchObject({ asked: 3, cancelled: 3 });
     });
 
+    it("a job may cancel its own source, and itself with it", async () => {
+      const { endings } = await run([
+        "var source;",
+        `source = s.every(${task("last", "cost: 4, steps: 2, deadline: 90", "s.cancel(source, true); return true;")}, 100);`,
+      ]);
+      expect(endings).toMatchObject([{ outcome: "cancelled" }]);
+    });
+
     it("idleFor gives the time to the next period", async () => {
       const { output } = await run([
         `s.every(${task("tick", "cost: 1, deadline: 50")}, 1000);`,

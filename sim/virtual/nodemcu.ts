@@ -22,7 +22,7 @@ export function toLua(value: unknown): string {
       .toString("latin1")
       .replace(/[^ -~]|["\\]/g, escape)}"`;
   }
-  if (typeof value !== "object") return String(value ?? "nil");
+  if (typeof value !== "object") return value === Infinity ? "1/0" : String(value ?? "nil");
   if (Array.isArray(value)) return `{${value.map(toLua).join(",")}}`;
   return `{${Object.entries(value!)
     .map(([key, item]) => `[${toLua(key)}]=${toLua(item)}`)

@@ -14,6 +14,7 @@ import { Surroundings, type Wire } from "./surroundings";
 export const newProbe = (host: Host, plan: Plan, monitor: Monitor): Probe => new Probe(host, plan, monitor);
 export const newSurroundings = (clock: Clock, scene: Scene, wire: Wire): Surroundings =>
   new Surroundings(clock, scene, wire);
+export { growthOf } from "../meter/growth";
 export { replay } from "./replay";
 export * from "./devices/i2c";
 export * from "./devices/one-wire";

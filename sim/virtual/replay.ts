@@ -29,14 +29,15 @@ export function toRequest({ release, deadline, cost: work, value, critical = fal
 
 /** Returns a function that tells when the next job comes, if any is left. */
 export function replay(probe: Probe, library: Library, jobs: Replay): () => Microseconds | undefined {
-  const { host, clock, plan } = probe;
-  // A job's work is its whole length.
-  plan.metered = true;
+  const { clock, plan } = probe;
+  // Each step scripts its own length.
+  const lengths = [0];
+  plan.steps = { task: lengths };
   const scheduler = library.create({ capacity: jobs.capacity });
   const longestStep = Math.round(plan.board.maxStep * 1000);
   const run: TaskDefinition<Request>["run"] = (_step, request) => {
     const step = Math.min(request.work, longestStep);
-    host.spend(step / 1000);
+    lengths[0] = step / 1000;
     return (request.work -= step) > 0;
   };
   const ordinary = scheduler.task({ cost: 1, deadline: 1, run });

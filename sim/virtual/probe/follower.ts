@@ -17,6 +17,11 @@ export interface Declared {
   definition: TaskDefinition;
   duration: Duration;
   handle: Task;
+  /**
+   * A scheduler bills a step for a little of its own code. That must count towards the step's share of the cost, or
+   * an honest job of many steps would overrun. This is how much it was, in the last step that asked for another.
+   */
+  surcharge: Microseconds;
   hasThrown?: boolean;
   hasSlipped?: boolean;
 }
@@ -36,13 +41,16 @@ interface Live extends Budget {
   /** The watch whose edges join it, until it starts. */
   merging?: Account;
   deadline: Microseconds;
+  asked: Microseconds;
   /** When its last step ended, unless it has waited since. */
   doneAt?: Microseconds;
+  /** What its scheduler would have billed it by now, with no surcharge on the last step. */
+  billed: Microseconds;
+  wantsMore?: boolean;
 }
 
 interface Step {
   job: Live;
-  from: Microseconds;
   /** Time in the scheduler's calls, for which a board does not bill the job, and when the open one began. */
   unbilled: Microseconds;
   calledAt?: Microseconds;
@@ -64,6 +72,7 @@ export class Follower {
   private origin: Microseconds;
   private reading = 0;
   private lookedAt: Microseconds = 0;
+  private steppedAt: Microseconds = 0;
 
   constructor(
     private readonly probe: Probe,
@@ -100,24 +109,30 @@ export class Follower {
     const deadline = asked + lag + terms.window * TENTH;
     const declared = (call?.cost ?? task.definition.cost) == null ? undefined : terms.cost / 10;
     const merging = account?.watch?.merges ? account : undefined;
-    this.live.set(handle, { handle, task, merging, deadline, cost: declared, spent: 0 });
+    this.live.set(handle, { handle, task, merging, asked, deadline, cost: declared, spent: 0, billed: 0 });
     this.probe.monitor.released(this.index, handle, task.name, asked, terms.cost, terms.window, value);
   };
 
-  readonly onEvent: OnEvent = (event, handle, winner, stake) => {
-    const job = this.live.get(handle)!;
+  readonly onEvent: OnEvent = (event, handle, first, stake) => {
+    const job = this.live.get(handle);
+    if (event === "end") this.look();
+    // It may have been ended during its own step.
+    if (!job) return;
     // The edges that have joined it share its fate.
     if (job.merging) job.merging.unpaid = [];
     job.merging = undefined;
     if (event === "start") this.starting = job;
-    else if (event === "end") this.look();
-    else {
+    else if (event === "end") {
+      const billed = Math.round((first ?? 0) * TENTH);
+      if (job.wantsMore) job.task.surcharge = Math.max(billed - job.billed, 0);
+      job.billed = billed;
+    } else {
       const time = (event === "completed" ? job.doneAt : undefined) ?? this.probe.clock.micros();
       const isLate = event === "completed" && time > job.deadline + ROUNDING;
       job.doneAt = undefined;
       if (event !== "wait" && event !== "wake") this.live.delete(handle);
       if (isLate) this.probe.count(job.task.name, { late: 1 });
-      this.probe.monitor.traced(time, this.index, isLate ? "late" : event, handle, winner, stake);
+      this.probe.monitor.traced(time, this.index, isLate ? "late" : event, handle, first, stake);
     }
   };
 
@@ -136,8 +151,10 @@ export class Follower {
     const { host, clock, monitor, plan } = this.probe;
     const job = this.starting!;
     const { task } = job;
-    const step: Step = (this.step = { job, from: clock.micros(), unbilled: 0 });
-    monitor.traced(step.from, this.index, "start", job.handle);
+    const from = clock.micros();
+    const step: Step = (this.step = { job, unbilled: 0 });
+    const surcharge = Math.max(Math.min(task.surcharge, from - Math.max(this.steppedAt, job.asked)), 0);
+    monitor.traced(from - surcharge, this.index, "start", job.handle);
     const { run, cost, steps } = task.definition;
     let result: unknown;
     let failure: { error: unknown } | undefined;
@@ -149,7 +166,7 @@ export class Follower {
     }
     host.stepEnds(task.name);
     this.setCalling(false);
-    const took: Milliseconds = (clock.micros() - step.from - step.unbilled) / 1000;
+    const took: Milliseconds = (clock.micros() - from - step.unbilled) / 1000;
     if (failure) {
       const text = task.hasThrown ? undefined : host.describe(failure.error);
       if (text !== undefined) monitor.threw(task.name, text);
@@ -163,9 +180,13 @@ export class Follower {
       task.hasSlipped = true;
       monitor.slipped("returned", task.line, task.name, host.typeOf(result));
     }
-    const more = isPromise(result) ? number + 1 < (steps ?? 1) : !!result;
-    const length = Math.max(task.duration(job, number, more, took * plan.scale), took);
-    job.spent += length;
+    job.wantsMore = isPromise(result) ? number + 1 < (steps ?? 1) : !!result;
+    const length = Math.max(
+      task.duration(job, number, job.wantsMore, took * plan.scale) - surcharge / 1000,
+      took,
+    );
+    job.spent += length + surcharge / 1000;
+    job.billed += Math.round(length * 1000);
     this.probe.spend(length - took);
     this.endStep(took * plan.scale);
     return result;
@@ -173,7 +194,7 @@ export class Follower {
 
   private endStep(metered: Milliseconds): void {
     const { job, unbilled } = this.step!;
-    const now = (job.doneAt = this.probe.clock.micros());
+    const now = (job.doneAt = this.steppedAt = this.probe.clock.micros());
     this.step = undefined;
     this.look(now);
     this.probe.monitor.traced(now, this.index, "end", job.handle, Math.round(metered * 1000), unbilled);

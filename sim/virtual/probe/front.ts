@@ -82,7 +82,15 @@ export function createFront(
     follower.tap ??= openTap(handle, follower.onRelease, follower.onEvent);
     const line = host.line();
     const duration = durationsOf(name, steps ?? 1, maxStep, plan);
-    follower.tasks.set(handle, { index: probe.taskCount++, name, line, definition, duration, handle });
+    follower.tasks.set(handle, {
+      index: probe.taskCount++,
+      name,
+      line,
+      definition,
+      duration,
+      handle,
+      surcharge: 0,
+    });
     const fields = { ...fieldsOf(given), ...fieldsOf(definition), ...fieldsOf({ cost: own.cost }), name };
     monitor.declared(fields, line);
     probe.count(name, {});

@@ -65,7 +65,8 @@ export type OnRelease = (
 ) => void;
 
 export type JobEvent = Exclude<TraceEvent, "released">;
-export type OnEvent = (event: JobEvent, job: number, winner?: number, stake?: Tenths) => void;
+/** `first` is the job that won, for a drop. For "end", it is the tenths for which the job has been billed. */
+export type OnEvent = (event: JobEvent, job: number, first?: number, stake?: Tenths) => void;
 
 /**
  * Reaches a scheduler at no cost to the board.
