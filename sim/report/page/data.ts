@@ -1,72 +1,49 @@
-/** What the page is given: columns of numbers, which are small to store and quick to draw. */
+/** What the page is given: rows of numbers, which are small to store. Times count from the job's release. */
 import type { Ending, Job, Outcome } from "../../model";
 
-/** The jobs of all runs. Runs of one workload share them. */
-export interface JobColumns {
-  id: string[];
-  lane: number[];
-  release: number[];
-  cost: number[];
-  /** From the release to the deadline. */
-  window: number[];
-  value: number[];
-  /** 1 or 0. */
-  critical: number[];
-}
-
-/** `ending` indexes a run's endings, and `after` counts from that job's release. */
-export interface SliceColumns {
-  ending: number[];
-  after: number[];
-  length: number[];
-}
-
-/** `job` and `by` index the JobColumns. An absent `by` or `stake` is -1. */
-export interface RunColumns {
-  label: string;
-  endings: {
-    job: number[];
-    /** Indexes PageData's outcomes. */
-    outcome: number[];
-    /** From the release. */
-    after: number[];
-    remaining: number[];
-    by: number[];
-    stake: number[];
-    /** 1 or 0. */
-    waiting: number[];
-  };
-  slices: SliceColumns;
-  waits: SliceColumns;
-  overload: { from: number; to: number }[];
-}
+type PackedJob = [id: string, lane: number, release: number, cost: number, window: number, value: number];
+/** An absent `by` or `stake` is -1. */
+type Fate = [outcome: number, after: number, remaining: number, by: number, stake: number, waiting: 0 | 1];
+export type PackedSlice = [ending: number, after: number, length: number];
 
 export interface PageData {
   lanes: string[];
   outcomes: Outcome[];
-  jobs: JobColumns;
-  runs: RunColumns[];
+  /** Runs of one workload share them. */
+  jobs: [...PackedJob, critical: 0 | 1][];
+  runs: {
+    label: string;
+    endings: [job: number, ...Fate][];
+    slices: PackedSlice[];
+    waits: PackedSlice[];
+    overload: { from: number; to: number }[];
+  }[];
 }
 
-/** The index of "completed" among the outcomes. */
-export const COMPLETED = 0;
+export type PageEnding = Ending & { job: Job & { lane: number } };
+export type PageRun = ReturnType<typeof unpack>["runs"][number];
 
-export function jobAt({ jobs }: PageData, index: number): Job {
-  const release = jobs.release[index];
-  const deadline = release + jobs.window[index];
-  const [id, cost, value] = [jobs.id[index], jobs.cost[index], jobs.value[index]];
-  return { id, release, cost, deadline, value, critical: jobs.critical[index] === 1 };
-}
+export const isDropped = ({ outcome }: Ending): boolean => outcome !== "completed";
 
-export function endingAt(data: PageData, { endings }: RunColumns, index: number): Ending {
-  const job = jobAt(data, endings.job[index]);
-  return {
-    job,
-    outcome: data.outcomes[endings.outcome[index]],
-    at: job.release + endings.after[index],
-    remaining: endings.remaining[index],
-    by: endings.by[index] < 0 ? undefined : jobAt(data, endings.by[index]),
-    stake: endings.stake[index] < 0 ? undefined : endings.stake[index],
-    waiting: endings.waiting[index] === 1 || undefined,
-  };
+export function unpack({ lanes, outcomes, ...packed }: PageData) {
+  const jobs = packed.jobs.map(([id, lane, release, cost, window, value, critical]) => {
+    return { id, lane, release, cost, deadline: release + window, value, critical: critical === 1 };
+  });
+  const runs = packed.runs.map((run) => {
+    const endings = run.endings.map(([job, outcome, after, remaining, by, stake, waiting]): PageEnding => ({
+      job: jobs[job],
+      outcome: outcomes[outcome],
+      at: jobs[job].release + after,
+      remaining,
+      by: jobs[by],
+      stake: stake < 0 ? undefined : stake,
+      waiting: waiting === 1 || undefined,
+    }));
+    function toSlice([index, after, length]: PackedSlice) {
+      const from = endings[index].job.release + after;
+      return { ending: endings[index], from, to: from + length };
+    }
+    return { ...run, endings, slices: run.slices.map(toSlice), waits: run.waits.map(toSlice) };
+  });
+  return { lanes, runs };
 }

@@ -1,24 +1,25 @@
 /** The list of dropped jobs, a page at a time. */
 import { figure, formatNumber } from "../../workload/wording";
 import { explain, titleOf } from "../explain";
-import { COMPLETED, endingAt, type PageData } from "./data";
+import { isDropped, type PageEnding, type PageRun } from "./data";
 import { byId, create } from "./dom";
 
 const PAGE_ROWS = 25;
 
-export function listDrops(data: PageData, onChoose: (run: number, ending: number) => void): void {
+type OnChoose = (run: number, ending: PageEnding) => void;
+
+export function listDrops(runs: PageRun[], lanes: string[], onChoose: OnChoose): void {
   const select = byId<HTMLSelectElement>("drops-run");
   const filter = byId<HTMLInputElement>("drops-filter");
   const previous = byId<HTMLButtonElement>("drops-previous");
   const next = byId<HTMLButtonElement>("drops-next");
-  let matches: number[] = [];
+  let matches: PageEnding[] = [];
   let first = 0;
 
-  function row(index: number): HTMLElement {
-    const run = data.runs[select.selectedIndex];
-    const ending = endingAt(data, run, index);
+  function row(ending: PageEnding): HTMLElement {
+    const run = runs[select.selectedIndex];
     const link = create("button", "", ending.job.id);
-    link.onclick = () => onChoose(select.selectedIndex, index);
+    link.onclick = () => onChoose(select.selectedIndex, ending);
     const cells = [link, figure(ending.job.value), ending.outcome, explain(ending, run.label)];
     return create("tr", "", ...cells.map((cell) => create("td", "", cell)));
   }
@@ -34,22 +35,15 @@ export function listDrops(data: PageData, onChoose: (run: number, ending: number
   }
 
   function search(): void {
-    const { job, outcome } = data.runs[select.selectedIndex].endings;
     const wanted = filter.value.trim().toLowerCase();
-    const textsOf = (index: number) => [
-      data.jobs.id[job[index]],
-      data.lanes[data.jobs.lane[job[index]]],
-      data.outcomes[outcome[index]],
-    ];
-    matches = [...job.keys()].filter(
-      (index) =>
-        outcome[index] !== COMPLETED && textsOf(index).some((text) => text.toLowerCase().includes(wanted)),
-    );
+    const isWanted = ({ job, outcome }: PageEnding) =>
+      [job.id, lanes[job.lane], outcome].some((text) => text.toLowerCase().includes(wanted));
+    matches = runs[select.selectedIndex].endings.filter((ending) => isDropped(ending) && isWanted(ending));
     turnTo(0);
   }
 
-  select.append(...data.runs.map((run) => create("option", "", titleOf(run.label))));
-  select.hidden = data.runs.length === 1;
+  select.append(...runs.map((run) => create("option", "", titleOf(run.label))));
+  select.hidden = runs.length === 1;
   select.onchange = filter.oninput = search;
   previous.onclick = () => turnTo(first - PAGE_ROWS);
   next.onclick = () => turnTo(first + PAGE_ROWS);

@@ -3,7 +3,7 @@ import type { Job } from "../../model";
 import { figure, ms } from "../../workload/wording";
 import { titleOf } from "../explain";
 import { drawAxis, startDrawing } from "./canvas";
-import { endingAt, type PageData } from "./data";
+import { type PageEnding, unpack } from "./data";
 import { byId, create, runColour } from "./dom";
 import { listDrops } from "./drops";
 import { showStory, showTip } from "./story";
@@ -11,24 +11,12 @@ import { Timeline } from "./timeline";
 import { drawValue } from "./value-chart";
 import { addGestures, addKeys, View } from "./view";
 
-const data = JSON.parse(byId("data").textContent) as PageData;
+const { lanes, runs } = unpack(JSON.parse(byId("data").textContent));
 const axis = byId<HTMLCanvasElement>("axis");
 const valueChart = byId<HTMLCanvasElement>("value");
 let chosen: Job | undefined;
 let isDrawDue = false;
 let catchUp: number | undefined;
-
-function createView(): View {
-  const { release, window } = data.jobs;
-  let [start, end] = [release[0] ?? 0, 0];
-  for (const { endings } of data.runs) {
-    endings.job.forEach((job, index) => {
-      start = Math.min(start, release[job]);
-      end = Math.max(end, release[job] + Math.max(window[job], endings.after[index]));
-    });
-  }
-  return new View(start, end, redraw);
-}
 
 function redraw(): void {
   if (isDrawDue) return;
@@ -38,7 +26,7 @@ function redraw(): void {
     view.layOut(nameWidth, axis.clientWidth);
     byId("range").textContent = `${figure(Math.max(view.from, 0))} to ${ms(view.to)}`;
     drawAxis(axis, view);
-    drawValue(valueChart, data, view);
+    drawValue(valueChart, runs, view);
     // Timelines that are out of sight wait until the gesture pauses.
     const unseen = timelines.filter(({ canvas }) => {
       const { top, bottom } = canvas.getBoundingClientRect();
@@ -52,18 +40,16 @@ function redraw(): void {
 
 function choose(job: Job | undefined): void {
   chosen = job;
-  showStory(data, job);
+  showStory(runs, job);
   redraw();
 }
 
 /** Brings a job from the list of drops into view. */
-function reveal(run: number, index: number): void {
+function reveal(run: number, { job, at }: PageEnding): void {
   const timeline = timelines[run];
-  const { job, at } = endingAt(data, timeline.run, index);
   const length = Math.max(job.deadline, at) - job.release || job.cost;
   view.show(job.release - length, job.release + 2 * length);
-  const lane = data.jobs.lane[timeline.run.endings.job[index]];
-  scrollBy(0, timeline.canvas.getBoundingClientRect().top + timeline.y(lane) - innerHeight / 2);
+  scrollBy(0, timeline.canvas.getBoundingClientRect().top + timeline.y(job.lane) - innerHeight / 2);
   choose(job);
 }
 
@@ -76,28 +62,25 @@ function addTimeline(timeline: Timeline, index: number): void {
   canvas.ariaLabel = `Timeline of ${titleOf(run.label)}`;
   byId("timelines").append(heading, canvas);
 
-  const pick = (event: MouseEvent) =>
-    event.buttons ? undefined : timeline.pick(event.offsetX, event.offsetY);
-  addGestures(canvas, view, (event) => {
-    const ending = pick(event);
-    choose(ending === undefined ? undefined : endingAt(data, run, ending).job);
-  });
-  canvas.onmousemove = (event) => showTip(data, run, pick(event), event);
-  canvas.onmouseleave =
-    canvas.onclick =
-    canvas.onwheel =
-      (event: MouseEvent) => showTip(data, run, undefined, event);
+  const pick = ({ buttons, offsetX, offsetY }: MouseEvent) =>
+    buttons ? undefined : timeline.pick(offsetX, offsetY);
+  addGestures(canvas, view, (event) => choose(pick(event)?.job));
+  canvas.onmousemove = (event) => showTip(run, pick(event), event);
+  canvas.onmouseleave = canvas.onclick = canvas.onwheel = () => (byId("tip").hidden = true);
 }
 
 const pen = startDrawing(axis);
-const nameWidth = Math.min(240, Math.max(64, ...data.lanes.map((name) => pen.measureText(name).width + 16)));
-const view = createView();
-const timelines = data.runs.map((run) => new Timeline(data, run, view));
+const nameWidth = Math.min(240, Math.max(64, ...lanes.map((name) => pen.measureText(name).width + 16)));
+const endings = runs.flatMap((run) => run.endings);
+const start = endings.reduce((first, { job }) => Math.min(first, job.release), endings[0]?.job.release ?? 0);
+const end = endings.reduce((last, { job, at }) => Math.max(last, job.deadline, at), 0);
+const view = new View(start, end, redraw);
+const timelines = runs.map((run) => new Timeline(lanes, runs.length, run, view));
 
 timelines.forEach(addTimeline);
 addGestures(valueChart, view);
 addKeys(document.body, view);
-listDrops(data, reveal);
+listDrops(runs, lanes, reveal);
 byId("zoom-in").onclick = () => view.zoom(0.5);
 byId("zoom-out").onclick = () => view.zoom(2);
 byId("zoom-all").onclick = () => view.showAll();

@@ -1,26 +1,25 @@
 /** Value over time: a line for each run, rising from 0 at the left of the view. */
 import { figure } from "../../workload/wording";
 import { startDrawing, startPlot } from "./canvas";
-import { COMPLETED, type PageData, type RunColumns } from "./data";
+import { isDropped, type PageRun } from "./data";
 import { colour, runColour } from "./dom";
 import type { View } from "./view";
 
 /** For each pixel, the value of the jobs that have ended up to there: those that completed, or all. */
-function accumulate({ jobs }: PageData, { endings }: RunColumns, view: View, all: boolean): Float64Array {
+function accumulate({ endings }: PageRun, view: View, all: boolean): Float64Array {
   const sums = new Float64Array(Math.max(1, view.right - view.left + 1));
-  endings.job.forEach((job, index) => {
-    const at = jobs.release[job] + endings.after[index];
-    if (at < view.from || at > view.to || !(all || endings.outcome[index] === COMPLETED)) return;
-    sums[Math.round(view.x(at)) - view.left] += jobs.value[job];
-  });
+  for (const ending of endings) {
+    if (ending.at < view.from || ending.at > view.to || (!all && isDropped(ending))) continue;
+    sums[Math.round(view.x(ending.at)) - view.left] += ending.job.value;
+  }
   for (let pixel = 1; pixel < sums.length; pixel++) sums[pixel] += sums[pixel - 1];
   return sums;
 }
 
-export function drawValue(canvas: HTMLCanvasElement, data: PageData, view: View): void {
+export function drawValue(canvas: HTMLCanvasElement, runs: PageRun[], view: View): void {
   const pen = startDrawing(canvas);
-  const offered = accumulate(data, data.runs[0], view, true);
-  const earned = data.runs.map((run) => accumulate(data, run, view, false));
+  const offered = accumulate(runs[0], view, true);
+  const earned = runs.map((run) => accumulate(run, view, false));
   const top = Math.max(...[offered, ...earned].map((sums) => sums.at(-1)!));
   const y = (value: number) => 8 + (canvas.clientHeight - 16) * (1 - value / (top || 1));
 
@@ -31,7 +30,7 @@ export function drawValue(canvas: HTMLCanvasElement, data: PageData, view: View)
     pen.fillStyle = colour("rule");
     pen.fillRect(view.left, Math.round(y(value)), view.right - view.left, 1);
   }
-  startPlot(pen, view, data.runs[0].overload);
+  startPlot(pen, view, runs[0].overload);
 
   function stroke(sums: Float64Array, name: string, width: number, dashes: number[] = []): void {
     pen.beginPath();

@@ -59,32 +59,22 @@ export class View {
     const power = 10 ** Math.max(0, Math.floor(Math.log10(least)));
     const step = power * [1, 2, 5, 10].find((multiple) => multiple * power >= least)!;
     const first = Math.max(0, Math.ceil(this.from / step));
-    return Array.from(
-      { length: Math.floor(this.to / step) - first + 1 },
-      (_, index) => (first + index) * step,
-    );
+    const length = Math.floor(this.to / step) - first + 1;
+    return Array.from({ length }, (_, index) => (first + index) * step);
   }
 }
 
 /** `onClick` is called for a press that did not turn into a drag. */
-export function addGestures(
-  canvas: HTMLCanvasElement,
-  view: View,
-  onClick?: (event: MouseEvent) => void,
-): void {
+export function addGestures(canvas: HTMLElement, view: View, onClick?: (event: MouseEvent) => void): void {
   let press: { x: number; travel: number } | undefined;
-  canvas.addEventListener(
-    "wheel",
-    (event) => {
-      // Over the names, the wheel still scrolls the page.
-      if (event.offsetX < view.left) return;
-      event.preventDefault();
-      const pixels = event.deltaMode === WheelEvent.DOM_DELTA_PIXEL ? 1 : 30;
-      if (Math.abs(event.deltaX) > Math.abs(event.deltaY)) view.pan(event.deltaX * pixels);
-      else view.zoom(Math.exp((event.deltaY * pixels) / 300), view.timeAt(event.offsetX));
-    },
-    { passive: false },
-  );
+  canvas.addEventListener("wheel", (event) => {
+    // Over the names, the wheel still scrolls the page.
+    if (event.offsetX < view.left) return;
+    event.preventDefault();
+    const pixels = event.deltaMode === WheelEvent.DOM_DELTA_PIXEL ? 1 : 30;
+    if (Math.abs(event.deltaX) > Math.abs(event.deltaY)) view.pan(event.deltaX * pixels);
+    else view.zoom(Math.exp((event.deltaY * pixels) / 300), view.timeAt(event.offsetX));
+  });
   canvas.onpointerdown = (event) => {
     if (event.button !== 0) return;
     press = { x: event.clientX, travel: 0 };
