@@ -18,12 +18,12 @@ export const isCounting = (program: string): boolean =>
 
 const laps = new Map<string, number>();
 
-/** Runs a script there, with the built modules, and returns the figures that it printed. */
-export function runOnSlowBoard(program: string, script: string): number[] {
+/** Runs a script there, with the built modules, and returns the figures that it printed. `speed` is in Picos. */
+export function runOnSlowBoard(program: string, script: string, speed = 1): number[] {
   // The host's speed drifts, so each run measures it again, unless the clock counts.
   const lap = laps.get(program) ?? figuresIn(runScript([...withClock(1), program], YARDSTICK))[0];
   if (!laps.has(program) && isCounting(program)) laps.set(program, lap);
   // A loop at the top level takes longer the further it is from the script's start.
   const modules = script.includes('"dstar"') ? espruinoModules() : "";
-  return figuresIn(runScript([...withClock(LAP_MS / lap), program], modules + script));
+  return figuresIn(runScript([...withClock(LAP_MS / lap / speed), program], modules + script));
 }

@@ -88,9 +88,10 @@ export function addBuses(kit: Kit): void {
   }
   const numbered = (family: string, count: number) =>
     Array.from({ length: count }, (_, index) => family + (index + 1));
-  addFamily("I2C", numbered("I2C", 3), i2c);
-  addFamily("SPI", numbered("SPI", 3), spi);
-  addFamily("Serial", [...numbered("Serial", 6), "USB", "Bluetooth", "LoopbackA", "LoopbackB"], serial);
+  const [serials, spis, i2cs] = kit.chip.buses ?? [6, 3, 3];
+  addFamily("I2C", numbered("I2C", i2cs), i2c);
+  addFamily("SPI", numbered("SPI", spis), spi);
+  addFamily("Serial", [...numbered("Serial", serials), "USB", "Bluetooth", "LoopbackA", "LoopbackB"], serial);
 
   global.shiftOut = (given: unknown, options: Loose | undefined, data: unknown) => {
     const [text, pins] = [bytesOf(data), [given].flat().map((pin) => board.pins.find(pin))];

@@ -249,6 +249,7 @@ describe("a limit", () => {
     ["pico", "print(typeof ESP32, typeof Bangle, process.env.BOARD)", /^undefined undefined PICO_R1_3/],
     ["pico", "digitalPulse(A1, 1, 100); digitalPulse(A1, 0, [100, 100]); digitalPulse(A1, 0, 0)", /^30\d$/],
     ["pico", "Serial2.setup(9600, { baud: 1 })", /Unknown option "baud"/],
+    ["puck", "print(typeof I2C1, typeof I2C2, typeof Serial2)", /^object undefined undefined/],
     ["pico", "Serial2.setup(50)", /Invalid baud rate 50/],
     ["pico", "SPI1.setup({ bitrate: 1e6 })", /Unknown option "bitrate"/],
     ["pico", "I2C1.setup({ bitrate: 0 })", /Invalid I2C bitrate/],

@@ -13,6 +13,8 @@ export interface Chip {
   writing: number;
   /** Bytes of serial output that wait without blocking. */
   output: number;
+  /** How many of Serial, SPI and I2C it has. Default: as many as any board. */
+  buses?: number[];
   /** The baud rate of the console on Serial1, where it is when nobody is connected by USB or Bluetooth. */
   console?: number;
   /** Its own firmware starts the watchdog, and kicks it from an interrupt. */
@@ -29,8 +31,8 @@ const NRF52 = { family: "nrf52", storage: 40 * KB, page: 4 * KB, erasing: 85, wr
 export const ANY_CHIP: Chip = { id: "VIRTUAL", ...SERIAL_FLASH, storage: 8192 * KB, output: 256 };
 
 export const CHIPS = new Map<string, Chip>([
-  ["espruino-esp32", { ...ESP32, id: "ESP32" }],
-  ["espruino-esp32c3", { ...ESP32, id: "ESP32C3_IDF4" }],
+  ["espruino-esp32", { ...ESP32, id: "ESP32", buses: [3, 2, 2] }],
+  ["espruino-esp32c3", { ...ESP32, id: "ESP32C3_IDF4", buses: [2, 1, 1] }],
   [
     "espruino-pico",
     { ...STM32, id: "PICO_R1_3", storage: 48 * KB, page: 16 * KB, erasing: 250, output: 128 },
@@ -39,8 +41,8 @@ export const CHIPS = new Map<string, Chip>([
     "espruino-wifi",
     { ...STM32, id: "ESPRUINOWIFI", storage: 64 * KB, page: 64 * KB, erasing: 550, output: 256 },
   ],
-  ["espruino-puck", { ...NRF52, id: "PUCKJS", output: 128, console: 9600 }],
-  ["espruino-mdbt42q", { ...NRF52, id: "MDBT42Q", output: 128, console: 9600 }],
+  ["espruino-puck", { ...NRF52, id: "PUCKJS", buses: [1, 1, 1], output: 128, console: 9600 }],
+  ["espruino-mdbt42q", { ...NRF52, id: "MDBT42Q", buses: [1, 1, 1], output: 128, console: 9600 }],
   ["espruino-banglejs2", { ...ANY_CHIP, id: "BANGLEJS2", family: "nrf52", ownsWatchdog: true }],
   ["espruino-rp2040", { ...ANY_CHIP, id: "ESPR_RP2040_PICO", family: "rp2040", storage: 256 * KB }],
 ]);
