@@ -20,7 +20,7 @@ test.each([
   [
     "computes.js --board espruino-pico --must-complete control",
     1,
-    /FAIL {2}--must-complete control: 0 of 200.*computes\.js:2/s,
+    /FAIL {2}--must-complete control: 0 of 200.*lost 200: A job needs .* for 1 step.*computes\.js:2/s,
   ],
   [
     "low-cost.js --board espruino-esp32",
@@ -51,7 +51,7 @@ test.each([
   [
     "memory.js --board espruino-puck --until 24h --must-complete sample",
     1,
-    /FAIL {2}Faults: The board ran out of memory at [\d.]+ h/,
+    /under way when the board .*FAIL {2}Faults: The board ran out of memory at [\d.]+ h/s,
   ],
   [
     "memory.js --board espruino-puck --until 1h --must-complete sample",
@@ -81,6 +81,15 @@ test("edges that come during a step get the cure that counts them", () => {
   expect(causes).toMatchObject([
     { task: "tick", kind: "storm", cure: expect.stringContaining("merge: true") },
   ]);
+});
+
+test("a restart fails, unless it is allowed", () => {
+  const file = app('s.every(s.task({ name: "boot", cost: 2, run: function () { E.reboot(); } }), 4000);');
+  expect(dstar("check", file)).toMatchObject({
+    status: 1,
+    stdout: expect.stringContaining("board restarted"),
+  });
+  expect(dstar("check --allow restart", file).status).toBe(0);
 });
 
 test("a pass with no --board names the board", () => {

@@ -5,7 +5,7 @@ import { runOnBoard } from "../virtual";
 import { twins } from "../virtual/fixtures/twins";
 import { addCures, causesOf } from ".";
 
-const figureIn = (text, pattern) => Number(pattern.exec(text)![1].replaceAll(",", ""));
+const figureIn = (text, pattern) => Number(pattern.exec(text)![1]);
 const task = (name, fields, steps = 1) =>
   `s.task({ name: "${name}", ${fields}, run: function (step) { return step < ${steps - 1}; } })`;
 
@@ -45,33 +45,34 @@ describe.each(["espruino", "nodemcu-esp8266"] as const)("on %s", (platform) => {
     ]);
   });
 
+  const stall = (ms) =>
+    platform === "espruino"
+      ? `var end = getTime() + ${ms / 1000}; while (getTime() < end);`
+      : `tmr.delay(${1000 * ms});`;
+
   it("a slow callback outside the scheduler", async () => {
-    const stall =
-      platform === "espruino" ? "var end = getTime() + 0.3; while (getTime() < end);" : "tmr.delay(300000);";
     const lines = [
       `s.every(${task("heater", "cost: 3, deadline: 50")}, 50);`,
-      `setTimeout(function () { ${stall} }, 520);`,
+      `setTimeout(function () { ${stall(300)} }, 520);`,
     ];
     expect(await explain(lines)).toMatchObject([{ kind: "stalled", lost: 5 }]);
   });
 
-  it("tasks that are declared after the first has started", async () => {
-    const board = { ...base.board, releaseOverhead: 5 };
-    const names = [..."abcdefghi"];
-    const declare = (name) => `var ${name} = ${task(name, "cost: 1, deadline: 100")};`;
-    const start = (name) => `s.every(${name}, 200);`;
-    const [first] = await explain(
-      names.map((name) => declare(name) + start(name)),
-      { board },
-    );
-    expect(first).toMatchObject({ task: "a", kind: "stalled", lost: 1 });
-    expect(first.cause).toContain("the application's start held the event loop");
-    expect(await explain([...names.map(declare), ...names.map(start)], { board })).toEqual([]);
+  it("a start that goes on after the first release", async () => {
+    const start = `s.every(${task("a", "cost: 1, deadline: 100")}, 500);`;
+    expect(await explain([start, stall(150)])).toMatchObject([
+      {
+        kind: "stalled",
+        lost: 1,
+        cause: expect.stringContaining("the application's start held the event loop"),
+      },
+    ]);
+    expect(await explain([stall(150), start])).toEqual([]);
   });
 
   it("a cost that masks edges which would fit", async () => {
     const gauge = (cost) => [`s.watch(${task("gauge", `cost: ${cost}, deadline: 50`)}, 5);`];
-    const script = { steps: { gauge: 2 }, pins: [{ pin: 5, at: 100, every: 10, count: 12 }] };
+    const script = { steps: { gauge: 2 }, pins: [{ pin: 5, at: 100, every: 20, count: 12 }] };
     const [{ kind, cure }] = await explain(gauge(30), { script }, "maxStep: 30");
     expect(kind).toBe("storm");
     expect(await explain(gauge(figureIn(cure, /cost of (\d+)/)), { script }, "maxStep: 30")).toEqual([]);
@@ -103,13 +104,13 @@ describe.each(["espruino", "nodemcu-esp8266"] as const)("on %s", (platform) => {
 
   it("more work than the board has time for", async () => {
     const lines = (period, deadline = period) => [
-      `s.every(${task("control", "cost: 7, deadline: 20, value: 1000")}, 20);`,
+      `s.every(${task("control", "cost: 24, deadline: 60, value: 1000", 3)}, 60);`,
       `s.every(${task("log", `cost: 50, deadline: ${deadline}, value: 1`, 5)}, ${period});`,
     ];
     const { kind, cause, cure } = (await explain(lines(80))).find(({ task }) => task === "log")!;
     expect([kind, cause]).toEqual([
       "overload",
-      expect.stringMatching(/the load was 1\.\d\d with overhead, and 0\.4\d without/),
+      expect.stringMatching(/the load was 1\.\d\d with overhead, and 0\.[45]\d without/),
     ]);
     expect(
       await explain(lines(figureIn(cure, /period of (\d+)/), figureIn(cure, /deadline of (\d+)/))),

@@ -131,6 +131,8 @@ const EXPLANATIONS = {
     `From ${ms(job.release)}, edges did not reach the scheduler, though the board had time for them. A call of gpio.trig, gpio.mode or clearWatch can take a pin from watch.`,
   full: (_, __, { setting }) =>
     `All ${plural(setting.capacity, "place")} for jobs were taken, and it was worth the least.`,
+  halted: ([{ at }]) =>
+    `It was under way when the board restarted, slept or ran out of memory, at ${ms(at)}.`,
   cancelled: ([{ at }]) => `The application cancelled it, first at ${ms(at)}.`,
 } satisfies Record<string, Explanation>;
 
@@ -141,24 +143,28 @@ function kindOf(loss: Ending, gap: Microseconds, evidence: Evidence): Cause["kin
   const { steps, busy, alone, behind } = evidence.demandOf(job);
   const window = windowOf(job);
   const waited = evidence.waited.get(job) ?? 0;
+  // Nothing else ends a job as missed while it has time in hand.
+  const isEarly = outcome === "missed" && loss.at + alone < job.deadline;
+  if (isEarly && loss.at >= evidence.firstHalt) return "halted";
   if (loss.waiting || (waited > 0 && waited + behind > window)) return "waiting";
-  if (outcome === "overrun" || (evidence.ran.get(job) ?? 0) > job.cost + ROUNDING) return "overrun";
+  const isOver = outcome === "overrun" || (evidence.ran.get(job) ?? 0) > job.cost + ROUNDING;
+  if (isOver && !evidence.learners.has(nameOf(job))) return "overrun";
+  if (alone > window || job.cost > window) return "unfit";
 
   // A period or an edge is lost once the next one comes, whatever its deadline.
   const isUnreleased = outcome === "skipped" || outcome === "masked";
   const step = evidence.blocker(job);
   if (step && (overlap(step, job) + alone > window || (isUnreleased && step.to >= job.release + gap)))
     return "blocked";
-  if (alone > window || job.cost > window) return "unfit";
   if (outcome === "masked") {
-    const { from = 0, to = 0 } = evidence.stepBy(job.release) ?? {};
-    if (gap < Math.max(demandOf(job.cost, steps, evidence.setting).busy, busy, to - from)) return "storm";
-    if (evidence.rivals(job).length === 0) return "unheard";
+    const reserved = Math.max(demandOf(job.cost, steps, evidence.setting).busy, busy);
+    if (gap >= reserved && evidence.rivals(job).length === 0) return "unheard";
+    if (gap < reserved + behind - alone) return "storm";
   }
-  const pause = evidence.pause(loss);
-  return pause && pause.to - pause.from > Math.max(Math.min(window - alone, gap), 2 * (behind - busy))
-    ? "stalled"
-    : "overload";
+  const { from = 0, to = 0 } = evidence.pause(loss) ?? {};
+  if (to - from <= 2 * (behind - busy)) return "overload";
+  const held = evidence.rivals(job).reduce((sum, rival) => sum + rival.held, 0);
+  return to - from > Math.min(window - alone, gap, held) ? "stalled" : "overload";
 }
 
 /** For each task that lost work, with its largest cause first. `groupOf` names a job's task, or leaves the job out. */

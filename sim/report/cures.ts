@@ -2,7 +2,7 @@
 import { InputError } from "../errors";
 import type { Ending, Microseconds } from "../model";
 import type { Change } from "../virtual/plan";
-import { formatNumber, listOf, quote } from "../workload/wording";
+import { listOf, quote } from "../workload/wording";
 import type { Cause } from "./causes";
 import { demandOf, Evidence } from "./evidence";
 import type { BoardRun, DeclaredTask } from "./facts";
@@ -66,12 +66,12 @@ function changesFor(kind: Cause["kind"], task: DeclaredTask, losses: Ending[], e
   }
 }
 
-/** Empty if nothing changes. */
+/** Empty if nothing changes. Figures are as they would be typed. */
 function describe({ create, task, definition = {}, period, watch }: Change): string {
-  if (create) return `Give create a capacity of ${formatNumber(Number(create.capacity))}.`;
+  if (create) return `Give create a capacity of ${create.capacity}.`;
   if (watch) return "Give its watch { merge: true }, and have its run take the count of edges.";
   const figures = Object.entries({ ...definition, ...(period && { period }) });
-  const parts = figures.map(([name, time]) => `a ${name} of ${formatNumber(Number(time))} ms`);
+  const parts = figures.map(([name, time]) => `a ${name} of ${time} ms`);
   return parts.length > 0 ? `Give ${quote(task!)} ${listOf(parts)}.` : "";
 }
 
@@ -106,7 +106,7 @@ export async function addCures(
     }
   }
 
-  for (const cause of causes) {
+  for (const cause of causes.toSorted((a, b) => b.lost - a.lost)) {
     const key = `${cause.kind} ${cause.task}`;
     const task = run.facts.tasks.find(({ name }) => name === cause.task);
     const losses = run.endings.filter(

@@ -50,21 +50,29 @@ export class Evidence {
   /** For each job, its time in `run`, and its time waiting. */
   readonly ran: Map<Job, Microseconds>;
   readonly waited: Map<Job, Microseconds>;
+  /** The names of the tasks that declare no cost. */
+  readonly learners: Set<string>;
+  /** When the board first lost its jobs. */
+  readonly firstHalt: Microseconds;
 
   constructor(readonly run: BoardRun) {
     this.setting = run.facts.setting;
     this.ran = totals(run.slices);
     this.waited = totals(run.waits);
+    const { memory, watchdog, restart, "deep-sleep": sleep } = run.facts.incidents ?? {};
+    this.firstHalt = Math.min(...[memory, watchdog, restart, sleep].map((one) => one?.at ?? Infinity));
+    this.learners = new Set(run.facts.tasks.flatMap(({ name, cost }) => (cost === undefined ? name : [])));
   }
 
   /** By what a like job took to the end, if one got there, and otherwise by what is declared. */
   demandOf(job: Job) {
     const { conduct } = this.run.facts;
     const seen = Object.hasOwn(conduct, nameOf(job)) ? conduct[nameOf(job)] : undefined;
-    const like = seen?.longest?.cost === job.cost ? seen.longest : undefined;
+    const isLike = this.learners.has(nameOf(job)) || seen?.longest?.cost === job.cost;
+    const like = isLike ? seen?.longest : undefined;
     const work = like?.ran ?? Math.max(job.cost, seen?.metered?.job ?? 0);
-    const steps =
-      like?.steps ?? Math.max(Math.ceil(work / (1000 * this.setting.maxStep)), seen?.declaredSteps ?? 1);
+    const step = Math.max(1000 * this.setting.maxStep, seen?.metered?.step ?? 0);
+    const steps = like?.steps ?? Math.max(Math.ceil(work / step), seen?.declaredSteps ?? 1);
     return demandOf(work, steps, this.setting);
   }
 

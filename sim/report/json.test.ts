@@ -3,7 +3,8 @@ import { vectors } from "../fixtures/vectors";
 import { play, simulate } from "../ideal/simulate";
 import { jobList } from "../job-list";
 import { taskTable } from "../workload/periodic";
-import { renderChromeTrace, streamJson, writeJson } from ".";
+import { renderChromeTrace } from ".";
+import { streamJson, writeJson } from "./json";
 
 function parsed(produce) {
   const pieces = [];

@@ -2,7 +2,8 @@ import { expect, test } from "vitest";
 import { simulate } from "../ideal/simulate";
 import { jobList } from "../job-list";
 import { percent } from "../workload/wording";
-import { renderSummary, Tally } from ".";
+import { Tally } from ".";
+import { renderSummary } from "./summary";
 import { textTable } from "./text-table";
 import { textTimeline } from "./text-timeline";
 
