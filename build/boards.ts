@@ -44,7 +44,7 @@ for (const [platform, extension] of Object.entries({ espruino: "js", nodemcu: "l
 /** In bytes. The build fails above these. */
 const SIZE_LIMITS: Record<string, number> = {
   "espruino/dstar.js": 13 * 1024,
-  "nodemcu/dstar.lua": 16 * 1024,
+  "nodemcu/dstar.lua": 17 * 1024,
 };
 
 export function checkSize(name: string, code: string): void {

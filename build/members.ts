@@ -51,5 +51,7 @@ export async function shortenMembers(code: string, language: Language): Promise<
     mangle: { properties },
     nameCache: { props: { props } },
   };
+  // Terser would not print an annotation that follows `return` directly. Its next pass drops the 0.
+  if (language === "js") code = code.replaceAll("return /*@", "return 0, /*@");
   return (await minify(code, options)).code!;
 }

@@ -6,6 +6,8 @@ export const enum Limit {
   Count = 2000000000,
   /** In Lua, a sum of values is kept below this many tenths. */
   Carry = 1000000000,
+  /** The product of two numbers below this fits in 32 bits. */
+  Factor = 46340,
   /** Six hours in tenths, after which a trace's time starts again. */
   TraceWrap = 216000000,
   /** 24 hours in milliseconds: the longest time that an application may give. Values share the limit. */
@@ -34,9 +36,10 @@ export function share(amount: number, part: number, total: number): number {
   else return quotient(amount * part, total);
 }
 
-/** Whether a / b > c / d. Lua compares continued fractions, because the cross products would overflow. */
+/** Whether a / b > c / d. Where the cross products might overflow, Lua compares continued fractions. */
 export function exceeds(a: number, b: number, c: number, d: number): boolean {
-  if (IS_JS) return a * d > c * b;
+  if (IS_JS || (a < Limit.Factor && b < Limit.Factor && c < Limit.Factor && d < Limit.Factor && b > 0))
+    return a * d > c * b;
   else {
     if (b <= 0 || d <= 0) return a > 0 && d > 0;
     const left = quotient(a, b);

@@ -4,8 +4,7 @@ import type { Task } from "./records";
 
 /** For what is rare. `name` is the one that `stats` gives it. */
 export function count(task: Task, name: string, more: number): void {
-  const counts = task as unknown as Record<string, number>;
-  counts[name] = IS_JS ? (counts[name] || 0) + more : sum(counts[name] || 0, more);
+  task.counts[name] = IS_JS ? (task.counts[name] || 0) + more : sum(task.counts[name] || 0, more);
 }
 
 /** Lua keeps a sum of values within 32 bits. */

@@ -36,7 +36,7 @@ const enum Span {
   Early = 500,
   /** While awake, a turn attends at least this often. */
   Attention = 10000,
-  /** After a loss more work is probably coming, so the task lends no slack for this long. */
+  /** After a loss, more work is probably coming for this long. */
   Wary = 30000,
 }
 
@@ -45,6 +45,11 @@ const enum Cause {
   Overload = -1,
   /** The job's, or the application's. */
   Own = -2,
+}
+
+const enum Sample {
+  /** Learning takes time too, so a task learns from one job in this many, and from any that sets a record. */
+  Every = 5,
 }
 
 const enum Hooks {
@@ -56,6 +61,8 @@ export function createScheduler(given?: Options): Scheduler {
   // Espruino finds a variable sooner the earlier it is declared.
   const kernel = (IS_JS ? setup.createKernel : port.borrow<typeof setup>("setup").createKernel)(given || {});
   const clock = port.openClock();
+  const band = kernel.band;
+  const urgent = kernel.urgent;
   /** When the step in progress began, moved on by the scheduler's own time within it. */
   let started: Time = 0;
   /** When the last step ended. The next job to run is charged from then. */
@@ -90,12 +97,12 @@ export function createScheduler(given?: Options): Scheduler {
     started = clock();
     if (!IS_JS && started < kernel.now) started = tick();
     if ((started >= alarm || kernel.running) && !(/*@__NOINLINE__*/ attend())) return;
-    if (started >= kernel.interruptAt && !kernel.band.next) {
+    if (started >= kernel.interruptAt && !band.next) {
       if (started > kernel.now) kernel.now = started;
       kernel.interruptAt = NEVER;
       if (policy.timerInterrupt(kernel) && !(/*@__NOINLINE__*/ interruptAgain())) return;
     }
-    let job = kernel.band.next || kernel.current;
+    let job = band.next || kernel.current;
     if (!job || started + job.need > job.due) job = /*@__NOINLINE__*/ reconsider(job);
     if (!job) return;
     kernel.running = job;
@@ -115,33 +122,37 @@ export function createScheduler(given?: Options): Scheduler {
    * other tasks while a critical job is ready. Returns whether a step may follow.
    */
   function attend(): boolean {
-    started = tick();
-    if (kernel.running) {
-      depth = 0;
-      fail("the step was abandoned");
-    }
+    if (kernel.running || (IS_JS && started > alarm + longestStall)) /*@__NOINLINE__*/ recover();
+    kernel.now = started;
     for (;;) {
-      queue = kernel.band.next || started >= kernel.urgent.next.due ? kernel.urgent : kernel.ordinary;
+      queue = band.next || started >= urgent.next.due ? urgent : kernel.ordinary;
       const source = queue.next;
       if (started < source.due) break;
       queue.next = source.next!;
       source.fire!(source);
       const now = clock();
       // The event loop must have its turn. In overload there may be no end to this, so a job gets a step too.
-      if (now - started > kernel.lead) return isOverloaded && now < kernel.urgent.next.due;
-      if (now >= kernel.urgent.next.due) started = tick();
+      if (now - started > kernel.lead) return isOverloaded && now < urgent.next.due;
+      if (now >= urgent.next.due) started = tick();
     }
     setAlarm(started + Span.Attention * TENTH);
-    if (kernel.background.next && started > kernel.background.next.due && !kernel.band.next)
+    if (kernel.background.next && started > kernel.background.next.due && !band.next)
       expire(kernel.background.next, "missed");
     return true;
+  }
+
+  /** The date has leapt, or the interpreter has abandoned a step. */
+  function recover(): void {
+    depth = 0;
+    if (kernel.running) fail("the step was abandoned");
+    started = tick();
   }
 
   /** The policy has paused, for a hook or for the sake of critical work. Returns whether a step may follow. */
   function interruptAgain(): boolean {
     kernel.interruptAt = 0;
     for (let round = 0; kernel.interruptAt === 0 && round <= 3 * kernel.size; round++) {
-      if (kernel.band.next || clock() >= kernel.urgent.next.due) return false;
+      if (band.next || clock() >= urgent.next.due) return false;
       // An onDrop may release again, for ever.
       if (round > 2 * kernel.size) depth = Hooks.Deepest;
       kernel.interruptAt = NEVER;
@@ -158,7 +169,17 @@ export function createScheduler(given?: Options): Scheduler {
       // One that has begun, or stands in no other's way, gets its chance.
       const isFavoured =
         job.step > 0 || job.state === State.Critical || !kernel.next || (kernel.next === job && !job.next);
-      if (policy.isStubborn ? kernel.now < job.expiry : isFavoured && mayFinish(job)) return job;
+      if (policy.isStubborn ? kernel.now < job.expiry : isFavoured && mayFinish(job)) {
+        // If its task has shown that it cannot fit, it must not hold up one that comes later.
+        if (
+          job.step === 0 &&
+          job.need > job.source.window! &&
+          job.state === State.Ready &&
+          !policy.isStubborn
+        )
+          move(job, State.Background);
+        return job;
+      }
       move(job, State.Free);
       drop(job, "missed");
       return;
@@ -167,8 +188,8 @@ export function createScheduler(given?: Options): Scheduler {
     job = kernel.background.next;
     if (job) return kernel.now > job.due ? expire(job, "missed") : job;
     const time = isOverloaded ? findStandby(kernel, alarm) : NEVER;
+    if (time > 0) kernel.bar = whole((kernel.bar * 3) / 4);
     if (time === NEVER && isOverloaded) {
-      for (let task = kernel.ranking.next; task; task = task.next) task.waryUntil = 0;
       isOverloaded = false;
       call("onOverload", kernel.options.onOverload, false);
     } else if (time > 0) {
@@ -179,11 +200,9 @@ export function createScheduler(given?: Options): Scheduler {
   /** What follows from a step: from the time that it took, and the result that it gave. */
   function settle(result: unknown): void {
     const job = kernel.running!;
-    const now = clock();
-    let length = now - started;
-    if (length > job.task.worstStep || now < kernel.now) length = measure(job.task);
-    else kernel.now = now;
-    if (length > kernel.longStep) job.task.stepsTooLong++;
+    let length = clock() - started;
+    if (length > job.task.plainStep || length < 0) length = /*@__NOINLINE__*/ record(job.task, length);
+    else kernel.now = started + length;
     job.used += length;
     // By all the time that has passed, so that the scheduler's own is learned with the job's.
     job.need -= kernel.now - chargedTo;
@@ -201,11 +220,21 @@ export function createScheduler(given?: Options): Scheduler {
       /*@__NOINLINE__*/ goOn(job, length, result);
   }
 
-  /** Times a step that may have broken a record, or in which the clock may have leapt. */
-  function measure(task: Task): Time {
-    const now = tick();
-    const length = IS_JS ? Math.max(now - started, 0) : (now - started) % WRAP;
+  /** For a step that may have broken a record, or in which the clock may have leapt. Returns its true length. */
+  function measure(task: Task, length: Time): Time {
+    const from = started;
+    tick();
+    if (started !== from || length < 0)
+      length = IS_JS ? Math.max(kernel.now - started, 0) : (kernel.now - started) % WRAP;
     if (length > task.worstStep) task.worstStep = length;
+    return length;
+  }
+
+  /** The same, for one that may also be too long. */
+  function record(task: Task, length: Time): Time {
+    length = measure(task, length);
+    if (length > kernel.longStep) task.stepsTooLong++;
+    else if (length > task.plainStep) task.plainStep = length;
     return length;
   }
 
@@ -266,7 +295,7 @@ export function createScheduler(given?: Options): Scheduler {
         schedule(queue, source);
       }
       alarm = queue.next.due;
-      if (kernel.urgent.next.next) setAlarm(NEVER);
+      if (urgent.next.next) setAlarm(NEVER);
     }
     if (now >= alarm) return onTimer();
     // Before the step, as in a turn. With no source to wait for, the timer only guards against an abandoned step.
@@ -285,7 +314,10 @@ export function createScheduler(given?: Options): Scheduler {
       return fail(error);
     }
     const length = clock() - started;
-    if ((result || !isAsleep || length > task.easyStep) && !(/*@__NOINLINE__*/ examine(source, result)))
+    if (
+      (result || !isAsleep || length > task.easyStep) &&
+      !(/*@__NOINLINE__*/ examine(source, length, result))
+    )
       return;
     if (length > kernel.longStep) task.stepsTooLong++;
     kernel.lone = kernel.running = request.argument = undefined;
@@ -296,9 +328,9 @@ export function createScheduler(given?: Options): Scheduler {
   }
 
   /** After a lone step that needs a closer look. Returns whether its job has simply completed. */
-  function examine(source: Source, result: unknown): unknown {
+  function examine(source: Source, length: Time, result: unknown): unknown {
     const task = source.task;
-    const length = measure(task);
+    length = measure(task, length);
     if (result || !isAsleep || kernel.now > source.due - source.period + source.window!) {
       // Changing paths costs more than the short cut saves.
       if (result) task.isShort = source.leeway = undefined;
@@ -330,7 +362,7 @@ export function createScheduler(given?: Options): Scheduler {
 
   /** Sets the alarm for the next source to be due, or for `time` if that is sooner. */
   function setAlarm(time: Time): void {
-    queue = kernel.urgent.next.due < kernel.ordinary.next.due ? kernel.urgent : kernel.ordinary;
+    queue = urgent.next.due < kernel.ordinary.next.due ? urgent : kernel.ordinary;
     alarm = queue.next.due < time ? queue.next.due : time;
   }
 
@@ -438,8 +470,8 @@ export function createScheduler(given?: Options): Scheduler {
     const task = (job.task = source.task);
     job.argument = argument;
     const handle = (job.handle = ++lastHandle);
-    free = job.next!;
     if (kernel.tracer) kernel.tracer("released", job, source.window);
+    free = job.next!;
     if (!free || task.hurry || job.budget > source.window! || task.ready > State.Ready) {
       /*@__NOINLINE__*/ screen(job, source.window!);
     } else {
@@ -447,6 +479,14 @@ export function createScheduler(given?: Options): Scheduler {
       policy.taskRelease(kernel, job);
     }
     if (job.handle === handle) return handle;
+  }
+
+  /** For a release that is below the bar. It gets no record, since making and dropping one takes three times as long. */
+  function turnAway(task: Task, argument: unknown): undefined {
+    count(task, "rejected", 1);
+    if (kernel.tracer) kernel.tracer("refused", task as never, ++lastHandle);
+    if (task.onDrop && depth < Hooks.Deepest)
+      unbilled(rouse() - started, call(task.name, task.onDrop, "rejected", argument));
   }
 
   /** For a newcomer that the policy cannot simply be given. */
@@ -475,14 +515,13 @@ export function createScheduler(given?: Options): Scheduler {
     if (job === kernel.current) policy.taskCompletion(kernel, job);
     else if (job.state === State.Ready) policy.withdraw(kernel, job);
     else if (job.state === State.Waiting) unlink(job.task.queue, job.timeout!);
-    else if (job.state > State.Free)
-      unlink(job.state < State.Background ? kernel.band : kernel.background, job);
+    else if (job.state > State.Free) unlink(job.state < State.Background ? band : kernel.background, job);
     job.state = state;
     if (state === State.Background) job.due = job.expiry;
     // A day later, it is behind every critical job.
     if (state === State.Owed) job.due = job.expiry + 10 * Limit.Longest * TENTH;
     if (state === State.Ready) policy.taskRelease(kernel, job);
-    else if (state > State.Waiting) enlist(state < State.Background ? kernel.band : kernel.background, job);
+    else if (state > State.Waiting) enlist(state < State.Background ? band : kernel.background, job);
   }
 
   /** Whether a job could still be in time, going by what its task's last one spent in `run`. */
@@ -531,28 +570,34 @@ export function createScheduler(given?: Options): Scheduler {
     const task = job.task;
     if (job === kernel.current) policy.taskCompletion(kernel, job);
     else move(job, State.Free);
-    task.done++;
     task.earned += job.worth;
     if (!IS_JS && task.earned >= Limit.Carry) carry(task);
+    if (task.done++ % Sample.Every === 0 || job.used > task.worstJob || task.learn)
+      /*@__NOINLINE__*/ learnFrom(job);
+    if (kernel.tracer) kernel.tracer("completed", job);
+    job.argument = job.isLeaving = undefined;
+    job.state = job.handle = State.Free;
+    job.next = free;
+    free = job;
+    if (!(kernel.current || isOverloaded || band.next || kernel.background.next)) sleep(NEVER);
+  }
+
+  /** Corrects the task's estimates by a job that has completed. */
+  function learnFrom(job: Job): void {
+    const task = job.task;
     if (job.used > task.worstJob) task.worstJob = job.used;
     // Its `need` has shrunk by all the time that it took, so what is left is the error in the estimate. The time for
     // its release is left out, since that has been spent before a job is judged.
     if (job.budget === task.budget) {
       task.took = job.used;
       task.easyStep = -1;
-      task.need -= whole((job.need + kernel.jobOverhead) / 8);
-      task.need = Math.max(task.need, job.used + kernel.stepOverhead);
+      task.need -= whole((job.need + kernel.jobOverhead) / 4);
+      if (task.need < job.used + kernel.stepOverhead) task.need = job.used + kernel.stepOverhead;
       // Only in overload is the board believed to be slower than was declared.
       if (task.need > task.reserve)
         task.need = isOverloaded ? Math.min(task.need, 2 * task.reserve) : task.reserve;
     }
     if (task.learn) task.learn(job.used);
-    if (kernel.tracer) kernel.tracer("completed", job);
-    job.argument = job.isLeaving = undefined;
-    job.state = job.handle = State.Free;
-    job.next = free;
-    free = job;
-    if (!(kernel.current || isOverloaded || kernel.band.next || kernel.background.next)) sleep(NEVER);
   }
 
   /**
@@ -562,9 +607,19 @@ export function createScheduler(given?: Options): Scheduler {
   function drop(job: Job, reason: DropReason, cause?: number): unknown {
     if ((job.due < job.expiry || !kernel.current) && /*@__NOINLINE__*/ reprieve(job, cause)) return true;
     const task = job.task;
-    if (IS_JS) task[reason] = (task[reason] || 0) + 1;
-    else count(task, reason, 1);
-    if (cause !== Cause.Own) task.waryUntil = kernel.now + Span.Wary * TENTH;
+    count(task, reason, 1);
+    if (cause !== Cause.Own) {
+      if (kernel.now > kernel.waryUntil) kernel.bar = 0;
+      kernel.waryUntil = kernel.now + Span.Wary * TENTH;
+      // Only a job that was crowded out shows that lesser work has no room.
+      if (
+        task.place > kernel.bar &&
+        kernel.current &&
+        task.need <= job.source.window! &&
+        !job.source.isStandby
+      )
+        kernel.bar += whole((task.place - kernel.bar) / 5);
+    }
     job.next = free;
     free = job;
     if (kernel.tracer) kernel.tracer(reason, job, cause);
@@ -572,7 +627,7 @@ export function createScheduler(given?: Options): Scheduler {
       return /*@__NOINLINE__*/ announce(job, reason, cause);
     job.argument = undefined;
     job.state = job.handle = State.Free;
-    return kernel.urgent.next.next;
+    return urgent.next.next;
   }
 
   /** The rest of a drop that someone must hear of. */
@@ -597,7 +652,7 @@ export function createScheduler(given?: Options): Scheduler {
       // It may have been started in vain because its estimate was too low.
       if (job.step > 1 && reason === "missed" && task.need < task.reserve + whole(task.reserve / 8))
         task.need += whole(task.need / 8);
-      if (task.sibling && kernel.review.due === NEVER) {
+      if (kernel.review.due === NEVER && (task.sibling || kernel.ordinary.next.next)) {
         reviewAt(kernel);
         alarm = kernel.now;
       }
@@ -605,7 +660,7 @@ export function createScheduler(given?: Options): Scheduler {
     }
     if (task.onDrop && (depth < Hooks.Deepest || reason === "cancelled"))
       call(task.name, task.onDrop, reason, argument);
-    return task.onDrop || kernel.options.onOverload || kernel.urgent.next.next;
+    return task.onDrop || kernel.options.onOverload || urgent.next.next;
   }
 
   // The application.
@@ -659,9 +714,15 @@ export function createScheduler(given?: Options): Scheduler {
     release: (task: Task, argument: unknown, cost?: number, deadline?: number, value?: number) => {
       if (!((IS_JS ? task : typeof task === "object") && task.kernel === kernel && task.window))
         demandTask(kernel, task, deadline == null);
-      task.asked++;
       if (cost != null || deadline != null || value != null)
         return extension<Figures>("figures")(task, argument, cost, deadline, value);
+      if (
+        task.place < kernel.bar &&
+        kernel.current &&
+        kernel.now < kernel.waryUntil &&
+        task.ready === State.Ready
+      )
+        return /*@__NOINLINE__*/ turnAway(task, argument);
       if (isIdle && task.isShort && !kernel.lone) return /*@__NOINLINE__*/ releaseAlone(task, argument);
       const now = clock();
       if (isAsleep || now < kernel.now || now > alarm) rouse();
@@ -741,7 +802,7 @@ export function createScheduler(given?: Options): Scheduler {
     tasks,
   } as unknown as Scheduler;
 
-  kernel.now = kernel.reviewedAt = kernel.epoch = clock();
+  kernel.now = kernel.epoch = clock();
   kernel.giveUp = drop as never;
   if (IS_JS) {
     kernel.onLeap = shift;

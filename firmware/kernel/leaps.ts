@@ -12,7 +12,7 @@ export function shiftRecords(kernel: Kernel, by: Time): void {
   else if (kernel.interruptAt < NEVER) kernel.interruptAt = Math.max(kernel.interruptAt + by, 0);
   if (IS_JS) kernel.epoch += by;
   // In Lua, a time that is long past must not run down for ever.
-  kernel.reviewedAt = (IS_JS ? kernel.reviewedAt : Math.max(kernel.reviewedAt, 0)) + by;
+  kernel.waryUntil = (IS_JS ? kernel.waryUntil : Math.max(kernel.waryUntil, 0)) + by;
   for (let job: Job | undefined = kernel.older; job; job = job.older) {
     if (job.state > 0) {
       job.due += by;
@@ -25,7 +25,6 @@ export function shiftRecords(kernel: Kernel, by: Time): void {
   for (source = kernel.urgent.next; source.next; source = source.next)
     if (source.period === 0) source.due += by;
   for (let task = kernel.ranking.next; task; task = task.next) {
-    task.waryUntil = (IS_JS ? task.waryUntil : Math.max(task.waryUntil, 0)) + by;
     // The periodic sources, of which some may be in no queue.
     for (source = task.sibling; source; source = source.sibling) {
       if (source.period > 0) {
@@ -38,7 +37,6 @@ export function shiftRecords(kernel: Kernel, by: Time): void {
       // Between two wraps, the counts that are not checked as they grow add too little to pass 32 bits.
       task.done = sum(task.done, 0);
       task.stepsTooLong = sum(task.stepsTooLong, 0);
-      task.asked = 0;
     }
   }
 }

@@ -47,7 +47,7 @@ export interface Job extends Contender {
 }
 
 /** What releases a job: a source, or for `release` the task itself. */
-export type Origin = Pick<Source, "task" | "window">;
+export type Origin = Pick<Source, "task" | "window" | "isStandby">;
 
 /** What a job asks for: its task's figures, or those that its release brought. */
 export interface Terms {
@@ -61,8 +61,8 @@ export interface Terms {
   reserve: Time;
 }
 
-/** Its `next` is the task with the next most value per time. Its rarer counts appear under the names that `stats` gives them. */
-export interface Task extends Terms, Link<Task>, Partial<Record<DropReason, number>> {
+/** Its `next` is the task with the next most value per time. */
+export interface Task extends Terms, Link<Task> {
   body: TaskDefinition["run"];
   /** Itself, as the origin of its jobs. */
   task: Task;
@@ -76,9 +76,10 @@ export interface Task extends Terms, Link<Task>, Partial<Record<DropReason, numb
   isShort?: unknown;
   /** The state of its jobs while they are ready. */
   ready: State.Ready | State.Owed | State.Critical;
-  waryUntil: Time;
-  /** Its releases, other than periods, since standby was last reviewed. */
-  asked: number;
+  /** Its height in the ranking, to compare with the bar. */
+  place: number;
+  /** What is rare, under the names that `stats` gives it. */
+  counts: Record<string, number>;
   /** Where its sources wait. */
   queue: Queue;
   /** The first of its sources that have not ended. */
@@ -89,6 +90,8 @@ export interface Task extends Terms, Link<Task>, Partial<Record<DropReason, numb
   done: number;
   earned: number;
   carried?: number;
+  /** A step that takes no longer breaks no record and no limit. */
+  plainStep: Time;
   worstStep: Time;
   worstJob: Time;
   stepsTooLong: number;
@@ -138,8 +141,11 @@ export interface Queue {
   next: Source;
 }
 
-/** `dstar_trace`. A source stands for its lone job. `detail` is a release's window, or the value at stake in a drop. */
-export type Tracer = (event: TraceEvent, job: Job | Source, detail?: number) => void;
+/**
+ * `dstar_trace`. A source stands for its lone job, and a task for a job that is refused. `detail` is a release's
+ * window, the value at stake in a drop, or the handle of the refused job.
+ */
+export type Tracer = (event: TraceEvent | "refused", job: Job | Source, detail?: number) => void;
 
 /** The options, checked. */
 export interface Settings {
@@ -174,8 +180,8 @@ export interface Kernel extends Pool, Settings {
   ranking: Link<Task>;
   /** Decides which sources are on standby. It is in the queue while its `due` is not never. */
   review: Source;
-  /** From when the tasks' `asked` count. */
-  reviewedAt: Time;
+  /** While the pool is wary, tasks whose place is below this get only idle time. A loss raises it, and idling lowers it. */
+  bar: number;
   /** A review of standby that has paused goes on from this task, with so many thousandths of the processor given out. */
   reviewing?: Task;
   load: number;

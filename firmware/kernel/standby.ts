@@ -1,29 +1,36 @@
 /**
- * Releasing a period only to drop it takes time too, so overload could feed itself. After a loss, the periodic sources
- * that do not fit beside better work go on standby: they leave the queue, and get a job only in idle time.
+ * Releasing a job only to drop it takes time too, so overload could feed itself. After a loss, the periodic sources that
+ * do not fit beside better work, or are below the bar, go on standby: they leave the queue, and get a job only in idle time.
  */
 import { unlink, type Link } from "../list";
 import { exceeds, share } from "../numbers";
 import type { Time } from "../policies/policy";
-import { NEVER, openClock, TENTH, whole } from "../port";
+import { NEVER, openClock, TENTH } from "../port";
 import { State, type Kernel, type Source, type Task } from "./records";
 import { schedule } from "./sources";
 
 const enum Review {
-  /** Two seconds, in tenths: the time between reviews, while any source is on standby. */
+  /** Two seconds, in tenths: the time between reviews, while jobs are lost or any source is on standby. */
   Interval = 20000,
   /** The whole processor. */
   Full = 1000,
 }
 
+export const enum Place {
+  /** From one task in the ranking to the next, so that the bar can move by less in whole numbers. */
+  Step = 100,
+}
+
 /** Puts a task that is not in the ranking into its place by value per time, behind the critical ones. */
 export function rank(link: Link<Task>, task: Task): void {
   for (let other = link.next; other && task.ready === State.Ready; other = other.next) {
-    if (other.ready === State.Ready && !exceeds(other.worth, other.need, task.worth, task.need)) break;
+    if (other.ready === State.Ready && !exceeds(other.worth, other.reserve, task.worth, task.reserve)) break;
+    other.place += Place.Step;
     link = other;
   }
   task.next = link.next;
   link.next = task;
+  task.place = (task.next ? task.next.place : 0) + Place.Step;
 }
 
 /** With no time, before any other source. */
@@ -35,34 +42,30 @@ export function reviewAt(kernel: Kernel, time?: Time): void {
   if (time < NEVER) schedule(kernel.ordinary, kernel.review);
 }
 
-/** Goes down the ranking and adds up the load, but pauses after the time of a step. */
+/** Goes down the ranking and adds up the load, but pauses after the time of a step, or for a critical job. */
 function review(timeout: Source): void {
   const kernel = timeout.argument as Kernel;
   const clock = openClock();
   const from = kernel.now;
-  const elapsed = Math.max(from - kernel.reviewedAt, Review.Interval * TENTH);
   let task = kernel.reviewing;
   let isNeeded = !!task;
+  if (from > kernel.waryUntil) kernel.bar = 0;
   if (!task) {
     kernel.load = 0;
     kernel.room = NEVER;
   }
-  for (task = task || kernel.ranking.next; task && clock() - from < kernel.lead; task = task.next) {
-    // A processor that is planned full to the brim would lose jobs, so each release is allowed half as much again.
-    let time = task.need + kernel.jobOverhead + whole(kernel.jobOverhead / 2);
-    // One that has lost a job within the last second takes more than is reckoned, so its time counts double.
-    if (task.waryUntil > from + Review.Interval * TENTH) time *= 2;
-    // Sporadic work counts at the rate at which it has lately been asked for.
-    if (task.asked > 0) kernel.load = share(task.asked * Review.Full, time, elapsed) + kernel.load;
-    task.asked = 0;
+  for (task = task || kernel.ranking.next; task; task = task.next) {
+    if (task.sibling && clock() > Math.min(from + kernel.lead, kernel.urgent.next.due)) break;
     for (let source = task.sibling; source; source = source.sibling) {
       // One that cannot fit its window gets only idle time anyway.
       if (source.period > 0 && (source.isStandby || task.need <= source.window!)) {
+        const time = task.need + kernel.jobOverhead;
         const load = kernel.load + share(Review.Full, Math.min(time, source.period), source.period);
         const isStandby =
-          (load > Review.Full || task.took / task.stepCount > kernel.room) && task.ready === State.Ready;
-        if (isStandby) isNeeded = true;
-        else {
+          (load > Review.Full || task.place < kernel.bar || task.took / task.stepCount > kernel.room) &&
+          task.ready === State.Ready;
+        if (isStandby || from < kernel.waryUntil) isNeeded = true;
+        if (!isStandby) {
           kernel.load = load;
           const room = source.window! - task.need - kernel.jobOverhead;
           if (room >= 0 && room < kernel.room) kernel.room = room;
@@ -76,7 +79,6 @@ function review(timeout: Source): void {
     }
   }
   kernel.reviewing = task;
-  if (!task) kernel.reviewedAt = from;
   reviewAt(kernel, task ? undefined : isNeeded ? from + Review.Interval * TENTH : NEVER);
 }
 

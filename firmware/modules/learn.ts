@@ -1,6 +1,6 @@
 /** `dstar_learn`: tasks that declare no cost. */
 import type { Create, Task } from "../kernel/records";
-import { rank } from "../kernel/standby";
+import { Place, rank } from "../kernel/standby";
 import { setCost } from "../kernel/terms";
 import { unlink } from "../list";
 import { Limit, quotient } from "../numbers";
@@ -38,6 +38,7 @@ export const create: Create<Learn> = (kernel, services) => {
       if (middle > task.budget || 4 * (middle + 2 * TENTH) < 3 * task.budget) {
         follow(task, middle + quotient(middle, 16 * TENTH) * TENTH);
         if (services.handlers.declare) services.handlers.declare(task.budget, task.worth);
+        for (let other = kernel.ranking.next!; other !== task; other = other.next!) other.place -= Place.Step;
         unlink(kernel.ranking, task);
         rank(kernel.ranking, task);
       }

@@ -67,7 +67,6 @@ export const create: Create<Pins> = (kernel, services) => {
       if (busyUntil < now || busyUntil - now - task.reserve > task.window!) busyUntil = now;
       const isStorm = busyUntil + task.need > now + task.window!;
       busyUntil += task.reserve;
-      task.asked++;
       const at = now - Math.max(ageOf(line, now, 0) - line.lag, 0);
       const handle = services.releaseJob(source, task, argument, at);
       if (line.onRelease) line.onRelease(handle);

@@ -44,7 +44,7 @@ export const create: Create<ReadStats> = (kernel, services) => (only) => {
   for (let task = only || kernel.ranking.next; task; task = only ? undefined : task.next) {
     for (let source = task.sibling; source; source = source.sibling) if (source.isStandby) skip(source);
     for (const name in rare) {
-      const count = (task as unknown as Stats)[name as "full"];
+      const count = task.counts[name];
       if (count) {
         stats[name as "full"] = sum(stats[name as "full"], count);
         stats.dropped = sum(stats.dropped, count * rare[name as "full"]);

@@ -14,7 +14,6 @@ export const create: Create<Timers> = (kernel, services) => {
   function fire(source: Source): void {
     const task = source.task;
     closeSource(source);
-    task.asked++;
     services.releaseJob(source, task, source.argument, source.due);
   }
 

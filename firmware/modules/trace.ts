@@ -100,6 +100,21 @@ function createRing(length: number, kernel: Kernel): Sink {
   };
 }
 
+/** Stands for a job that got no record. */
+let refused: Job | undefined;
+
+/** Tells the tracer of a release that was turned away, as of a job that is rejected at once. */
+export function tellRefusal(kernel: Kernel, task: Task, handle: number): void {
+  if (!refused) refused = {} as Job;
+  refused.task = refused.source = task;
+  refused.handle = handle;
+  refused.due = kernel.now + task.window!;
+  refused.budget = task.budget;
+  refused.worth = task.worth;
+  kernel.tracer!("released", refused, task.window);
+  kernel.tracer!("rejected", refused);
+}
+
 export const create: Create<Tracer> = (kernel, services) => {
   const option = kernel.options.trace!;
   const sink = typeof option === "function" ? createLiveTrace(option, kernel) : createRing(option, kernel);
@@ -117,6 +132,10 @@ export const create: Create<Tracer> = (kernel, services) => {
   }
 
   return (event, job, detail) => {
+    if (event === "refused") {
+      services.tick();
+      return tellRefusal(kernel, job as never, detail!);
+    }
     if (event === "released" || job === kernel.lone) fillIn(event, job, detail || (job as Source).window!);
     if (event === "start") {
       services.tick();

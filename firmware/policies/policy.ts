@@ -21,10 +21,6 @@ export interface Contender extends Link<Contender> {
   step: number;
   /** From 1, and shared by no two live jobs. */
   slot: number;
-  task: {
-    /** Until then, the task's jobs lend no slack. */
-    waryUntil: Time;
-  };
 }
 
 /** Where jobs wait, in the paper's two orders. It keeps the pool's `next` at the earliest deadline. */
@@ -51,6 +47,8 @@ export interface Pool extends Link<Contender> {
   preemptedWorth: number;
   /** Under triage: what the jobs that the current one goes ahead of can still lend. */
   slack: Time;
+  /** On a board, more work is probably coming until then, because a job has lately been lost. */
+  waryUntil: Time;
   /**
    * Takes a job that the policy has forgotten, and the value that was at stake if it was weighed. Only `taskRelease`
    * and `timerInterrupt` call it. It may call the policy again, and then its result is truthy and they must return.

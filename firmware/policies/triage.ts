@@ -37,7 +37,7 @@ function choose(pool: Pool): unknown {
   let current: Contender | undefined;
   let slack = 0;
   for (let job = pool.next; job; job = link.next) {
-    const own = job.due - pool.now - job.need;
+    let own = job.due - pool.now - job.need;
     if (own < 0) {
       link.next = job.next;
       pool.current = pool.next;
@@ -45,8 +45,8 @@ function choose(pool: Pool): unknown {
     } else {
       link = job;
       if (!current || (job.due < current.due && job.need <= slack)) {
-        slack =
-          pool.now < job.task.waryUntil ? 0 : current && slack - job.need < own ? slack - job.need : own;
+        if (pool.now < pool.waryUntil) own -= pool.lead;
+        slack = current && slack - job.need < own ? slack - job.need : own;
         current = job;
       }
     }

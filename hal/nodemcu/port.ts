@@ -38,7 +38,8 @@ export function load(name: string): unknown {
 
 export function borrow<Exports>(name: string): Exports {
   const exports = load(name);
-  _G.package.loaded["dstar_" + name] = undefined;
+  // An ESP32 has the heap to keep it, and would take 25 ms to compile it again.
+  if (tmr.now) _G.package.loaded["dstar_" + name] = undefined;
   return exports as Exports;
 }
 

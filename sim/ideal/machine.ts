@@ -31,10 +31,9 @@ export interface Machine {
 
 /** `never` is later than any deadline. */
 export function createMachine(size: number, never: Time, policy: Policy, events: MachineEvents): Machine {
-  const task = { waryUntil: 0 };
   let free: Contender | undefined;
   for (let slot = size; slot > 0; slot--)
-    free = { next: free, due: 0, need: 0, worth: 0, budget: 0, used: 0, handle: 0, step: 1, slot, task };
+    free = { next: free, due: 0, need: 0, worth: 0, budget: 0, used: 0, handle: 0, step: 1, slot };
   let arrivals = 0;
   const isLine = policy === triage;
   let lastRun: Slot = 0;
@@ -49,6 +48,7 @@ export function createMachine(size: number, never: Time, policy: Policy, events:
       waiting: isList || size <= Few.Jobs + 1 ? list : createTrees(size),
       preemptedWorth: 0,
       slack: 0,
+      waryUntil: 0,
       giveUp: (job, reason, stake) => {
         const rival = pool.current ? pool.current.slot : 0;
         // Triage finds a loss afterwards. The latest start passed while the last job ran.

@@ -5,6 +5,7 @@
 import type { Job, Kernel, Services, Source, Task } from "../../../firmware/kernel/records";
 import { closeSource } from "../../../firmware/kernel/sources";
 import { create as createStats } from "../../../firmware/modules/stats";
+import { tellRefusal } from "../../../firmware/modules/trace";
 import { TENTH } from "../../../firmware/port";
 import type { OpenTap } from "./host";
 
@@ -22,6 +23,7 @@ export const open: OpenTap = (anyTask, onRelease, onEvent) => {
   }
 
   kernel.tracer = (event, job, detail) => {
+    if (event === "refused") return tellRefusal(kernel, job as never, detail!);
     if (ownTracer) ownTracer(event, job, detail);
     notice();
     const handle = job.handle!;
@@ -46,7 +48,7 @@ export const open: OpenTap = (anyTask, onRelease, onEvent) => {
     }
     if (event === "released") return;
     if (detail != null && detail >= 0) onEvent(event, handle, kernel.current!.handle, detail);
-    else onEvent(event, handle);
+    else onEvent(event, handle, event === "end" ? (job as Job).used / TENTH : undefined);
   };
 
   return {
