@@ -91,10 +91,14 @@ export function findStandby(kernel: Kernel, alarm: Time): Time {
   let soonest = NEVER;
   for (let task = kernel.ranking.next; task; task = task.next) {
     for (let source = task.sibling; source; source = source.sibling) {
-      if (source.isStandby && task.took / task.stepCount > kernel.room) {
-        // Its step would cost better work a job, even if it began in idle time.
+      if (!source.isStandby) continue;
+      if (
+        task.took / task.stepCount > kernel.room &&
+        (task.stepCount > 1 || kernel.now + task.took + kernel.jobOverhead > alarm + kernel.room)
+      ) {
+        // Even begun in idle time, its step would cost better work a job. An only step can wait for a gap.
         soonest = Math.min(soonest, kernel.review.due);
-      } else if (source.isStandby) {
+      } else {
         if (clock() >= alarm) return 0;
         let due = source.due;
         if (kernel.now >= due) {
