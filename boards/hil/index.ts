@@ -43,14 +43,7 @@ export interface ScenarioResult {
   seconds: number;
 }
 
-export interface HilResult {
-  profile: BoardProfile;
-  interpreter: string;
-  virtual: boolean;
-  options: HilOptions;
-  passed: boolean;
-  scenarios: ScenarioResult[];
-}
+export type HilResult = Awaited<ReturnType<typeof runHil>>;
 
 const MOST_TRIES = 3;
 
@@ -117,11 +110,8 @@ async function runScenario(
   const workload = jobList(jobs);
   const parts = splitIntoParts(jobs, roomFor(profile));
   const k = Math.min(Math.ceil(workload.importanceRatio), 1e6);
-  const settings = {
-    policy,
-    capacity: capacityFor(jobList(given.jobs), profile),
-    ...(policy === "dover" && { k }),
-  };
+  const capacity = capacityFor(jobList(given.jobs), profile);
+  const settings = { policy, capacity, ...(policy === "dover" && { k }) };
   const { predicted, least } = await predict(workload, pace, settings, tolerance);
   const { feasible, critical } = promisedIn(jobs, pace);
 
@@ -138,9 +128,8 @@ async function runScenario(
     const excused = disturbed && failed.every(({ name }) => !UNCONDITIONAL.includes(name));
     const { longestStall } = recording;
     if (failed.length > 0 && excused && tries < MOST_TRIES) {
-      progress.say(
-        `The board was held up for ${ms(Math.max(longestStall, recording.longestLag))}; trying again`,
-      );
+      const delay = ms(Math.max(longestStall, recording.longestLag));
+      progress.say(`The board was held up for ${delay}; trying again`);
       continue;
     }
     return {
@@ -160,12 +149,7 @@ async function runScenario(
   }
 }
 
-export function runHil(
-  target: Target,
-  scenarios: Scenario[],
-  options: HilOptions,
-  progress: Progress,
-): Promise<HilResult> {
+export function runHil(target: Target, scenarios: Scenario[], options: HilOptions, progress: Progress) {
   const { policy, scheduler, lfs } = options;
   // Refuses what does not fit before the board is touched.
   for (const { jobs } of scenarios) splitIntoParts(jobs, roomFor(target.profile));

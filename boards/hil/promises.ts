@@ -5,14 +5,6 @@ import type { Job } from "../../sim/model";
 import { marginOf, releaseTimes, reserveFor, type Pace } from "./pace";
 import { splitIntoStretches } from "./parts";
 
-/** By id. */
-export interface Promised {
-  /** The jobs of each stretch in which all fit. */
-  feasible: string[];
-  /** The critical jobs of each stretch in which those fit by themselves. */
-  critical: string[];
-}
-
 /** Whether EDF would finish these jobs with two margins to spare, around the time that the releases take. */
 function fit(jobs: Job[], releases: Job[], pace: Pace): boolean {
   const padded = jobs.map((job) => ({
@@ -24,23 +16,17 @@ function fit(jobs: Job[], releases: Job[], pace: Pace): boolean {
   return simulate(jobList(all), { policy: "edf" }).endings.every(({ outcome }) => outcome === "completed");
 }
 
-export function promisedIn(jobs: Job[], pace: Pace): Promised {
+/** By id: the jobs of each stretch in which all fit, and the critical ones of each in which those fit by themselves. */
+export function promisedIn(jobs: Job[], pace: Pace) {
   const cost = Math.round(1000 * pace.releaseOverhead);
   const times = releaseTimes(jobs, pace);
-  const promised: Promised = { feasible: [], critical: [] };
+  const promised = { feasible: [] as string[], critical: [] as string[] };
+  // Nothing can put a release off, so each is a critical job with no slack.
+  const release = { id: "release", cost, value: 0, critical: true };
   let first = 0;
   for (const { jobs: stretch } of splitIntoStretches(jobs)) {
-    // Nothing can put a release off, so each is a critical job with no slack.
-    const releases = times
-      .slice(first, cost > 0 ? (first += stretch.length) : first)
-      .map((deadline): Job => ({
-        id: "release",
-        release: deadline - cost,
-        cost,
-        deadline,
-        value: 0,
-        critical: true,
-      }));
+    const own = cost > 0 ? times.slice(first, (first += stretch.length)) : [];
+    const releases = own.map((deadline) => ({ ...release, release: deadline - cost, deadline }));
     const critical = stretch.filter((job) => job.critical);
     if (fit(stretch, releases, pace)) promised.feasible.push(...stretch.map(({ id }) => id));
     if (critical.length > 0 && fit(critical, releases, pace))

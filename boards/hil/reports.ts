@@ -1,6 +1,6 @@
 /** A run with a board in the loop, as people and CI servers read it. */
 import { XMLBuilder } from "fast-xml-parser";
-import { inUserUnits, type Run } from "../../sim/model";
+import { inUserUnits, type Job, type Run } from "../../sim/model";
 import { renderHtml } from "../../sim/report";
 import { textTable } from "../../sim/report/text-table";
 import { ms, percent, printable } from "../../sim/workload/wording";
@@ -8,6 +8,7 @@ import type { HilResult, ScenarioResult } from ".";
 import { completedIn } from "./checks";
 
 const JSON_VERSION = 1;
+const TOO_SLOW = "the board was slower than its profile allows. Try dstar calibrate, or turn its radio off.";
 
 const boardOf = ({ profile, virtual }: HilResult) => (virtual ? `a virtual ${profile.name}` : profile.name);
 
@@ -27,54 +28,28 @@ export function toSummary(result: HilResult): string {
     ms(longestStall),
     passed ? `pass${onTry(tries)}` : "FAIL",
   ]);
-  const header = [
-    "workload",
-    "jobs",
-    "required",
-    "completed",
-    "value",
-    "predicted",
-    "at least",
-    "longest stall",
-    "result",
-  ];
-  const failures = scenarios.flatMap(({ name, checks, passed, disturbed }) => [
-    ...checks
-      .filter((check) => !check.passed)
-      .map((check) => `${printable(name)}: ${check.name}: ${check.message}`),
-    ...(!passed && disturbed
-      ? [
-          `${printable(name)}: the board was slower than its profile allows. Try dstar calibrate, or turn its radio off.`,
-        ]
-      : []),
-  ]);
+  const counts = ["workload", "jobs", "required", "completed"];
+  const header = [...counts, "value", "predicted", "at least", "longest stall", "result"];
+  const failures = scenarios.flatMap(({ name, checks, passed, disturbed }) => {
+    const lines = checks.filter((check) => !check.passed).map((check) => `${check.name}: ${check.message}`);
+    if (!passed && disturbed) lines.push(TOO_SLOW);
+    return lines.map((line) => `${printable(name)}: ${line}`);
+  });
+  const leftOut = scenarios.flatMap((one) => one.leftOut).map((text) => `LEFT OUT  ${printable(text)}`);
   const checks = scenarios.flatMap((scenario) => scenario.checks);
   const passed = checks.filter((check) => check.passed).length;
-  return [
+  const paragraphs = [
     `${options.policy} on ${boardOf(result)} (${interpreter})`,
     textTable([header, ...rows]),
-    scenarios
-      .flatMap(({ leftOut }) => leftOut.map((sentence) => `LEFT OUT  ${printable(sentence)}`))
-      .join("\n"),
+    leftOut.join("\n"),
     failures.join("\n"),
     `${passed} of ${checks.length} checks passed, with a tolerance of ${options.tolerance}% of the value offered.`,
-  ]
-    .filter(Boolean)
-    .join("\n\n");
+  ];
+  return paragraphs.filter(Boolean).join("\n\n");
 }
 
-function scenarioToJson({
-  name,
-  passed,
-  run,
-  predicted,
-  least,
-  required,
-  leftOut,
-  checks,
-  tries,
-  longestStall,
-}: ScenarioResult) {
+function scenarioToJson(scenario: ScenarioResult) {
+  const { name, passed, run, predicted, least, required, leftOut, checks, tries, longestStall } = scenario;
   return {
     name,
     passed,
@@ -123,15 +98,10 @@ function toXml(testsuite: { $tests: number; $failures: number; $errors: number }
     suppressEmptyNode: true,
     suppressBooleanAttributes: false,
   });
+  const totals = { $tests: sum("$tests"), $failures: sum("$failures"), $errors: sum("$errors") };
   return builder.build({
     "?xml": { $version: "1.0", $encoding: "UTF-8" },
-    testsuites: {
-      $name: "dstar hil",
-      $tests: sum("$tests"),
-      $failures: sum("$failures"),
-      $errors: sum("$errors"),
-      testsuite,
-    },
+    testsuites: { $name: "dstar hil", ...totals, testsuite },
   });
 }
 
@@ -169,17 +139,13 @@ function inSequence(scenarios: ScenarioResult[], side: "run" | "predicted", labe
   for (const scenario of scenarios) {
     const { value, offered, endings, slices } = scenario[side];
     const prefix = scenarios.length > 1 ? `${scenario.name}: ` : "";
-    const moved = new Map(
-      endings.map(({ job }) => [
-        job,
-        {
-          ...job,
-          task: job.task && prefix + job.task,
-          release: start + job.release,
-          deadline: start + job.deadline,
-        },
-      ]),
-    );
+    const move = (job: Job): Job => ({
+      ...job,
+      task: job.task && prefix + job.task,
+      release: start + job.release,
+      deadline: start + job.deadline,
+    });
+    const moved = new Map(endings.map(({ job }) => [job, move(job)]));
     whole.value += value;
     whole.offered += offered;
     for (const { job, at, by, ...rest } of endings) {

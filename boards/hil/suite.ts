@@ -72,14 +72,9 @@ export function builtInSuite(profile: BoardProfile, policy: PolicyName): Scenari
   // Each critical job leaves no time for a rival that is worth far more, and enough for a patient job.
   const tight = reserveFor(8 * step, pace, true) + 3 * reserve(0) + 2 * margin + step;
   const patient = tight + reserve(4) + 4 * margin;
+  const rivalSteps = Math.floor((tight - 2 * margin) / reserveFor(step, pace)) - 1;
   const critical = times(4, (round) => [
-    job(
-      "rival",
-      round,
-      round * patient,
-      Math.floor((tight - 2 * margin) / reserveFor(step, pace)) - 1,
-      tight,
-    ),
+    job("rival", round, round * patient, rivalSteps, tight),
     { ...job("critical", round, round * patient, 8, tight), value: step / 10, critical: true },
     job("patient", round, round * patient, 4, patient),
   ]).flat();
