@@ -27,7 +27,8 @@ export function readScheduler(language: Language, folder?: string): Map<string, 
 
 /** One of boards/scripts, without the comments and indentation that would only cost time on the wire. */
 export function readScript(script: string, language: Language, name: string): BoardFile {
-  const file = packageFile("boards", "scripts", `${script}.${language === "js" ? "espruino.js" : "lua"}`);
+  const written = `boards/scripts/${script}.${language === "js" ? "espruino.js" : "lua"}`;
+  const file = packageFile(script === "hil" ? `dist/engine/hil.${language}` : written);
   const lines = readFileSync(file, "utf8")
     .split("\n")
     .map((line) => line.trim());

@@ -7,12 +7,13 @@ import { copyToRam } from "./flash/boot";
 import { fitForRam } from "./flash/from-ram";
 import { mustRunFromRam } from "./hardware";
 import { fileNameOf, languageOf, readScheduler, readScript, type Language } from "./modules";
-import { checkRoom, remove, upload, type BoardFile, type Progress } from "./serial/files";
+import { checkRoom, remove, upload, type Progress } from "./serial/files";
 import { checkLfs } from "./serial/lfs";
 import { readable, RESTART } from "./serial/noise";
 import { CommandFailed, Session, type Target } from "./serial/session";
 
 const SCRIPT = "dstar_hil";
+const KIT = "dstar_hil_kit";
 /** Only Lua's build has it. */
 const SETUP = "dstar_setup";
 const FOREIGN_INIT = "return not dstar_boot and file.exists('init.lua')";
@@ -60,8 +61,11 @@ export class Rig {
       if (!bytes) throw new InputError(`the scheduler's build has no ${module}.${language}`);
       return { module, name: fileNameOf(module.replace("dstar", `${SCRIPT}_m`), language), bytes };
     });
-    const files: BoardFile[] = [...modules, readScript(options.script, language, SCRIPT)];
-    if (language === "lua") files.push(readScript("clock", language, `${SCRIPT}_clock`));
+    const files = [
+      ...modules,
+      readScript("kit", language, KIT),
+      readScript(options.script, language, SCRIPT),
+    ];
     const names = files.map(({ name }) => name);
 
     return Session.use(target, async (session) => {
@@ -83,7 +87,7 @@ export class Rig {
         await upload(session, mustRunFromRam(session.boardId) ? fitForRam(file) : file, progress);
       for (const module of inLfs) await rig.preload(module, `node.LFS.get('${module}')`);
       for (const { module, name } of modules) await rig.load(module, name);
-      await rig.load(SCRIPT, fileNameOf(SCRIPT, language));
+      for (const module of [KIT, SCRIPT]) await rig.load(module, fileNameOf(module, language));
       let result: T;
       try {
         result = await work(rig);
@@ -123,7 +127,8 @@ export class Rig {
     await this.session.call(
       `_dt=0;require('dstar').latest=${this.language === "js" ? "0" : "nil"};${collect}`,
     );
-    await this.session.call(`_dt=require('${SCRIPT}').open(require('dstar'),{${fields.join()}},${count})`);
+    await this.session.call(`_dt={${fields.join()}}`);
+    await this.session.call(`_dt=require('${SCRIPT}').open(require('dstar'),_dt,${count},require('${KIT}'))`);
   }
 
   /** Calls one of the script's functions, and returns the numbers that it lists. */

@@ -1,7 +1,7 @@
 /** Builds the files that go on a board, and the drivers that run them on the host. */
-import { checkEspruino } from "../sim/compile/check-espruino";
 import { packageFile } from "../sim/paths";
 import { bundle, compile, type Language, type Sources } from "./bundle";
+import { checkStrictly } from "./check-espruino";
 import { checkPortableLua } from "./check-lua";
 import { minifyForEspruino } from "./espruino";
 import { shortenMembers } from "./members";
@@ -30,11 +30,11 @@ const MODULES = [
 /** The entry for each file in dist/. */
 export const ENTRIES: Record<string, string> = {
   "nodemcu/dstar_setup.lua": "firmware/kernel/setup.ts",
-  "engine/core.js": "sim/ideal/driver.ts",
-  "engine/core.lua": "sim/ideal/driver.ts",
 };
 for (const [platform, extension] of Object.entries({ espruino: "js", nodemcu: "lua" })) {
   ENTRIES[`${platform}/dstar.${extension}`] = `hal/${platform}/main.ts`;
+  ENTRIES[`engine/core.${extension}`] = "sim/ideal/driver.ts";
+  ENTRIES[`engine/hil.${extension}`] = "boards/scripts/hil.ts";
   ENTRIES[`engine/tap.${extension}`] = "sim/virtual/probe/tap.ts";
   ENTRIES[`${platform}/dstar_steps.${extension}`] = `hal/${platform}/steps.ts`;
   for (const name of MODULES)
@@ -56,10 +56,11 @@ export function checkSize(name: string, code: string): void {
 /** Bundles, minifies and checks one entry, for the target that `name`'s extension says. */
 export async function buildFile(name: string, entry: string, sources: Sources): Promise<string> {
   const language = languageOf(name);
-  const script = await shortenMembers(await bundle(packageFile(entry), sources, language), language);
+  const joined = await bundle(packageFile(entry), sources, language);
+  // A board's script knows only the public API, and its own members are called by name.
+  const script = entry.startsWith("boards/") ? joined : await shortenMembers(joined, language);
   const code = language === "js" ? await minifyForEspruino(script) : minifyLua(toNodemcu(script));
-  if (language === "js") checkEspruino(code, name, { strict: true });
-  else checkPortableLua(code, name);
+  (language === "js" ? checkStrictly : checkPortableLua)(code, name);
   return code;
 }
 

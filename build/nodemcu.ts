@@ -51,9 +51,9 @@ const SHORTCUTS: [RegExp, string][] = [
 export function toNodemcu(script: string): string {
   // A Lua module is one value.
   const module = shieldUpdates(tryWithoutClosures(script)).replace(
-    /export\{(.*)\};?$/,
+    /export ?\{(.*)\};?\s*$/,
     (_all, names: string) => {
-      const members = names.split(",").map((name) => name.split(" as "));
+      const members = names.split(",").map((name) => name.trim().split(" as "));
       if (members[0][1] === "default") return `export = ${members[0][0]};`;
       return `export = { ${members.map(([name, as = name]) => `${as}: ${name}`).join()} };`;
     },

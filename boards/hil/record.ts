@@ -1,23 +1,18 @@
 /**
- * Plays jobs on a board, and reads what scripts/hil.* recorded.
+ * Plays jobs on a board, and reads what scripts/hil.ts recorded.
  *
  * To save the board's RAM, a job's four numbers are overwritten as it goes:
  *
  *   given   release (µs)        cost (0.1 ms), negative if critical   window (0.1 ms)   value (0.1)
- *   after   real release (µs)   cost                                  end (µs)          -outcome
+ *   after   real release (µs)   cost                                  end (µs)          its fate
  *
  * A job is completed if it has done its last step, and the scheduler has not called its onDrop.
  * A slice is three numbers: the job's number from 1, and its start and end.
  */
 import type { Ending, Job, Microseconds, Outcome, Points, Slice } from "../../sim/model";
 import type { Rig } from "../rig";
+import { FATES } from "../scripts/hil";
 import { marginOf, releaseTimes, type Pace } from "./pace";
-
-/** As the scripts number them, from 1. */
-const OUTCOMES =
-  "discarded rejected overthrown missed full infeasible overrun error cancelled completed".split(
-    " ",
-  ) as Outcome[];
 
 const TENTH = 100;
 /** Before the first release, for the answer to `start` to leave the board. */
@@ -92,7 +87,7 @@ async function recordPart(
   jobs.forEach((job, index) => {
     const [, , end, fate] = fields.slice(4 * index, 4 * index + 4);
     if (fate >= 0) return void into.forgotten.push(job);
-    const outcome = OUTCOMES[-fate - 1];
+    const outcome = Object.entries(FATES).find(([, number]) => number === fate)![0] as Outcome;
     const remaining = outcome === "completed" ? 0 : Math.max(job.cost - (ran.get(job) ?? 0), 0);
     into.endings.push({ job, outcome, at: Math.max(origin + end, job.release), remaining });
   });
@@ -105,17 +100,6 @@ async function recordPart(
   into.counted.value += value * TENTH;
 }
 
-const emptyRecording = (): Recording => ({
-  jobs: [],
-  endings: [],
-  slices: [],
-  forgotten: [],
-  strays: 0,
-  counted: { released: 0, completed: 0, dropped: 0, value: 0 },
-  longestStall: 0,
-  longestLag: 0,
-});
-
 /** `options` are for `create`. Costs, windows and values must be whole tenths. */
 export async function record(
   rig: Rig,
@@ -124,7 +108,9 @@ export async function record(
   options: Record<string, string | number>,
   onProgress: (fraction: number) => void,
 ): Promise<Recording> {
-  const recording = emptyRecording();
+  const counted = { released: 0, completed: 0, dropped: 0, value: 0 };
+  const lists = { jobs: [], endings: [], slices: [], forgotten: [] };
+  const recording: Recording = { ...lists, strays: 0, counted, longestStall: 0, longestLag: 0 };
   for (const [index, part] of parts.entries()) {
     await recordPart(rig, part, pace, options, recording, (fraction) =>
       onProgress((index + fraction) / parts.length),

@@ -1,7 +1,7 @@
 -- Times the scheduler by the gaps between the steps of a long job: alone, around a periodic job that
 -- preempts it, and around one that is dropped. Then times an idle board's timer.
 -- calibrate.espruino.js is its twin.
-local clock = require("dstar_hil_clock")
+local clock = require("dstar_hil_kit")
 local now, after = clock.now, clock.timer()
 
 local function open(dstar, options, count)

@@ -13,7 +13,7 @@ const luacs = nodemcuLuacs();
 
 test.skipIf(luacs.length === 0).each(["esp8266", "esp32"])("NodeMCU's own VMs run them as an %s", (chip) => {
   const sources = [...readScheduler("lua"), ["hil", readScript("hil", "lua", "hil").bytes]];
-  sources.push(["dstar_hil_clock", readScript("clock", "lua", "clock").bytes]);
+  sources.push(["kit", readScript("kit", "lua", "kit").bytes]);
   const home = JSON.stringify(`${packageFile("sim", "virtual")}/`);
   const driver = `
     local board = loadfile(${home} .. "dstar_board.lua")(${home})
@@ -22,7 +22,7 @@ test.skipIf(luacs.length === 0).each(["esp8266", "esp32"])("NodeMCU's own VMs ru
     function require(name) loaded[name] = loaded[name] or dofile(name .. ".lua") return loaded[name] end
     dofile("init.lua")
     board.run(2000)
-    local rig = require("hil").open(require("dstar"), { maxStep = 10, overhead = 2 }, 2)
+    local rig = require("hil").open(require("dstar"), { maxStep = 10, overhead = 2 }, 2, require("kit"))
     rig.add("100000 400 1000 400 110000 500 200 70")
     rig.start(400)
     board.run(1000)

@@ -20,28 +20,15 @@ const REJECTED_NODES: Partial<Record<AnyNode["type"], string>> = {
 const REJECTED_OPERATORS = ["**", "**=", "||=", "&&=", "??="];
 /** Names to Node, but keywords to Espruino. */
 export const KEYWORDS = ["let", "of", "static"];
-const MISSING = new Set(
-  "Map Set Symbol RangeError Number.isInteger Number.isFinite Math.trunc Object.freeze".split(" "),
-);
 
-const BOARD_GLOBALS =
-  "E Error Int32Array Math Uint16Array arguments clearTimeout clearWatch console exports digitalRead getTime global module process require setInterval setTimeout setWatch".split(
-    " ",
-  );
+export const isFunction = (node: AnyNode): boolean => node.type.includes("Function");
 
-const isFunction = (node: AnyNode): boolean => node.type.includes("Function");
-
-function maySkip(parent: AnyNode | undefined, child: AnyNode): boolean {
-  if (parent?.type === "IfStatement") return child !== parent.test;
-  if (parent?.type === "ForStatement") return child !== parent.init;
-  if (parent?.type === "ForInStatement" || parent?.type === "ForOfStatement") return child === parent.body;
-  return /^(While|Switch|Try)Statement$/.test(parent?.type ?? "");
-}
-
-function contains(root: AnyNode, wanted: (node: AnyNode) => boolean): boolean {
-  let found = false;
-  fullAncestor(root, (node) => (found ||= wanted(node)));
-  return found;
+/** Further rules, for our own builds. */
+interface Strictness {
+  globals: string[];
+  /** A declaration counts only within a part that may be skipped. */
+  maySkip(parent: AnyNode | undefined, child: AnyNode): boolean;
+  misreading(node: AnyNode, code: string): string | undefined;
 }
 
 function rejection(node: AnyNode): string | undefined {
@@ -56,34 +43,11 @@ function rejection(node: AnyNode): string | undefined {
   return REJECTED_NODES[node.type];
 }
 
-/** Patterns that are often harmless, and so are refused only in our own builds. */
-function misreading(node: AnyNode, code: string): string | undefined {
-  if (node.type === "AssignmentExpression" && node.operator !== "=") {
-    if (contains(node.right, (part) => part.type === "CallExpression")) {
-      return `reads the left side of ${node.operator} after the call on its right`;
-    }
-  }
-  if (node.type === "ForStatement" || node.type === "ForOfStatement" || node.type === "ForInStatement") {
-    const head = node.type === "ForStatement" ? node.init : node.left;
-    if (head?.type === "VariableDeclaration" && head.kind !== "var" && contains(node.body, isFunction)) {
-      return "gives all closures in a loop one shared variable";
-    }
-  }
-  if (node.type === "PropertyDefinition" && node.value && node.value.type !== "Literal") {
-    return "shares a class field's value between instances";
-  }
-  if (node.type === "Identifier" || node.type === "MemberExpression") {
-    const text = code.slice(node.start, node.end);
-    if (MISSING.has(text)) return `has no ${text}`;
-  }
-  return undefined;
-}
-
 /**
  * Nothing is hoisted: a function has a name only once its declaration has run, and until then the name
- * means an outer variable. With `strict`, a declaration counts only within its own branch or loop.
+ * means an outer variable.
  */
-function nameProblems(program: AnyNode, strict: boolean): Finding[] {
+function nameProblems(program: AnyNode, strict?: Strictness): Finding[] {
   const declarations: { scope: AnyNode; name: string; from: number; to: number }[] = [];
   const uses: { scope: AnyNode; name: string; at: number }[] = [];
   fullAncestor(program, (node, _state, ancestors) => {
@@ -92,9 +56,9 @@ function nameProblems(program: AnyNode, strict: boolean): Finding[] {
     const scope = above.findLast(isFunction) ?? program;
     const declare = (name: string, from: number): void => {
       const branch = (ancestors as AnyNode[]).findLast(
-        (part, index) => part === scope || maySkip(ancestors[index - 1], part),
+        (part, index) => part === scope || strict?.maySkip(ancestors[index - 1], part),
       );
-      declarations.push({ scope, name, from, to: (strict ? branch! : scope).end });
+      declarations.push({ scope, name, from, to: branch!.end });
     };
     if (node.type === "FunctionDeclaration" && node.id) declare(node.id.name, node.start);
     if (node.type !== "Identifier" || !parent) return;
@@ -114,7 +78,7 @@ function nameProblems(program: AnyNode, strict: boolean): Finding[] {
   });
   return uses.flatMap(({ scope, name, at }) => {
     const named = declarations.filter((declaration) => declaration.name === name);
-    if (strict && named.length === 0 && !BOARD_GLOBALS.includes(name)) {
+    if (strict && named.length === 0 && !strict.globals.includes(name)) {
       return { at, problem: `may not have the global ${name}` };
     }
     const own = named.filter((declaration) => declaration.scope === scope);
@@ -142,13 +106,12 @@ function tokenProblems(tokens: Token[], insertedSemicolons: Set<number>): Findin
 export function checkEspruino(
   code: string,
   name: string,
-  { strict = false, placeOf = (line: number) => `${name}:${line}` } = {},
+  { strict = undefined as Strictness | undefined, placeOf = (line: number) => `${name}:${line}` } = {},
 ): void {
   const fail = ({ at, problem }: Finding, prefix = "Espruino "): never => {
     const line = code.slice(0, at).split("\n").length;
-    throw new InputError(
-      `${placeOf(line)}: ${prefix}${problem}, at ${JSON.stringify(code.slice(at, at + 40))}`,
-    );
+    const excerpt = JSON.stringify(code.slice(at, at + 40));
+    throw new InputError(`${placeOf(line)}: ${prefix}${problem}, at ${excerpt}`);
   };
   const tokens: Token[] = [];
   const inserted = new Set<number>();
@@ -166,7 +129,7 @@ export function checkEspruino(
   const findings = [...nameProblems(program, strict), ...tokenProblems(tokens, inserted)];
   fullAncestor(program, (node) => {
     const rejected = rejection(node);
-    const problem = rejected ? `does not support ${rejected}` : strict && misreading(node, code);
+    const problem = rejected ? `does not support ${rejected}` : strict?.misreading(node, code);
     if (problem) findings.push({ at: node.start, problem });
   });
   if (findings.length > 0) fail(findings.reduce((a, b) => (b.at < a.at ? b : a)));

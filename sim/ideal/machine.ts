@@ -26,7 +26,6 @@ export interface Machine {
   advanceTo: (until: Time) => void;
   /** Releases a job at the present time. The pool must have a free slot. */
   release: (cost: Time, deadline: Time, value: number, critical?: boolean) => void;
-  runningSlot: () => Slot;
 }
 
 /** `never` is later than any deadline. */
@@ -186,11 +185,6 @@ export function createMachine(size: number, never: Time, policy: Policy, events:
         policy.taskRelease(pool, job);
       }
       choose();
-    },
-
-    runningSlot: () => {
-      const job = (band && band.next) || pool.current;
-      return job ? job.slot : 0;
     },
   };
 }

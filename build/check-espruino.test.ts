@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
-import { checkEspruino } from "./check-espruino";
+import { checkEspruino } from "../sim/compile/check-espruino";
+import { checkStrictly } from "./check-espruino";
 
 test.each([
   ["function* g() {}", "generators"],
@@ -39,7 +40,7 @@ test.each([
   ["var f = (a) => { for (; a--; ) { var b = 1; } b = 2; };", "b is used before"],
 ])("lets an application risk %j, but not our own build", (code, problem) => {
   expect(() => checkEspruino(code, "app.js")).not.toThrow();
-  expect(() => checkEspruino(code, "app.js", { strict: true })).toThrow(problem);
+  expect(() => checkStrictly(code, "app.js")).toThrow(problem);
 });
 
 test("accepts what Espruino does run", () => {
@@ -50,7 +51,7 @@ test("accepts what Espruino does run", () => {
     for (var i = 0; i < 2; i++) { let j = i; last = j ?? 0 }
     try { early() } catch (error) { console.log(error, i) }
     function shadows() { try { early() } catch (last) { console.log(last) } return last }`;
-  expect(() => checkEspruino(code, "app.js", { strict: true })).not.toThrow();
+  expect(() => checkStrictly(code, "app.js")).not.toThrow();
 });
 
 test("accepts a keyword as a member, and in its own place", () => {
