@@ -24,11 +24,12 @@ describe.each(PLATFORMS)("plain timers on %s", (platform) => {
 
   it("value a task with no cost as the policies do", async () => {
     const { entrants, best } = await contest([`s.every(s.task({ run: function () {} }), 100);`]);
-    expect([best, ...entrants.map(({ run }) => run.value)]).toEqual(["timers", ...Array(5).fill(20_000)]);
+    const { ran } = entrants[0].run.facts.conduct.task.longest!;
+    expect([best, ...entrants.map(({ run }) => run.value)]).toEqual(["timers", ...Array(5).fill(20 * ran)]);
   });
 
   it("win where only the scheduler's overhead does not fit", async () => {
-    const board = { ...base.board, overhead: 13 };
+    const board = { ...base.board, speed: 0.05, overhead: 13 };
     const { entrants, best } = await contest([every("frame", "cost: 30, deadline: 50", 3, 50)], { board });
     expect([best, ...entrants.map(({ tally }) => tally.total.completed)]).toEqual(["timers", 40, 0, 0, 0, 0]);
   });

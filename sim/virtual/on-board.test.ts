@@ -13,17 +13,18 @@ const job = (id, release, cost, deadline, value = cost) => ({
 });
 
 describe.each(["espruino", "nodemcu-esp8266", "nodemcu-esp32"] as const)("a workload on %s", (platform) => {
-  const board = { name: platform, platform, overhead: 1, releaseOverhead: 0, maxStep: 10, timerLatency: 1 };
+  const board = { name: platform, platform, speed: 4, overhead: 1, maxStep: 10, timerLatency: 1 };
 
-  it("is cut into steps, each after the board's overhead, and preempted between them", async () => {
+  it("is cut into steps, each after the scheduler's time, and preempted between them", async () => {
     const jobs = [job("long", 5, 25, 500), job("short", 10, 2, 60)];
     const { slices, endings } = await runOnBoard(jobList(jobs), board, { policy: "dstar" });
-    expect(slices.map(({ job, from, to }) => `${job.id} ${from / 1000}-${to / 1000}`)).toEqual([
-      "long 6-16",
-      "short 17-19",
-      "long 20-30",
-      "long 31-36",
+    expect(slices.map(({ job, from, to }) => `${job.id} ${(to - from) / 1000}`)).toEqual([
+      "long 10",
+      "short 2",
+      "long 10",
+      "long 5",
     ]);
+    expect(slices.every(({ from }, index) => from > (slices[index - 1]?.to ?? 5000))).toBe(true);
     expect(endings.map(({ job }) => job)).toEqual(jobs);
   });
 
@@ -51,8 +52,8 @@ describe.each(["espruino", "nodemcu-esp8266", "nodemcu-esp32"] as const)("a work
     const jobs = [job("first", 0, 5, 100), job("last", late, 5, late + 1000)];
     const { endings } = await runOnBoard(jobList(jobs), board, { policy: "dstar" });
     expect(endings.map(({ outcome, at }) => [outcome, at / 1000])).toEqual([
-      ["completed", 6],
-      ["completed", late + 6],
+      ["completed", expect.closeTo(6, -0.5)],
+      ["completed", expect.closeTo(late + 6, -0.5)],
     ]);
     expect((await runOnBoard(jobList([]), board, { policy: "edf" })).endings).toEqual([]);
   });

@@ -52,13 +52,15 @@ describe.each(PLATFORMS.flatMap((platform) => POLICIES.map((policy) => [platform
       expect(releasesOf(result, "press", "completed")).toEqual([100, 500]);
     });
 
-    it("a task with no figures takes the stated default, and its result is ignored", async () => {
+    it("a task with no figures takes its metered time, and its result is ignored", async () => {
       const result = await run([`s.every(s.task({ run: function () { return 7; } }), 500);`]);
-      expect(result.slices.map(({ from, to }) => to - from)).toEqual([1000, 1000, 1000, 1000]);
+      const { total } = result.facts.conduct.task.metered!;
+      expect(total).toBeGreaterThan(0);
+      expect(result.slices.reduce((sum, { from, to }) => sum + to - from, 0)).toBe(total);
       expect(result.endings.map(({ job, outcome }) => [job.deadline - job.release, outcome])).toEqual(
         Array(4).fill([500_000, "completed"]),
       );
-      expect(result.notes).toEqual([expect.stringContaining('each step of "task" takes 1 ms')]);
+      expect(result.notes).toEqual([]);
     });
 
     it("a sleep shows in the run, the timeline and the trace", async () => {
