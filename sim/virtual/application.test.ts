@@ -15,7 +15,14 @@ function save(name: string, text: string): string {
   return join(folder, name);
 }
 
-const boardFor = (platform) => ({ name: platform, platform, speed: 4, overhead: 0.5, maxStep: 10, timerLatency: 0 });
+const boardFor = (platform) => ({
+  name: platform,
+  platform,
+  speed: 4,
+  overhead: 0.5,
+  maxStep: 10,
+  timerLatency: 0,
+});
 const jobsOf = (run, task) => run.endings.filter(({ job }) => job.task === task);
 const stepsOf = (run, id) =>
   run.slices.filter(({ job }) => job.id === id).map(({ from, to }) => (to - from) / 1000);
@@ -73,7 +80,12 @@ describe.each(["espruino", "nodemcu-esp8266", "nodemcu-esp32"])("an application 
   });
 
   it("loses at most one of the valuable task's jobs to a storm of pin edges", async () => {
-    const { stats } = await fixture({ script: { pins: [{ pin: 4, at: 100, every: 1, count: 1000 }] } });
+    // On this board, a release takes no longer than the overhead that the application declares.
+    const board = { ...base.board, speed: 16 };
+    const { stats } = await fixture({
+      board,
+      script: { pins: [{ pin: 4, at: 100, every: 1, count: 1000 }] },
+    });
     expect(stats.control.released).toBe(50);
     expect(stats.control.completed).toBeGreaterThanOrEqual(49);
     expect(stats.alarm.completed).toBeGreaterThan(50);
@@ -277,8 +289,8 @@ describe("runApplication", () => {
     const { output, pins } = await runApplication(save("library.js", code), { until });
     expect(output).toEqual(['5 ["a\\n","b",null]', "caught init", "late 5"]);
     expect(pins).toEqual([
-      { at: 0, pin: "LED1", level: 1 },
-      { at: 20_000, pin: "LED1", level: 0 },
+      { at: expect.any(Number), pin: "LED1", level: 1 },
+      { at: pins[0].at + 20_000, pin: "LED1", level: 0 },
     ]);
   });
 

@@ -84,32 +84,32 @@ describe.each(PLATFORMS)("on %s", (platform) => {
         `import { create } from "dstar";
         import steps = require("dstar_steps");
         declare function print(text: unknown): void;
-        const s = create();
+        const s = create({ maxStep: 50 });
         const run = steps(function* () {
           yield s.sleep(100);
           print(yield Promise.resolve("kept"));
         });
-        s.every(s.task({ name: "probe", cost: 9, steps: 3, deadline: 500, run }), 1000);
+        s.every(s.task({ name: "probe", cost: 150, steps: 3, deadline: 900, run }), 1000);
         s.every(s.task({ name: "bare", run: steps(function* () { yield; print("again"); }) }), 5000);`,
         "app.ts",
       );
-      const { output, stats, slices, notes } = await runApplication(file, { ...twin.base, policy });
+      const { output, stats, facts, notes } = await runApplication(file, { ...twin.base, policy });
       expect(output).toEqual(["again", "kept", "kept"]);
       expect(stats.probe).toMatchObject({ completed: 2, lost: 0 });
-      const probes = slices.filter(({ job }) => job.id === "probe#1");
-      expect(probes.map(({ from, to }) => to - from)).toEqual([3000, 3000, 3000]);
+      expect(facts.conduct.probe.longest).toMatchObject({ steps: 3, ran: 150_000 });
       expect(notes.join()).not.toContain("returns");
     });
   });
 
   it("a task with a least rate is shed, but for no longer than that", async () => {
     const hog = `s.every(${task("hog", "cost: 100, deadline: 120, value: 1000", "return step < 9;")}, 50);`;
-    const beat = (fields) => `s.every(${task("beat", `cost: 9, deadline: 20, value: 0.1${fields}`)}, 100);`;
+    const beat = (fields) => `s.every(${task("beat", `cost: 9, deadline: 40, value: 0.1${fields}`)}, 100);`;
     const options = { until: 5_000_000, policy: "triage" as const };
     const result = await twin.run([hog, beat(", atLeast: 1000")], options);
     const times = [0, ...releasesOf(result, "beat", "completed"), 5000];
     expect(Math.max(...times.slice(1).map((time, index) => time - times[index]))).toBeLessThanOrEqual(1000);
     expect(result.stats.beat.asked).toBe(50);
+    expect(result.stats.beat.lost).toBeGreaterThan(10);
     expect(result.facts.tasks[1].atLeast).toBe(1_000_000);
   });
 

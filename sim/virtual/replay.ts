@@ -2,6 +2,7 @@
 import type { TaskDefinition } from "../../firmware/api";
 import type { Job, Microseconds } from "../model";
 import { TENTH } from "./limits";
+import { ROUNDING } from "./probe/ledger";
 import type { Library, Probe } from "./probe/probe";
 
 /** A job in the scheduler's terms. `cost` and `value` are in its tenths. */
@@ -46,8 +47,8 @@ export function replay(probe: Probe, library: Library, jobs: Replay): () => Micr
   let next = jobs.next();
   function releaseDue(): void {
     for (; next && next.release <= clock.micros(); next = jobs.next()) {
-      // What is left of the window, less a tick, so that the scheduler's rounding cannot make a job late.
-      const window = Math.floor((next.deadline - clock.micros()) / TENTH) - 1;
+      // What is left of the window, less what the scheduler's rounding may add.
+      const window = Math.floor((next.deadline - clock.micros() - ROUNDING) / TENTH);
       const cost = window < 1 ? Math.max(next.cost, 2) : next.cost;
       const task = next.critical ? critical : ordinary;
       scheduler.release(task, next, cost / 10, Math.max(window, 1) / 10, next.value / 10);

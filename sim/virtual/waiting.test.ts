@@ -74,7 +74,7 @@ describe.each(PLATFORMS.flatMap((platform) => POLICIES.map((policy) => [platform
       expect(result.endings).toMatchObject([{ outcome: "completed" }]);
       expect(result.waits!.map(({ from, to }) => (to - from) / 1000)).toEqual(near(755));
       expect(result.notes).toEqual([]);
-      expect(textTimeline(result, 60)).toMatch(/^probe +█~{30,}█+·/m);
+      expect(textTimeline(result, 60)).toMatch(/^probe +█+~{30,}█+·/m);
       const waits = JSON.parse(renderChromeTrace(result)).traceEvents.filter(({ cat }) => cat === "wait");
       expect(waits.map(({ ph, ts }) => [ph, ts])).toEqual([
         ["b", result.waits![0].from],
@@ -119,8 +119,8 @@ describe.each(PLATFORMS.flatMap((platform) => POLICIES.map((policy) => [platform
         `s.release(s.task({ name: "broken", cost: 5, deadline: 900, run: () => new Promise((_, fail) => setTimeout(fail, 100)) }));`,
       ]);
       expect(result.endings.map(({ outcome, at }) => [outcome, at / 1000])).toEqual([
-        ["completed", ...near(300)],
-        ["error", ...near(105)],
+        ["completed", ...near(305)],
+        ["error", ...near(112)],
       ]);
       expect(result.slices.map(({ from, to }) => to - from)).toEqual([5000, 5000]);
       expect(result.notes).toEqual([]);

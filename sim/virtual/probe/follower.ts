@@ -123,8 +123,8 @@ export class Follower {
     job.merging = undefined;
     if (event === "start") this.starting = job;
     else if (event === "end") {
-      const billed = Math.round((first ?? 0) * TENTH);
-      if (job.wantsMore) job.task.surcharge = Math.max(billed - job.billed, 0);
+      const billed = Math.round(first! * TENTH);
+      if (job.wantsMore && job.cost !== undefined) job.task.surcharge = Math.max(billed - job.billed, 0);
       job.billed = billed;
     } else {
       const time = (event === "completed" ? job.doneAt : undefined) ?? this.probe.clock.micros();

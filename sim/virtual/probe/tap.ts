@@ -23,8 +23,9 @@ export const open: OpenTap = (anyTask, onRelease, onEvent) => {
   }
 
   kernel.tracer = (event, job, detail) => {
-    if (event === "refused") return tellRefusal(kernel, job as never, detail!);
     if (ownTracer) ownTracer(event, job, detail);
+    // Either tells of a refusal by calling this again.
+    if (event === "refused") return ownTracer ? undefined : tellRefusal(kernel, job as never, detail!);
     notice();
     const handle = job.handle!;
     const isAlone = job === kernel.lone;
