@@ -11,11 +11,11 @@ local Board = dofile(HERE .. "dstar_board.lua")
 local import = Board.import
 local standIns, playPin, globals = import("standins"), import("play_pins"), import("globals")
 local newMeter, newHeap = import("meter/clock"), import("meter/heap")
-local newGuard, newProbe, newSupply = import("guard"), import("host"), import("supply")
+local newProbe, newSupply = import("host"), import("supply")
 local copy, readFile = globals.copy, globals.readFile
 
--- One callback may print this many lines.
-local MOST_LINES = 10000
+-- One callback may print this many lines, and run this many of the meter's stretches.
+local MOST_LINES, MOST_STRETCHES = 10000, 8000000
 local ENDLESS = "it never returned to the event loop: look for an endless loop"
 
 local DEFAULTS = {
@@ -55,7 +55,7 @@ local function boot(file, options)
   local function record(line) table.insert(app.output, line) end
   local monitor = plan.monitor
     or setmetatable({ printed = record }, { __index = function() return ignore end })
-  local board, meter, probe, attachProbe, power, start, failure, lastLine, faultLine
+  local board, meter, heap, probe, attachProbe, power, start, failure, lastLine, faultLine
   local written = {}
 
   local function describe(cause, line)
@@ -88,28 +88,35 @@ local function boot(file, options)
       error(failure, 0)
     end
     -- Once the run is over, so is the work that would have fed a watchdog.
-    local function isOver() return board.now() >= (plan.stopAt or math.huge) end
-    if kind ~= "off" and not isOver() then monitor.incident(kind, board.micros(), detail) end
+    if kind ~= "off" and not power.isOver() then monitor.incident(kind, board.micros(), detail) end
     probe:restarted()
     for pin in pairs(written) do write(pin, 0) end
-    power.restart(kind, function() return isOver() or start() end)
+    power.restart(kind, start)
   end
 
   board = Board.new({
     chip = plan.chip, late = plan.late, seed = plan.seed, spin = 0.1,
     globals = modules, onRestart = onRestart,
   })
-  meter = newMeter(board, plan.chip, plan.pace)
+  -- So that the watchdog, a full heap or the simulator can end a callback that goes on and on.
+  local total, length, looked = 0, 0, 0
+  meter = newMeter(board, plan.chip, plan.pace, function(stretches)
+    length, looked = looked == board.callbacks and length + stretches or 0, board.callbacks
+    if length > MOST_STRETCHES and not meter.isPaused then fail(ENDLESS) end
+    board.clock()
+    heap.glance()
+    total = total + stretches
+    if total % 100000 == 0 then monitor.alive() end
+  end)
   function board.onPanic()
     local name, line = meter.where()
     faultLine = faultLine or name and ("%s, line %d"):format(name, line)
     meter.halt()
   end
   function board.onOverflow(pin) monitor.incident("edges", board.micros(), "on pin " .. pin) end
-  board.meter, power = meter, newSupply(board)
+  board.meter, power = meter, newSupply(board, plan.stopAt)
   probe, attachProbe = newProbe(board, plan, monitor, file)
-  local heap = newHeap(board, plan, meter, function(value) return probe:behind(value) end)
-  local guard = newGuard(board, meter, heap, monitor.alive, function() fail(ENDLESS) end)
+  heap = newHeap(board, plan, meter, function(value) return probe:behind(value) end)
   local host = {
     board = board, plan = plan, app = app, files = app.files, unavailable = unavailable, modules = modules,
     meter = meter, heap = heap, power = power,
@@ -118,16 +125,15 @@ local function boot(file, options)
   local equip = standIns.open(host)
   app.board, app.probe = board, probe
 
-  local function loadProgram(load, name, code, env)
+  local function loadProgram(name, code, env, kind)
     code = code or readFile(name) or error(name .. ": no such file", 0)
-    local chunk, problem = load(code, "@" .. name, env)
+    local chunk, problem = meter.load(code, "@" .. name, env, kind)
     return chunk or error(problem, 0)
   end
 
   function start()
     local env, printer, lines = globals.new(host, plan.seed + board.restarts), 0, 0
     local kit = equip(env)
-    guard.attach(env)
     function env.print(...)
       lines, printer = printer == board.callbacks and lines + 1 or 1, board.callbacks
       if lines > MOST_LINES then fail(ENDLESS) end
@@ -143,8 +149,8 @@ local function boot(file, options)
     meter.attach(copy(env))
     heap.attach(env)
     attachProbe(env)
-    local setup = plan.setup and loadProgram(meter.loadFree, plan.setup.file, plan.setup.code, env) or ignore
-    local main = loadProgram(meter.load, file, plan.program and plan.program.code, env)
+    local setup = plan.setup and loadProgram(plan.setup.file, plan.setup.code, env, "stand-in") or ignore
+    local main = loadProgram(file, plan.program and plan.program.code, env)
     board.call(function()
       setup()
       main()
@@ -157,7 +163,7 @@ local function boot(file, options)
   local function run(work, ...)
     board.clock()
     meter.isPaused = false
-    local ok, problem = pcall(guard.run, work, ...)
+    local ok, problem = pcall(work, ...)
     meter.isPaused = true
     if failure or not ok then error(failure or problem, 0) end
   end
@@ -181,17 +187,9 @@ local function boot(file, options)
     }
   end
 
-  -- Levels and readings at time 0 are there before the application starts, and pulses come after.
-  local function scheduleAll(pulses)
-    for _, event in ipairs(plan.pins) do
-      local isPulse = not (event.level or event.analog)
-      if isPulse == pulses then playPin(board, app.analog, event, plan.stopAt or math.huge) end
-    end
-  end
-  scheduleAll(false)
+  for _, event in ipairs(plan.pins) do playPin(board, app.analog, event, plan.stopAt) end
   if plan.stopAt then board.interrupt(plan.stopAt, function() probe:close() end) end
   run(start)
-  scheduleAll(true)
   return app
 end
 

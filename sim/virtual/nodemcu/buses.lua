@@ -40,8 +40,9 @@ local function newI2c(kit)
     start = endTransfer, stop = endTransfer,
   }
   function i2c.setup(_, _, _, speed)
-    kit.i2cRate = speed or i2c.SLOW
-    return speed
+    -- The ESP8266's stock driver has one speed.
+    kit.i2cRate = kit.esp32 and speed or i2c.SLOW
+    return kit.i2cRate
   end
   function i2c.address(_, target)
     endTransfer()
@@ -104,25 +105,26 @@ local function newSpi(kit)
     return kit.standIn("spi", { SPI = 0, HSPI = 1, VSPI = 2, SPI1 = 0, SPI2 = 1, SPI3 = 2, master = master })
   end
 
-  local divider, fullDuplex = 8, false
+  local divider, width, fullDuplex = 8, 8, false
   local spi = {
     MASTER = 1, SLAVE = 0, CPOL_LOW = 0, CPOL_HIGH = 1, CPHA_LOW = 0, CPHA_HIGH = 1,
     DATABITS_8 = 8, HALFDUPLEX = 0, FULLDUPLEX = 1,
   }
+  local function rate() return 80000000 / divider * 8 / width end
   function spi.set_clock_div(_, new)
     local old = divider
     divider = new == 0 and 8 or new
     return old
   end
-  function spi.setup(id, _, _, _, _, clockDivider, duplex)
+  function spi.setup(id, _, _, _, bits, clockDivider, duplex)
     spi.set_clock_div(id, clockDivider)
-    fullDuplex = duplex == spi.FULLDUPLEX
+    width, fullDuplex = bits, duplex == spi.FULLDUPLEX
     return 1
   end
-  function spi.recv(id, count) return transfer(id, 80000000 / divider, "", count) end
+  function spi.recv(id, count) return transfer(id, rate(), "", count) end
   function spi.send(id, ...)
     local data = toBytes(...)
-    local reply, answers = transfer(id, 80000000 / divider, data, #data), {}
+    local reply, answers = transfer(id, rate(), data, #data), {}
     for index, item in ipairs(fullDuplex and { ... } or {}) do
       local part = reply:sub(1, #toBytes(item))
       reply = reply:sub(#part + 1)

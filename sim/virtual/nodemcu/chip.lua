@@ -2,7 +2,7 @@
 
 local import = ...
 local numbers, events = import("numbers"), import("events")
-local split, carry = numbers.split, numbers.carry
+local MILLION, split, carry = numbers.MILLION, numbers.split, numbers.carry
 local newEvent, unlink, linkBefore = events.new, events.unlink, events.linkBefore
 local isLater = events.isLater
 
@@ -75,7 +75,11 @@ return function(board, options)
     if not board.collect or chip.isAdvancing then return end
     local micros, isSchedulers = board.collect()
     if isSchedulers then chip.reads = 0 end
-    if micros > 0 then pass(0, micros) end
+    if micros <= 0 then return end
+    -- Mostly nothing happens meanwhile.
+    local after, event = chip.micros + micros, agenda.after
+    local isQuiet = after < MILLION and bite.seconds > chip.seconds and event ~= agenda
+    if isQuiet and isLater(event, chip.seconds, after) then chip.micros = after else pass(0, micros) end
   end
 
   function chip.spend(seconds, micros)

@@ -65,7 +65,9 @@ local function extendTime(time, kit)
 end
 
 local function addRtctime(env, kit)
-  local board, offsetSeconds, offsetMicros = kit.board, nil, nil
+  local board, saved = kit.board, kit.lasting.date or {}
+  local offsetSeconds, offsetMicros = saved[1], saved[2]
+  kit.lasting.date = nil
   local rtctime = { epoch2cal = toCalendar }
   function rtctime.set(seconds, micros)
     local nowSeconds, nowMicros = board.clock()
@@ -77,6 +79,12 @@ local function addRtctime(env, kit)
     local seconds, micros = board.clock()
     seconds, micros = carry(seconds + offsetSeconds, micros + offsetMicros)
     return seconds, micros, 0
+  end
+  -- Unlike node.dsleep, it keeps the date, and does not return.
+  function rtctime.dsleep(micros)
+    kit.lasting.date = { offsetSeconds, offsetMicros }
+    env.node.dsleep(micros)
+    board.panic("deep sleep")
   end
   env.rtctime = kit.standIn("rtctime", rtctime)
 

@@ -22,7 +22,7 @@ local function new(host, randomSeed)
   local env = { package = { loaded = {}, preload = {} }, debug = { traceback = debug.traceback } }
   for name in BASE:gmatch("%S+") do env[name] = _G[name] end
   for name, module in pairs(host.modules) do env[name] = copy(module) end
-  env._G, env.math, env.coroutine = env, copy(math), copy(coroutine)
+  env._G, env.math = env, copy(math)
 
   local seed
   function env.math.randomseed(number) seed = math.floor(number) % 2147483646 + 1 end
@@ -38,12 +38,11 @@ local function new(host, randomSeed)
   env.load = env.loadstring
   function env.loadfile(name)
     local built, folder = name:match("^dstar[%w_]*%.lua$") and readFile(host.built .. name), host.folder
-    local standIn = not built and readFile(folder .. "stand-ins/" .. name)
-    if standIn then return host.meter.loadFree(standIn, "@" .. name, env) end
-    local code = built or host.files[name] or readFile(folder .. name)
+    local standIn = readFile(folder .. "stand-ins/" .. name)
+    local code = built or standIn or host.files[name] or readFile(folder .. name)
       or readFile(folder .. "modules/" .. name)
     if not code then return nil, "cannot open " .. name end
-    return host.meter.load(code, "@" .. name, env, built and true)
+    return host.meter.load(code, "@" .. name, env, built and "scheduler" or standIn and "stand-in")
   end
   function env.dofile(name) return assert(env.loadfile(name))() end
   function env.require(name)

@@ -6,6 +6,8 @@ local check = import("check")
 local FAILED = -1
 -- In ms, from httpclient.h. The ESP32's is an option.
 local ESP8266_TIMEOUT = 60000
+-- In bytes.
+local ESP8266_REPLY = 8192
 
 local function headersOf(page) return { ["content-length"] = tostring(#page.body) } end
 
@@ -27,10 +29,11 @@ local function forEsp8266(kit)
   local http, waiting = {}, nil
   function http.request(url, method, _, body, callback)
     waiting = callback or waiting
-    fetch(kit.world, method, url, body, ESP8266_TIMEOUT, function(...)
+    fetch(kit.world, method, url, body, ESP8266_TIMEOUT, function(status, text, headers)
       local taken = waiting
       waiting = nil
-      kit.call(taken, ...)
+      if not text or #text > ESP8266_REPLY then return kit.call(taken, FAILED) end
+      kit.call(taken, status, text, headers)
     end)
   end
   function http.get(url, headers, callback) http.request(url, "GET", headers, nil, callback) end

@@ -8,7 +8,7 @@ local floor = math.floor
 local FADE_IN, FADE_OUT, LOGICAL, CIRCULAR = 0, 1, 0, 1
 
 local methods = {}
-local metatable = { __index = methods }
+local metatable = { __index = methods, __bytes = function(buffer) return 16 + #buffer.bytes end }
 
 local function newBuffer(count, width)
   check(type(count) == "number" and count > 0, 1, "newBuffer", "should be a positive integer")

@@ -10,8 +10,10 @@ local REASONS = { unreachable = -3, reset = -5, timeout = -5 }
 local EVENTS, ESP8266_EVENTS = " connect message offline ", "connfail suback unsuback puback overflow "
 -- In ms: ESP-IDF's default.
 local RECONNECT = 10000
+-- In bytes of topic and message: the most that an ESP8266 sends, and by default that it receives.
+local MOST_SENT, MOST_RECEIVED = 1455, 1024
 
-local function newClient(kit, peers)
+local function newClient(kit, peers, longest)
   local board, world, esp32 = kit.board, kit.world, kit.esp32
   local network = world.network
   local client, handlers = { lwt = function() end }, {}
@@ -49,8 +51,9 @@ local function newClient(kit, peers)
   end
 
   local function hear(topic, message)
+    local kept = esp32 and message or message:sub(1, longest - #topic)
     for filter in pairs(link and link.filters or {}) do
-      if matches(filter, topic) then return tell("message", topic, message) end
+      if matches(filter, topic) then return tell(kept == message and "message" or "overflow", topic, kept) end
     end
   end
 
@@ -98,6 +101,10 @@ local function newClient(kit, peers)
     check(type(quality) == "number", 3, "publish", "number expected, got " .. type(quality))
     check(type(retain) == "number", 4, "publish", "number expected, got " .. type(retain))
     keep("puback", callback)
+    if #topic + #message > MOST_SENT and not esp32 then
+      world.sent("mqtt", topic, message, true)
+      return false
+    end
     local reached = exchange(function()
       if quality > 0 or not esp32 then tellOnce("puback") end
       for _, peer in ipairs(peers) do peer(topic, message) end
@@ -143,7 +150,7 @@ return function(env, kit)
     for _, peer in ipairs(peers) do peer(topic, message) end
   end)
   env.mqtt = kit.standIn("mqtt", {
-    Client = function() return newClient(kit, peers) end,
+    Client = function(_, _, _, _, _, longest) return newClient(kit, peers, longest or MOST_RECEIVED) end,
     CONN_FAIL_SERVER_NOT_FOUND = -5, CONN_FAIL_NOT_A_CONNACK_MSG = -4, CONN_FAIL_DNS = -3,
     CONN_FAIL_TIMEOUT_RECEIVING = -2, CONN_FAIL_TIMEOUT_SENDING = -1, CONNACK_ACCEPTED = 0,
     CONNACK_REFUSED_PROTOCOL_VER = 1, CONNACK_REFUSED_ID_REJECTED = 2, CONNACK_REFUSED_SERVER_UNAVAILABLE = 3,

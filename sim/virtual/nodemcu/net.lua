@@ -6,6 +6,8 @@ local serverAt = import("portable").serverAt
 -- lwIP's codes.
 local ERRORS = { timeout = -3, unreachable = -4, reset = -9 }
 local REMOTE = "192.0.2.10"
+-- The bytes that an ESP8266 holds for a connection until they are acknowledged.
+local SEND_BUFFER = 2920
 
 local function nothing() end
 
@@ -71,10 +73,13 @@ local function newTcp(kit, peers)
   function socket.send(_, data, onSent)
     if data == nil or data == "" then error("no data to send", 2) end
     if not (link and link.address) then error("not connected", 2) end
-    handlers.sent = onSent or handlers.sent
+    local size, unsent = #tostring(data), link.unsent or 0
+    if unsent + size > SEND_BUFFER and not kit.esp32 then error("out of memory", 2) end
+    handlers.sent, link.unsent = onSent or handlers.sent, unsent + size
     link.server = link.server or serverAt(kit.world, link.address, tostring(data))
     local own, reply = link, link.server.hear(tostring(data), not network.works) or {}
     network.exchange(function()
+      own.unsent = own.unsent - size
       if link == own then kit.call(handlers.sent, socket) end
       deliver(own, reply.answer)
       if reply.closes then ending(own)() end

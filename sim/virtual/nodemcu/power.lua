@@ -94,7 +94,7 @@ local function forEsp32(node, kit, power, gpio)
     end
     power.sleep(alarm, function(byPin) cause = byPin and BY_GPIO or BY_TIMER end)
     while not cause do
-      if not board.stallUntilInterrupt() then board.panic("asleep for good") end
+      if power.isOver() or not board.stallUntilInterrupt() then board.panic("asleep for good") end
     end
     release()
     return cause
@@ -104,6 +104,6 @@ end
 return function(env, kit)
   local power = kit.power or import("supply")(kit.board)
   function env.node.bootreason() return unpack(BOOT_REASONS[power.cause][kit.esp32 and 2 or 1]) end
-  env.rtcmem = kit.standIn("rtcmem", newRtcmem(power.rtcmem, env.bit));
+  env.rtcmem = kit.standIn("rtcmem", newRtcmem(kit.lasting.rtcmem, env.bit));
   (kit.esp32 and forEsp32 or forEsp8266)(env.node, kit, power, env.gpio)
 end

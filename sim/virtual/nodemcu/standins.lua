@@ -41,7 +41,7 @@ function standIns.hint(reason, hasScript)
 end
 
 -- What every stand-in is made with.
-local function newKit(host, world)
+local function newKit(host, world, lasting)
   local board, restarts, monitor = host.board, host.board.restarts, host.plan.monitor
   -- What a stand-in has planned ends with the boot.
   local function after(ms, action, micros)
@@ -49,8 +49,8 @@ local function newKit(host, world)
   end
   local kit = {
     board = setmetatable({ after = after }, { __index = board }), heap = host.heap, meter = host.meter,
-    report = function(kind, detail) return monitor and monitor.incident(kind, board.now() * 1000, detail) end,
-    world = world, power = host.power, esp32 = host.plan.chip == "esp32",
+    report = function(kind, detail) return monitor and monitor.incident(kind, board.micros(), detail) end,
+    world = world, power = host.power, lasting = lasting, esp32 = host.plan.chip == "esp32",
     files = host.app.files, analog = host.app.analog, unavailable = host.unavailable,
   }
 
@@ -124,9 +124,11 @@ function standIns.open(host)
     end)
   end
 
+  -- What outlasts a restart: the bytes ever written to files, RTC memory, and the date of rtctime.dsleep.
+  local lasting = { written = 0, rtcmem = {}, date = nil }
   return function(env)
     if board.restarts > 0 then world.restart() end
-    local kit = newKit(host, world)
+    local kit = newKit(host, world, lasting)
     for name in ABSENT:gmatch("%S+") do env[name] = kit.standIn(name, {}) end
     for name in STAND_INS:gmatch("%S+") do import(name)(env, kit) end
     -- The firmware's `require` finds its own modules too. A user's file takes the place of our stand-in.

@@ -1,14 +1,16 @@
--- What outlasts a restart of the board, and when it runs again. power.lua has the application's side.
+-- When a board that has stopped runs again, and how long it has slept. power.lua has the application's side.
 
 -- In ms, and assumed: from a reset to the application's first line.
 local BOOT = 300
 -- A board that keeps being reset by its watchdog stays off after this many times, since each is slow to play.
 local MOST_BITES = 100
 
-return function(board)
+return function(board, stopAt)
   -- `alarm` ends the deep sleep that has been asked for.
-  local power = { isOn = true, cause = "power", rtcmem = {}, alarm = nil }
+  local power = { isOn = true, cause = "power", alarm = nil }
   local asleep, since, bites = 0, nil, 0
+
+  function power.isOver() return board.now() >= (stopAt or math.huge) end
 
   -- In microseconds.
   function power.asleep() return asleep + (since and board.micros() - since or 0) end
@@ -43,6 +45,7 @@ return function(board)
   function power.restart(kind, start)
     local function boot()
       board.after(BOOT, function()
+        if power.isOver() then return end
         power.isOn, power.cause = true, kind
         board.powerOn()
         start()

@@ -6,9 +6,9 @@ local function nothing() end
 local function constant(value) return function() return value end end
 
 local function addHeap(env, heap, meter, esp32)
-  function env.node.heap() return math.floor(heap.limit - heap.used()) end
+  function env.node.heap() return math.floor(heap.limit - heap.weight().bytes) end
   function env.collectgarbage(option)
-    if option == "count" then return heap.used() / 1024 end
+    if option == "count" then return heap.weight().luas / 1024 end
     if (option or "collect") == "collect" then meter.charge(heap.collection()) end
     return 0
   end
@@ -16,7 +16,7 @@ local function addHeap(env, heap, meter, esp32)
   if esp32 then return end
   local egc = { NOT_ACTIVE = 0, ON_ALLOC_FAILURE = 1, ON_MEM_LIMIT = 2, ALWAYS = 4 }
   function egc.setmode(mode) heap.setCollectsAlways(mode >= egc.ALWAYS) end
-  function egc.meminfo() return heap.used(), heap.used() end
+  function egc.meminfo() return heap.weight().luas, heap.weight().luas end
   env.node.egc = egc
 end
 
@@ -45,8 +45,13 @@ return function(env, kit)
     INIT_ADC = 0, INIT_VDD33 = 255, force_init_mode = constant(false), readvdd33 = constant(3300),
     read = function(channel) return reading(channel, 1024) end,
   })
+  local function setDuty(pin, duty)
+    if pin == 0 then error("no pwm for D0", 2) end
+    if duty < 0 or duty > 1023 then error("wrong arg range", 2) end
+  end
   env.pwm = standIn("pwm", {
-    setup = nothing, start = nothing, stop = nothing, close = nothing, setduty = nothing, setclock = nothing,
+    setup = function(pin, _, duty) return setDuty(pin, duty) end, setduty = setDuty,
+    start = nothing, stop = nothing, close = nothing, setclock = nothing,
   })
   node.random, node.CPU80MHZ, node.CPU160MHZ = env.math.random, 80, 160
   local megahertz = 80

@@ -2,7 +2,8 @@
 
 local import = ...
 local instrument, tallies = import("meter/instrument"), import("meter/tally")
-local chunkOf = import("meter/weigh").chunkOf
+local measureCode = import("meter/weigh").measureCode
+local floor = math.floor
 local APPLICATION, SCHEDULER, COLLECTION = tallies.APPLICATION, tallies.SCHEDULER, tallies.COLLECTION
 
 -- The prices are a 32-bit x86's instructions. At speed 1, an ESP8266 at 80 MHz, this many are assumed to take
@@ -12,19 +13,18 @@ local PER_MICROSECOND = 32
 local CALLBACK = 2000
 local COSTLY_LINES = 5
 
--- With no meter.
 local function compile(code, name, env)
   if not setfenv then return load(code, name, "t", env) end
   local chunk, problem = loadstring(code, name)
   return chunk and setfenv(chunk, env), problem
 end
 
--- `pace` multiplies every time.
-return function(board, chip, pace)
+-- `pace` multiplies every time. `onLook` is for tally.lua.
+return function(board, chip, pace, onLook)
   local prices, micros = import("meter/prices")[chip], 0
   -- Nothing is charged while `isPaused`. While `isStarting`, only the application's code is, and only once it
   -- has set a timer or a task going: so a run starts at time 0.
-  local meter = { prices = prices, scheduler = 0, sources = {}, isStarting = true }
+  local meter = { prices = prices, scheduler = 0, flash = {}, isStarting = true }
   local tally, rom, fraction, isInStep = { false }, nil, 0, false
   local programs, isOwn, places, longest, costliest = {}, {}, {}, {}, {}
 
@@ -36,7 +36,7 @@ return function(board, chip, pace)
 
   -- At each boot, with the firmware's globals.
   function meter.attach(globals)
-    tally, rom, isInStep = tallies.new(prices), globals, false
+    tally, rom, isInStep = tallies.new(prices, onLook), globals, false
     meter.tally = tally
     meter.setBoost(1)
   end
@@ -53,40 +53,37 @@ return function(board, chip, pace)
     return places[key]
   end
 
-  -- As `load`. The scheduler's lines are not told apart, and on an ESP8266 its code is in LFS.
-  function meter.load(code, source, env, isScheduler)
+  -- As `load`. `kind` may be "scheduler", whose code is in LFS on an ESP8266, or "stand-in", which is free.
+  function meter.load(code, source, env, kind)
     source = source or code
+    local isScheduler = kind == "scheduler"
     local key, isInFlash = source .. code, isScheduler and chip == "esp8266"
     local account = isScheduler and SCHEDULER or APPLICATION
     if not programs[key] then
       local chunk, problem = compile(code, source, env)
       if not chunk or code:byte() == 27 then return chunk, problem end
-      isOwn[source] = not isScheduler and source:find("^@")
-      local text, tokens = instrument(code, {
-        prices = prices, rom = rom, account = account,
+      isOwn[source] = not kind and source:find("^@")
+      local text, tokens, prototypes = instrument(code, {
+        prices = prices, rom = rom, account = account, isGuarded = not isScheduler,
         slotOf = isOwn[source] and function(line) return slotOf(source, line) end,
       })
-      programs[key] = { text = text, chunk = chunkOf(tokens, isInFlash), tokens = #tokens }
-      meter.sources[source] = true
+      measureCode(tokens, isInFlash and meter.flash)
+      programs[key] = { text = text, prototypes = prototypes, tokens = #tokens }
     end
-    local program = programs[key]
-    if not isInFlash then tally.charge(account, nil, prices.compiled * program.tokens) end
-    return assert(compile(program.text, source, env))(tally, tally.lines, program.chunk)
-  end
-
-  -- A stand-in of the user's takes no time, but may be stopped.
-  function meter.loadFree(code, source, env)
-    meter.sources[source] = true
-    return compile(code, source, env)
+    local program, payer = programs[key], kind == "stand-in" and tallies.new(prices, onLook) or tally
+    if not isInFlash then payer.charge(account, nil, prices.compiled * program.tokens) end
+    return assert(compile(program.text, source, env))(payer, payer.lines, program.prototypes)
   end
 
   function meter.charge(amount) tally.charge(APPLICATION, nil, amount) end
   function meter.setCollection(amount) tally[COLLECTION] = amount end
   -- With no time at all, a task that posts itself would stop the clock.
   function meter.chargeCallback()
-    if not meter.isStarting then board.spend(0, math.max(math.floor(CALLBACK * micros), 1)) end
+    if not meter.isStarting then board.spend(0, math.max(floor(CALLBACK * micros), 1)) end
   end
-  function meter.refundTracer() tally.charge(SCHEDULER, nil, -prices.call - 2 * prices.comma) end
+  function meter.refundTracer()
+    tally.charge(SCHEDULER, nil, -prices.upvalue - prices.field - prices.call - 2 * prices.comma)
+  end
 
   function board.collect()
     local own, schedulers = tally[APPLICATION], tally[SCHEDULER]
@@ -99,7 +96,7 @@ return function(board, chip, pace)
     meter.scheduler = meter.scheduler + schedulers * micros
     local owed = (own + schedulers) * micros + fraction
     fraction = owed % 1
-    return math.floor(owed), schedulers > 0
+    return floor(owed), schedulers > 0
   end
 
   -- The innermost line of the application's own that is running: in that source, or in any.
@@ -141,7 +138,7 @@ return function(board, chip, pace)
     table.sort(slots, function(a, b) return lines[a] > lines[b] or lines[a] == lines[b] and a < b end)
     longest[task], costliest[task] = total, {}
     for rank = 1, math.min(#slots, COSTLY_LINES) do
-      local place, time = places[slots[rank]], math.floor(lines[slots[rank]] * micros + 0.5)
+      local place, time = places[slots[rank]], floor(lines[slots[rank]] * micros + 0.5)
       costliest[task][rank] = { file = place.file, line = place.line, time = time }
     end
   end

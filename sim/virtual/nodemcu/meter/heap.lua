@@ -1,21 +1,26 @@
 -- Follows a virtual board's heap. Weighing it is slow, so that is done seldom, unless the heap is filling up.
 
 local import = ...
-local weigh = import("meter/weigh").weigh
+local weigh, growthOf = import("meter/weigh").weigh, import("portable").growthOf
 
 -- In callbacks.
 local LONGEST_GAP = 2000
+-- In bytes: less than this over a run is not growth.
+local LEAST_GROWTH = 256
+
+local function hostBytes() return collectgarbage("count") * 1024 end
 
 -- `behind` is for weigh.lua.
 return function(board, plan, meter, behind)
   local chip, limit = plan.chip, plan.heap
   local heap = { limit = limit }
-  local globals, rom, samples, due, hostBytes, callback, unchanged, answers, collectsAlways
-  local rest, peak = nil, 0
+  local globals, rom, samples, due, unchanged, answers, collectsAlways
+  local rest, peak, lowest = nil, 0, math.huge
 
   -- At each boot, before the application. All that its globals hold by then is in the firmware's flash.
   function heap.attach(env)
-    globals, rom, samples, due, unchanged, answers = env, {}, {}, 0, 0, 0
+    globals, samples, due, unchanged, answers, lowest = env, {}, 0, 0, 0, hostBytes()
+    rom = setmetatable({}, { __index = meter.flash })
     local function addToRom(value)
       if rom[value] or value ~= value then return end
       rom[value] = true
@@ -44,12 +49,11 @@ return function(board, plan, meter, behind)
   local function measure()
     collectgarbage()
     local weight = weigh(chip, globals, meter.tally.closures, rom, behind)
-    peak, hostBytes = math.max(peak, math.min(weight.bytes, limit)), collectgarbage("count") * 1024
+    peak, lowest = math.max(peak, math.min(weight.bytes, limit)), hostBytes()
     if weight.bytes > limit then board.panic("not enough memory") end
     return weight
   end
 
-  -- Returns the bytes in use.
   function heap.sample()
     local before, now = samples[#samples], measure()
     now.at, now.callbacks = board.now() * 1000, board.callbacks
@@ -61,34 +65,35 @@ return function(board, plan, meter, behind)
     local rate = rise > 0 and rise / (now.callbacks - before.callbacks)
     if rate then gap = math.min(gap, (limit - now.bytes) / rate / 4) end
     due, unchanged = now.callbacks + gap, before and now.bytes == before.bytes and unchanged + 1 or 0
-    return now.bytes
+    return now
   end
 
   -- For the application. While the answer stays the same, it is checked less often.
-  function heap.used()
+  function heap.weight()
     answers = answers + 1
-    if answers * 8 < math.min(unchanged, 128) then return samples[#samples].bytes end
+    if answers * 8 < math.min(unchanged, 128) then return samples[#samples] end
     answers = 0
     return heap.sample()
   end
 
-  function board.onReturn()
-    if samples[1] and board.callbacks <= due then return end
-    local bytes = heap.sample()
-    rest = rest or bytes
+  -- One callback may fill the heap, and free it again. The host's own heap shows when to look.
+  function heap.glance()
+    local now, free = hostBytes(), limit - (samples[1] and samples[#samples].bytes or 0)
+    lowest = math.min(lowest, now)
+    if now - lowest > math.max(free, limit / 8) then measure() end
   end
 
-  -- From inside a long callback, which may fill the heap and free it again. The host's own heap shows when.
-  function heap.glance()
-    local now = collectgarbage("count") * 1024
-    if callback ~= board.callbacks then callback, hostBytes = board.callbacks, now end
-    if now - hostBytes > limit then measure() end
+  function board.onReturn()
+    heap.glance()
+    if board.callbacks > due then heap.sample() end
+    rest, lowest = rest or samples[#samples].bytes, hostBytes()
   end
 
   -- The `Memory` of report/facts.ts.
   function heap.report(isOn)
     if isOn then pcall(heap.sample) end
     local memory = { unit = "bytes", rest = rest or peak, peak = peak, limit = limit }
+    memory.growth = samples[1] and growthOf(samples, LEAST_GROWTH, limit - samples[#samples].bytes)
     return memory
   end
 

@@ -27,6 +27,8 @@ PRICES[".."], PRICES["{"], PRICES["function"] = "concat", "table", "closure"
 -- In instructions. Of a cheaper operand of `and` or `or`, half is charged whether it runs or not.
 local CHEAP_OPERAND = 300
 
+local GUARD = " __m[4]=__m[4]-1 if __m[4]<0 then __m.look() end"
+
 -- The names of a file's own functions, which hide the library's.
 local function functionsIn(tokens)
   local names, isHead = {}, false
@@ -40,21 +42,24 @@ end
 local function chargeFor(stretch, options)
   local price, allocations, part = 0, 0, stretch
   while part do price, allocations, part = price + part.price, allocations + part.allocations, part.tests end
-  if price + allocations == 0 then return "" end
+  if price + allocations == 0 and stretch.parent then return "" end
   local amount = ("%.17g"):format(price) .. (allocations > 0 and "+" .. allocations .. "*__m[3]" or "")
   local account, slot = options.account, options.slotOf and options.slotOf(stretch.line)
   if stretch.parent then return (" __m.charge(%d,%s,%s) and "):format(account, slot or "nil", amount) end
+  local guard = options.isGuarded and GUARD or ""
   local line = slot and (" __l[%d]=(__l[%d] or 0)+%s"):format(slot, slot, amount) or ""
-  return (" __m[%d]=__m[%d]+%s%s;"):format(account, account, amount, line)
+  return (" __m[%d]=__m[%d]+%s%s;"):format(account, account, amount, line .. guard)
 end
 
--- `options` has `prices`, `rom` (the firmware's globals) and `account`, the index of `__m` to charge. With
--- `slotOf`, which numbers a line, each line is a stretch, and is charged to `__l` too.
+-- `options` has `prices`, `rom` (the firmware's globals) and `account`, the index of `__m` to charge.
+-- With `slotOf`, which numbers a line, each line is a stretch, and is charged to `__l` too. With `isGuarded`,
+-- the code calls `__m.look` now and then.
+-- Returns the code, its tokens, and `__c`: a prototype for each function, which lists those inside it.
 return function(code, options)
   local tokens, prices, slotOf = tokensOf(code), options.prices, options.slotOf
   local out, stretches, defined = {}, {}, functionsIn(tokens)
   -- A frame is a block or a bracket.
-  local frame = { scope = {}, depth = 0 }
+  local frame, prototypes = { scope = {}, depth = 0, prototype = {} }, {}
   local stretch, isAtStart, isStale, declaring, wasValue
 
   local function emit(text) out[#out + 1] = text end
@@ -75,6 +80,7 @@ return function(code, options)
   local function push(kind)
     local scope = setmetatable({}, { __index = frame.scope })
     frame = { kind = kind, outer = frame, scope = scope, depth = frame.depth, before = stretch }
+    frame.prototype = frame.outer.prototype
   end
   local function pop()
     local closed = frame
@@ -83,9 +89,10 @@ return function(code, options)
     return closed
   end
 
-  local function use(name)
-    local variable = frame.scope[name]
-    if not variable then return add(options.rom[name] and "rom" or "global") end
+  local function use(token)
+    local variable = frame.scope[token.text]
+    token.isFirmware = not variable and options.rom[token.text]
+    if not variable then return add(token.isFirmware and "rom" or "global") end
     if variable.depth == frame.depth then return end
     add("upvalue")
     if not variable.isCaptured then add("capture", 1, variable.stretch) end
@@ -96,6 +103,8 @@ return function(code, options)
   local function callLibrary(index)
     local name = tokens[index - 1].text
     local entry, isMethod = library[name], tokens[index - 2] and tokens[index - 2].kind == ":"
+    -- Any other function of the firmware's costs what the simplest do.
+    if not entry then return tokens[index - 3] and tokens[index - 3].isFirmware and add("plain") end
     add(entry.price, entry.allocations)
     if not entry.each or tokens[index].kind ~= "(" then return end
     local first, path = index - 3, ""
@@ -111,13 +120,18 @@ return function(code, options)
 
   local on = {}
   on["function"] = function(index, isStatement)
-    local name = isStatement and tokens[index + 2].kind == "(" and tokens[index + 1].text
+    local name = ""
+    while tokens[index + 1].kind ~= "(" do name, index = name .. tokens[index + 1].text, index + 1 end
     if declaring then frame.scope[name] = { depth = frame.depth, stretch = stretch } end
     add(nil, 1)
     push("function")
     frame.scope.self = frame.scope.self or { depth = frame.depth + 1, stretch = stretch }
     frame.depth, frame.isHead, frame.isStatement, declaring = frame.depth + 1, true, isStatement, false
-    frame.suffix = name and " do __m.own(" .. name .. ",__c) end " or not isStatement and ",__c)" or nil
+    frame.prototype = {}
+    table.insert(frame.outer.prototype, frame.prototype)
+    table.insert(prototypes, frame.prototype)
+    frame.suffix = (",__c[%d])"):format(#prototypes)
+    if isStatement then frame.suffix = " do __m.own(" .. name:gsub(":", ".") .. frame.suffix .. " end " end
     if not isStatement then out[#out] = "__m.own(function" end
   end
   on["("] = function()
@@ -173,13 +187,13 @@ return function(code, options)
     on["elseif"]()
   end
   on["for"] = function()
-    push("count")
+    push("for")
     declaring = true
   end
   on["in"] = function() frame.kind = "iterate" end
   on["do"] = function(index, isStatement)
     if isStatement then push("do") else openBlock(tokens[index + 1].line, frame.tests) end
-    if frame.kind == "count" or frame.kind == "iterate" then add(frame.kind) end
+    if not isStatement then add(frame.kind == "iterate" and "iterate" or "count") end
     isAtStart = true
   end
   on["repeat"] = function(index)
@@ -198,9 +212,7 @@ return function(code, options)
   end
   on[";"] = function() isAtStart = frame.kind ~= "{" end
   on["break"] = on[";"]
-  on["::"] = function(index)
-    isAtStart, isStale = tokens[index - 2] and tokens[index - 2].kind == "::", true
-  end
+  on["::"] = function() isAtStart, isStale, frame.isInLabel = frame.isInLabel, true, not frame.isInLabel end
 
   openBlock(tokens[1] and tokens[1].line or 1)
   for index, token in ipairs(tokens) do
@@ -219,7 +231,7 @@ return function(code, options)
     emit(token.gap)
     if isStatement and (isStale or slotOf and token.line ~= stretch.line) then openBlock(token.line) end
     emit(token.text)
-    token.isInFunction = frame.depth > 0
+    token.prototype = frame.prototype
 
     if isStatement or not (kind == "name" or kind == "," or kind == "function") then declaring = false end
     local isCall = wasValue and IS_ARGUMENTS[kind] and not frame.isHead
@@ -228,13 +240,13 @@ return function(code, options)
       frame.scope[token.text] = { depth = frame.depth, stretch = stretch }
     elseif kind == "name" and PRICES[previous.kind] ~= "field" and not frame.isHead then
       local isKey = frame.kind == "{" and tokens[index + 1].kind == "="
-      if not isKey then use(token.text) end
+      if not isKey then use(token) end
     end
     isAtStart, wasValue = false, ENDS_VALUE[kind]
     if on[kind] then on[kind](index, isStatement or previous.kind == "local") end
     if kind == "for" or kind == "while" or kind == "do" then frame.isLoopHead = kind ~= "do" end
     if isCall then add("call") end
-    if isCall and library[previous.text] and not defined[previous.text] then callLibrary(index) end
+    if isCall and not defined[previous.text] then callLibrary(index) end
   end
 
   for index = #stretches, 1, -1 do
@@ -244,5 +256,5 @@ return function(code, options)
     end
   end
   for _, each in ipairs(stretches) do out[each.at] = chargeFor(each, options) end
-  return "local __m,__l,__c=... return function(...) " .. table.concat(out) .. "\nend", tokens
+  return "local __m,__l,__c=... return function(...) " .. table.concat(out) .. "\nend", tokens, prototypes
 end

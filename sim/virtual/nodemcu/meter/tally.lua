@@ -3,13 +3,15 @@
 local import = ...
 local library = import("meter/library")
 
--- Its numbered fields: what the application and the scheduler owe, and what an allocation costs beyond its
--- usual price.
-local APPLICATION, SCHEDULER, COLLECTION = 1, 2, 3
+-- Its numbered fields: what the application and the scheduler owe, what an allocation costs beyond its usual
+-- price, and the stretches that may run before the next look.
+local APPLICATION, SCHEDULER, COLLECTION, UNSEEN = 1, 2, 3, 4
+local LOOK = 500
 
-local function new(prices)
-  -- `lines` is `__l`. `closures` has those that are alive, each with its chunk.
-  local tally = { 0, 0, 0, lines = {}, closures = setmetatable({}, { __mode = "k" }) }
+-- `onLook` is told how many stretches have run since its last call.
+local function new(prices, onLook)
+  -- `lines` is `__l`. `closures` has those that are alive, each with its prototype.
+  local tally = { 0, 0, 0, LOOK, lines = {}, closures = setmetatable({}, { __mode = "k" }) }
   local lines, closures = tally.lines, tally.closures
 
   function tally.charge(account, slot, amount)
@@ -20,7 +22,10 @@ local function new(prices)
 
   -- These two pass on the arguments of a call to the library.
   function tally.method(account, slot, name, subject, ...)
-    tally.charge(account, slot, prices[library[name].each] * library[name].units(subject, ...))
+    local units = library[name].units(subject, ...)
+    tally.charge(account, slot, prices[library[name].each] * units)
+    -- The result may be too large for the heap.
+    if units > LOOK then tally[UNSEEN] = 0 end
     return ...
   end
   function tally.call(account, slot, name, ...)
@@ -28,8 +33,13 @@ local function new(prices)
     return ...
   end
 
-  function tally.own(closure, chunk)
-    closures[closure or false] = chunk
+  function tally.look()
+    tally[UNSEEN] = LOOK
+    onLook(LOOK)
+  end
+
+  function tally.own(closure, prototype)
+    closures[closure or false] = prototype
     return closure
   end
   return tally

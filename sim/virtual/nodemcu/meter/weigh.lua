@@ -1,6 +1,6 @@
 -- What values would take of a board's heap. The host's own objects are about twice the size.
 
--- In bytes, from the structures of NodeMCU's 32-bit Lua 5.1 and 5.3. `token` and `prototype` are averages.
+-- In bytes, from the structures of NodeMCU's 32-bit Lua 5.1 and 5.3. TOKEN and PROTOTYPE are averages.
 local SIZES = {
   esp8266 = { table = 32, slot = 12, node = 28, string = 21, closure = 20, upvalue = 24, thread = 800 },
   esp32 = { table = 32, slot = 8, node = 20, string = 21, closure = 16, upvalue = 16, thread = 400 },
@@ -12,22 +12,21 @@ local METERS_OWN = "^__[mlc]$"
 
 local function powerOfTwo(count) return count <= 1 and count or 2 * powerOfTwo(math.ceil(count / 2)) end
 
--- A chunk's top level is freed once it has run. Its `strings` are those that its functions hold.
-local function chunkOf(tokens, isInFlash)
-  local chunk = { bytes = 0, blocks = 0, strings = {}, isInFlash = isInFlash }
+-- Gives each token's prototype its size and its strings. For code in flash, those go into the set `flash`.
+local function measureCode(tokens, flash)
   for index, token in ipairs(tokens) do
     local before, after = (tokens[index - 1] or token).kind, (tokens[index + 1] or token).kind
     local isKey = before == "." or before == ":" or after == "=" and (before == "{" or before == ",")
     local text = token.kind == "name" and isKey and token.text or token.text:match("^[\"'[](.*).$")
-    if text and (token.isInFunction or isInFlash) then chunk.strings[text] = true end
-    if token.isInFunction then chunk.bytes = chunk.bytes + TOKEN end
-    if token.kind == "function" then chunk.bytes, chunk.blocks = chunk.bytes + PROTOTYPE, chunk.blocks + 4 end
+    local prototype = token.prototype
+    prototype.strings, prototype.bytes = prototype.strings or {}, not flash and (prototype.bytes or 0) + TOKEN
+    if text then (flash or prototype.strings)[text] = true end
   end
-  return chunk
 end
 
--- Returns { bytes, used, blocks, references }. `used` leaves out the room that tables hold in reserve.
---   closures  the board's own functions, each with its chunk; no other function is looked into
+-- Returns { bytes, used, luas, blocks, references }. `used` leaves out the room that tables hold in reserve,
+-- and `luas` leaves out the allocator's headers, as Lua's own count does.
+--   closures  the board's own functions, each with its prototype; no other function is looked into
 --   rom       a set of the values that take no heap
 --   behind    gives the board's value that one of the host's stands for
 -- A table whose metatable has `__bytes` plays a userdata of that size, or of the size that it returns.
@@ -57,7 +56,7 @@ local function weigh(chip, globals, closures, rom, behind)
     while rawget(record, items + 1) ~= nil do items = items + 1 end
     for key, value in next, record do
       -- The firmware's own globals are in its flash.
-      if not (rom[value] and rom[key]) then fields = fields + 1 end
+      if not (record == globals and rom[value] and rom[key]) then fields = fields + 1 end
       reach(key)
       reach(value)
     end
@@ -105,13 +104,16 @@ local function weigh(chip, globals, closures, rom, behind)
   end
   function visit.userdata() end
 
-  for closure, chunk in pairs(closures) do
+  local function addCode(prototype)
+    if seen[prototype] or not prototype.bytes then return end
+    seen[prototype] = true
+    add(PROTOTYPE + prototype.bytes, 4)
+    for text in pairs(prototype.strings) do reach(text) end
+    for _, inner in ipairs(prototype) do addCode(inner) end
+  end
+  for closure, prototype in pairs(closures) do
     reach(closure)
-    if not (seen[chunk] or chunk.isInFlash) then add(chunk.bytes, chunk.blocks) end
-    for text in pairs(seen[chunk] and {} or chunk.strings) do
-      if chunk.isInFlash then seen[text] = true else reach(text) end
-    end
-    seen[chunk] = true
+    addCode(prototype)
   end
   reach(globals)
   reachLocals()
@@ -122,7 +124,7 @@ local function weigh(chip, globals, closures, rom, behind)
     if real ~= value then reach(real) else visit[type(value)](value) end
   end
   local total = math.floor(bytes + blocks * HEADER)
-  return { bytes = total, used = total - reserve, blocks = blocks, references = references }
+  return { bytes = total, used = total - reserve, luas = bytes, blocks = blocks, references = references }
 end
 
-return { chunkOf = chunkOf, weigh = weigh, HEADER = HEADER }
+return { measureCode = measureCode, weigh = weigh }
