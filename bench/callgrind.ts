@@ -9,6 +9,8 @@ export const MARK = {
 
 export interface Counting {
   files?: Record<string, string>;
+  /** For the interpreter. */
+  flags?: string[];
   /** On Espruino: slows the clock, skips sleeps, and leaves out the turns of the event loop that call nothing. */
   sleeps?: boolean;
 }
@@ -17,7 +19,7 @@ export interface Counting {
 export function countBetweenMarks(
   { program, language }: Interpreter,
   script: string,
-  { files, sleeps }: Counting = {},
+  { files, flags = [], sleeps }: Counting = {},
 ): number[] {
   const byTurn = sleeps && language === "js";
   const mark = `--dump-before=${MARK[language].symbol}`;
@@ -33,6 +35,7 @@ export function countBetweenMarks(
     ],
     ...(byTurn ? ["--dump-before=jsiLoop", "--compress-strings=no"] : []),
     program,
+    ...flags,
   ];
   const stretches = [0];
   for (const part of runScript(command, script, files, "counts").split("\npart: ").slice(1)) {
