@@ -128,7 +128,7 @@ async function check(file: string, options: CheckOptions): Promise<void> {
   const others = otherCauses(run, verdicts);
   // A cure is tried on the slower board, so that it does not leave the check marginal.
   const causes = [...verdicts.flatMap((verdict) => verdict.causes ?? []), ...(options.json ? [] : others)];
-  if (isOnBoard(slow)) await addCures(causes, slow, (change) => rerun!(slowdown, change));
+  if (isOnBoard(slow)) await addCures(causes, slow, (...trial) => rerun!(slowdown, ...trial));
 
   const leftOut = workload?.leftOut ?? [];
   const passed = verdicts.every(({ status }) => status !== "failed");

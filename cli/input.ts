@@ -72,8 +72,8 @@ export interface Input {
   /** When releases stop, for a task table or an application. */
   until?: Microseconds;
   run(): Promise<Run>;
-  /** On a board: runs again in silence, with metered times multiplied and, for an application, a change. */
-  rerun?: (slowdown: number, change?: Change) => Promise<BoardRun>;
+  /** On a board: runs again in silence, with metered times multiplied and, for an application, a change or an earlier end. */
+  rerun?: (slowdown: number, change?: Change, until?: Microseconds) => Promise<BoardRun>;
   /** Runs in constant memory. Only the ideal machine can. */
   stream?(observer: Observer): Promise<void>;
 }
@@ -132,7 +132,8 @@ async function asApplication(file: string, options: ApplicationOptions): Promise
   return {
     until: options.until,
     run: () => runApplication(file, { ...options, print }),
-    rerun: (slowdown, change) => runApplication(file, { ...options, slowdown, change, note: undefined }),
+    rerun: (slowdown, change, until = options.until) =>
+      runApplication(file, { ...options, slowdown, change, until, note: undefined }),
   };
 }
 

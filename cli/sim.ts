@@ -41,7 +41,7 @@ async function sim(file: string, options: RunOptions & { trace?: string }): Prom
   }
   const run = await input.run();
   const causes = isOnBoard(run) ? causesOf(run) : undefined;
-  if (isOnBoard(run)) await addCures(causes!, run, (change) => rerun!(1, change));
+  if (isOnBoard(run)) await addCures(causes!, run, (...trial) => rerun!(1, ...trial));
   if (html) writeFileSafely(html, renderHtml([run], { title: basename(file), causes }));
   if (trace) writeFileSafely(trace, chromeTracePieces(run));
   if (json) return writeJson(run, writeStdout, workload?.inputOrder, causes && { causes, ...runJson(run) });

@@ -126,6 +126,20 @@ describe.each(["espruino", "nodemcu-esp8266"] as const)("on %s", (platform) => {
     expect((await explain(lines))[0].cure).toMatch(/^Give "frame" a deadline of \d+ ms\.$/);
   });
 
+  it("a long run's start weeds out changes, and only the whole run proves one", async () => {
+    const lines = [`s.every(${task("frame", "cost: 60, deadline: 50", 6)}, 500);`];
+    const result = await run(lines, { until: 60e6 });
+    const [causes, ends] = [causesOf(result), []];
+    // The first change is withheld, so it fails.
+    await addCures(causes, result, (change, until = 60e6) =>
+      run(lines, { until, change: ends.push(until) > 1 ? change : undefined }),
+    );
+    expect([ends.map((end) => end < 15e6), causes[0].cure]).toEqual([
+      [true, true, false],
+      expect.any(String),
+    ]);
+  });
+
   it("a full pool, an error and a cancel", async () => {
     const lines = [
       `s.release(s.task({ name: "broken", cost: 1, deadline: 90, run: function () { nothing(); } }));`,

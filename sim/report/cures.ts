@@ -8,8 +8,8 @@ import { demandOf, Evidence } from "./evidence";
 import type { BoardRun, DeclaredTask } from "./facts";
 import { Tally } from "./tally";
 
-/** A cure is a courtesy, so the search stops after this many runs, or this many jobs in all. */
-const EFFORT = { runs: 8, jobs: 300_000 };
+/** A cure is a courtesy, so the search stops after this many changes, or this many jobs in all. */
+const EFFORT = { changes: 8, jobs: 300_000 };
 
 /** The estimate, and then more: a step that has begun cannot give way. */
 const ALLOWANCES = [1, 1.4, 2];
@@ -85,20 +85,21 @@ function works(task: string, before: BoardRun, after: BoardRun): boolean {
   );
 }
 
-/** Gives a `cure` to those of the causes for which one is found. `rerun` repeats `run` with a change. */
-export async function addCures(
-  causes: Cause[],
-  run: BoardRun,
-  rerun: (change: Change) => Promise<BoardRun>,
-): Promise<void> {
-  let runs = Math.min(EFFORT.runs, Math.floor(EFFORT.jobs / run.endings.length));
-  if (causes.length === 0 || runs === 0) return;
+type Rerun = (change: Change, until?: Microseconds) => Promise<BoardRun>;
+
+/** Gives a `cure` to those of the causes for which one is found. `rerun` repeats `run`, or its start, with a change. */
+export async function addCures(causes: Cause[], run: BoardRun, rerun: Rerun): Promise<void> {
+  if (causes.length === 0 || run.endings.length > EFFORT.jobs) return;
+  const left = { ...EFFORT };
   const evidence = new Evidence(run);
   const cures = new Map<string, string | undefined>();
 
-  async function isCure(change: Change): Promise<boolean> {
+  async function holds(change: Change, until?: Microseconds): Promise<boolean> {
+    const endings = run.endings.filter(({ job }) => job.release < (until ?? Infinity));
+    if (endings.length > left.jobs) return false;
+    left.jobs -= endings.length;
     try {
-      return runs-- > 0 && works(change.task!, run, await rerun(change));
+      return works(change.task!, { ...run, endings }, await rerun(change, until));
     } catch (error) {
       // The scheduler may refuse the change, and the application may fail on it.
       if (error instanceof InputError) return false;
@@ -106,20 +107,24 @@ export async function addCures(
     }
   }
 
+  /** Most changes fail soon after the first losses, so a long run is tried that far first. */
+  async function isCure(change: Change, losses: Ending[]): Promise<boolean> {
+    if (left.changes-- <= 0) return false;
+    const soon = Math.max(2 * losses.slice(0, 10).at(-1)!.job.deadline, 5e6);
+    const isLong = run.endings.at(-1)!.job.release > 4 * soon;
+    return (!isLong || (await holds(change, soon))) && holds(change);
+  }
+
   for (const cause of causes.toSorted((a, b) => b.lost - a.lost)) {
     const key = `${cause.kind} ${cause.task}`;
     const task = run.facts.tasks.find(({ name }) => name === cause.task);
-    const losses = run.endings.filter(
-      ({ job, outcome }) => job.task === cause.task && outcome !== "completed",
-    );
+    const losses = run.endings.filter((one) => one.job.task === cause.task && one.outcome !== "completed");
     if (task && losses.length > 0 && !cures.has(key)) {
-      const changes = changesFor(cause.kind, task, losses, evidence).map((one) => ({
-        ...one,
-        task: task.name,
-      }));
       cures.set(key, undefined);
+      const changes = changesFor(cause.kind, task, losses, evidence);
+      for (const change of changes) change.task = task.name;
       for (const [text, change] of new Map(changes.map((change) => [describe(change), change]))) {
-        if (text && !cures.get(key) && (await isCure(change))) cures.set(key, text);
+        if (text && !cures.get(key) && (await isCure(change, losses))) cures.set(key, text);
       }
     }
     cause.cure = cures.get(key);
