@@ -16,6 +16,8 @@ const NAMES = [
 const EDGES: Record<string, number | undefined> = { rising: 1, falling: -1, both: 0 };
 const MODES = /^(auto|analog|input(_pullup|_pulldown)?|(af_)?output|(af_)?opendrain|opendrain_pullup)$/;
 const BYTES_PER_EVENT = 6;
+/** The edges of pulses that can wait at once. One more blocks until the first is due. */
+const TIMER_TASKS = 16;
 
 export class Pin {
   level = false;
@@ -30,6 +32,7 @@ export class Pin {
   isOutput = false;
   /** When the pulses that it has been given end. */
   private pulsesEnd: Microseconds = 0;
+  private readonly edges: Microseconds[] = [];
 
   constructor(
     private readonly pins: Pins,
@@ -67,7 +70,9 @@ export class Pin {
     if (times === 0) return timeline.advance(this.pulsesEnd);
     for (const time of typeof times === "object" ? Array.from(times) : [times]) {
       const next = (level = !level);
-      timeline.schedule((this.pulsesEnd += toMicroseconds(time)), () => this.isOutput && this.write(next));
+      if (this.edges.length === TIMER_TASKS) timeline.advance(Math.max(this.edges.shift()!, timeline.now));
+      this.edges.push((this.pulsesEnd += toMicroseconds(time)));
+      timeline.schedule(this.pulsesEnd, () => this.isOutput && this.write(next));
     }
   };
 }

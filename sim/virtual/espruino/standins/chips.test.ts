@@ -250,6 +250,8 @@ describe("a limit", () => {
     ["pico", "digitalPulse(A1, 1, 100); digitalPulse(A1, 0, [100, 100]); digitalPulse(A1, 0, 0)", /^30\d$/],
     ["pico", "Serial2.setup(9600, { baud: 1 })", /Unknown option "baud"/],
     ["puck", "print(typeof I2C1, typeof I2C2, typeof Serial2)", /^object undefined undefined/],
+    ["pico", "digitalPulse(A1, 1, new Uint8Array(26).fill(10))", /^10\d$/],
+    ["puck", "Puck.IR(new Uint8Array(26).fill(10))", /^10\d$/],
     ["pico", "Serial2.setup(50)", /Invalid baud rate 50/],
     ["pico", "SPI1.setup({ bitrate: 1e6 })", /Unknown option "bitrate"/],
     ["pico", "I2C1.setup({ bitrate: 0 })", /Invalid I2C bitrate/],
