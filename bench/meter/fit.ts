@@ -13,7 +13,7 @@ import { meterScript } from "./metered";
 import { generate, NATIVES, type Sample } from "./programs";
 import { solve } from "./solve";
 
-const PROGRAMS = 100;
+const PROGRAMS = 80;
 
 const program = espruinoBin();
 if (!program || !isCounting(program))
@@ -63,7 +63,7 @@ function fitNatives(terms: Terms): Prices["natives"] {
   const none = [0, 0, 0, 0, 0];
   for (const [name, samples] of NATIVES) {
     natives[name] = PRICES.natives[name];
-    if (!wants("natives") && !wants(name)) continue;
+    if (natives[name] && !wants("natives") && !wants(name)) continue;
     const scripts = samples.map(timed);
     const times = real(scripts);
     const at = (price: number[]) => metered(scripts, { terms, natives: { ...natives, [name]: price } });

@@ -7,14 +7,16 @@ import { createStorage } from "../../sim/virtual/espruino/storage";
 import { figuresIn } from "../script";
 
 /** The Linux interpreter's, on a 64-bit host. */
-const LAYOUT = { total: Infinity, blockSize: 18, holdsCode: true };
+const LAYOUT = { total: 16_000, blockSize: 18, holdsCode: true };
 
 /** The figures that a script prints, on a Pico. With `prices`, its clock shows metered time alone, unrounded. */
 export function meterScript(script: string, prices?: Prices): number[] {
   const board = new VirtualEspruino({ speed: 1, prices, layout: prices ? undefined : LAYOUT });
-  addLibrary(board, 1);
-  if (!prices || script.includes("Graphics"))
+  // The fit of the terms needs neither, and boots thousands of times.
+  if (!prices || script.includes("Graphics")) {
+    addLibrary(board, 1);
     addPeripherals(board, (name) => board.fail(`no ${name}`), { Storage: createStorage(board, new Map()) });
+  }
   let isOver = false;
   const getTime = () => board.meter!.total / 1e6;
   Object.assign(board.global, { quit: () => (isOver = true) }, prices && { getTime });
@@ -28,4 +30,5 @@ export function meterScript(script: string, prices?: Prices): number[] {
 /** Makes a program print its milliseconds, and the blocks that it leaves in use. */
 export const measured = (program: string): string => `var $began = getTime();
   ${program}
-  ;$began = 1000 * (getTime() - $began); print("finished", $began, process.memory().usage); quit();`;
+  ;$began = 1000 * (getTime() - $began);
+  setTimeout('print("finished", $began, process.memory().usage); quit()', 1);`;

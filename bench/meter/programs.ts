@@ -30,7 +30,7 @@ const STATEMENTS =
   | t = \`K \${N} and \${word}\`; | t = \`some text that stands before \${N}\`;
   | t = [A, B]; | t = [1, 2, 3, 4, 5, 6, 7, 8]; | t = {}; t.K = A; | t = { a: A, b: N }; | t = { a: 1, b: 2, c: 3, d: 4, e: 5, f: 6, g: 7, h: 8 };
   | nothing(); | A = same(B); | A = add(A, B, N) % 97; | A = early(B); | same(A, B, C); | A = arrow(B);
-  | t = function (p) { S S }; | t = (p, q) => p; | function inner() { S } | (function () { S })();`.split(
+  | t = function (p) { S S }; | t = (p, q) => p; | t = function () {}; | function inner() { S } | (function () { S })();`.split(
     /\s\|\s/,
   );
 
@@ -62,7 +62,7 @@ export function generate(seed: number): Sample {
     names("k", 30),
   ];
   const declare = (list: string[]) => `var ${list.map((name) => `${name} = ${upTo(18) / 2}`).join(", ")};`;
-  const record = `{ ${keys.map((key) => `${key}: 1`).join(", ")} }`;
+  const record = `{ ${keys.map((key) => `${key}: ${1 + upTo(2) / 2}`).join(", ")} }`;
   const items = 100 + upTo(200);
 
   const lap = () => {
@@ -103,6 +103,7 @@ const CALLS = `getTime: getTime() | clearTimeout: clearTimeout(1e6) | clearInter
   | read: Serial1.read() | available: Serial1.available() | digitalPulse: digitalPulse(D2, 1, 0)
   | Storage.write: files.write("a" + n + i, text) | Storage.read: files.read("a") | Storage.readJSON: files.readJSON("a")
   | Storage.writeJSON: files.writeJSON("b" + i, list) | Storage.erase: files.erase("z") | Storage.open: files.open("log", "a")
+  | Storage.compact: files.compact() | Storage.getFree: files.getFree() | E.enableWatchdog: E.enableWatchdog(99) | setup: I2C1.setup({})
   | process.memory: process.memory() ;; process.memory(false)
   | parseInt: parseInt("1234") | parseFloat: parseFloat("12.34") | isNaN: isNaN(n) | isFinite: isFinite(n)
   | btoa: btoa(text) | atob: atob(btoa(text)) | encodeURIComponent: encodeURIComponent(text) | require: require("Storage")

@@ -15,8 +15,8 @@ export interface HeapHost {
   onFull(): void;
 }
 
-/** In blocks: the interpreter's own, a module's entry in the cache, and a timer's or a watch's record. */
-const OWN = { interpreter: 20, module: 2, callback: 7 };
+/** In blocks: the interpreter's own, a built-in class once used, a module's entry, and a timer's or a watch's record. */
+const OWN = { interpreter: 22, class: 7, module: 2, callback: 7 };
 /** Less than this over a run is not growth. */
 const LEAST_GROWTH = 20;
 /** While use stays level, the program may make and drop up to this many times the free blocks between weighings. */
@@ -65,7 +65,11 @@ export class Heap {
     const { meter, layout, host } = this;
     const [modules, callbacks] = [host.modules(), host.callbacks()];
     const scales = new Scales(meter, layout, this.firmware);
-    const own = OWN.interpreter + modules.length * OWN.module + callbacks.length * OWN.callback;
+    const own =
+      OWN.interpreter +
+      meter.classes.size * OWN.class +
+      modules.length * OWN.module +
+      callbacks.length * OWN.callback;
     const used = own + scales.weigh([...modules, ...callbacks.flat(), extra]);
     this.trust = used > this.peak ? 1 : Math.min(2 * this.trust, MOST_TRUST);
     [this.free, this.seen, meter.blocks] = [layout.total - used, scales.seen, 0];

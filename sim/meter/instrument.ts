@@ -127,7 +127,10 @@ export class Instrumenter {
       file: this.file,
       isCreate: !this.file && source.text.endsWith("exports.create=", node.start),
     });
-    this.cost += terms.closure + size * terms.copy + (outer.depth + params.length) * terms.link;
+    this.cost +=
+      (size > 0 ? terms.closure : terms.block) +
+      size * terms.copy +
+      (outer.depth + params.length) * terms.link;
 
     this.scope = new Scope(outer);
     for (const parameter of params) if (parameter.type === "Identifier") this.scope.declare(parameter.name);
@@ -166,7 +169,7 @@ export class Instrumenter {
       const site = meter.siteFor(isMethod ? source.of(callee.property) : "", source.of(callee));
       const call = source.edit(node, (child) => {
         const value = values[shown.indexOf(child as never)];
-        if (child !== callee) return value ? `${value}=${this.expression(child)}` : this.expression(child);
+        if (child !== callee) return value ? `${value}=${this.operand(child)}` : this.expression(child);
         if (!isMethod) return this.expression(child);
         return source.edit(callee, (part) =>
           part === callee.object
@@ -182,6 +185,11 @@ export class Instrumenter {
 
   private parts(node: AnyNode): string {
     return this.source.edit(node, (child) => this.expression(child));
+  }
+
+  private operand(node: AnyNode): string {
+    const code = this.expression(node);
+    return node.type === "Identifier" || node.type === "MemberExpression" ? ` $m.read(${code})` : code;
   }
 
   /** Adds what it costs to execute `node`, beyond reading it. */
@@ -228,7 +236,7 @@ export class Instrumenter {
             source.edit(node, (child) =>
               child === object
                 ? `(${list}=${this.expression(child)})`
-                : `$m.index(${list},(${this.expression(child)}))`,
+                : `$m.index(${list},(${this.operand(child)}))`,
             ),
           );
         }
@@ -239,8 +247,8 @@ export class Instrumenter {
       }
       case "BinaryExpression":
         this.cost += terms.operator;
-        if (node.operator !== "+") break;
-        return ` $m.sum(${source.edit(node, (child) => ` $m.piece(${this.expression(child)})`)})`;
+        if (node.operator !== "+") return source.edit(node, (child) => this.operand(child));
+        return ` $m.sum(${source.edit(node, (child) => ` $m.piece(${this.operand(child)})`)})`;
       case "UnaryExpression":
         this.cost += node.operator === "!" ? terms.not : node.operator === "void" ? 0 : terms.operator;
         break;
@@ -249,8 +257,8 @@ export class Instrumenter {
         break;
       case "AssignmentExpression":
         this.cost += terms.assign + (node.operator === "=" ? 0 : terms.operator);
-        if (node.operator !== "+=") break;
-        return ` $m.appended(${edit(node.right, (child) => `$m.piece(${this.expression(child)})`)})`;
+        if (node.operator !== "+=") return edit(node.right, (child) => this.operand(child));
+        return ` $m.appended(${edit(node.right, (child) => `$m.piece(${this.operand(child)})`)})`;
       case "ArrayExpression":
         this.blocks += 1 + node.elements.length;
         break;

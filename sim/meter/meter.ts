@@ -58,6 +58,8 @@ export class Meter {
   readonly bound = new WeakMap<object, unknown[]>();
   /** The natives that the application has called, and that have no price. */
   readonly unpriced = new Set<string>();
+  /** The built-in classes whose natives have been called. */
+  readonly classes = new Set<string>();
   /** By task: the lines that cost most in its longest step. */
   readonly lines: Record<string, CostlyLine[]> = Object.create(null);
   /** While this is set, a function does not run, but answers with its number and its scope. */
@@ -294,6 +296,12 @@ export class Meter {
     return key;
   }
 
+  /** An integer is kept in its name's block, so reading one makes a block for it. */
+  read<Value>(value: Value): Value {
+    if (Number.isInteger(value)) this.total += this.terms.unpack;
+    return value;
+  }
+
   /** An operand of `+`. A number's cost is paid only if it becomes text. */
   piece<Value>(value: Value): Value {
     if (typeof value === "string") this.total += value.length * this.terms.copy;
@@ -351,6 +359,7 @@ export class Meter {
   private nativeOf(callee: object, method: string, text: string): Native | undefined {
     if (this.isScript(callee) || this.behind(callee) !== callee) return undefined;
     const name = this.names.get(callee) ?? method;
+    if (/^[A-Z]|\./.test(name)) this.classes.add(name.split(".")[0]);
     const price = Object.hasOwn(this.prices.natives, name) ? this.prices.natives[name] : undefined;
     return { name: price || name.includes(".") ? name : text, price, work: WORK.get(name) };
   }

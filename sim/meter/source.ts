@@ -4,11 +4,14 @@ import type { Terms } from "./prices";
 
 const isNode = (value: unknown): value is AnyNode => typeof (value as AnyNode | null)?.type === "string";
 
-export const childrenOf = (node: AnyNode): AnyNode[] =>
-  Object.values(node)
-    .flat()
-    .filter(isNode)
-    .sort((a, b) => a.start - b.start);
+export function childrenOf(node: AnyNode): AnyNode[] {
+  const children: AnyNode[] = [];
+  for (const value of Object.values(node)) {
+    if (Array.isArray(value)) children.push(...value.filter(isNode));
+    else if (isNode(value)) children.push(value);
+  }
+  return children.length > 1 ? children.sort((a, b) => a.start - b.start) : children;
+}
 
 export const isFunction = (node: AnyNode) => node.type.includes("Function");
 
@@ -37,8 +40,8 @@ export class PricedSource {
         comment * terms.comment +
         (gap.length - comment) * terms.space;
     });
-    let sum = 0;
-    this.scanned = costs.map((cost) => (sum += cost));
+    for (let at = 1; at < costs.length; at++) costs[at] += costs[at - 1];
+    this.scanned = costs;
   }
 
   of(node: AnyNode): string {

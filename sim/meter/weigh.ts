@@ -11,7 +11,7 @@ export interface Layout {
 }
 
 /** What is left of a character of minified source, once Espruino has turned it into tokens. */
-const TOKENS = 0.7;
+const TOKENS = 0.84;
 /** The characters that `flash` leaves in RAM in place of a module's `create`. */
 const STUB = 70;
 
