@@ -6,6 +6,8 @@ export interface BoardModel {
   speed?: number;
   /** What an application has: blocks on Espruino, and KB of heap on NodeMCU. Default: no limit. */
   memory?: number;
+  /** Bytes in one of Espruino's blocks. Default: the chip's. */
+  blockSize?: number;
   /** The scheduler's own time for each step, in ms, which `create` is told of. */
   overhead: number;
   /** Its time to release and complete a job, beyond the steps, in ms. Default: `overhead`. */
@@ -25,19 +27,10 @@ export function speedOf({ platform, speed, overhead }: BoardModel): number {
   return speed ?? (platform === "espruino" ? 1.9 : 0.5) / overhead;
 }
 
-/** A critical job's way into the band and out of it takes as long as this many releases. */
-export const CRITICAL_RELEASES = 3.5;
-
-/** Each half of a wait, leaving and waking, takes as long as this many releases. */
-export const WAIT_RELEASES = 1.75;
-
-/** The same for a call of `task` or `after`, and for checking the figures that a release brings. */
-export const CALL_RELEASES = { task: 2, after: 2.5, terms: 1 };
-
-/** The same for a call of `stats`: so many, and so many more for each task that it reads. */
-export const STATS_RELEASES = { call: 1.75, task: 0.6 };
-
 export type Overheads = Required<Pick<BoardModel, "overhead" | "releaseOverhead" | "dropOverhead">>;
+
+/** With a job's further time to wait and be woken, in ms. */
+export type Costs = Overheads & { waitOverhead: number };
 
 /** All three, which follow from a lone `overhead` as they do in `create`. */
 export function overheadsOf(given: Partial<Overheads> & { overhead: number }): Overheads {

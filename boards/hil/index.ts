@@ -47,11 +47,17 @@ export type HilResult = Awaited<ReturnType<typeof runHil>>;
 
 const MOST_TRIES = 3;
 
-const INFINITELY_FAST = { overhead: 0, releaseOverhead: 0, dropOverhead: 0, timerLatency: 0 };
+const INFINITELY_FAST = {
+  speed: undefined,
+  overhead: 0,
+  releaseOverhead: 0,
+  dropOverhead: 0,
+  timerLatency: 0,
+};
 
 /** A board may be anything from as slow as its profile says to infinitely fast. */
 async function predict(workload: Workload, pace: Pace, options: BoardOptions, tolerance: number) {
-  const predicted = await runOnBoard(workload, pace, options);
+  const predicted = await runOnBoard(workload, pace, { ...options, slowdown: pace.slowdown });
   const fastest = await runOnBoard(workload, { ...pace, ...INFINITELY_FAST }, options);
   const slack: Points = Math.round((predicted.offered * tolerance) / 100);
   const low = Math.min(predicted.value, fastest.value);

@@ -1,8 +1,9 @@
-/** How long things take on a board while it runs scripts/hil.*. */
-import { CRITICAL_RELEASES, overheadsOf, type BoardModel, type Overheads } from "../../sim/board-model";
+/** How long things take on a board while it runs scripts/hil.ts. */
+import { overheadsOf, type BoardModel, type Overheads } from "../../sim/board-model";
 import type { Job, Microseconds } from "../../sim/model";
 
-export type Pace = BoardModel & Overheads;
+/** `slowdown` is the script's and the scheduler's time together, as a multiple of the scheduler's. */
+export type Pace = BoardModel & Overheads & { slowdown: number };
 
 /**
  * What the script adds, as multiples of a step's overhead, which scales with the interpreter's speed. Each job
@@ -15,16 +16,17 @@ export function paceOf(board: BoardModel): Pace {
   const inTenths = (time: number) => Math.round(10 * time) / 10;
   return {
     ...board,
+    slowdown: 1 + ((EXTRA.step + EXTRA.release) * overhead) / (overhead + releaseOverhead || 1),
     overhead: inTenths(overhead + EXTRA.step * overhead),
     releaseOverhead: inTenths(releaseOverhead + EXTRA.release * overhead),
     dropOverhead: inTenths(dropOverhead + EXTRA.drop * overhead),
   };
 }
 
-/** A job's cost, with the overhead of its steps, and of the critical band. */
+/** A job's cost, with the overhead of its steps. A critical one may have to drop another for its place. */
 export function reserveFor(cost: Microseconds, pace: Pace, isCritical = false): Microseconds {
-  const band = isCritical ? (CRITICAL_RELEASES - 1) * pace.releaseOverhead : 0;
-  return cost + 1000 * (band + pace.overhead * Math.ceil(cost / (1000 * pace.maxStep)));
+  const steps = Math.ceil(cost / (1000 * pace.maxStep));
+  return cost + 1000 * (steps * pace.overhead + (isCritical ? pace.dropOverhead : 0));
 }
 
 /** How long the board can take to notice that something is due. */

@@ -102,36 +102,44 @@ describe("on the ideal machine", () => {
 });
 
 describe("on a board", () => {
-  const board = { name: "b", platform: "espruino", overhead: 3, maxStep: 10, timerLatency: 1 } as const;
+  const costs = { overhead: 3, releaseOverhead: 5, dropOverhead: 2, waitOverhead: 7 };
+  const board = { platform: "espruino", timerLatency: 1, otherStep: 10_000, ...costs } as const;
 
-  test("each job pays for its steps, its release and a drop, and each interval for the margin", () => {
-    // 25 + 3 × 3 + 3.5 × 3 + 3, and a margin of 10 + 3 + 2 × 3 + 2.5 × 3 + 1 + 1.
-    expect(criticalFit(tasksOf([25, 78, 100]), board)).toMatchObject({
-      demand: 76_000,
+  test("each job pays for its steps, its release and a drop, and each interval for a step and the margin", () => {
+    // 25 + 3 × 3 + 5 + 2, a step of 10, and a margin of 3 + 5 + 2 + 1 + 1.
+    expect(criticalFit(tasksOf([25, 65, 100, 3]), board)).toMatchObject({
+      demand: 63_000,
       spare: 2000,
-      load: expect.closeTo(0.475),
+      load: expect.closeTo(0.41),
     });
-    expect(criticalFit(tasksOf([25, 78, 100, 4]), board)).toMatchObject({ fits: false, spare: -1000 });
-    expect(criticalFit(tasksOf([25, 78, 100]), { ...board, releaseOverhead: 1, dropOverhead: 0 }).spare).toBe(
-      23_500,
-    );
+    expect(criticalFit(tasksOf([25, 65, 100, 4]), board)).toMatchObject({ fits: false, spare: -1000 });
   });
 
-  test("a job that may wait pays for a look at each step, and a wait after all but the last", () => {
-    const [task] = tasksOf([25, 200, 200]);
+  test("with no other task there is no step to wait for, and nothing to drop", () => {
+    expect(criticalFit(tasksOf([25, 65, 100, 3]), { ...board, otherStep: undefined }).demand).toBe(49_000);
+  });
+
+  test("a critical step holds up the jobs that are due sooner", () => {
+    const [quick, slow] = tasksOf([1, 40, 1000], [30, 500, 1000]);
+    const spare = (longestStep) => criticalFit([quick, { ...slow, longestStep }], board).spare;
+    expect([spare(5000), spare(15_000)]).toEqual([0, -5000]);
+  });
+
+  test("a job that may wait pays for a wait after each step but the last", () => {
+    const [task] = tasksOf([25, 200, 200, 3]);
     const more = criticalFit([{ ...task, mayWait: true }], board).demand - criticalFit([task], board).demand;
-    expect(more).toBe(1000 * (3 * 3 + 2 * 3.5 * 3));
+    expect(more).toBe(14_000);
   });
 
   test("a release takes time even if its job is due later", () => {
-    expect(criticalFit(tasksOf([25, 78, 100], [1, 500, 25]), board)).toMatchObject({
-      interval: 78_000,
-      spare: -52_000,
+    expect(criticalFit(tasksOf([25, 65, 100, 3], [1, 500, 25]), board)).toMatchObject({
+      interval: 65_000,
+      spare: -19_000,
     });
   });
 
   test("NodeMCU's ESP32 has a coarser timer, and sleeps for its watchdog", () => {
-    const { spare } = criticalFit(tasksOf([25, 2500, 5000]), { ...board, platform: "nodemcu-esp32" });
-    expect(spare).toBe((2500 - 76 - 9 - 20) * 1000);
+    const { spare } = criticalFit(tasksOf([25, 2500, 5000, 3]), { ...board, platform: "nodemcu-esp32" });
+    expect(spare).toBe((2500 - 63 - 9 - 20) * 1000);
   });
 });

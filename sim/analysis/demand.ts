@@ -2,7 +2,7 @@
  * Whether periodic critical tasks fit, by processor demand: EDF meets every deadline if no interval has more
  * work both released and due in it than it has time. The worst case is all tasks released together.
  */
-import { CRITICAL_RELEASES, overheadsOf, WAIT_RELEASES, type BoardModel } from "../board-model";
+import type { BoardModel, Costs } from "../board-model";
 import type { Microseconds } from "../model";
 import type { Task } from "../workload/periodic";
 import { ms, percent, plural } from "../workload/wording";
@@ -13,10 +13,17 @@ export interface CriticalTask {
   /** Counted from each release. It and the period need not be whole. */
   deadline: Microseconds;
   period: Microseconds;
-  /** As declared. A board takes at least as many as `maxStep` requires. */
+  /** On a board: how many steps a job takes, and the longest of them. */
   steps?: number;
+  longestStep?: Microseconds;
   /** Its jobs may wait after any step but the last. */
   mayWait?: boolean;
+}
+
+/** With the scheduler's costs there. */
+export interface Board extends Costs, Pick<BoardModel, "platform" | "timerLatency"> {
+  /** The longest step of the tasks that are not analysed, if there are any. */
+  otherStep?: Microseconds;
 }
 
 /** An interval's length, and the time that is needed within it. */
@@ -40,6 +47,8 @@ interface Load {
   time: Microseconds;
   deadline: Microseconds;
   period: Microseconds;
+  /** Its longest step, which may have just begun in a shorter interval. */
+  step?: Microseconds;
 }
 
 interface Demands {
@@ -48,13 +57,12 @@ interface Demands {
   interruptions: Load[];
   /** What each interval needs once. */
   margin: Microseconds;
+  /** The longest step that can hold up any job. */
+  otherStep: Microseconds;
 }
 
 /** NodeMCU's ESP32 port sleeps for a tick now and then, so that the watchdog is fed. */
 const WATCHDOG: Load = { time: 10_000, deadline: 1, period: 2_000_000 };
-
-/** An allowance for ordinary jobs that are dropped before the scheduler looks at the clock again. */
-const DROPS_IN_A_ROW = 2.5;
 
 /** Deadlines examined, times tasks. It takes under a second. */
 const MOST_EFFORT = 3_000_000;
@@ -64,32 +72,26 @@ const sum = <Item>(items: readonly Item[], of: (item: Item) => number): number =
 
 const fromMs = (time: number): Microseconds => Math.round(time * 1000);
 
-function onBoard(tasks: readonly CriticalTask[], board: BoardModel): Demands {
-  const { overhead, releaseOverhead, dropOverhead } = overheadsOf(board);
+function onBoard(tasks: readonly CriticalTask[], board: Board): Demands {
+  const { overhead, releaseOverhead, waitOverhead, otherStep } = board;
+  const dropOverhead = otherStep === undefined ? 0 : board.dropOverhead;
   const isEsp32 = board.platform === "nodemcu-esp32";
   const timerStep = isEsp32 ? 10 : 1;
   // In a full pool, each critical release also drops an ordinary job.
   const releases = tasks.map(({ period }) => ({
-    time: fromMs(CRITICAL_RELEASES * releaseOverhead + dropOverhead),
+    time: fromMs(releaseOverhead + dropOverhead),
     deadline: 1,
     period,
   }));
   return {
-    jobs: tasks.map(({ cost, deadline, period, steps: declared = 1, mayWait }) => {
-      const steps = Math.max(declared, Math.ceil(cost / fromMs(board.maxStep)));
-      const waiting = mayWait ? steps + 2 * WAIT_RELEASES * (steps - 1) : 0;
-      return { time: cost + fromMs(overhead) * steps + fromMs(waiting * releaseOverhead), deadline, period };
+    jobs: tasks.map(({ cost, deadline, period, steps = 1, longestStep = cost, mayWait }) => {
+      const time = cost + fromMs(overhead * steps + (mayWait ? waitOverhead * (steps - 1) : 0));
+      return { time, deadline, period, step: longestStep };
     }),
     interruptions: isEsp32 ? [...releases, WATCHDOG] : releases,
-    // An ordinary step that has just begun, an ordinary release beside the band, some drops, and a late timer.
-    margin: fromMs(
-      board.maxStep +
-        overhead +
-        2 * releaseOverhead +
-        DROPS_IN_A_ROW * dropOverhead +
-        board.timerLatency +
-        timerStep,
-    ),
+    // The rest of a turn that has just begun, the way into sleep and out of it, a drop, and a late timer.
+    margin: fromMs(overhead + releaseOverhead + dropOverhead + board.timerLatency + timerStep),
+    otherStep: otherStep ?? 0,
   };
 }
 
@@ -120,19 +122,30 @@ function hyperperiod(loads: readonly Load[]): Microseconds {
  * Tries the intervals that end at a deadline, shortest first. A miss in any other implies one in these.
  * `isSettled` is false if they were too many, which takes a load very close to 1.
  */
-function search({ jobs, interruptions, margin }: Demands): Window & { load: number; isSettled: boolean } {
+function search({
+  jobs,
+  interruptions,
+  margin,
+  otherStep,
+}: Demands): Window & { load: number; isSettled: boolean } {
   const all = [...jobs, ...interruptions];
   const load = sum(all, ({ time, period }) => time / period);
   const isOverloaded = load > 1 + 1e-12;
+  const blockingIn = (interval: Microseconds): Microseconds =>
+    jobs.reduce(
+      (most, { deadline, step = 0 }) => (deadline > interval ? Math.max(most, step) : most),
+      otherStep,
+    );
   // No interval needs more than this beyond its share of the load.
   const excess =
     margin +
+    blockingIn(0) +
     sum(all, ({ time, deadline, period }) => time * Math.max(0, 1 - deadline / period)) +
     (all.every(({ period }) => Number.isInteger(period)) ? 0 : 1);
   const repeatsAfter = hyperperiod(all) + Math.max(...jobs.map((job) => job.deadline));
   const windowOf = (interval: Microseconds): Window => ({
     interval,
-    demand: margin + sum(all, (each) => each.time * countDue(each, interval)),
+    demand: margin + blockingIn(interval) + sum(all, (each) => each.time * countDue(each, interval)),
   });
   const nextDeadline = (after: Microseconds): Microseconds =>
     jobs.reduce((first, job) => Math.min(first, dueTime(job, countDue(job, after))), Infinity);
@@ -157,8 +170,13 @@ function search({ jobs, interruptions, margin }: Demands): Window & { load: numb
 }
 
 /** For one task or more. Without a board, it is for the ideal machine. */
-export function criticalFit(tasks: readonly CriticalTask[], board?: BoardModel): Fit {
-  const ideal = { jobs: tasks.map((task) => ({ ...task, time: task.cost })), interruptions: [], margin: 0 };
+export function criticalFit(tasks: readonly CriticalTask[], board?: Board): Fit {
+  const ideal = {
+    jobs: tasks.map((task) => ({ ...task, time: task.cost })),
+    interruptions: [],
+    margin: 0,
+    otherStep: 0,
+  };
   const { interval, demand, load, isSettled } = search(board ? onBoard(tasks, board) : ideal);
   const spare = interval - demand;
   const fits = spare >= 0;

@@ -1,5 +1,5 @@
 /** What a virtual board knows about a run, beyond each job's fate. */
-import type { BoardModel } from "../board-model";
+import type { BoardModel, Costs } from "../board-model";
 import type { Microseconds, Run, Slice } from "../model";
 
 /** The board's figures, each raised to what `create` was told if that is more. */
@@ -80,6 +80,8 @@ export interface Readings {
 
 export interface Facts extends Readings {
   setting: Setting;
+  /** The scheduler's, by the meter, if a task is critical or has a least rate. */
+  costs?: Costs;
   /** A workload has none. */
   tasks: DeclaredTask[];
   conduct: Record<string, Conduct>;

@@ -1,5 +1,5 @@
 /** The check that critical tasks ask for by being there. */
-import { criticalFit, criticalTasksOf, type CriticalTask } from "../analysis/demand";
+import { criticalFit, criticalTasksOf, type CriticalTask, type Fit } from "../analysis/demand";
 import type { Run } from "../model";
 import { type BoardRun, isOnBoard } from "../report";
 import type { Task } from "../workload/periodic";
@@ -11,7 +11,10 @@ function declaredIn({ facts }: BoardRun): CriticalTask[] {
   return facts.tasks.flatMap(({ name, critical, cost, deadline, wait = 0, steps = 1, periods }) => {
     if (!critical || cost === undefined) return [];
     const { longest } = facts.conduct[name];
-    const work = { cost: Math.max(cost, longest?.ran ?? 0), steps: Math.max(steps, longest?.steps ?? 1) };
+    const work = {
+      cost: Math.max(cost, longest?.ran ?? 0),
+      steps: Math.max(steps, longest?.steps ?? Math.ceil(cost / 1000 / facts.setting.maxStep)),
+    };
     return periods.map((period) => ({
       name,
       ...work,
@@ -20,6 +23,32 @@ function declaredIn({ facts }: BoardRun): CriticalTask[] {
       period,
     }));
   });
+}
+
+/** A step is as long as the run showed. One that it may not have shown is as long as was declared. */
+function fitOnBoard(
+  { facts, slices, endings }: BoardRun,
+  periodic: CriticalTask[],
+  all: readonly { name: string; cost?: number }[],
+): Fit {
+  const maxStep = 1000 * facts.setting.maxStep;
+  const done = new Set(endings.flatMap(({ job, outcome }) => (outcome === "completed" ? [job.task] : [])));
+  const longest = new Map<unknown, number>();
+  const note = (name: unknown, step: number) => longest.set(name, Math.max(longest.get(name) ?? 0, step));
+  for (const { name, cost = maxStep } of all) note(name, done.has(name) ? 0 : Math.min(cost, maxStep));
+  for (const { job, from, to } of slices) note(job.task, Math.min(to - from, maxStep));
+  for (const { job, from, to } of facts.longSteps) note(job.task, to - from);
+  const tasks = periodic.map((task) => ({
+    ...task,
+    longestStep: longest.get(task.name),
+    steps: task.steps ?? Math.ceil(task.cost / maxStep),
+  }));
+  for (const { name } of periodic) longest.delete(name);
+  const otherStep = longest.size > 0 ? Math.max(...longest.values()) : undefined;
+  const fit = criticalFit(tasks, { ...facts.setting, ...facts.costs!, otherStep });
+  return otherStep
+    ? { ...fit, summary: `${fit.summary}, behind another task's step of ${ms(otherStep)}` }
+    : fit;
 }
 
 /** `table` is a task table's. Returns nothing if no work is critical. */
@@ -32,20 +61,9 @@ export function checkCritical(run: Run, table?: readonly Task[]): Verdict | unde
   const sentences: string[] = [];
   let fits = true;
   if (periodic.length > 0 && run.label !== "timers") {
-    let board = isOnBoard(run) ? run.facts.setting : undefined;
-    const steps = isOnBoard(run) ? run.facts.longSteps.filter(({ job }) => !job.critical) : [];
-    const longest = steps.reduce((most, { from, to }) => Math.max(most, to - from), 0);
-    const maxStep = 1000 * (board?.maxStep ?? Infinity);
-    const tasks = periodic.map((task) => ({
-      ...task,
-      steps: Math.max(task.steps ?? 1, Math.ceil(task.cost / maxStep)),
-    }));
-    if (board && longest > 0) board = { ...board, maxStep: longest / 1000 };
-    const fit = criticalFit(tasks, board);
+    const fit = isOnBoard(run) ? fitOnBoard(run, periodic, table ?? run.facts.tasks) : criticalFit(periodic);
     fits = fit.fits;
-    sentences.push(
-      fit.summary + (longest > 0 ? `, behind the step of ${ms(longest)} that this run had` : ""),
-    );
+    sentences.push(fit.summary);
   }
   const names = new Set([
     ...declared.map(({ name }) => name),

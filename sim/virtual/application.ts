@@ -10,6 +10,7 @@ import { Source } from "../workload/source";
 import { readText } from "../workload/text";
 import { formatNumber, quote } from "../workload/wording";
 import { type ApplicationRun, Collector } from "./collector";
+import { addCosts } from "./costs";
 import { EspruinoApplication } from "./espruino/application";
 import { runOnNodemcu } from "./nodemcu";
 import { type BoardPolicy, type Change, type Plan, planFor } from "./plan";
@@ -147,6 +148,7 @@ export async function runApplication(file: string, options: ApplicationOptions):
     throw source.error(`the script times the steps of ${quote(stray)}, but ${tasks}`);
   }
   review(run, plan, notes);
+  await addCosts(run, plan);
   return run;
 }
 

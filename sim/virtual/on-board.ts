@@ -6,6 +6,7 @@ import type { Job, PolicyName, Workload } from "../model";
 import type { BoardRun } from "../report/facts";
 import { formatNumber, quote } from "../workload/wording";
 import { Collector, LIMITS } from "./collector";
+import { addCosts } from "./costs";
 import { replayOnEspruino } from "./espruino/replay";
 import { replayOnNodemcu } from "./nodemcu";
 import { planFor } from "./plan";
@@ -68,5 +69,7 @@ export async function runOnBoard(
   const collector = new Collector(plan, { nextJob: workload.open() });
   await (board.platform === "espruino" ? replayOnEspruino : replayOnNodemcu)(plan, replay, collector);
   const { label, value, offered, endings, slices, facts } = collector.finish();
-  return { label, value, offered, endings, slices, facts };
+  const run = { label, value, offered, endings, slices, facts };
+  await addCosts(run, plan);
+  return run;
 }

@@ -68,10 +68,11 @@ export class EspruinoApplication {
     );
     const folders = simulatedFolders(file);
     const chip = CHIPS.get(plan.board.name) ?? ANY_CHIP;
+    const layout = layoutOf(chip, plan.board.memory);
     const report: Report = (kind, detail) => collector.incident(kind, board.micros(), detail);
     const board: VirtualEspruino = (this.board = new VirtualEspruino({
       speed: speedOf(plan.board) / plan.slowdown,
-      layout: layoutOf(chip, plan.board.memory),
+      layout: { ...layout, blockSize: plan.board.blockSize ?? layout.blockSize },
       late: plan.late,
       edgeLatency: plan.board.edgeLatency,
       seed: plan.seed,

@@ -1,0 +1,68 @@
+/** Meters the scheduler's own work, for the proofs: a small application makes it do each thing in turn. */
+import { type Costs, speedOf } from "../board-model";
+import type { Slice } from "../model";
+import type { BoardRun } from "../report/facts";
+import { Collector } from "./collector";
+import { EspruinoApplication } from "./espruino/application";
+import { runOnNodemcu } from "./nodemcu";
+import { type Plan, planFor } from "./plan";
+
+/** Jobs that come together cost more each, up to so many. */
+const MOST_TOGETHER = 16;
+
+/** A long job runs alone for a phase. In each of the next, `count` jobs interrupt it: into a full pool, plainly, and to sleep. */
+function probeFor(isLua: boolean, count: number, phase: number): string {
+  const [open, close, is, and] = isLua
+    ? ["function(step)", "end", "=", "and"]
+    : ["function(step){", "}", ":", "&&"];
+  const task = (fields: object, result = "false") =>
+    `t = s.task({${Object.entries(fields).map((field) => field.join(is))}, run${is}${open} return ${result} ${close}});`;
+  const inPhase = (index: number) =>
+    `s.every(t, ${9 * phase}, 0, {first${is}${(index + 0.125) * phase}});`.repeat(count);
+  const urgent = { critical: true, cost: 4, steps: 2, deadline: phase };
+  return `s = require("dstar").create({capacity${is}${count + 1}});
+    ${task({ cost: 4 * phase, steps: 2 * phase, deadline: 40 * phase }, `step < ${2 * phase - 1}`)} s.release(t);
+    ${task({ cost: 2, deadline: 80 * phase })} ${"s.release(t);".repeat(count)}
+    ${task(urgent)} ${inPhase(1)} ${inPhase(2)}
+    ${task({ ...urgent, wait: 20 }, `step == 0 ${and} s.sleep(20)`)} ${inPhase(3)}`;
+}
+
+async function meter({ platform, policy, k }: Plan, count: number): Promise<Costs> {
+  const phase = 80 * (2 + count);
+  const board = { name: "", platform, speed: 1, overhead: 0, maxStep: 10, timerLatency: 0 };
+  const plan = { ...planFor(board, policy, k), steps: { task: [2] } };
+  const program = { file: "costs", code: probeFor(platform !== "espruino", count, phase) };
+  const collector = new Collector(plan);
+  if (platform === "espruino") new EspruinoApplication(program, plan, collector, 4 * phase).finish();
+  else await runOnNodemcu(program, plan, collector, 4 * phase);
+  const { slices } = collector.finish();
+  const [plain, ...others] = [0.75, 1, 2, 3].map((start) => {
+    const isIn = ({ from }: Slice) =>
+      from >= 1000 * start * phase && from < 1000 * Math.floor(start + 1) * phase;
+    return slices.flatMap((slice, at) => (isIn(slice) ? (slice.from - slices[at - 1].to) / 1000 : []));
+  });
+  const overhead = plain.sort((a, b) => a - b)[plain.length >> 1];
+  const [crowded, job, waiting] = others.map(
+    (gaps) => gaps.reduce((sum, gap) => sum + gap - overhead, 0) / count,
+  );
+  return { overhead, releaseOverhead: job, waitOverhead: waiting - job, dropOverhead: crowded - job };
+}
+
+const known = new Map<string, Promise<Costs>>();
+
+/** Gives a run its `costs`, if anything is to be proved of it. */
+export async function addCosts({ facts, label, endings }: BoardRun, plan: Plan): Promise<void> {
+  const urgent = facts.tasks.filter(({ critical, atLeast }) => critical || atLeast);
+  const names = new Set(endings.flatMap(({ job }) => (job.critical ? [job.task] : [])));
+  const count = Math.min(
+    Math.max(urgent.flatMap(({ periods }) => periods).length, urgent.length, names.size),
+    MOST_TOGETHER,
+  );
+  if (count === 0 || label === "timers") return;
+  const key = `${plan.platform} ${label} ${count}`;
+  if (!known.has(key)) known.set(key, meter({ ...plan, policy: label as Plan["policy"] }, count));
+  const costs = Object.entries(await known.get(key)!);
+  facts.costs = Object.fromEntries(
+    costs.map(([name, ms]) => [name, (ms * plan.slowdown) / speedOf(plan.board)]),
+  ) as Costs;
+}
