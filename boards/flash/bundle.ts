@@ -8,9 +8,9 @@ import { bluetoothAdvice, hardwareOf, isWatch, mustRunFromRam } from "../hardwar
 import { languageOf } from "../modules";
 import type { BoardProfile } from "../profiles";
 import { describeNeed, readApplication } from "./application";
+import { blocksOf } from "./blocks";
 import { copyToRam, espruinoDefaults, nodemcuDefaults } from "./boot";
 import { mayBeBuiltIn, mayBeStandIn } from "./firmware-modules";
-import { blocksFor, isSpare, textBlocks } from "./memory";
 import { chooseScheduler, type SchedulerChoice } from "./plan";
 import { parseJs } from "../../sim/usage/javascript";
 
@@ -28,9 +28,8 @@ export interface Bundle {
 
 type Modules = Map<string, string>;
 
-/** Where a bundle runs from RAM, it holds each `create` as well as the functions inside, in blocks of this many bytes. */
-const BUNDLE_COPIES = 1.3;
-const BLOCK_SIZE = 13;
+/** An ESP32's. The last four bytes of each hold no text. */
+const BLOCK_SIZE = 14;
 
 /** A module is evaluated when it is first required, as it would be from Storage. */
 const LOADER =
@@ -124,15 +123,13 @@ export async function bundle(
     );
   }
   if (mustRunFromRam(hardwareOf(profile).id)) {
-    let blocks = 0;
-    for (const [name, { length }] of scheduler) {
-      blocks += isSpare(name, application.modules)
-        ? textBlocks(length, BLOCK_SIZE)
-        : blocksFor(length, BLOCK_SIZE, BUNDLE_COPIES);
-    }
+    // A bundle holds the text of each module, as well as the functions that are made from it.
+    const text = Math.ceil(Buffer.concat([...scheduler.values()]).length / (BLOCK_SIZE - 4));
+    const ram = { blockSize: BLOCK_SIZE, holdsCode: true };
+    const blocks = text + blocksOf(application.sources[0], application.modules, ram).least;
     if (blocks > profile.memory) {
       notes.push(
-        `the scheduler may take ${formatNumber(blocks)} blocks of RAM, and the board has ${formatNumber(profile.memory)}. dstar flash needs less.${bluetoothAdvice(hardwareOf(profile).id)}`,
+        `it may take ${formatNumber(blocks)} blocks of RAM, and the board has ${formatNumber(profile.memory)}. dstar flash needs less.${bluetoothAdvice(hardwareOf(profile).id)}`,
       );
     }
   }
