@@ -1,4 +1,4 @@
-/** Measures a board's margins. */
+/** Measures a board's speed and margins. */
 import { withCalibration, type BoardProfile } from "./profiles";
 import { Rig, type SchedulerOrigin } from "./rig";
 import type { Progress } from "./serial/files";
@@ -9,6 +9,8 @@ const SAMPLES = 40;
 const WARM_UP = 3;
 /** With no overhead declared, the scheduler turns no period away. */
 const OPTIONS = { capacity: 4, overhead: 0 };
+/** In ms: the scripts' piece of ordinary code, at a speed of 1. */
+const LAP: Partial<Record<BoardProfile["platform"], number>> = { espruino: 7.6 };
 
 export const MEASURED = ["overhead", "releaseOverhead", "dropOverhead", "timerLatency"] as const;
 type Spreads = Record<(typeof MEASURED)[number], Spread>;
@@ -35,7 +37,7 @@ export function toSpread(microseconds: number[]): Spread {
   };
 }
 
-/** `samples` are the script's four series, in microseconds. Each gap is counted less what the earlier series explain. */
+/** `samples` are the script's first four series, in microseconds. Each gap is counted less what the earlier series explain. */
 export function toSpreads(samples: number[]): Spreads {
   const length = samples.length / MEASURED.length;
   const series = (index: number, explained = 0) =>
@@ -57,12 +59,18 @@ export function calibrate(
 ): Promise<Calibration> {
   return Rig.use(target, { ...origin, script: "calibrate", modules: [] }, progress, async (rig) => {
     const base = target.profile;
-    progress.say(`Timing ${SAMPLES} each of steps, jobs, drops and timers`);
-    await rig.open(OPTIONS, WARM_UP + SAMPLES);
-    const spreads = toSpreads(await rig.run((WARM_UP + SAMPLES) * (100 + 25 * base.overhead)));
+    progress.say(`Timing ${SAMPLES} each of steps, jobs, drops, timers and laps`);
+    const count = WARM_UP + SAMPLES;
+    await rig.open(OPTIONS, count);
+    const samples = await rig.run(count * (100 + 30 * base.overhead));
+    const spreads = toSpreads(samples.slice(0, MEASURED.length * count));
+    const laps = samples.slice(MEASURED.length * count + WARM_UP);
+    // A clock may be too coarse to see a lap, or stand still.
+    const lap = laps.length > 0 ? toSpread(laps).median : 0;
+    const speed = lap > 0 && { speed: Number((LAP[base.platform]! / lap).toPrecision(3)) };
     const profile = withCalibration(
       { ...base, baudRate: target.baudRate },
-      Object.fromEntries(MEASURED.map((name) => [name, spreads[name].high])),
+      { ...Object.fromEntries(MEASURED.map((name) => [name, spreads[name].high])), ...speed },
       {
         date: new Date().toISOString(),
         interpreter: rig.session.description,

@@ -1,5 +1,5 @@
 // Times the scheduler by the gaps between the steps of a long job: alone, around a periodic job that
-// preempts it, and around one that is dropped. Then times an idle board's timer.
+// preempts it, and around one that is dropped. Then times an idle board's timer, and a piece of ordinary code.
 // calibrate.lua is its twin.
 exports.open = function (dstar, options, count) {
   var scheduler = dstar.create(options);
@@ -8,11 +8,24 @@ exports.open = function (dstar, options, count) {
   var isWanted = false;
   var started, source, period, summary;
 
-  function timeTimer() {
-    if (samples.length === 4 * count) {
-      summary = samples.join(" ");
-      return print("<" + "<done>>");
+  // calibrate.ts knows how long this takes on a Pico.
+  function timeCode() {
+    var keys = new Uint8Array(8);
+    var sums = { low: 0, high: 0.5 };
+    started = getTime();
+    for (var i = 0; i < 16; i++) {
+      keys[i & 7] = Math.round(i * 2.7 + sums.high) % 100;
+      if (keys[i & 7] > 20) sums.high += i / 3;
+      else sums.low++;
     }
+    samples.push(Math.round((getTime() - started) * 1e6));
+    if (samples.length < 5 * count) return setTimeout(timeCode, 1);
+    summary = samples.join(" ");
+    print("<" + "<done>>");
+  }
+
+  function timeTimer() {
+    if (samples.length === 4 * count) return timeCode();
     // Delays that fall on every phase of a timer's tick.
     var delay = 20 + ((samples.length * 7) % 10);
     started = getTime();
@@ -61,8 +74,8 @@ exports.open = function (dstar, options, count) {
   function lap(ended) {
     if (isWanted) record(ended);
     isWanted = samples.length < count;
-    // A virtual board's time passes only if it is spent.
-    while (getTime() < ended + 0.0005);
+    // The scheduler takes longer over a step that breaks its task's record, so the first sets one.
+    while (getTime() < ended + (samples.length > 0 ? 0.0005 : 0.005));
   }
 
   var long = scheduler.task({

@@ -1,5 +1,6 @@
 /** Stands in for an Espruino board where there is no interpreter: a console on the simulator's board. */
 import vm from "node:vm";
+import { speedOf } from "../../sim/board-model";
 import { VirtualEspruino } from "../../sim/virtual/espruino/board";
 import { ANY_CHIP, CHIPS } from "../../sim/virtual/espruino/standins/chips";
 import { readScript } from "../../sim/virtual/script";
@@ -67,9 +68,9 @@ export function startEspruinoConsole(
 
   /** Forgets everything but the chip, and runs the file of this name if there is one. */
   function boot(file?: string): void {
-    const { overhead, timerLatency, edgeLatency } = profile;
+    const { timerLatency, edgeLatency } = profile;
     board = new VirtualEspruino({
-      callbackCost: overhead,
+      speed: speedOf(profile),
       late: timerLatency,
       edgeLatency,
       seed: script.seed,
@@ -84,9 +85,7 @@ export function startEspruinoConsole(
       crash: (error) => void (pending = () => (report(error), board.restart(error))),
     });
     const name = [".bootrst", file].find((one) => one && chip.files.has(one));
-    attempt(() =>
-      name ? board.evaluate(chip.files.get(name)!, name) : print("\r\n         |_| espruino.com"),
-    );
+    attempt(() => (name ? board.load(chip.files.get(name)!, name) : print("\r\n         |_| espruino.com")));
   }
 
   function powerOn(): void {

@@ -69,6 +69,7 @@ function mapStorage(board: VirtualEspruino, chip: Chip, { crash }: Controls) {
   const storage = createStorage(board, chip.files, chip.flash);
   const onEvaluate = (code: unknown) =>
     void (mapped.has(code) && !leavesNothingBehind(code as string) && running.add(mapped.get(code)!));
+  board.global.eval = (code: string) => (onEvaluate(code), board.load(code, "eval"));
   if (!mustRunFromRam(hardwareOf(chip.profile).id)) return { storage, onEvaluate };
 
   const { read } = storage;
@@ -86,9 +87,8 @@ function mapStorage(board: VirtualEspruino, chip: Chip, { crash }: Controls) {
   // Only the built-in `eval` sees a module's variables, as Espruino's does.
   Object.assign(global, {
     $eval: board.evaluate("eval"),
-    $noted: (code: string) => (onEvaluate(code), code),
+    $noted: (code: string) => (onEvaluate(code), board.meter!.instrument(code, true)),
   });
-  global.eval = (code: string) => (onEvaluate(code), board.evaluate(code, "eval"));
   const define = board.define.bind(board);
   board.define = (name, source) =>
     define(
