@@ -7,26 +7,21 @@ const REPEATS = 2;
 const REPORT_USAGE =
   "data:text/javascript,process.on('exit',()=>{const u=process.resourceUsage();console.error('used',u.userCPUTime+u.systemCPUTime,'peak',u.maxRSS)})";
 
-export function measureSimulator(
-  file: string,
-  until: number,
-): { jobs: number; seconds: number; megabytes: number } {
+export function measureSimulator(file: string, until: number) {
+  const command = [
+    "--import",
+    REPORT_USAGE,
+    packageFile("dist/cli/dstar.js"),
+    "sim",
+    file,
+    "--until",
+    `${until}s`,
+  ];
   const runs = Array.from({ length: REPEATS }, () => {
-    const command = [
-      "--import",
-      REPORT_USAGE,
-      packageFile("dist/cli/dstar.js"),
-      "sim",
-      file,
-      "--until",
-      `${until}s`,
-    ];
     const { status, stderr } = spawnSync(process.execPath, command, { encoding: "utf8" });
     if (status !== 0) throw new Error(stderr);
-    return {
-      seconds: Number(/used (\d+)/.exec(stderr)![1]) / 1e6,
-      megabytes: Number(/peak (\d+)/.exec(stderr)![1]) / 1024,
-    };
+    const [, used, peak] = /used (\d+) peak (\d+)/.exec(stderr)!.map(Number);
+    return { seconds: used / 1e6, megabytes: peak / 1024 };
   });
   // Noise only ever adds time.
   const fastest = runs.reduce((a, b) => (b.seconds < a.seconds ? b : a));

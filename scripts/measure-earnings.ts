@@ -2,7 +2,7 @@
 import { PROFILES } from "../boards/profiles";
 import { simulate } from "../sim/ideal/simulate";
 import { jobList } from "../sim/job-list";
-import type { Job, Workload } from "../sim/model";
+import type { Job, PolicyName, Run, Workload } from "../sim/model";
 import { seededRandom } from "../sim/random";
 import { runOnBoard } from "../sim/virtual";
 
@@ -21,13 +21,8 @@ function stream(load: number): Workload {
       time -= (Math.log(1 - random()) * MEAN_COST) / load;
       const release = micros(time);
       const cost = micros(20 + 180 * random());
-      return {
-        id: `${index}`,
-        release,
-        cost,
-        deadline: release + cost + micros(400 * random()),
-        value: cost,
-      };
+      const deadline = release + cost + micros(400 * random());
+      return { id: `${index}`, release, cost, deadline, value: cost };
     }),
   );
 }
@@ -35,13 +30,7 @@ function stream(load: number): Workload {
 const workloads = LOADS.map(stream);
 
 /** One row, with the percentage of the value offered at each load. */
-async function printRow(
-  name: string,
-  earn: (
-    workload: Workload,
-    policy: (typeof POLICIES)[number],
-  ) => Promise<{ value: number; offered: number }>,
-): Promise<void> {
+async function printRow(name: string, earn: (workload: Workload, policy: PolicyName) => Promise<Run>) {
   const cells = [];
   for (const policy of POLICIES) {
     const shares = [];

@@ -2,7 +2,6 @@
  * Puts an application on a board. The boot code goes first and comes back last, in one step, so a board
  * that is interrupted in between boots nothing, rather than a mixture.
  */
-import { RunError } from "../../sim/errors";
 import { isWatch, mustRunFromRam } from "../hardware";
 import {
   checkRoom,
@@ -27,11 +26,10 @@ import { OUT_OF_MEMORY, watchStart, type Start } from "./start";
 export { planFlash, type FlashOptions } from "./plan";
 
 export interface FlashResult extends Start {
-  interpreter: string;
   /** False on a watch, where the application is an app in the launcher. */
   startsAtBoot: boolean;
   /** Every one was read back. One that the board already had is not written again. */
-  files: { name: string; bytes: number; written: boolean }[];
+  files: { name: string; written: boolean }[];
   /** Boot code that was not ours, and where it is kept now. */
   backups: { name: string; keptAs: string }[];
 }
@@ -47,16 +45,11 @@ async function checkLoads(session: Session, name: string): Promise<void> {
     await session.call(`local f,e=loadfile('${name}')if not f then error(e,0)end`);
   } catch (error) {
     if (!(error instanceof CommandFailed)) throw error;
-    throw new RunError(
-      `the board on ${session.port.path} cannot load ${name}, and will boot nothing: ${error.reason}`,
-    );
+    throw session.error(`cannot load ${name}, and will boot nothing: ${error.reason}`);
   }
 }
 
-async function findForeignBootCode(
-  session: Session,
-  names: string[],
-): Promise<{ name: string; size: number }[]> {
+async function findForeignBootCode(session: Session, names: string[]) {
   const found = [];
   for (const name of names) {
     const size = await sizeOf(session, name);
@@ -83,11 +76,7 @@ function bootFileFor({ boardId, target }: Session, { language, own, inLfs }: Pla
   };
 }
 
-async function install(
-  session: Session,
-  planned: Plan,
-  progress: Progress,
-): Promise<Omit<FlashResult, keyof Start>> {
+async function install(session: Session, planned: Plan, progress: Progress) {
   await checkFirmware(session, planned);
   const checked = await checkModules(session, planned, progress);
   const plan = mustRunFromRam(session.boardId)
@@ -97,10 +86,8 @@ async function install(
   const boot = bootFileFor(session, plan);
   const startsAtBoot = boot.name !== WATCH_APP;
   const files = [...filesOf(plan), ...(startsAtBoot ? [] : [LAUNCHER_ENTRY])];
-  const foreign = await findForeignBootCode(session, [
-    boot.name,
-    ...(startsAtBoot ? RIVAL_BOOT_FILES[language] : []),
-  ]);
+  const rivals = startsAtBoot ? RIVAL_BOOT_FILES[language] : [];
+  const foreign = await findForeignBootCode(session, [boot.name, ...rivals]);
   // NodeMCU cannot restart without running its init.lua.
   const oldApplicationRuns = language === "lua" && foreign.length > 0;
   await checkMemory(session, plan, !oldApplicationRuns, progress);
@@ -131,10 +118,9 @@ async function install(
   if (partition) await makePartition(session, partition, plan.backups!, progress);
   if (image) await loadImage(session, image, progress);
   for (const file of files) {
-    if (changed.includes(file)) await upload(session, file, progress);
-    progress.say(
-      `${file.name}: ${file.bytes.length} bytes ${changed.includes(file) ? "written" : "unchanged"}, verified`,
-    );
+    const isChanged = changed.includes(file);
+    if (isChanged) await upload(session, file, progress);
+    progress.say(`${file.name}: ${file.bytes.length} bytes ${isChanged ? "written" : "unchanged"}, verified`);
   }
   for (const { name } of language === "lua" ? [...plan.scheduler, ...plan.own] : [])
     await checkLoads(session, name);
@@ -142,17 +128,11 @@ async function install(
   await session.call(session.dialect.rename(DRAFT, boot.name));
   await verify(session, boot);
 
-  const written = (file: BoardFile) => file === boot || changed.includes(file);
-  return {
-    interpreter: session.description,
-    startsAtBoot,
-    files: [...files, boot].map((file) => ({
-      name: file.name,
-      bytes: file.bytes.length,
-      written: written(file),
-    })),
-    backups,
-  };
+  const verified = [...files, boot].map((file) => ({
+    name: file.name,
+    written: file === boot || changed.includes(file),
+  }));
+  return { startsAtBoot, files: verified, backups };
 }
 
 export function flash(target: Target, plan: Plan, progress: Progress): Promise<FlashResult> {

@@ -5,7 +5,7 @@ import { formatNumber } from "../../sim/workload/wording";
 import { remove, upload, type BoardFile, type Progress } from "../serial/files";
 import { canPartition, checkLfs, isInLfs, lfsSizeOf } from "../serial/lfs";
 import { BoardRestarted, CommandFailed, type Session } from "../serial/session";
-import { planPartition, type Partitioning } from "./partition";
+import { planPartition } from "./partition";
 import { runLuac, type Compiled } from "./precompile";
 
 export interface LfsImage extends Compiled {
@@ -42,41 +42,30 @@ async function isLoaded(session: Session, { stamp }: LfsImage): Promise<boolean>
 }
 
 /** Whether the image must be loaded. Throws if it cannot be, and changes nothing. */
-export async function needsLoading(
-  session: Session,
-  image: LfsImage,
-  force: boolean,
-  progress: Progress,
-): Promise<boolean> {
+export async function needsLoading(session: Session, image: LfsImage, force: boolean, progress: Progress) {
   if (await isLoaded(session, image)) return false;
   const board = `the board on ${session.port.path}`;
   // Loading replaces the whole store.
   const others = await session.text(
     "d=''for _,n in ipairs(node.LFS and node.LFS.list()or{})do if not n:find('^dstar')then d=d..' '..n end end return d",
   );
-  if (others && !force) {
-    const names = others.trim().replaceAll(" ", ", ");
-    for (const module of image.modules) {
-      if (await isInLfs(session, module)) continue;
-      throw new RunError(
-        `the LFS of ${board} holds ${names}, which a new image would erase, and lacks ${module}. ` +
-          `Add that to your own image, or give --force. Nothing was changed.`,
-      );
-    }
-    progress.say(
-      `Kept the board's LFS and the scheduler in it, since it also holds ${names}. --force replaces it`,
+  if (!others || force) return true;
+  const names = others.trim().replaceAll(" ", ", ");
+  for (const module of image.modules) {
+    if (await isInLfs(session, module)) continue;
+    throw new RunError(
+      `the LFS of ${board} holds ${names}, which a new image would erase, and lacks ${module}. ` +
+        `Add that to your own image, or give --force. Nothing was changed.`,
     );
-    return false;
   }
-  return true;
+  progress.say(
+    `Kept the board's LFS and the scheduler in it, since it also holds ${names}. --force replaces it`,
+  );
+  return false;
 }
 
 /** The partition to make for an image, if `mayMake` and it needs one. Throws if it cannot fit, and changes nothing. */
-export async function checkPartition(
-  session: Session,
-  image: LfsImage,
-  mayMake: boolean,
-): Promise<Partitioning | undefined> {
+export async function checkPartition(session: Session, image: LfsImage, mayMake: boolean) {
   const present = await lfsSizeOf(session);
   const wanted = Math.max(USUAL_PARTITION, 64 * KB * Math.ceil(image.size / (64 * KB)));
   if (mayMake && present < wanted) return planPartition(session, wanted);
@@ -108,10 +97,9 @@ export async function loadImage(session: Session, image: LfsImage, progress: Pro
   });
   await remove(session, IMAGE_FILE);
   if (!(await isLoaded(session, image))) {
-    throw new RunError(
-      `the board on ${session.port.path} did not load the LFS image, and will boot nothing: ` +
-        (refusal ?? "is its partition too small (see --partition), or luac.cross from another firmware?"),
-    );
+    const cause =
+      refusal ?? "is its partition too small (see --partition), or luac.cross from another firmware?";
+    throw session.error(`did not load the LFS image, and will boot nothing: ${cause}`);
   }
   await checkLfs(session, image.modules);
 }

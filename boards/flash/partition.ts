@@ -29,13 +29,10 @@ async function listFiles(session: Session): Promise<{ name: string; size: number
 /** Throws if the partition cannot be made, and changes nothing. */
 export async function planPartition(session: Session, size: number): Promise<Partitioning> {
   const board = `the board on ${session.port.path}`;
-  const [lfsStart, lfsSize, filesStart, filesSize] = (
-    await session.text(
-      "d=node.getpartitiontable()return('%d %d %d %d'):format(d.lfs_addr,d.lfs_size,d.spiffs_addr,d.spiffs_size)",
-    )
-  )
-    .split(" ")
-    .map(Number);
+  const present = await session.text(
+    "d=node.getpartitiontable()return('%d %d %d %d'):format(d.lfs_addr,d.lfs_size,d.spiffs_addr,d.spiffs_size)",
+  );
+  const [lfsStart, lfsSize, filesStart, filesSize] = present.split(" ").map(Number);
   // An explicit size moves the file system up to the second megabyte, and leaves a gap below it.
   const start = lfsSize > 0 ? lfsStart : filesStart === MAPPED ? MAPPED - size : filesStart;
   const taken = Math.max(start + size - filesStart, 0);
@@ -46,18 +43,9 @@ export async function planPartition(session: Session, size: number): Promise<Par
     );
   }
   const odd = (await listFiles(session)).find(({ name }) => !/^[\w./+@ #()~,=-]+$/.test(name));
-  if (odd) {
-    throw new RunError(
-      `${board} has a file ${quote(odd.name)}, which dstar cannot copy. Rename it. Nothing was changed.`,
-    );
-  }
-  const table = {
-    lfs_addr: start,
-    lfs_size: size,
-    spiffs_addr: filesStart + taken,
-    spiffs_size: filesSize - taken,
-  };
-  return { table, taken };
+  if (odd) throw session.refusal(`has a file ${quote(odd.name)}, which dstar cannot copy`, "Rename it");
+  const spiffs = { spiffs_addr: filesStart + taken, spiffs_size: filesSize - taken };
+  return { table: { lfs_addr: start, lfs_size: size, ...spiffs }, taken };
 }
 
 /** Returns the new folder. The board's names are flat, so none may lead out of it. */

@@ -97,10 +97,7 @@ class Monitor {
     while (!options.signal.aborted) {
       const isWhole = await this.refresh();
       if (!this.state && this.silences > 0 && (Date.now() > limit || options.signal.aborted)) {
-        const interpreter = language === "js" ? "Espruino" : "NodeMCU";
-        throw new RunError(
-          `${port.path} ${diagnose(port.heard, target.profile, interpreter, port.baudRate)}`,
-        );
+        throw new RunError(`${port.path} ${diagnose(port, target.profile)}`);
       }
       await this.rest(isWhole ? options.interval : Math.min(options.interval, GLANCE));
     }

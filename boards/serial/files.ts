@@ -28,12 +28,7 @@ export async function remove(session: Session, ...names: string[]): Promise<void
   for (const name of names) await session.call(session.dialect.remove(name));
 }
 
-export async function download(
-  session: Session,
-  name: string,
-  size: number,
-  progress = QUIET,
-): Promise<Buffer> {
+export async function download(session: Session, name: string, size: number, progress = QUIET) {
   const parts = [];
   for (let offset = 0; offset < size; offset += READ_SIZE) {
     progress.advance(`Reading ${name}`, offset / size);
@@ -43,11 +38,7 @@ export async function download(
 }
 
 /** Whether the board has exactly this file, by reading it back. */
-export async function holds(
-  session: Session,
-  { name, bytes }: BoardFile,
-  progress = QUIET,
-): Promise<boolean> {
+export async function holds(session: Session, { name, bytes }: BoardFile, progress = QUIET) {
   if ((await sizeOf(session, name)) !== bytes.length) return false;
   return bytes.equals(await download(session, name, bytes.length, progress));
 }
@@ -87,8 +78,8 @@ export async function upload(session: Session, file: BoardFile, progress = QUIET
 export async function checkRoom(session: Session, needed: number): Promise<void> {
   const free = Number(await session.text(session.dialect.free));
   if (needed <= free) return;
-  throw new RunError(
-    `the board on ${session.port.path} has ${free} bytes of storage free, and ${needed} are needed. ` +
-      `Remove some of its files. Nothing was changed.`,
+  throw session.refusal(
+    `has ${free} bytes of storage free, and ${needed} are needed`,
+    "Remove some of its files",
   );
 }

@@ -1,5 +1,6 @@
 /** Makes sense of what a board prints unasked. */
 import type { BoardProfile } from "../profiles";
+import type { Port } from "./port";
 
 /** What the ESP boot ROMs and the interpreters print as they crash or start. */
 export const RESTART = /rst cause|rst:0x|PANIC|Guru Meditation|powered by Lua|\|_\| espruino\.com/;
@@ -30,7 +31,8 @@ const FIRMWARES: [name: string, sign: RegExp][] = [
 ];
 
 /** Why a board that never answered might not have, and what to do. */
-export function diagnose(heard: string, profile: BoardProfile, expected: string, baudRate: number): string {
+export function diagnose({ heard, baudRate }: Port, profile: BoardProfile): string {
+  const expected = profile.platform === "espruino" ? "Espruino" : "NodeMCU";
   const install = `Install ${expected}: see ${profile.firmware}`;
   const text = readable(heard);
   if (heard === "") {

@@ -101,11 +101,17 @@ export class Session {
     }
   }
 
-  /** The profile's margins, as this interpreter can spell them. */
-  get margins(): Margins {
-    return this.spell(this.target.profile);
+  /** `problem` follows "the board on PORT". */
+  error(problem: string): RunError {
+    return new RunError(`the board on ${this.port.path} ${problem}`);
   }
 
+  /** The same, before anything has been written. */
+  refusal(problem: string, cure: string): RunError {
+    return this.error(`${problem}. ${cure}. Nothing was changed.`);
+  }
+
+  /** As this interpreter can spell them. */
   spell(margins: Margins): Margins {
     const spell = (ms: number) => (this.integersOnly ? Math.ceil(ms) : ms);
     return Object.fromEntries(listMargins(margins).map(([name, ms]) => [name, spell(ms)])) as Margins;
@@ -171,17 +177,11 @@ export class Session {
       target.onWait?.("The board is formatting its file system, which can take minutes");
       return FORMAT_TIME;
     });
-    if (version === undefined) {
-      throw new RunError(
-        `${port.path} ${diagnose(port.heard, target.profile, dialect.interpreter, port.baudRate)}`,
-      );
-    }
+    if (version === undefined) throw new RunError(`${port.path} ${diagnose(port, target.profile)}`);
     this.version = readable(version);
-    if (dialect === espruino && isOlder(version, OLDEST_ESPRUINO)) {
-      throw new RunError(
-        `the board on ${port.path} runs Espruino ${this.version}, which is too old. Update it: see ${target.profile.firmware}`,
-      );
-    }
+    const cure = `Update it: see ${target.profile.firmware}`;
+    if (dialect === espruino && isOlder(version, OLDEST_ESPRUINO))
+      throw this.error(`runs Espruino ${this.version}, which is too old. ${cure}`);
   }
 
   /** Restarts the board without its application, and installs the agent. */
@@ -204,9 +204,8 @@ export class Session {
       const error = reply ? undefined : /(Lua error: |Uncaught ).*/.exec(readable(port.heard))?.[0];
       errors.push(error);
       if (error && errors.length > SAME_ERRORS && errors.slice(-SAME_ERRORS).every((one) => one === error)) {
-        throw new RunError(
-          `the board on ${port.path} cannot run dstar's commands (${error}). Update its firmware: see ${target.profile.firmware}`,
-        );
+        const cure = `Update its firmware: see ${target.profile.firmware}`;
+        throw this.error(`cannot run dstar's commands (${error}). ${cure}`);
       }
       if (running !== "false") continue;
       this.description = readable(description);
@@ -214,8 +213,8 @@ export class Session {
       // An interpreter on the host plays the board that the profile names.
       this.boardId = /^(LINUX|Node\.js)$/.test(id) ? (hardwareOf(target.profile).id ?? id) : id;
       if (platform === target.profile.platform) return;
-      throw new RunError(
-        `the board on ${port.path} is a ${readable(platform)}, not a ${target.profile.platform}. Choose another --board.`,
+      throw this.error(
+        `is a ${readable(platform)}, not a ${target.profile.platform}. Choose another --board.`,
       );
     }
     throw this.badLine();
@@ -288,10 +287,8 @@ export class Session {
   }
 
   private silence(): RunError {
-    const { path, heard } = this.port;
-    return new RunError(
-      `the board on ${path} stopped answering${restartCause(heard)}. Check its cable and power, press reset, and try again.`,
-    );
+    const cure = "Check its cable and power, press reset, and try again.";
+    return this.error(`stopped answering${restartCause(this.port.heard)}. ${cure}`);
   }
 
   private badLine(): RunError {
