@@ -243,8 +243,9 @@ export function createScheduler(given?: Options): Scheduler {
     const overhead = kernel.stepOverhead;
     if (job.state === State.Free) return;
     // A job that polls would never use up its budget. So beyond its declared steps, a step that is
-    // shorter than the overhead is billed for that too.
-    if (job.step >= job.task.stepCount && length + GRAIN < overhead) job.budget -= overhead;
+    // shorter than the overhead is billed for that too, and all is spent once its estimate has passed.
+    if (job.step >= job.task.stepCount && length + GRAIN < overhead)
+      job.budget -= job.need > 0 ? overhead : job.budget;
     // It has outrun its estimate, so the declared figures are believed again.
     if (job.need <= 0) job.need = Math.max(job.budget - job.used, TENTH) + overhead;
     // Asked for a member of `true`, Espruino would build its Number class, and keep it.

@@ -185,7 +185,8 @@ export interface Kernel extends Pool, Settings {
   /** A review of standby that has paused goes on from this task, with so many thousandths of the processor given out. */
   reviewing?: Task;
   load: number;
-  /** The least slack of the sources that it has kept. */
+  /** Whether it has kept an ordinary source, and the least slack of all that it has kept. */
+  hasKept: boolean;
   room: Time;
 
   /** When `create` was called. */

@@ -52,6 +52,7 @@ function review(timeout: Source): void {
   if (from > kernel.waryUntil) kernel.bar = 0;
   if (!task) {
     kernel.load = 0;
+    kernel.hasKept = false;
     kernel.room = NEVER;
   }
   for (task = task || kernel.ranking.next; task; task = task.next) {
@@ -62,11 +63,14 @@ function review(timeout: Source): void {
         const time = task.need + kernel.jobOverhead;
         const load = kernel.load + share(Review.Full, Math.min(time, source.period), source.period);
         const isStandby =
-          (load > Review.Full || task.place < kernel.bar || task.took / task.stepCount > kernel.room) &&
+          ((load > Review.Full && kernel.hasKept) ||
+            task.place < kernel.bar ||
+            task.took / task.stepCount > kernel.room) &&
           task.ready === State.Ready;
         if (isStandby || from < kernel.waryUntil) isNeeded = true;
         if (!isStandby) {
           kernel.load = load;
+          if (task.ready === State.Ready) kernel.hasKept = true;
           const room = source.window! - task.need - kernel.jobOverhead;
           if (room >= 0 && room < kernel.room) kernel.room = room;
         }
