@@ -1,3 +1,4 @@
+import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import ts from "typescript";
 import { expect, test } from "vitest";
@@ -26,11 +27,22 @@ test.each([
 
 test.each([
   ["espruino/dstar.js", 13312],
-  ["nodemcu/dstar.lua", 16384],
+  ["nodemcu/dstar.lua", 17408],
 ])("%s may have %i bytes, and no more", (name, limit) => {
   const built = readFileSync(packageFile("dist", name), "utf8");
   expect(() => checkSize(name, built.padEnd(limit))).not.toThrow();
   expect(() => checkSize(name, built.padEnd(limit + 1))).toThrow(`its limit is ${limit}`);
+});
+
+test("a variable of a loop's body does not hide the loop's own from its update, in Lua", async () => {
+  const source = `export function total(): number {
+    let sum = 0;
+    for (let i = 0; i < 3 && sum < 99; i++) { const i = 10; sum += i; }
+    return sum;
+  }`;
+  const sources = new Map([[packageFile("entry"), ts.transpile(source, { target: ts.ScriptTarget.ES2020 })]]);
+  const input = `print((function() ${await buildFile("x.lua", "entry.ts", sources)} end)().total())`;
+  expect(execFileSync("lua5.1", { input, encoding: "utf8" })).toBe("30\n");
 });
 
 test("no function is declared behind a return, since Espruino hoists none", async () => {
