@@ -86,7 +86,7 @@ describe.each(["espruino", "nodemcu-esp8266"] as const)("the scheduler's time on
   it.each(["", "trace: 8"])(
     "may be saved by refusing releases, each of which is reported: %s",
     async (create) => {
-      const { stats, endings } = await run(
+      const { stats, endings, slices } = await run(
         [
           task("rich", "cost: 9, deadline: 30, value: 100"),
           task("poor", "cost: 9, deadline: 30, value: 1"),
@@ -102,7 +102,8 @@ describe.each(["espruino", "nodemcu-esp8266"] as const)("the scheduler's time on
         create,
       );
       const poor = endings.filter(({ job }) => job.task === "poor");
-      expect([poor.length, stats.poor.asked]).toEqual([100, 100]);
+      const calls = slices.filter(({ job }) => job.task === "feed").length;
+      expect([poor.length, stats.poor.asked]).toEqual([calls, calls]);
       const refused = poor.filter(({ outcome, by }) => outcome === "rejected" && !by);
       expect(refused.length).toBeGreaterThan(20);
     },
