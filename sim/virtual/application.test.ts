@@ -5,7 +5,7 @@ import { afterAll, describe, expect, it, onTestFinished } from "vitest";
 import { InputError } from "../errors";
 import { packageFile } from "../paths";
 import { type ApplicationOptions, bootApplication, runApplication } from "./application";
-import { LIMITS } from "./collector";
+import { LIMITS } from "./limits";
 
 const folder = mkdtempSync(join(tmpdir(), "dstar-app-"));
 afterAll(() => rmSync(folder, { recursive: true }));
@@ -211,7 +211,8 @@ describe.each(["espruino", "nodemcu-esp8266", "nodemcu-esp32"])("an application 
       `s.release(s.task{ cost = 1, deadline = 50, run = require("dstar_steps")(function()
          while true do pcall(function() while true do end end) end end) })`,
     );
-    expect(await refusal(endless)).toContain("endless loop");
+    if (js) expect(await refusal(endless)).toContain("endless loop");
+    else expect((await endless).facts.incidents!.watchdog!.detail).toContain("line 3");
   });
 
   it("stops a loop that prints, and a job that never ends", async () => {

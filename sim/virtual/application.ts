@@ -1,8 +1,10 @@
 /** Runs an application's own file, unchanged, on a virtual board. */
+import { readFileSync } from "node:fs";
 import { extname } from "node:path";
 import type { BoardModel } from "../board-model";
 import { InputError } from "../errors";
 import type { Microseconds } from "../model";
+import { packageFile } from "../paths";
 import { slipsInSource } from "../slips";
 import { Notes } from "../slips/notes";
 import { review } from "../slips/review";
@@ -17,7 +19,7 @@ import { type BoardPolicy, type Change, type Plan, planFor } from "./plan";
 import { readScript, type ScriptInput } from "./script";
 
 export interface BootOptions {
-  /** Default: a plain board for the file's language, which charges the overhead that the file declares. */
+  /** Default: as fast as the fastest built-in board for the file's platform, but with none of its peculiarities. */
   board?: BoardModel;
   /** Replaces the application's own. "timers" runs its tasks on plain timers, with no scheduler. */
   policy?: BoardPolicy;
@@ -60,13 +62,11 @@ export function platformOf(file: string): BoardModel["platform"] {
 }
 
 function plainBoard(platform: BoardModel["platform"]): BoardModel {
-  return {
-    name: platform,
-    platform,
-    overhead: platform === "espruino" ? 3 : 1,
-    maxStep: 10,
-    timerLatency: 0,
-  };
+  const fastest = platform === "espruino" ? "espruino-esp32" : platform;
+  const { figures } = JSON.parse(readFileSync(packageFile("boards", "profiles", `${fastest}.json`), "utf8"));
+  const taken = ["speed", "overhead", "releaseOverhead", "dropOverhead", "maxStep"];
+  const pace = Object.fromEntries(taken.map((name) => [name, figures[name].value]));
+  return { ...pace, name: platform, platform, timerLatency: 0 } as BoardModel;
 }
 
 /** The code that `dstar flash` would upload, refused for the same faults. */
@@ -85,10 +85,7 @@ async function codeFor({ name, platform }: BoardModel, source: Source, text: str
   return text;
 }
 
-async function prepare(
-  file: string,
-  options: BootOptions,
-): Promise<{ code: string; plan: Plan; notes: Notes }> {
+async function prepare(file: string, options: BootOptions) {
   const { policy, k, scale = 1, slowdown = 1, metered = false, change } = options;
   for (const [name, factor] of Object.entries({ scale, slowdown })) {
     if (!(factor > 0 && factor < Infinity)) throw new InputError(`${name} must be above 0, not ${factor}`);
@@ -97,13 +94,17 @@ async function prepare(
   const text = readText(source);
   if (text.trim() === "") throw source.error("it has no code");
   const board = options.board ?? plainBoard(platformOf(file));
-  const plan = { ...planFor(board, policy, k), ...readScript(options.script) };
-  const code = await codeFor(board, source, text);
-  return {
-    code,
-    notes: new Notes(file, slipsInSource(code, board.platform === "espruino" ? "js" : "lua"), options.note),
-    plan: { ...plan, scale, slowdown, metered, change, trustOverhead: !options.board },
+  const plan = {
+    ...planFor(board, policy, k),
+    ...readScript(options.script),
+    scale,
+    slowdown,
+    metered,
+    change,
   };
+  const code = await codeFor(board, source, text);
+  const slips = slipsInSource(code, board.platform === "espruino" ? "js" : "lua");
+  return { code, plan, notes: new Notes(file, slips, options.note) };
 }
 
 function checkLength({ pins }: Plan, until: number): void {

@@ -9,8 +9,6 @@ import { LIMITS, TENTH } from "./limits";
 import type { Fields, Monitor, Plan, TaskStats } from "./plan";
 import { Traffic, type TrafficReport } from "./traffic";
 
-export { LIMITS, TENTH };
-
 /** What `create` takes by default. */
 const CAPACITY = 16;
 
@@ -114,9 +112,8 @@ export class Collector implements Monitor {
     setting.maxStep = Number(options.maxStep);
     setting.capacity = Number(options.capacity ?? CAPACITY);
     for (const name of ["overhead", "releaseOverhead", "dropOverhead"] as const) {
-      if (options[name] === undefined && plan.policy !== "timers") continue;
-      const charged = plan.trustOverhead ? 0 : (plan.board[name] ?? 0);
-      setting[name] = plan.policy === "timers" ? 0 : Math.max(Number(options[name]), charged);
+      if (plan.policy === "timers") setting[name] = 0;
+      else if (name in options) setting[name] = Math.max(Number(options[name]), plan.board[name] ?? 0);
     }
   }
 
@@ -197,12 +194,7 @@ export class Collector implements Monitor {
     return job;
   }
 
-  private stepped(
-    { step, maxStep }: Followed,
-    to: Microseconds,
-    metered: Microseconds,
-    unbilled: Microseconds,
-  ): void {
+  private stepped({ step, maxStep }: Followed, to: Microseconds, metered: number, unbilled: number): void {
     const { live, from } = step!;
     const { job } = live;
     if (live.ran >= job.cost && ++live.extraSteps > LIMITS.extraSteps) {
@@ -258,30 +250,21 @@ export class Collector implements Monitor {
     this.hooks.print?.(line);
   }
 
-  wrote(at: Microseconds, pin: string, level: number): void {
-    keep(this.pins, { at, pin, level });
-  }
+  wrote: Monitor["wrote"] = (at, pin, level) => keep(this.pins, { at, pin, level });
 
   incident: Monitor["incident"] = (kind, at, detail, count = 1) => {
     (this.incidents[kind] ??= { count: 0, at, detail }).count += count;
   };
 
-  measured(readings: Readings): void {
-    Object.assign(this.readings, readings);
-  }
-
-  counted(name: string, stats: TaskStats): void {
-    this.stats.set(name, stats);
-  }
-
-  stored(name: string, content: string): void {
-    this.files.set(name, content);
-  }
+  measured: Monitor["measured"] = (readings) => void Object.assign(this.readings, readings);
+  counted: Monitor["counted"] = (name, stats) => void this.stats.set(name, stats);
+  stored: Monitor["stored"] = (name, content) => void this.files.set(name, content);
 
   /** Call this once every job has ended. */
   finish(): ApplicationRun {
     const { run } = this.recorder;
     const { setting, tasks, longSteps, incidents } = this;
+    const conduct = Object.fromEntries(this.conduct);
     // A period or an edge is noticed some time after it came, and a lost one only at the end.
     const endings = run.endings.toSorted((a, b) => a.job.release - b.job.release);
     this.numbers.clear();
@@ -290,14 +273,7 @@ export class Collector implements Monitor {
       ...run,
       endings,
       waits: this.waits.sort((a, b) => a.from - b.from),
-      facts: {
-        ...this.readings,
-        setting,
-        tasks,
-        longSteps,
-        incidents,
-        conduct: Object.fromEntries(this.conduct),
-      },
+      facts: { ...this.readings, setting, tasks, longSteps, incidents, conduct },
       output: this.output.slice(-LIMITS.log),
       pins: this.pins.slice(-LIMITS.log),
       files: Object.fromEntries(this.files),

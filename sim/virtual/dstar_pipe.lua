@@ -23,7 +23,7 @@ end
 local function send(...) io.write(toJson({ ... }), "\n") end
 
 local MESSAGES = [[given created declared repeats sleeps threw slipped printed wrote counted restarted
-  incident sent network]]
+  incident changed]]
 local monitor, quoted = {}, {}
 for name in MESSAGES:gmatch("%a+") do
   monitor[name] = function(...) send(name, ...) end
@@ -45,6 +45,12 @@ function monitor.unreleased(outcome, ...) io.write('["unreleased","', outcome, '
 function monitor.traced(time, scheduler, event, job, winner, stake)
   io.write(('["traced",%.0f,%d,"%s",%d,%.0f,%.0f]\n'):format(
     time, scheduler, event, job, winner or 0, stake or 0))
+end
+
+-- Each byte of what was sent becomes one character.
+function monitor.add(at, via, to, data, lost)
+  local text = toJson(data):gsub("[\128-\255]", escape)
+  io.write(toJson({ "add", at, via, to }):sub(1, -2), ",", text, ",", tostring(lost), "]\n")
 end
 
 function monitor.alive()

@@ -1,6 +1,7 @@
 /** A network that exists only in virtual time. NodeMCU runs it too: see portable.ts. */
 import type { Clock } from "./probe/host";
 import type { NetworkEvent, Reply } from "./scene";
+import type { Wire } from "./surroundings";
 import type { NetworkState } from "./traffic";
 
 export type Failure = "unreachable" | "reset" | "timeout";
@@ -31,8 +32,7 @@ export class Network {
   constructor(
     private readonly clock: Clock,
     private readonly replies: Record<string, Reply>,
-    private readonly onState: (state: NetworkState) => void,
-    private readonly toBytes: (text: string) => string,
+    private readonly wire: Wire,
   ) {
     this.restart();
   }
@@ -51,9 +51,7 @@ export class Network {
   }
 
   /** Runs `action` from the event loop. */
-  after = (ms: number, action: () => void): void => {
-    this.clock.at(this.clock.now() + ms, action);
-  };
+  after = (ms: number, action: () => void): void => this.clock.at(this.clock.now() + ms, action);
 
   /** From now, and for `event.for` ms if that is given. */
   change = (event: NetworkEvent): void => {
@@ -74,7 +72,7 @@ export class Network {
       this.latency = latency ?? this.latency;
     }
     if (this.state === before) return;
-    this.onState(this.state);
+    this.wire.changed(this.clock.micros(), this.state);
     if (this.state === "down") this.leave("lost");
     else if (this.state === "refusing") this.breakConnections();
     else if (this.state === "silent") this.breaks++;
@@ -146,11 +144,9 @@ export class Network {
       .sort((a, b) => (a.length !== b.length ? b.length - a.length : a < b ? -1 : 1));
     if (key === undefined) return undefined;
     const { status = 200, body = "" } = this.replies[key];
-    return { status, body: this.toBytes(body) };
+    return { status, body: this.wire.toBytes(body) };
   };
 
   /** What a web server answers. An empty object suits an application that parses it. */
-  page = (request: string): { status: number; body: string } => {
-    return this.replyTo(request) ?? { status: 200, body: "{}" };
-  };
+  page = (request: string) => this.replyTo(request) ?? { status: 200, body: "{}" };
 }

@@ -10,38 +10,26 @@ import { printable } from "../workload/wording";
 import type { Collector } from "./collector";
 import type { Monitor, Plan, Program } from "./plan";
 import { type Replay, toLine } from "./replay";
-import type { Traffic, Via } from "./traffic";
+
+/** A function of the Monitor or of the Traffic, or news of the run itself. */
+type Message = keyof Monitor | "add" | "changed" | "failed" | "finished" | "alive";
+type Call = (...args: never[]) => void;
 
 /** In real milliseconds. The helper stops Lua's own loops; this is for one inside a C function. */
 const PATIENCE = 60_000;
 
 export function toLua(value: unknown): string {
   if (typeof value === "string") {
-    const escape = (byte: string) => `\\${String(byte.charCodeAt(0)).padStart(3, "0")}`;
-    return `"${Buffer.from(value)
-      .toString("latin1")
-      .replace(/[^ -~]|["\\]/g, escape)}"`;
+    const bytes = Buffer.from(value).toString("latin1");
+    return `"${bytes.replace(/[^ -~]|["\\]/g, (byte) => `\\${String(byte.charCodeAt(0)).padStart(3, "0")}`)}"`;
   }
   if (typeof value !== "object") return value === Infinity ? "1/0" : String(value ?? "nil");
   if (Array.isArray(value)) return `{${value.map(toLua).join(",")}}`;
-  return `{${Object.entries(value!)
-    .map(([key, item]) => `[${toLua(key)}]=${toLua(item)}`)
-    .join(",")}}`;
+  const fields = Object.entries(value ?? {}).map(([key, item]) => `[${toLua(key)}]=${toLua(item)}`);
+  return `{${fields.join(",")}}`;
 }
 
-/** The bytes cross the pipe in hexadecimal. */
-type SentLine = [time: number, via: Via, to: string, hex: string, lost: number];
-
-function record(traffic: Traffic, [time, via, to, hex, lost]: SentLine): void {
-  traffic.add(time, via, to, Buffer.from(hex, "hex").toString("latin1"), lost === 1);
-}
-
-async function converse(
-  plan: Plan,
-  work: object,
-  rest: Iterable<string>,
-  collector: Collector,
-): Promise<void> {
+async function converse(plan: Plan, work: object, rest: Iterable<string>, collector: Collector) {
   const esp32 = plan.platform === "nodemcu-esp32";
   const lua = findLua(esp32 ? "5.3" : "5.1");
   const child = spawn(lua, [packageFile("sim", "virtual", "dstar_pipe.lua")]);
@@ -68,15 +56,11 @@ async function converse(
   createInterface({ input: child.stdout }).on("line", (line) => {
     if (failure) return;
     try {
-      const [kind, ...args] = JSON.parse(line) as [
-        keyof Monitor | "failed" | "finished" | "alive" | "sent" | "network",
-        ...never[],
-      ];
+      const [kind, ...args] = JSON.parse(line) as [Message, ...never[]];
       if (kind === "failed") throw new InputError(printable(args[0]));
       if (kind === "finished") finished = true;
-      else if (kind === "sent") record(collector.traffic, args as unknown as SentLine);
-      else if (kind === "network") collector.traffic.changed(args[0], args[1]);
-      else if (kind !== "alive") (collector[kind] as (...args: never[]) => void)(...args);
+      else if (kind === "add" || kind === "changed") (collector.traffic[kind] as Call)(...args);
+      else if (kind !== "alive") (collector[kind] as Call)(...args);
       if (collector.problem) throw new InputError(collector.problem);
     } catch (error) {
       stop(error);
@@ -89,14 +73,8 @@ async function converse(
     throw new RunError(`${lua} stopped early: ${printable(complaint.trim()) || "it gave no reason"}`);
 }
 
-export function runOnNodemcu(
-  program: Program,
-  plan: Plan,
-  collector: Collector,
-  until: number,
-): Promise<void> {
-  return converse(plan, { program, stopAt: until }, [], collector);
-}
+export const runOnNodemcu = (program: Program, plan: Plan, collector: Collector, stopAt: number) =>
+  converse(plan, { program, stopAt }, [], collector);
 
 export function replayOnNodemcu(plan: Plan, replay: Replay, collector: Collector): Promise<void> {
   function* lines() {

@@ -20,12 +20,8 @@ export interface Plan extends Script {
   platform: BoardModel["platform"];
   /** Its figures are the defaults for `create`. */
   board: BoardModel;
-  /** Whether an application that declares its overhead is charged that, and not the board's. */
-  trustOverhead: boolean;
   /** In ms: the most that a timer is late. */
   late: number;
-  /** In ms: the most that an idle Espruino sleeps on after an edge. */
-  edgeLatency?: number;
   /** These two replace the application's own. */
   policy?: BoardPolicy;
   k?: number;
@@ -94,8 +90,8 @@ export interface Monitor {
     scheduler: number,
     event: JobEvent | "late",
     job: number,
-    first?: number,
-    second?: number,
+    a?: number,
+    b?: number,
   ): void;
   /** A task's `run` threw, for the first time. */
   threw(name: string, error: string): void;
@@ -120,22 +116,18 @@ export interface Monitor {
 const ESP32_TICK = 10;
 
 /** The part of a plan that a board and a policy decide. */
-export function planFor(
-  board: BoardModel & Pick<Plan, "edgeLatency">,
-  policy?: BoardPolicy,
-  k?: number,
-): Plan {
+export function planFor(board: BoardModel, policy?: BoardPolicy, k?: number): Plan {
   if (policy === "best-effort") {
     throw new InputError(
       "best-effort runs only on the ideal machine: a board has dstar, triage, dover and edf",
     );
   }
-  const { platform, timerLatency, edgeLatency } = board;
+  const { platform, timerLatency } = board;
   const late = Math.max(timerLatency - (platform === "nodemcu-esp32" ? ESP32_TICK : 0), 0);
   const script = { pins: [], steps: {}, files: {}, seed: 1 };
   // A profile's other parts may hold anything, and are of no use to a virtual board.
   const isPlain = ([, value]: [string, unknown]) => typeof value !== "object";
   const model = Object.fromEntries(Object.entries(board).filter(isPlain)) as unknown as BoardModel;
   const pace = { scale: 1, slowdown: 1, metered: false };
-  return { ...script, ...pace, platform, board: model, trustOverhead: false, late, edgeLatency, policy, k };
+  return { ...script, ...pace, platform, board: model, late, policy, k };
 }

@@ -80,7 +80,7 @@ describe.each(["js", "lua"])("in %s", (language) => {
     ["Bangle.buzz().then((motor) => motor.stop());", "ucg.fonts.x()", js ? "Bangle" : "ucg"],
     ["new Servo(1).turn(2);", "Servo.new(1):turn(2)", "Servo"],
     ['require("motor").start();', 'require("motor").start()', "motor"],
-    ["E.FFT([]);", "node.flashreload(1)", js ? "E.FFT" : "node.flashreload"],
+    ["E.FFT([]);", "node.input(1)", js ? "E.FFT" : "node.input"],
   ])("the error for %s gives the line that cures it", async (jsCode, luaCode, name) => {
     const { message } = await runCode(jsCode, luaCode).catch((error) => error);
     expect(message).toContain(`"inert": ["${name}"]`);

@@ -37,30 +37,16 @@ export class Surroundings {
     { sensors = [], network = [], replies = {}, received = [] }: Scene,
     private readonly wire: Wire,
   ) {
-    this.network = new Network(
-      clock,
-      replies,
-      (state) => wire.changed(clock.micros(), state),
-      (text) => wire.toBytes(text),
-    );
-    for (const event of sensors) this.whenDue(event.at, () => this.sense(event));
-    for (const event of network) this.whenDue(event.at, () => this.network.change(event));
+    this.network = new Network(clock, replies, wire);
+    const whenDue = (at = 0, action: () => void) => (at === 0 ? action() : clock.interrupt(at, action));
+    for (const event of sensors) whenDue(event.at, () => this.sense(event));
+    for (const event of network) whenDue(event.at, () => this.network.change(event));
     for (const message of received) clock.at(message.at ?? 0, () => this.receive(message));
   }
 
-  private whenDue = (at = 0, action: () => void): void => {
-    if (at === 0) action();
-    else this.clock.interrupt(at, action);
-  };
-
   /** Changes what a sensor reads, from now on. */
-  sense = ({
-    type,
-    pin,
-    address = type === "bme280" ? BME280_ADDRESS : undefined,
-    probe = 0,
-    ...values
-  }: SensorEvent): void => {
+  sense = ({ type, pin, probe = 0, ...values }: SensorEvent): void => {
+    const address = values.address ?? (type === "bme280" ? BME280_ADDRESS : undefined);
     const key = keyOf(type, pin ?? address, probe);
     const before = this.sensors.get(key);
     const place =
@@ -70,9 +56,8 @@ export class Surroundings {
   };
 
   /** Whether a script or a test has spoken of this sensor. */
-  has = (type: SensorEvent["type"], place?: string | number, probe = 0): boolean => {
-    return this.sensors.has(keyOf(type, place, probe)) || this.sensors.has(keyOf(type, undefined, probe));
-  };
+  has = (type: SensorEvent["type"], place?: string | number, probe = 0): boolean =>
+    this.sensors.has(keyOf(type, place, probe)) || this.sensors.has(keyOf(type, undefined, probe));
 
   read = (type: SensorEvent["type"], place?: string | number, probe = 0): Reading => {
     const keys = [keyOf(type, undefined, probe), keyOf(type, place, probe)];
@@ -81,9 +66,7 @@ export class Surroundings {
   };
 
   /** The script's sensors that nothing has read. A mistyped pin would otherwise pass on the default reading. */
-  unread = (): string[] => {
-    return [...this.names].filter(([key]) => !this.wereRead.has(key)).map(([, name]) => name);
-  };
+  unread = (): string[] => [...this.names].filter(([key]) => !this.wereRead.has(key)).map(([, name]) => name);
 
   /** Records what the application sent, one character to a byte. */
   sent = (via: Via, to: string, data: string, lost = false): void => {

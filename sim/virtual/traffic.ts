@@ -66,14 +66,8 @@ export class Traffic {
       log.slice(-KEPT).map(({ at, to, data, lost }): Sent => {
         // A string in JavaScript source reaches here as text, where a board would have its UTF-8.
         const bytes = Buffer.from(data, /[\u0100-\uffff]/.test(data) ? "utf8" : "latin1");
-        return {
-          at,
-          via,
-          to,
-          bytes: new Uint8Array(bytes),
-          text: isUtf8(bytes) ? bytes.toString() : data,
-          lost,
-        };
+        const text = isUtf8(bytes) ? bytes.toString() : data;
+        return { at, via, to, bytes: new Uint8Array(bytes), text, lost };
       }),
     );
     return { sent: sent.sort((a, b) => a.at - b.at), network: this.network };
@@ -84,12 +78,9 @@ export class Traffic {
 export function describeNetwork({ messages, lost, outages }: NetworkReport): string | undefined {
   if (lost + outages.length === 0) return undefined;
   const seconds = (time: Microseconds) => `${formatNumber(time / 1e6)} s`;
-  const spells = outages
-    .slice(0, 3)
-    .map(
-      ({ state, from, to }) =>
-        `${state} from ${seconds(from)}${to === undefined ? " on" : ` to ${seconds(to)}`}`,
-    );
+  const spells = outages.slice(0, 3).map(({ state, from, to }) => {
+    return `${state} from ${seconds(from)}${to === undefined ? " on" : ` to ${seconds(to)}`}`;
+  });
   if (outages.length > 3) spells.push(`out ${formatNumber(outages.length - 3)} more times`);
   const cause = spells.length > 0 && `The network was ${spells.join(", and ")}`;
   const effect = lost > 0 && `${formatNumber(lost)} of ${formatNumber(messages)} messages never arrived`;

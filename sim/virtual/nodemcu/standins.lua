@@ -75,17 +75,9 @@ local function newKit(host, world, lasting)
   return kit
 end
 
--- The pipe to Node carries bytes as hexadecimal. A busted test reads them from `app.sent`.
+-- Node hears through the monitor of what is sent, and a busted test reads it from `app.sent`.
 local function newWire(board, app, monitor)
-  if monitor and monitor.sent then
-    local digits = {}
-    for byte = 0, 255 do digits[string.char(byte)] = ("%02x"):format(byte) end
-    local function add(at, via, to, data, lost)
-      monitor.sent(at, via, to, (data:gsub(".", digits)), lost and 1 or 0)
-    end
-    return { add = add, changed = monitor.network, toBytes = tostring }
-  end
-
+  if monitor then return { add = monitor.add, changed = monitor.changed, toBytes = tostring } end
   local counts = {}
   app.sent = {}
   local function forgetOldest(via)
@@ -101,7 +93,7 @@ local function newWire(board, app, monitor)
     end
   end
   local function add(_, via, to, data, lost)
-    table.insert(app.sent, { at = board.now(), via = via, to = to, text = data, lost = lost or false })
+    table.insert(app.sent, { at = board.now(), via = via, to = to, text = data, lost = lost })
     counts[via] = (counts[via] or 0) + 1
     if counts[via] == 2 * KEPT then forgetOldest(via) end
   end

@@ -16,7 +16,6 @@ export interface Declared {
   /** With the plan's change, and the application's own `run`. */
   definition: TaskDefinition;
   duration: Duration;
-  handle: Task;
   /**
    * A scheduler bills a step for a little of its own code. That must count towards the step's share of the cost, or
    * an honest job of many steps would overrun. This is how much it was, in the last step that asked for another.
@@ -24,15 +23,6 @@ export interface Declared {
   surcharge: Microseconds;
   hasThrown?: boolean;
   hasSlipped?: boolean;
-}
-
-/** A call of the application's that is in progress, and whose job has not been seen. */
-interface Call {
-  /** Of `every`. */
-  account?: Account;
-  /** Of `release`: its time, and the cost that it gave. */
-  asked?: Microseconds;
-  cost?: Milliseconds;
 }
 
 interface Live extends Budget {
@@ -65,7 +55,8 @@ export class Follower {
   readonly live = new Map<number, Live>();
   /** By the scheduler's source. */
   readonly accounts = new Map<unknown, Account>();
-  call?: Call;
+  /** The application's call that is in progress, until its job is seen: of a source, or of `release`. */
+  call?: { account?: Account; asked?: Microseconds; cost?: Milliseconds };
   private starting?: Live;
   private step?: Step;
   /** When its clock read 0, and what that had last read when the probe last looked. */
@@ -181,10 +172,8 @@ export class Follower {
       monitor.slipped("returned", task.line, task.name, host.typeOf(result));
     }
     job.wantsMore = isPromise(result) ? number + 1 < (steps ?? 1) : !!result;
-    const length = Math.max(
-      task.duration(job, number, job.wantsMore, took * plan.scale) - surcharge / 1000,
-      took,
-    );
+    const share = task.duration(job, number, job.wantsMore, took * plan.scale);
+    const length = Math.max(share - surcharge / 1000, took);
     job.spent += length + surcharge / 1000;
     job.billed += Math.round(length * 1000);
     this.probe.spend(length - took);
@@ -201,7 +190,7 @@ export class Follower {
   }
 
   /** The scheduler's own, but for skipped periods: it does not see them all, and the ledger does. */
-  countsOf({ handle }: Declared): Stats {
+  countsOf(handle: Task): Stats {
     return { ...this.tap!.stats(handle), skipped: 0 };
   }
 

@@ -1,12 +1,6 @@
 /** The scheduler that an application gets. It passes every call on, and notes what has been asked for. */
-import type {
-  EveryOptions,
-  Milliseconds,
-  Scheduler,
-  Task,
-  TaskDefinition,
-  WatchOptions,
-} from "../../../firmware/api";
+import type * as api from "../../../firmware/api";
+import type { Milliseconds, Scheduler, Task, TaskDefinition } from "../../../firmware/api";
 import type { Microseconds } from "../../model";
 import { TENTH, tenths } from "../limits";
 import type { Fields, Taker } from "../plan";
@@ -82,15 +76,8 @@ export function createFront(
     follower.tap ??= openTap(handle, follower.onRelease, follower.onEvent);
     const line = host.line();
     const duration = durationsOf(name, steps ?? 1, maxStep, plan);
-    follower.tasks.set(handle, {
-      index: probe.taskCount++,
-      name,
-      line,
-      definition,
-      duration,
-      handle,
-      surcharge: 0,
-    });
+    const index = probe.taskCount++;
+    follower.tasks.set(handle, { index, name, line, definition, duration, surcharge: 0 });
     const fields = { ...fieldsOf(given), ...fieldsOf(definition), ...fieldsOf({ cost: own.cost }), name };
     monitor.declared(fields, line);
     probe.count(name, {});
@@ -163,7 +150,7 @@ export function createFront(
       if (taskFor("release", handle)) follower.call = { asked: clock.micros(), cost };
       return real.release(handle, arg, probe.scaled(cost), deadline, value);
     },
-    every: (handle: Task, given: Milliseconds, arg: unknown, options?: EveryOptions) => {
+    every: (handle: Task, given: Milliseconds, arg: unknown, options?: api.EveryOptions) => {
       tell("every", options);
       const period = changeOf(follower.tasks.get(handle)?.name).period ?? given;
       const { first, times } = recordOf(options);
@@ -175,7 +162,7 @@ export function createFront(
       const asking = { due: clock.micros() + microseconds(delay), period: 0, times: 1 };
       return open("after", handle, asking, () => real.after(handle, delay, arg));
     },
-    watch: (handle: Task, pin: unknown, edge: string | undefined, arg: unknown, given?: WatchOptions) => {
+    watch: (handle: Task, pin: unknown, edge: string | undefined, arg: unknown, given?: api.WatchOptions) => {
       tell("watch", given);
       const change = changeOf(follower.tasks.get(handle)?.name).watch;
       const options = change ? { ...recordOf(given), ...change } : given;

@@ -128,7 +128,7 @@ export class Probe {
   restarted(): void {
     for (const follower of this.followers) {
       follower.abandon();
-      for (const task of follower.tasks.values()) this.count(task.name, follower.countsOf(task));
+      for (const [task, { name }] of follower.tasks) this.count(name, follower.countsOf(task));
     }
     for (const account of this.ledger.accounts) this.ledger.end(account);
     this.followers = [];
@@ -155,13 +155,12 @@ export class Probe {
     const isMeant = (other: string): boolean => other === (name ?? other);
     for (const follower of this.followers) {
       follower.look();
-      for (const task of follower.tasks.values()) if (isMeant(task.name)) add(total, follower.countsOf(task));
+      for (const [task, declared] of follower.tasks)
+        if (isMeant(declared.name)) add(total, follower.countsOf(task));
     }
     for (const [other, counts] of this.counts) if (isMeant(other)) add(total, counts);
-    for (const account of this.ledger.accounts) {
-      if (isMeant(account.name))
-        total[account.watch ? "masked" : "skipped"] += this.ledger.lost(account).length;
-    }
+    for (const account of this.ledger.accounts.filter((open) => isMeant(open.name)))
+      total[account.watch ? "masked" : "skipped"] += this.ledger.lost(account).length;
     if (name === undefined) delete total.cost;
     total.asked = total.released + total.skipped + total.masked;
     total.lost = total.dropped + total.skipped + total.masked + total.late;

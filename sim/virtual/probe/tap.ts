@@ -37,15 +37,8 @@ export const open: OpenTap = (anyTask, onRelease, onEvent) => {
       const source = isAlone ? (job as Source) : (job as Job).source;
       const age = kernel.now - job.due + (isAlone ? (job as Source).period : source.window!);
       if (isAlone) alone = handle;
-      onRelease(
-        handle,
-        job.task,
-        source,
-        age / TENTH,
-        terms.budget / TENTH,
-        source.window! / TENTH,
-        terms.worth,
-      );
+      const window = source.window! / TENTH;
+      onRelease(handle, job.task, source, age / TENTH, terms.budget / TENTH, window, terms.worth);
     }
     if (event === "released") return;
     if (detail != null && detail >= 0) onEvent(event, handle, kernel.current!.handle, detail);
