@@ -210,6 +210,7 @@ describe.each(["espruino", "nodemcu-esp8266", "nodemcu-esp32"])("an application 
       `s.release(s.task({ cost: 1, deadline: 50, run() { for (;;) try { for (;;); } catch (e) {} } }));`,
       `s.release(s.task{ cost = 1, deadline = 50, run = require("dstar_steps")(function()
          while true do pcall(function() while true do end end) end end) })`,
+      { board: { ...base.board, speed: 0.2 }, until: 6_000_000 },
     );
     if (js) expect(await refusal(endless)).toContain("endless loop");
     else expect((await endless).facts.incidents!.watchdog!.detail).toContain("line 3");

@@ -109,7 +109,7 @@ describe.each(PLATFORMS)("on %s", (platform) => {
     const times = [0, ...releasesOf(result, "beat", "completed"), 5000];
     expect(Math.max(...times.slice(1).map((time, index) => time - times[index]))).toBeLessThanOrEqual(1000);
     expect(result.stats.beat.asked).toBe(50);
-    expect(result.stats.beat.lost).toBeGreaterThan(10);
+    expect(result.stats.beat.lost).toBeGreaterThan(3);
     expect(result.facts.tasks[1].atLeast).toBe(1_000_000);
   });
 

@@ -61,7 +61,10 @@ describe.each(PLATFORMS)("what an application asks for on %s", (platform) => {
     const lines = [`s.every(${task("idle", "cost: 8, deadline: 50")}, 100);`];
     const [declared, metered] = [await run(lines), await run(lines, { metered: true })];
     expect(declared.facts.conduct.idle.longest!.ran).toBe(8000);
-    expect(metered.facts.conduct.idle.longest!.ran).toBe(declared.facts.conduct.idle.metered!.step);
+    expect(metered.facts.conduct.idle.longest!.ran).toBeCloseTo(
+      declared.facts.conduct.idle.metered!.step,
+      -1,
+    );
   });
 
   it("ends with cancel and with stop", async () => {

@@ -109,20 +109,22 @@ describe.each(["espruino", "nodemcu-esp8266"] as const)("the scheduler's time on
     },
   );
 
-  it.each([130, 230])("does not make one stall of %i ms cost a busy board's tasks seconds", async (stall) => {
+  it.each([130, 230])("loses nothing from five seconds after a stall of %i ms", async (stall) => {
     const names = [..."abcdefghi"];
     const periodic = (name) => task(name, `cost: 3, deadline: 100, value: ${name === "a" ? 1000 : 1}`);
-    const { stats } = await run(
+    const { endings } = await run(
       [
         task("stall", "cost: 1, deadline: 1000"),
         ...names.map(periodic),
         "s.after(stall, 1070);",
         ...names.map((name) => `s.every(${name}, 100);`),
       ],
-      { board: { ...board, speed: 1.5 }, script: { steps: { stall } }, until: 20_000_000 },
+      { board: { ...board, speed: 1.5 }, script: { steps: { stall } }, until: 10_000_000 },
       "overhead: 2",
     );
-    expect(Math.min(...names.map((name) => stats[name].completed))).toBeGreaterThan(185);
+    const lost = endings.flatMap(({ job, outcome }) => (outcome === "completed" ? [] : job.release / 1000));
+    expect(lost.length).toBeGreaterThan(0);
+    expect(Math.max(...lost)).toBeLessThan(1070 + stall + 5000);
   });
 
   const steps = (name, count, length, period, value) =>

@@ -122,10 +122,13 @@ export class EspruinoApplication {
     this.guard(() => board.boot(boot));
   }
 
-  /** The first scheduler that the application made. */
+  /** The first scheduler that the application made. A test's calls of it take no time. */
   get scheduler(): Scheduler {
-    if (!this.probe.scheduler) throw this.source.error("it has made no scheduler");
-    return this.probe.scheduler;
+    const { scheduler } = this.probe;
+    if (!scheduler) throw this.source.error("it has made no scheduler");
+    const free = (member: unknown) =>
+      typeof member === "function" ? (...args: []) => this.board.unmetered(() => member(...args)) : member;
+    return new Proxy(scheduler, { get: (target, key) => free(Reflect.get(target, key)) });
   }
 
   /** Runs for `ms` of the board's time. Throws an InputError if the application fails. */

@@ -210,9 +210,11 @@ export class VirtualEspruino {
   /** Runs the board's code at no cost in time. */
   unmetered<Result>(work: () => Result): Result {
     const speed = this.meter!.setSpeed(Infinity);
-    const result = work();
-    this.meter!.setSpeed(speed);
-    return result;
+    try {
+      return work();
+    } finally {
+      this.meter!.setSpeed(speed);
+    }
   }
 
   /** Calls `start`. Time begins when it first matters: as a timer is set, or the application reads the clock. */
