@@ -6,11 +6,15 @@ import type { Kernel, Services, Source, Task } from "../kernel/records";
 import { IS_JS } from "../language";
 import { unlink, type Link } from "../list";
 import type { Time } from "../policies/policy";
-import { longestStall, NEVER, WRAP } from "../port";
+import { longestStall, NEVER, TENTH, WRAP } from "../port";
 
 const enum Chatter {
   /** After this many edges with no steady time between them, the interrupt is given a rest. */
   Edges = 32,
+  /** Sooner on a slow board: when they have taken about this many steps' time. */
+  Steps = 3,
+  /** Each rest is longer by the time that an edge takes, up to this many times that. */
+  Rest = 24,
 }
 
 /** The line of one watch, which gets only the edges that count for it. */
@@ -34,6 +38,8 @@ export function ageOf(line: Line, now: Time, allowed: Time): Time {
 export function openFilter(kernel: Kernel, services: Services, task: Task, pin: unknown): Filter {
   const raw = openPin(pin, "both", services.tick, true);
   const watchers: Link<Watcher> = {};
+  const edgeTime = Math.max(kernel.jobOverhead, TENTH);
+  const patience = Math.min(Math.floor((Chatter.Steps * kernel.longStep) / edgeTime) + 1, Chatter.Edges);
   let longest: Time = 0;
   let wasHigh = false;
   /** The edges since the pin was last steady. While there are any, `settling` is in the queue. */
@@ -70,7 +76,7 @@ export function openFilter(kernel: Kernel, services: Services, task: Task, pin: 
   function disturb(at: Time): Time {
     const steady = edges === 0 ? NEVER : Math.max(at - settling.due - lastEdge, 0);
     if (edges === 0) settleAt(at + longest);
-    edges = steady >= longest ? 1 : edges + 1;
+    edges = steady >= longest ? 1 : Math.min(edges + 1, patience + Chatter.Rest);
     lastEdge = at - settling.due;
     return steady;
   }
@@ -80,9 +86,11 @@ export function openFilter(kernel: Kernel, services: Services, task: Task, pin: 
     const now = services.rouse();
     const at = now - ageOf(raw, now, 0);
     const steady = longest > 0 ? disturb(at) : NEVER;
-    if (edges > Chatter.Edges) {
+    if (edges > patience) {
       raw.onEdge = undefined;
       raw.listen(false);
+      unlink(task.queue, settling);
+      settleAt(now + Math.max((edges - patience) * edgeTime, longest));
     }
     // Edges may have been merged, so the first is the one that leads away from the level before.
     const first = raw.firstState == null ? !wasHigh : raw.firstState;
@@ -101,12 +109,12 @@ export function openFilter(kernel: Kernel, services: Services, task: Task, pin: 
     task,
     fire: () => {
       if (!raw.onEdge) {
-        // Nothing was heard during the rest, so the steady time starts now.
-        lastEdge = kernel.now - settling.due;
         wasHigh = readPin(pin);
         raw.edges = 0;
         raw.onEdge = hear;
         if (watchers.next) raw.listen(true);
+        // Nothing was heard during the rest, so the steady time starts now.
+        lastEdge = services.tick() - settling.due;
       }
       const at = settling.due + lastEdge;
       if (at + longest > kernel.now) {
@@ -124,11 +132,15 @@ export function openFilter(kernel: Kernel, services: Services, task: Task, pin: 
     },
   };
   raw.onEdge = hear;
+  raw.onMany = () => {
+    for (let watcher = watchers.next; watcher; watcher = watcher.next) if (watcher.onMany) watcher.onMany();
+  };
 
   return (wanted, steadyFor) => {
     const watcher = { edges: 0, latest: {}, lag: 0, wanted, steadyFor } as Watcher;
     watcher.latest["state"] = readPin(pin);
-    longest = Math.max(longest, steadyFor);
+    // Edges that come faster than they can be judged are chatter too.
+    if (steadyFor > 0) longest = Math.max(longest, steadyFor, edgeTime);
     watcher.listen = (isOn) => {
       const wasOn = unlink(watchers, watcher);
       if (isOn) {

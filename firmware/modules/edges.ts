@@ -2,6 +2,7 @@
 import type { Edge, WatchOptions } from "../api";
 import { openPin, type Line } from "../device";
 import { demandType, toTenths } from "../kernel/checks";
+import { count } from "../kernel/counts";
 import { schedule } from "../kernel/sources";
 import type { Create, Job, Source, Task } from "../kernel/records";
 import { IS_JS } from "../language";
@@ -21,6 +22,10 @@ export type Edges = (task: Task, pin: unknown, edge: Edge, options: WatchOptions
 const enum Merged {
   /** A job for each edge would leave no idle time. So after one starts, edges gather for this many times its cost, or a quarter of its slack. */
   Share = 8,
+  /** So many times 32 callbacks, each too fast, are more than a platform's queue could have saved up. */
+  Flood = 3,
+  /** The mask that follows lasts this many times `overhead`: a second at a Pico's speed. */
+  Mask = 512,
 }
 
 interface PinJob extends Job {
@@ -72,10 +77,36 @@ export const create: Create<Edges> = (kernel, services) => {
     const steadyFor = Math.max(toTenths(options.debounce, "debounce", 0, 0) * TENTH - GRAIN, 0);
     // Espruino has a watch for each callback, so there is nothing to share.
     const isShared = !IS_JS && options.shared;
-    if (options.debounce == null && !isShared) return openPin(pin, edge, services.tick, options.merge);
+    const isFiltered = options.merge ? steadyFor > 0 : options.debounce != null;
+    if (!isFiltered && !isShared) return openPin(pin, edge, services.tick, options.merge);
     const filter = (isShared && sharedFilters[pin as number]) || openFilter(kernel, services, task, pin);
     if (isShared) sharedFilters[pin as number] = filter;
     return filter(edge, steadyFor);
+  }
+
+  /** Masks a pin whose edges come faster than the board can count them and still run jobs. Returns the mask's end. */
+  function guard(task: Task, line: Line): Source {
+    const unmask = { due: 0, period: 0, task } as Source;
+    let markedAt: Time = 0;
+    let streak = 0;
+    line.onMany = () => {
+      const at = line.latest["time"];
+      // On Espruino, a board that keeps up has no edge waiting for longer than a step.
+      const isBehind = !IS_JS || ageOf(line, services.tick(), 0) > kernel.longStep;
+      streak = isBehind && at - markedAt < (IS_JS ? 16 : 32) * kernel.stepOverhead ? streak + 1 : 0;
+      markedAt = at;
+      if (streak < Merged.Flood) return;
+      count(task, "storms", 1);
+      line.listen(false);
+      unlink(task.queue, unmask);
+      unmask.due = services.rouse() + Merged.Mask * kernel.stepOverhead;
+      schedule(task.queue, unmask);
+    };
+    unmask.fire = () => {
+      markedAt = kernel.now;
+      line.listen(true);
+    };
+    return unmask;
   }
 
   return (task, pin, edge, options) => {
@@ -91,6 +122,7 @@ export const create: Create<Edges> = (kernel, services) => {
     /** How long edges have been left to gather when `retry` is due. It counts against their job's deadline. */
     let gathered: Time = 0;
     let isOpen = true;
+    const unmask = isMerged && guard(task, line);
     if (!(task as PinTask).isTold) tellSteps(task);
 
     /** Moves the line's edges to a job. One that only repeats the level stands for the last edge again. */
@@ -154,7 +186,8 @@ export const create: Create<Edges> = (kernel, services) => {
     };
     line.onClose = () => {
       isOpen = false;
-      hear = undefined;
+      hear = line.onMany = undefined;
+      if (unmask) unlink(task.queue, unmask);
       review();
     };
     return line;

@@ -21,6 +21,11 @@ export type Pins = (
   options?: WatchOptions,
 ) => Source | undefined;
 
+const enum Storm {
+  /** While better work is being lost, each edge halves the pin's share of the processor, down to one part in so many. */
+  Parts = 16,
+}
+
 export const create: Create<Pins> = (kernel, services) => {
   let openWithOptions: Edges | undefined;
 
@@ -53,8 +58,9 @@ export const create: Create<Pins> = (kernel, services) => {
     const line: Watch = options
       ? openWithOptions!(task, pin, edge, options)
       : openPin(pin, edge, services.tick);
-    /** When the pin's jobs would be done, given the whole processor. */
+    /** When the pin's jobs would be done, given one part in `parts` of the processor. */
     let busyUntil: Time = 0;
+    let parts = 1;
 
     function maskUntil(time: Time): void {
       source.due = time;
@@ -64,9 +70,11 @@ export const create: Create<Pins> = (kernel, services) => {
     function hear(): void {
       const now = services.rouse();
       // It is further ahead only if the clock has leapt.
-      if (busyUntil < now || busyUntil - now - task.reserve > task.window!) busyUntil = now;
+      if (busyUntil < now || busyUntil - now - parts * task.reserve > task.window!) busyUntil = now;
+      if (now >= kernel.waryUntil) parts = 1;
+      else if (task.place < kernel.bar && parts < Storm.Parts) parts *= 2;
       const isStorm = busyUntil + task.need > now + task.window!;
-      busyUntil += task.reserve;
+      busyUntil += parts * task.reserve;
       const at = now - Math.max(ageOf(line, now, 0) - line.lag, 0);
       const handle = services.releaseJob(source, task, argument, at);
       if (line.onRelease) line.onRelease(handle);

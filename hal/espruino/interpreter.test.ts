@@ -38,6 +38,7 @@ const WOBBLE = 8;
 const SCENARIOS = [
   ...["definitions", "decisions", "careless", "reentry", "sources", "reporting", "chaos", "margin"],
   ...["short-cuts", "waiting", "promises", "timing", "pins", "learning", "critical", "overbooked"],
+  ...["edges", "endings", "least", "watchdog"],
 ]
   .map((name) => `firmware/fixtures/${name}`)
   .concat("hal/fixtures/clock");
