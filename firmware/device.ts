@@ -10,6 +10,8 @@ export interface Line {
   latest: { time: Time; state: boolean };
   /** Called after each edge, while it is set. */
   onEdge?: () => void;
+  /** Called after every 32nd callback, while it is set, on a platform where those can crowd out the scheduler's. */
+  onMany?: () => void;
   /** Turns the interrupt on or off. Edges that are already queued may still arrive. */
   listen: (isOn: boolean) => void;
   /** How long debouncing has held the last edge back. A deadline counts from after that. */
@@ -22,9 +24,11 @@ export interface Line {
 export declare function openPin(pin: unknown, edge: Edge, clock: () => Time, isRaw?: boolean): Line;
 export declare function readPin(pin: unknown): boolean;
 
-/** Has the platform restart the board if script code is stuck for `limit`, or as near to that as it can. */
+/** Has the platform restart the board if script code is stuck for `limit`, or as near to that as it can. That may be never. */
 export declare function armWatchdog(limit: Time): void;
-/** Feeds that watchdog and calls `look` in every `interval`, whatever the scheduler does. Once `look` gives true, it may stop. */
-export declare function patrol(look: () => unknown, interval: Time): void;
+export declare function feedWatchdog(): void;
 /** Shows the user why, first. */
 export declare function restart(reason: string): void;
+
+/** Calls `action` in every `interval`, whatever the scheduler does. Returns the function that ends this. */
+export declare function startInterval(action: () => void, interval: Time): () => void;

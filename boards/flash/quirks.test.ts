@@ -194,6 +194,24 @@ describe.concurrent("the old application's watchdog", () => {
       expect(await Session.use(bench.target, slowWork)).toBe("1");
     }));
 
+  test.each([standIn("espruino-pico"), ESP8266, ESP32])("is a task's, and ends with it on $board", (kind) =>
+    Bench.wired(kind, async (bench) => {
+      const guarded = {
+        js: `var s = require("dstar").create();
+          s.every(s.task({ cost: 1, watchdog: 1000, run: function () { print("fed"); } }), 200);`,
+        lua: `local s = require("dstar").create()
+          s.every(s.task{ cost = 1, watchdog = 1000, run = function() print("fed") end }, 200)`,
+      };
+      await bench.flash(guarded[kind.language], { force: true });
+      await bench.hears("fed");
+      await bench.flash(`print("sec" ${kind.language === "js" ? "+" : ".."} "ond")`, SMALL);
+      await bench.hears("second");
+      await sleep(3000);
+      expect(bench.printed).not.toMatch(/^(> )?dstar: watchdog/m);
+      expect(bench.printed.split("second")).toHaveLength(2);
+    }),
+  );
+
   test("is armed again by NodeMCU's init.lua, and is stopped", () =>
     Bench.wired(ESP8266, async (bench) => {
       await bench.store({ "init.lua": `tmr.softwd(2) print("armed")` });

@@ -1,4 +1,5 @@
 /** `dstar_idle`: `idleFor`. */
+import { startInterval } from "../device";
 import { State, type Create, type Job, type Source } from "../kernel/records";
 import { IS_JS } from "../language";
 import { GRAIN, NEVER, TENTH } from "../port";
@@ -6,6 +7,15 @@ import { GRAIN, NEVER, TENTH } from "../port";
 export type Idle = () => number | undefined;
 
 export const create: Create<Idle> = (kernel, services) => {
+  let endAlarm: (() => void) | undefined;
+
+  /** A light sleep stops the timers but not the clock, so the scheduler must set its own again. */
+  function wake(): void {
+    endAlarm!();
+    endAlarm = undefined;
+    services.rouse();
+  }
+
   /** Passes over the scheduler's own timeouts, which belong to no task. */
   function firstDue(source: Source): number {
     while (source.next && !source.task) source = source.next;
@@ -26,6 +36,8 @@ export const create: Create<Idle> = (kernel, services) => {
       }
     }
     if (due === NEVER) return;
+    if (endAlarm) endAlarm();
+    endAlarm = startInterval(wake, TENTH);
     const time = Math.max(due - now, 0);
     return (IS_JS ? Math.floor((time + 2 * GRAIN) / TENTH) : time) / 10;
   };

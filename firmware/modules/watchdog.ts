@@ -2,9 +2,10 @@
  * `dstar_watchdog`. The platform's watchdog catches script code that is stuck. A timer of the platform's catches the rest,
  * such as a wait that never ends: the scheduler's own sources would be held up by whatever starves the task.
  */
-import { armWatchdog, patrol, restart } from "../device";
+import { armWatchdog, feedWatchdog, restart, startInterval } from "../device";
 import { toTenths } from "../kernel/checks";
 import type { Create } from "../kernel/records";
+import { openSource } from "../kernel/sources";
 import { IS_JS } from "../language";
 import type { Time } from "../policies/policy";
 import { NEVER, TENTH, whole, WRAP } from "../port";
@@ -36,8 +37,10 @@ export const create: Create<Adopt> = (kernel, services) => {
     let left = limit;
     let lookedAt = clock();
 
-    function look(): unknown {
-      if (kernel.isStopped || left <= 0) return true;
+    function look(): void {
+      feedWatchdog();
+      // NodeMCU goes on for a moment after it is told to restart.
+      if (left <= 0) return;
       const now = clock();
       const passed = IS_JS ? now - lookedAt : (now - lookedAt) % WRAP;
       lookedAt = now;
@@ -49,12 +52,17 @@ export const create: Create<Adopt> = (kernel, services) => {
 
     if (kernel.isStopped) return;
     if (limit < shortest) armWatchdog((shortest = limit));
-    patrol(look, interval);
+    let endPatrol = startInterval(look, interval);
+    // `stop` closes every source.
+    openSource(task, undefined).close = () => {
+      endPatrol();
+      armWatchdog(NEVER);
+    };
     const others = kernel.rearm;
     if (IS_JS)
       kernel.rearm = () => {
         if (others) others();
-        patrol(look, interval);
+        endPatrol = startInterval(look, interval);
       };
   };
 };

@@ -15,4 +15,5 @@ declare const process: { env: { BOARD?: string } };
 declare namespace E {
   function enableWatchdog(seconds: number): void;
   function reboot(): void;
+  function on(event: "kill", listener: () => void): void;
 }

@@ -13,6 +13,7 @@ export function openPin(pin: unknown, edge: Edge, clock: () => Time, _isRaw?: bo
         ? gpio.INTR_UP_DOWN || edge
         : gpio.INTR_DOWN || "down";
   const line = { edges: 0, latest: {}, lag: 0 } as Line;
+  let calls = 0;
   // The ESP32 gives the pin and its level. The ESP8266 gives the level and time of the first of some edges, and their count.
   const hear = (first: number, second?: number, count?: number): void => {
     line.edges += count || 1;
@@ -21,6 +22,9 @@ export function openPin(pin: unknown, edge: Edge, clock: () => Time, _isRaw?: bo
       // By now the pin may show an edge that the next callback will count.
       line.latest["state"] = count ? (first + count) % 2 === 0 : readPin(pin);
       if (second) line.latest["time"] -= Math.floor(microsSince(second, tmr.now()) / 100);
+      // Here these callbacks go before the scheduler's. On an ESP32 they take turns.
+      calls = (calls + 1) % 32;
+      if (calls === 0 && line.onMany) line.onMany();
     } else {
       line.latest["state"] = readPin(pin);
       line.firstState = second === 1;
@@ -44,16 +48,17 @@ export function readPin(pin: unknown): boolean {
  */
 export function armWatchdog(_limit: Time): void {}
 
-export function patrol(look: () => unknown, interval: Time): void {
-  const timer = tmr.create();
-  // In whole ticks of the ESP32.
-  timer.register(10 * Math.max(Math.floor(interval / 100), 1), tmr.ALARM_AUTO, () => {
-    if (look()) timer.unregister();
-  });
-  timer.start();
-}
+export function feedWatchdog(): void {}
 
 export function restart(reason: string): void {
   print(reason);
   node.restart();
+}
+
+export function startInterval(action: () => void, interval: Time): () => void {
+  const timer = tmr.create();
+  // In whole ticks of the ESP32.
+  timer.register(10 * Math.max(Math.floor(interval / 100), 1), tmr.ALARM_AUTO, action);
+  timer.start();
+  return () => timer.unregister();
 }
