@@ -1,5 +1,6 @@
 /** Makes a task's `run` of a generator function, as TypeScript or typescript-to-lua has lowered it. */
 import type { TaskDefinition } from "../api";
+import { refuse } from "../kernel/checks";
 import { IS_JS } from "../language";
 import { follow, isPromise } from "./promises";
 
@@ -27,19 +28,33 @@ export function runGenerator(body: Body): Run {
   const generators: Record<number, Lowered | undefined> = {};
   const waits: Record<number, Settled | undefined> = {};
 
-  return (step, argument, slot, answer, second, third) => {
-    const generator = step > 0 ? generators[slot]! : (body(argument, answer, second, third) as Lowered);
-    const settled = step > 0 && waits[slot];
-    // If it throws or ends, nothing is kept.
-    generators[slot] = waits[slot] = undefined;
-    if (settled) answer = settled.outcome;
-    // In Lua a method takes its object by hand, and sim/compile has a `yield` throw its answer if it is told to.
-    const result = IS_JS
-      ? generator[settled && settled.isRejected ? "throw" : "next"](answer)
-      : generator["next"](generator, answer, settled && settled.isRejected);
-    if (result["done"]) return false;
+  function begin(slot: number, generator?: Lowered): void {
+    if (!(generator && generator["next"])) refuse("the body of steps", "a generator function");
     generators[slot] = generator;
-    answer = result["value"];
-    return !isPromise(answer) || waitFor(answer, (waits[slot] = {}));
+    waits[slot] = undefined;
+  }
+
+  /** In Lua a method takes its object by hand, and sim/compile has a `yield` throw its answer if it is told to. */
+  function resumeAfterWait(slot: number): unknown {
+    const generator = generators[slot]!;
+    const settled = waits[slot]!;
+    waits[slot] = undefined;
+    if (IS_JS) return generator[settled.isRejected ? "throw" : "next"](settled.outcome);
+    else return generator["next"](generator, settled.outcome, settled.isRejected);
+  }
+
+  function askForStep(value: unknown, slot: number): true | PromiseLike<unknown> {
+    return !isPromise(value) || waitFor(value, (waits[slot] = {}));
+  }
+
+  // Espruino scans the code that it skips, so what is rare stays out of here.
+  return (step, argument, slot, answer, second, third) => {
+    if (step === 0) /*@__NOINLINE__*/ begin(slot, body(argument, answer, second, third) as Lowered);
+    if (waits[slot]) answer = /*@__NOINLINE__*/ resumeAfterWait(slot);
+    else if (IS_JS) answer = generators[slot]!["next"](answer);
+    else answer = generators[slot]!["next"](generators[slot], answer);
+    if (!answer["done"]) return !answer["value"] || /*@__NOINLINE__*/ askForStep(answer["value"], slot);
+    generators[slot] = undefined;
+    return false;
   };
 }

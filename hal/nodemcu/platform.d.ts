@@ -53,6 +53,7 @@ declare interface Coroutine {
 declare const coroutine: {
   create: (this: void, body: (...args: never[]) => void) => Coroutine;
   resume: (this: void, thread: Coroutine, ...args: unknown[]) => LuaMultiReturn<[boolean, unknown]>;
+  status: (this: void, thread: Coroutine) => string;
   running: (this: void) => Coroutine | undefined;
   yield: (this: void, ...results: unknown[]) => unknown;
 };

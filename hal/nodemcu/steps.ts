@@ -9,6 +9,19 @@ const library = require("dstar") as Library;
 const stepwise = setmetatable<Marks>({}, { __mode: "k" });
 library.stepwise = stepwise;
 
+type Lowered = Record<string, unknown>;
+const outcome: Lowered = {};
+
+/** Replaces the `next` of typescript-to-lua's generators, whose new table would cost an ESP8266 a full collection. */
+function next(generator: Lowered, answer: unknown, isError?: boolean): Lowered {
+  const thread = generator["____coroutine"] as Coroutine;
+  const [resumed, value] = coroutine.resume(thread, answer, isError);
+  if (!resumed) error(value, 0);
+  outcome["value"] = value;
+  outcome["done"] = coroutine.status(thread) === "dead";
+  return outcome;
+}
+
 /** Returns a task's `run`. Use it with one scheduler only: its jobs are told apart by their slots. */
 export default function steps(body: Body): TaskDefinition["run"] {
   if (typeof body !== "function") refuse("a coroutine's body", "a function");
@@ -23,8 +36,12 @@ export default function steps(body: Body): TaskDefinition["run"] {
   let runLowered: TaskDefinition["run"] | undefined;
 
   function noteResult(result: unknown): void {
-    if (typeof result === "object" && (result as Record<string, unknown>)["____coroutine"])
-      runLowered = runGenerator(body);
+    if (typeof result === "object" && (result as Lowered)["____coroutine"])
+      runLowered = runGenerator((arg, a, b, c) => {
+        const generator = body(arg, a, b, c) as Lowered;
+        generator["next"] = next;
+        return generator;
+      });
   }
 
   // Nothing that a body yields can be mistaken for the private table. No variable keeps a job's argument.

@@ -59,6 +59,15 @@ describe.each([
   });
 });
 
+test.each(["() => {}", "async () => {}"])("on Espruino, steps refuses %s by name", async (body) => {
+  const source = `import steps = require("dstar_steps"); steps(${body})(0, 0, 1);`;
+  writeFileSync(join(folder, "app.ts"), source);
+  const code = await compileForEspruino(join(folder, "app.ts"));
+  expect(() => new VirtualEspruino().evaluate(code)).toThrow(
+    "the body of steps must be a generator function",
+  );
+});
+
 describe.each([compileForEspruino, compileForNodemcu])("$name refuses at the user's own line", (compile) => {
   const refusal = (source) => {
     writeFileSync(join(folder, "part.ts"), `// One\n\nexport async function used() {}\n${source}`);
