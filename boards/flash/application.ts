@@ -99,9 +99,9 @@ export function toBoardFile(name: string, bytes: Buffer, language: Language): Bo
   return { name, bytes: bytes.length > 0 ? bytes : Buffer.from("\n") };
 }
 
-/** Such as `app.js:3: require("x")`. */
+/** Such as `app.js:3: require("x")`. For TypeScript the line would be that of the compiled code. */
 export const describeNeed = ({ path, line, by, name }: Need): string =>
-  `${printable(path)}:${line}: ${by}(${quote(name)})`;
+  `${printable(path)}${/\.ts$/i.test(path) ? "" : `:${line}`}: ${by}(${quote(name)})`;
 
 /** The names of the files on a board that would meet a need. */
 export function filesFor({ by, name }: Load, language: Language): string[] {

@@ -99,6 +99,15 @@ describe("for NodeMCU", () => {
     expect(run(await compileForNodemcu(project(files)), "5.1")).toBe("true\tfalse");
   });
 
+  test("leaves a module that is required by name to the board", async () => {
+    const files = {
+      "app.ts": `declare function require(name: string): unknown; print(typeof require("math"), require("driver"));`,
+      "driver.lua": "return 7",
+    };
+    const code = await compileForNodemcu(project(files));
+    expect(run(`package.loaded.driver = 8\n${code}`, "5.1")).toBe("object\t8");
+  });
+
   test("refuses a type error, with its place", async () => {
     const file = project({ "app.ts": `import { create } from "dstar";\ncreate({ capacity: "many" });` });
     await expect(compileForNodemcu(file)).rejects.toThrow(/app.ts:2: Type 'string'/);

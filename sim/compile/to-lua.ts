@@ -21,8 +21,8 @@ const OPTIONS: tstl.CompilerOptions = {
   strict: true,
   removeComments: true,
   luaTarget: tstl.LuaTarget.Universal,
-  // The board's own `require` finds these.
-  noResolvePaths: ["dstar", "dstar_steps"],
+  // The board's own `require` finds any name that is not a relative path.
+  noResolvePaths: ["[a-zA-Z_]*"],
   luaLibImport: tstl.LuaLibImportKind.Inline,
   noImplicitSelf: true,
   noHeader: true,
