@@ -40,11 +40,14 @@ export default ts.config(
   ...layerRules,
   // A port takes every argument of its contract, whether or not it needs it.
   {
-    files: ["hal/*/port.ts"],
+    files: ["hal/*/{port,device}.ts"],
     rules: { "@typescript-eslint/no-unused-vars": ["error", { argsIgnorePattern: "^_" }] },
   },
   // A board has no import.
-  { files: ["hal/**/*.ts"], rules: { "@typescript-eslint/no-require-imports": "off" } },
+  {
+    files: ["hal/**/*.ts", "examples/irrigation/*"],
+    rules: { "@typescript-eslint/no-require-imports": "off" },
+  },
   { files: ["**/*.test.ts"], rules: { "@typescript-eslint/no-explicit-any": "off" } },
   {
     // Plain scripts for Espruino.

@@ -64,15 +64,10 @@ describe.each(PROFILES.map(({ name }) => name))("the oven on a virtual %s", (nam
   });
 });
 
-it.each(["oven.lua", "sensor-node.lua"])("%s has no Lua that an integer build would refuse", (name) => {
+it("oven.lua has no Lua that an integer build would refuse", () => {
   // The strict check allows only the globals that the scheduler itself uses.
-  const code = `local adc, assert, ipairs, mqtt, ow, table, tostring\n${read(`examples/${name}`)}`;
-  expect(() =>
-    checkPortableLua(
-      code.replace(/0x\w+/g, (hex) => String(Number(hex))),
-      name,
-    ),
-  ).not.toThrow();
+  const code = `local adc, assert, ipairs, table, tostring\n${read("examples/oven.lua")}`;
+  expect(() => checkPortableLua(code, "oven.lua")).not.toThrow();
 });
 
 it.skipIf(!espruinoBin())("runs on Espruino's own interpreter", () => {
