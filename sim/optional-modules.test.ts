@@ -51,6 +51,12 @@ const PLAIN = {
     js(`s.every(s.task({ run: function () { return s["sleep"](5); } }), 100);`),
     js(`s.task({ deadline: 9, run: function () { return { cost: 1 }; } });`),
     js(`s.task({ cost: 1, run: function () { f("{"); var a, deadline = 5, b; } });`),
+    js(`s.task({ cost: 1, deadline: 9, atLeast: 900, run: f }); s.idleFor();`),
+    js(
+      `E = { on: f, enableWatchdog: f }; process = { env: {} }; s.task({ cost: 1, watchdog: 9000, run: f });`,
+    ),
+    js(`var times = 2; s.every(t, 100, 0, { times }); s.watch(t, 4, "rising", 0, { merge: true });`),
+    js(`s.cancel(s.every(t, 100), true);`),
   ],
   lua: [
     lua(`node.task.post(f) local nap = node.sleep tmr.create() s.every(t, 100) -- s.sleep(5)`),
@@ -59,6 +65,9 @@ const PLAIN = {
     lua(`s.task{ run = f, deadline = 9, cost = nil }`),
     lua(`s.setPeriod(s.every(t, 100), 50) s.watch(t, 4, "both", nil, { shared = true })`),
     lua(`local nap = s.sleep s.release(s.task{ cost = 1, deadline = 50, run = function() nap(5) end })`),
+    lua(`s.task{ cost = 1, atLeast = 900, watchdog = 9000, run = f } s.idleFor()`),
+    lua(`s.every(t, 100, nil, { times = 2 }) s.watch(t, 4, "rising", nil, { merge = true })`),
+    lua(`s.cancel(s.every(t, 100), true)`),
   ],
 };
 
@@ -73,6 +82,7 @@ const INDIRECT = {
     js(`s.task({ cost: 1, deadline: 9, run: f, ...{ cost: undefined } });`),
     js(`s.release(...[t, 0, 2]);`),
     js(`s.release.apply(s, [t, 0, 2]);`),
+    js(`var { cancel, watch } = s; cancel(watch(t, 4, "both", 0, {}), true);`),
     js(`var how = "after"; s[how](t, 5);`),
     js("", `JSON.parse('{ "policy": "edf", "trace": 4, "capacity": 30 }')`),
     js("", `{ policy: "tri" + "age", capacity: 4 * 8 }`),
