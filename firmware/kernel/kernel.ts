@@ -25,7 +25,16 @@ import { GRAIN, longestStall, NEVER, TENTH, TIMER_SCALE, whole, WRAP } from "../
 import { demandTask } from "./checks";
 import { carry, count } from "./counts";
 import { shiftRecords } from "./leaps";
-import { State, type Create, type Job, type Origin, type Source, type Task, type Terms } from "./records";
+import {
+  State,
+  type Create,
+  type Job,
+  type Origin,
+  type Services,
+  type Source,
+  type Task,
+  type Terms,
+} from "./records";
 import * as setup from "./setup";
 import { closeSource, schedule, skip } from "./sources";
 import { findStandby, reviewAt } from "./standby";
@@ -87,6 +96,7 @@ export function createScheduler(given?: Options): Scheduler {
   /** Stands for the source of a job that the application releases onto the short cut. */
   const request = { due: 0, period: 0 } as Source;
   const extensions: Record<string, unknown> = {};
+  let services: Services | undefined;
   const tasks: Task[] = [];
 
   // The general path.
@@ -200,9 +210,10 @@ export function createScheduler(given?: Options): Scheduler {
   /** What follows from a step: from the time that it took, and the result that it gave. */
   function settle(result: unknown): void {
     const job = kernel.running!;
-    let length = clock() - started;
-    if (length > job.task.plainStep || length < 0) length = /*@__NOINLINE__*/ record(job.task, length);
-    else kernel.now = started + length;
+    const now = clock();
+    let length = now - started;
+    if (length > job.task.plainStep || now < kernel.now) length = /*@__NOINLINE__*/ record(job.task, length);
+    else kernel.now = now;
     job.used += length;
     // By all the time that has passed, so that the scheduler's own is learned with the job's.
     job.need -= kernel.now - chargedTo;
@@ -692,7 +703,7 @@ export function createScheduler(given?: Options): Scheduler {
   /** What an optional module has made. Each is loaded when it is first needed, so a board holds only those in use. */
   function extension<Made>(name: string): Made {
     if (!extensions[name]) {
-      const services = {
+      services = services || {
         tick,
         rouse,
         releaseJob,
@@ -704,7 +715,7 @@ export function createScheduler(given?: Options): Scheduler {
         reject,
         unbilled,
         enter: () => rouse() - started,
-        handlers: policy,
+        handlers: () => policy,
       };
       extensions[name] = (port.load(name) as { create: Create<Made> }).create(kernel, services);
     }

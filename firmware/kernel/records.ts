@@ -215,7 +215,7 @@ export interface Services {
   complete: (job: Job) => void;
   expire: (job: Job, reason: DropReason) => void;
   reject: (job: Job, error: unknown) => void;
-  handlers: Policy;
+  handlers: () => Policy;
 }
 
 /** What an optional module exports as `create`. */

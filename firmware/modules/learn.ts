@@ -37,7 +37,8 @@ export const create: Create<Learn> = (kernel, services) => {
       last = time;
       if (middle > task.budget || 4 * (middle + 2 * TENTH) < 3 * task.budget) {
         follow(task, middle + quotient(middle, 16 * TENTH) * TENTH);
-        if (services.handlers.declare) services.handlers.declare(task.budget, task.worth);
+        const declare = services.handlers().declare;
+        if (declare) declare(task.budget, task.worth);
         for (let other = kernel.ranking.next!; other !== task; other = other.next!) other.place -= Place.Step;
         unlink(kernel.ranking, task);
         rank(kernel.ranking, task);
