@@ -1,10 +1,9 @@
 /**
  * Fits sim/meter/prices.json to the slow board: `ESPRUINO_BIN=… npx tsx bench/meter/fit.ts`. To fit only
- * some, name them: `terms`, `natives`, or a native.
+ * some, and any new native, name them: `terms`, `natives`, or a native.
  * A metered time is linear in the prices, so a run with one price at 1 and the rest at 0 counts that one's uses.
  */
-import { hash } from "node:crypto";
-import { existsSync, readFileSync, statSync, writeFileSync } from "node:fs";
+import { writeFileSync } from "node:fs";
 import { espruinoBin } from "../../sim/interpreters";
 import { PRICES, type Prices, type Terms } from "../../sim/meter/prices";
 import { packageFile } from "../../sim/paths";
@@ -34,14 +33,7 @@ const turning = (timers: number): string => `var left = 20, began;
     if (left-- === 0) { print("finished", (getTime() - began) * 5e4); quit(); }
   }, 0.1);`;
 
-/** The clock counts, so an interpreter's answer to a script never changes, and is kept. */
-function timesOf(script: string): number[] {
-  const file = packageFile(".cache", `times-${hash("sha1", statSync(program!).mtime + script)}`);
-  if (!existsSync(file)) writeFileSync(file, runOnSlowBoard(program!, script).join());
-  return readFileSync(file, "utf8").split(",").map(Number);
-}
-
-const real = (scripts: string[]) => scripts.flatMap(timesOf);
+const real = (scripts: string[]) => scripts.flatMap((script) => runOnSlowBoard(program, script));
 const metered = (scripts: string[], prices: Prices) =>
   scripts.flatMap((script) => meterScript(script, prices));
 const names = Object.keys(PRICES.terms);

@@ -87,6 +87,14 @@ export function generate(seed: number): Sample {
   return { setup, laps: Array.from({ length: 8 }, lap) };
 }
 
+/** The entry once for each name, which it calls $1. */
+const each = (names: string, entry: string) => names.replace(/(\w+) ?/g, entry);
+
+const LISTS = `X.slice: x.slice() ;; x.slice(0, 2) | X.indexOf: x.indexOf(-1) ;; x.indexOf(x[0]) | X.includes: x.includes(-1)
+  | X.join: x.join() | X.reverse: x.reverse() | X.forEach: x.forEach(same) | X.map: x.map(same) | X.reduce: x.reduce(same, 0)
+  | X.filter: x.filter(same) ;; x.filter(never) | X.find: x.find(never) | X.findIndex: x.findIndex(never)
+  | X.some: x.some(never) | X.every: x.every(always) | X.sort: x.slice().sort() | X.fill: x.fill(1)`;
+
 /**
  * Calls of each native, with the separator `;;`. A call may use only natives that come before it. It is timed with
  * `n` items in each of `list`, `typed` and `text`, for several `n`.
@@ -109,49 +117,42 @@ const CALLS = `getTime: getTime() | clearTimeout: clearTimeout(1e6) | clearInter
   | btoa: btoa(text) | atob: atob(btoa(text)) | encodeURIComponent: encodeURIComponent(text) | require: require("Storage")
   | print: print(text) ;; print(n, word) | String: String(n) | Number: Number("12") | Boolean: Boolean(n) | Error: new Error(word)
   | Array: new Array(n) | ArrayBuffer: new ArrayBuffer(n) | DataView: new DataView(typed.buffer)
-  | ${"Uint8 Uint8Clamped Int8 Uint16 Int16 Uint32 Int32 Float32 Float64".replace(/(\w+) ?/g, "$1Array: new $1Array(n) ;; new $1Array(list) | ")}
-  ${"abs floor ceil round sqrt sin cos tan atan exp log random sign".replace(/(\w+) ?/g, "Math.$1: Math.$1(n / 7) | ")}
-  ${"min max pow atan2 wrap".replace(/(\w+) ?/g, "Math.$1: Math.$1(n / 7, 2) | ")} Math.randInt: Math.randInt(n) | Math.asin: Math.asin(1 / n) | Math.acos: Math.acos(1 / n)
+  | ${each("Uint8 Uint8Clamped Int8 Uint16 Int16 Uint32 Int32 Float32 Float64", "$1Array: new $1Array(n) ;; new $1Array(list) | ")}
+  ${each("abs floor ceil round sqrt sin cos tan atan exp log random sign", "Math.$1: Math.$1(n / 7) | ")}
+  ${each("min max pow atan2 wrap", "Math.$1: Math.$1(n / 7, 2) | ")} Math.randInt: Math.randInt(n) | Math.asin: Math.asin(1 / n) | Math.acos: Math.acos(1 / n)
   | E.clip: E.clip(n, 1, 9) | E.sum: E.sum(typed) | E.variance: E.variance(typed, 1) | E.convolve: E.convolve(typed, typed, 0)
   | E.toString: E.toString(typed) | E.toUint8Array: E.toUint8Array(text) ;; E.toUint8Array(list) | E.CRC32: E.CRC32(text)
   | E.HSBtoRGB: E.HSBtoRGB(0.3, 1, 1, true) | E.mapInPlace: E.mapInPlace(typed, typed) | E.kickWatchdog: E.kickWatchdog()
-  | JSON.stringify: JSON.stringify(list) ;; JSON.stringify(record) ;; JSON.stringify({ at: n / 7, name: word })
-  | JSON.parse: JSON.parse(JSON.stringify(list)) ;; JSON.parse(JSON.stringify(record))
+  | String.repeat: word.repeat(n) | JSON.stringify: JSON.stringify(list) ;; JSON.stringify(record) ;; JSON.stringify({ at: n / 7, name: word }) ;; JSON.stringify(word.repeat(n))
+  | JSON.parse: JSON.parse(JSON.stringify(list)) ;; JSON.parse(JSON.stringify(record)) ;; JSON.parse(JSON.stringify(word.repeat(n)))
   | Object.keys: Object.keys(record) | Object.values: Object.values(record) | Object.assign: Object.assign({}, { a: 1, b: 2 })
   | Object.create: Object.create(record) | hasOwnProperty: record.hasOwnProperty("k1") | Array.isArray: Array.isArray(list)
   | Function.call: same.call(t, 1) | Function.apply: same.apply(t, [1]) | Function.bind: same.bind(t, 1)
   | Number.toFixed: (n / 7).toFixed(2) ;; (n * 99).toFixed(0) | Number.toString: n.toString(16) ;; (n / 7).toString()
   | String.fromCharCode: String.fromCharCode(65) | String.charAt: text.charAt(n - 1) ;; text.charAt(0)
   | String.charCodeAt: text.charCodeAt(n - 1) ;; text.charCodeAt(0) | String.indexOf: text.indexOf("!") ;; text.indexOf("a")
-  | ${"substr substring slice".replace(/(\w+) ?/g, "String.$1: text.$1(1) ;; text.$1(0, 2) | ")}
-  ${"trim toUpperCase toLowerCase toString".replace(/(\w+) ?/g, "String.$1: text.$1() | ")}
-  ${"includes lastIndexOf startsWith endsWith concat".replace(/(\w+) ?/g, 'String.$1: text.$1("!") | ')}
-  String.split: text.split(",") ;; text.split("!") | String.repeat: word.repeat(n) | String.padStart: word.padStart(n)
+  | ${each("substr substring slice", "String.$1: text.$1(1) ;; text.$1(0, 2) | ")}
+  ${each("trim toUpperCase toLowerCase toString", "String.$1: text.$1() | ")}
+  ${each("includes lastIndexOf startsWith endsWith concat", 'String.$1: text.$1("!") | ')}
+  String.split: text.split(",") ;; text.split("!") | String.padStart: word.padStart(n) | String.padEnd: word.padEnd(n)
   | String.replace: text.replace("e", "f") ;; text.replace(/e/g, "f") | String.match: text.match(/(\\d+)!/) ;; text.match(/x[a-z]+/)
   | RegExp.test: /\\d+!/.test(text) ;; /x[a-z]+/.test(text) | RegExp.exec: /(\\d+)!/.exec(text) ;; /x[a-z]+/.exec(text)
   | Array.pop: [1].pop() | Array.push: list.push(1); list.pop() | Array.shift: list.push(list.shift()) | Array.unshift: list.unshift(list.pop())
   | Array.splice: list.splice(1, 1, 2) | Array.concat: list.concat(1) ;; [1].concat(list)
-  | ${["Array", "Typed"]
-    .map((kind) =>
-      `X.slice: x.slice() ;; x.slice(0, 2) | X.indexOf: x.indexOf(-1) ;; x.indexOf(x[0]) | X.includes: x.includes(-1) | X.join: x.join()
-      | X.reverse: x.reverse() | X.forEach: x.forEach(same) | X.map: x.map(same) | X.filter: x.filter(same) ;; x.filter(never)
-      | X.reduce: x.reduce(same, 0) | X.find: x.find(never) | X.findIndex: x.findIndex(never) | X.some: x.some(never)
-      | X.every: x.every(always) | X.sort: x.slice().sort() | X.fill: x.fill(1) | `
-        .replaceAll("X.", `${kind}.`)
-        .replace(/\bx\b/g, kind === "Array" ? "list" : "typed"),
-    )
-    .join("")}
+  | ${LISTS.replaceAll("X.", "Array.").replaceAll("x.", "list.").replace("x[", "list[")}
+  | ${LISTS.replaceAll("X.", "Typed.").replaceAll("x.", "typed.").replace("x[", "typed[")} |
   Typed.set: typed.set(list) ;; typed.set(typed) ;; typed.set([1]) | Typed.subarray: typed.subarray(1)
-  | ${"Uint8 Int8 Uint16 Int16 Uint32 Int32 Float32".replace(/(\w+) ?/g, "Typed.get$1: view.get$1(0) | Typed.set$1: view.set$1(0, 1) | ")}
+  | ${each("Uint8 Int8 Uint16 Int16 Uint32 Int32 Float32", "Typed.get$1: view.get$1(0) | Typed.set$1: view.set$1(0, 1) | ")}
   Date: new Date() | Date.now: Date.now() | Date.toISOString: date.toISOString() | Date.toString: date.toString() | Date.getTime: date.getTime()
-  | ${"Hours Minutes Seconds Day Date Month FullYear".replace(/(\w+) ?/g, "Date.get$1: date.get$1() | ")}
-  on: t = {}; t.on("a", same) | emit: record.emit("a", 1) | Promise: new Promise(same) | Promise.resolve: Promise.resolve(1)
+  | ${each("Hours Minutes Seconds Milliseconds Day Date Month FullYear", "Date.get$1: date.get$1() | ")}
+  on: t = {}; t.on("a", same) | removeAllListeners: record.removeAllListeners("a") | emit: record.emit("a", 1) | Promise: new Promise(same) | Promise.resolve: Promise.resolve(1)
   | then: Promise.resolve(1).then(same) | catch: Promise.resolve(1).catch(same)
-  | Graphics.clear: g.clear() | Graphics.setFontBitmap: g.setFontBitmap() | Graphics.setBgColor: g.setBgColor(0) | Graphics.setColor: g.setColor(1) | Graphics.setPixel: g.setPixel(1, 1) | Graphics.getPixel: g.getPixel(1, 1) | Graphics.getWidth: g.getWidth()
+  | Graphics.clear: g.clear() | Graphics.setFontBitmap: g.setFontBitmap() | Graphics.scroll: g.scroll(0, -8) | Graphics.setBgColor: g.setBgColor(0) | Graphics.setColor: g.setColor(1) | Graphics.setPixel: g.setPixel(1, 1) | Graphics.getPixel: g.getPixel(1, 1) | Graphics.getWidth: g.getWidth()
   | Graphics.getHeight: g.getHeight() | Graphics.setFont: g.setFont("4x6") | Graphics.setFontAlign: g.setFontAlign(-1, -1) | Graphics.stringWidth: g.stringWidth(text)
   | Graphics.drawString: g.drawString(text.substr(0, 30), 0, 0) | Graphics.drawLine: g.drawLine(0, 0, n, 9) | Graphics.drawRect: g.drawRect(0, 0, n, 9)
   | Graphics.fillRect: g.fillRect(0, 0, n, n / 4) | Graphics.clearRect: g.clearRect(0, 0, n, n / 4) | Graphics.drawCircle: g.drawCircle(64, 32, n / 5)
-  | Graphics.fillCircle: g.fillCircle(64, 32, n / 5) | Graphics.moveTo: g.moveTo(1, 1) | Graphics.lineTo: g.moveTo(1, 1); g.lineTo(9, 9)`;
+  | Graphics.fillCircle: g.fillCircle(64, 32, n / 5) | Graphics.drawImage: g.drawImage({ width: 8, height: n / 2, bpp: 1, buffer: typed.buffer }, 0, 0)
+  | Graphics.drawPoly: g.drawPoly(typed) | Graphics.fillPoly: g.fillPoly([0, 0, 20, 4, 9, 20]) | Graphics.setFontVector: g.setFontVector(n) | Graphics.moveTo: g.moveTo(1, 1) | Graphics.lineTo: g.moveTo(1, 1); g.lineTo(9, 9)`;
 
 export const NATIVES = CALLS.split(/\s\|\s/).map((entry): [name: string, samples: Sample[]] => {
   const [, name, calls] = /([\w.]+): (.*)/s.exec(entry)!;
@@ -161,7 +162,7 @@ export const NATIVES = CALLS.split(/\s\|\s/).map((entry): [name: string, samples
   const setup = (
     n: number,
   ) => `var n = ${n}, t, word = "word", text = "", list = [], record = {}, typed = new Uint8Array(n);
-    var view = new DataView(typed.buffer), date = new Date(), files = require("Storage"), g = Graphics.createArrayBuffer(128, 64, 1);
+    var view = new DataView(typed.buffer), date = new Date(), files = require("Storage"), g = Graphics.createArrayBuffer(128, 64 + n, 1);
     for (var i = 0; i < n; i++) { typed[i] = list[i] = i * 37 % 101; text += "ab12e,"[i % 6]; if (i < 20) record["k" + i] = i; }
     files.write("a", JSON.stringify(list));
     function same(p) { return p; } function never() { return false; } function always() { return true; }`;

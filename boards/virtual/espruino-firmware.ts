@@ -69,6 +69,7 @@ function mapStorage(board: VirtualEspruino, chip: Chip, { crash }: Controls) {
   const storage = createStorage(board, chip.files, chip.flash);
   const onEvaluate = (code: unknown) =>
     void (mapped.has(code) && !leavesNothingBehind(code as string) && running.add(mapped.get(code)!));
+  const builtInEval = board.evaluate("eval");
   board.global.eval = (code: string) => (onEvaluate(code), board.load(code, "eval"));
   if (!mustRunFromRam(hardwareOf(chip.profile).id)) return { storage, onEvaluate };
 
@@ -86,7 +87,7 @@ function mapStorage(board: VirtualEspruino, chip: Chip, { crash }: Controls) {
   const copied = (text: string) => (mapped.delete(text), text);
   // Only the built-in `eval` sees a module's variables, as Espruino's does.
   Object.assign(global, {
-    $eval: board.evaluate("eval"),
+    $eval: builtInEval,
     $noted: (code: string) => (onEvaluate(code), board.meter!.instrument(code, true)),
   });
   const define = board.define.bind(board);

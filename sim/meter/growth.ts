@@ -20,7 +20,10 @@ export function growthOf(samples: Sample[], least: number, free: number): Memory
       .reduce((lowest, sample) => (sample.used < lowest.used ? sample : lowest)),
   );
   const rise = marks[3].used - marks[0].used;
-  if (rise < least || [1, 2, 3].some((index) => marks[index].used <= marks[index - 1].used)) return undefined;
+  // Sparse samples of a sawtooth can rise too, but not above its early peaks.
+  const isNew = samples.every(({ at, used }) => 4 * (at - first) > last - first || used < marks[2].used);
+  if (!isNew || rise < least || [1, 2, 3].some((index) => marks[index].used <= marks[index - 1].used))
+    return undefined;
   const rate = rise / (marks[3].at - marks[0].at);
   return { perSecond: rate * 1e6, fullAt: last + free / rate };
 }

@@ -70,7 +70,9 @@ export class Heap {
       meter.classes.size * OWN.class +
       modules.length * OWN.module +
       callbacks.length * OWN.callback;
-    const used = own + scales.weigh([...modules, ...callbacks.flat(), extra]);
+    const held = [...modules, ...callbacks.flat()];
+    const used =
+      own + (typeof extra === "string" ? scales.weigh(held, extra) : scales.weigh([...held, extra]));
     this.trust = used > this.peak ? 1 : Math.min(2 * this.trust, MOST_TRUST);
     [this.free, this.seen, meter.blocks] = [layout.total - used, scales.seen, 0];
     this.peak = Math.max(this.peak, Math.min(used, layout.total));
@@ -84,7 +86,7 @@ export class Heap {
     this.due = this.callbacks * 1.2;
     const used = this.weigh();
     this.samples.push({ at: this.host.now(), used });
-    this.rest ??= used;
+    this.rest ??= Math.min(used, this.peak);
   }
 
   report(): Memory {

@@ -1,6 +1,7 @@
 /**
- * Rewrites a program so that it tells the meter, `$m`, what Espruino would spend on it, following jsparse.c. What
+ * Rewrites a program so that it tells the meter, `µ`, what Espruino would spend on it, following jsparse.c. What
  * the text decides is added up here, once; what depends on values is left to the meter. Lines keep their numbers.
+ * No name on Espruino can hold a µ.
  */
 import type { AnyNode, CallExpression, Function as FunctionNode, NewExpression } from "acorn";
 import type { Meter } from "./meter";
@@ -27,7 +28,7 @@ export class Instrumenter {
   /** Of the code that is being rewritten, which runs straight through: its time, and the blocks that it makes. */
   private cost = 0;
   private blocks = 0;
-  /** Variables that hold a value for the meter, `$0` and up: how many are in use, and the most in this function. */
+  /** Variables that hold a value for the meter, `µ0` and up: how many are in use, and the most in this function. */
   private held = 0;
   private mostHeld = 0;
 
@@ -50,7 +51,7 @@ export class Instrumenter {
     // The other variables of the top level are members of the global object.
     const names = [...new Scope(undefined, true).gather(tree.body).variables.keys()];
     const code = this.statements(tree);
-    return `${this.holders()}${isModule ? this.expose() : `$m.expose(${this.reader(names)});`}${code}`;
+    return `${this.holders()}${isModule ? this.expose() : `µ.expose(${this.reader(names)});`}${code}`;
   }
 
   /** A call that charges for `write`'s code, and that code. */
@@ -59,8 +60,8 @@ export class Instrumenter {
     [this.cost, this.blocks] = [cost, 0];
     const code = write();
     const line = this.meter.lineAt(this.file, node.loc!.start.line);
-    const made = this.blocks > 0 && this.file ? `,$m.made(${this.blocks})` : "";
-    const charge = `$m.run(${+(this.cost + this.blocks * this.terms.block).toFixed(2)},${line})${made}`;
+    const made = this.blocks > 0 && this.file ? `,µ.made(${this.blocks})` : "";
+    const charge = `µ.run(${+(this.cost + this.blocks * this.terms.block).toFixed(2)},${line})${made}`;
     [this.cost, this.blocks] = outer;
     return [charge, code];
   }
@@ -81,7 +82,7 @@ export class Instrumenter {
   }
 
   private holding(count: number, write: (...names: string[]) => string): string {
-    const names = Array.from({ length: count }, () => `$${this.held++}`);
+    const names = Array.from({ length: count }, () => `µ${this.held++}`);
     this.mostHeld = Math.max(this.mostHeld, this.held);
     const code = write(...names);
     this.held -= count;
@@ -90,18 +91,18 @@ export class Instrumenter {
 
   private holders(): string {
     return this.mostHeld > 0
-      ? `var ${Array.from({ length: this.mostHeld }, (_, index) => `$${index}`)};`
+      ? `var ${Array.from({ length: this.mostHeld }, (_, index) => `µ${index}`)};`
       : "";
   }
 
   private reader(names: string[], outer = 0): string {
-    return `()=>[{${names.flatMap((name) => (name === RESULT ? [] : `${name}:()=>${name}`))}},${outer ? `$s${outer}` : ""}]`;
+    return `()=>[{${names.flatMap((name) => (name === RESULT ? [] : `${name}:()=>${name}`))}},${outer ? `µs${outer}` : ""}]`;
   }
 
   /** Lets the functions that are made in this scope show it to the count of memory. */
   private expose(): string {
     const { depth, variables } = this.scope;
-    return `const $s${depth}=${this.reader([...variables.keys()], depth - 1)};`;
+    return `const µs${depth}=${this.reader([...variables.keys()], depth - 1)};`;
   }
 
   private find(name: string, at: number): void {
@@ -150,7 +151,7 @@ export class Instrumenter {
         source.text.slice(result.end, body.end - 1)
       );
     });
-    const answer = `if($m.asks)return[${id - 1},${outer.depth ? `$s${outer.depth}` : ""}];`;
+    const answer = `if(µ.asks)return[${id - 1},${outer.depth ? `µs${outer.depth}` : ""}];`;
     const start = answer + this.holders() + (hasFunction(node) ? this.expose() : "");
     [this.scope, this.exits, this.held, this.mostHeld] = [outer, exits, held, mostHeld];
     return `${source.text.slice(node.start, body.start)}{${start}${charge};${code}}`;
@@ -173,13 +174,13 @@ export class Instrumenter {
         if (!isMethod) return this.expression(child);
         return source.edit(callee, (part) =>
           part === callee.object
-            ? `(${receiver}=${this.expression(part)},${native}=$m.method(${site},${receiver}),${receiver})`
+            ? `(${receiver}=${this.expression(part)},${native}=µ.method(${site},${receiver}),${receiver})`
             : source.of(part),
         );
       });
-      const checked = isMethod ? call : `(${native}=$m.callee(${site},${source.of(callee)}),${call})`;
+      const checked = isMethod ? call : `(${native}=µ.callee(${site},${source.of(callee)}),${call})`;
       const line = meter.lineAt(this.file, node.loc!.start.line);
-      return ` $m.called(${[checked, line, native, isMethod ? receiver : 0, ...values]})`;
+      return ` µ.called(${[checked, line, native, isMethod ? receiver : 0, ...values]})`;
     });
   }
 
@@ -189,7 +190,7 @@ export class Instrumenter {
 
   private operand(node: AnyNode): string {
     const code = this.expression(node);
-    return node.type === "Identifier" || node.type === "MemberExpression" ? ` $m.read(${code})` : code;
+    return node.type === "Identifier" || node.type === "MemberExpression" ? ` µ.read(${code})` : code;
   }
 
   /** Adds what it costs to execute `node`, beyond reading it. */
@@ -209,7 +210,7 @@ export class Instrumenter {
         this.cost += terms.string + (node.end - node.start) * terms.template;
         for (const part of node.expressions) this.cost += terms.insert + source.read(part);
         return source.edit(node, (child) =>
-          child.type === "TemplateElement" ? source.of(child) : `$m.piece((${this.expression(child)}))`,
+          child.type === "TemplateElement" ? source.of(child) : `µ.piece((${this.expression(child)}))`,
         );
       case "FunctionExpression":
       case "ArrowFunctionExpression":
@@ -220,7 +221,7 @@ export class Instrumenter {
         // A probe that listens to the scheduler must cost what no listener does.
         const isHook =
           !this.file && right.type === "CallExpression" && source.of(right.callee) === source.of(left);
-        const free = isHook ? `$m.isProbe(${source.of(left)})?${source.of(right)}:` : "";
+        const free = isHook ? `µ.isProbe(${source.of(left)})?${source.of(right)}:` : "";
         return edit(right, () => `(${free}${this.branch(right)})`);
       }
       case "ConditionalExpression":
@@ -236,19 +237,19 @@ export class Instrumenter {
             source.edit(node, (child) =>
               child === object
                 ? `(${list}=${this.expression(child)})`
-                : `$m.index(${list},(${this.operand(child)}))`,
+                : `µ.index(${list},(${this.operand(child)}))`,
             ),
           );
         }
         const site = this.meter.siteFor(source.of(property));
         return source.edit(node, (child) =>
-          child === object ? `($m.member(${site},${this.expression(child)}))` : source.of(child),
+          child === object ? `(µ.member(${site},${this.expression(child)}))` : source.of(child),
         );
       }
       case "BinaryExpression":
         this.cost += terms.operator;
         if (node.operator !== "+") return source.edit(node, (child) => this.operand(child));
-        return ` $m.sum(${source.edit(node, (child) => ` $m.piece(${this.operand(child)})`)})`;
+        return ` µ.sum(${source.edit(node, (child) => ` µ.piece(${this.operand(child)})`)})`;
       case "UnaryExpression":
         this.cost += node.operator === "!" ? terms.not : node.operator === "void" ? 0 : terms.operator;
         break;
@@ -258,7 +259,7 @@ export class Instrumenter {
       case "AssignmentExpression":
         this.cost += terms.assign + (node.operator === "=" ? 0 : terms.operator);
         if (node.operator !== "+=") return edit(node.right, (child) => this.operand(child));
-        return ` $m.appended(${edit(node.right, (child) => `$m.piece(${this.operand(child)})`)})`;
+        return ` µ.appended(${edit(node.right, (child) => `µ.piece(${this.operand(child)})`)})`;
       case "ArrayExpression":
         this.blocks += 1 + node.elements.length;
         break;
@@ -382,7 +383,7 @@ export class Instrumenter {
         apart(node.block, node.finalizer);
         return source.edit(node, (child) => {
           // Settling throws again if the board has halted, which no code outlives.
-          if (child === node.finalizer) return `{$m.settle();${this.statement(child)}}`;
+          if (child === node.finalizer) return `{µ.settle();${this.statement(child)}}`;
           if (child.type !== "CatchClause")
             return this.within(this.scope, "try", () => this.statement(child));
           const scope = new Scope(this.scope, true);
@@ -390,7 +391,7 @@ export class Instrumenter {
           const head = source.text.slice(child.start, child.body.start);
           const handler = () =>
             `${this.expose()}${this.statement(child.body, terms.catch - source.read(child.body))}`;
-          return `${head}{$m.settle();${this.within(scope, 0, handler)}}`;
+          return `${head}{µ.settle();${this.within(scope, 0, handler)}}`;
         });
       case "ReturnStatement":
         this.cost += terms.assign + this.scope.search(RESULT, node.start, terms);

@@ -99,7 +99,7 @@ export class Meter {
 
   /** At each boot. */
   attach(global: Record<string, unknown>): void {
-    this.global = Object.defineProperty(global, "$m", { value: this });
+    this.global = Object.defineProperty(global, "µ", { value: this });
     this.roots.length = 0;
     this.names.clear();
   }
@@ -122,7 +122,7 @@ export class Meter {
 
   /** What was written for a function of a metered program, and the scope that it holds. */
   ask(callee: unknown): [Written?, ScopeReader?] {
-    if (!/^[^{]*\{if\(\$m\.asks/.test(sourceOf(callee))) return [];
+    if (!/^[^{]*\{if\(µ\.asks/.test(sourceOf(callee))) return [];
     this.asks = true;
     const [id, scope] = (callee as () => [number, ScopeReader?])();
     this.asks = false;
@@ -130,7 +130,7 @@ export class Meter {
   }
 
   isScript(callee: object): boolean {
-    return this.bound.has(callee) || sourceOf(callee).includes("$m.asks");
+    return this.bound.has(callee) || sourceOf(callee).includes("µ.asks");
   }
 
   /** The board's time that has been spent since the last call. */
@@ -364,30 +364,21 @@ export class Meter {
     return { name: price || name.includes(".") ? name : text, price, work: WORK.get(name) };
   }
 
-  called<Result>(
-    result: Result,
-    line: number,
-    native?: Native,
-    receiver?: unknown,
-    a?: unknown,
-    b?: unknown,
-    c?: unknown,
-    d?: unknown,
-  ): Result {
+  called(result: unknown, line: number, native?: Native, receiver?: unknown, ...values: unknown[]): unknown {
     if (this.places[line] !== this.line) this.enter(line);
     if (!native) return result;
     const { name, price, work } = native;
-    const given = itemsIn(a) + itemsIn(b) + itemsIn(c);
+    const given = itemsIn(values[0]) + itemsIn(values[1]) + itemsIn(values[2]);
     const made = result === receiver ? 0 : itemsIn(result);
     if (price) {
       this.total += price[0] + price[1] * itemsIn(receiver) + price[2] * given + price[3] * made;
-      if (work) this.total += price[4] * work(receiver, result, a, b, c, d);
+      if (work) this.total += price[4] * work(receiver, result, ...values);
     } else if (line !== SCHEDULER && !this.isFree) {
       this.total += this.terms.unpriced;
       this.unpriced.add(name);
     }
-    if (name === "Function.bind") this.bound.set(result as object, [receiver, a, b, c, d]);
-    if (made > 0 || Array.isArray(receiver)) this.made(2 + 2 * made, made > 0 ? result : receiver);
+    if (name === "Function.bind") this.bound.set(result as object, [receiver, ...values]);
+    this.made(8 + 2 * made, made > 0 ? result : receiver);
     return result;
   }
 }

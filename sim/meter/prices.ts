@@ -42,8 +42,14 @@ const position: Work = (_, __, index) => Number(index) || 0;
 const span = (from: unknown, to: unknown) => Math.abs(Number(to) - Number(from)) + 1 || 0;
 const area: Work = (_, __, x1, y1, x2, y2) => span(x1, x2) * span(y1, y2);
 const length: Work = (_, __, x1, y1, x2, y2) => span(x1, x2) + span(y1, y2);
-const listed: Work = (_, __, data) => (Array.isArray(data) ? data.length : 0);
+const screen: Work = (g) => (g as Sized).getWidth() * (g as Sized).getHeight();
+const valuesIn = (json: unknown): number => String(json).split(",").length;
 const sorted: Work = (list) => itemsIn(list) * Math.log2(itemsIn(list) + 1);
+
+type Sized = Record<"getWidth" | "getHeight", () => number>;
+type Image = string | { width: number; height: number };
+const pixelsIn = (image: Image): number =>
+  (typeof image === "string" ? image.charCodeAt(0) * image.charCodeAt(1) : image.width * image.height) || 0;
 
 /** What a native's time grows with, where that is not just the size of what it takes and gives. */
 export const WORK = new Map<string, Work>(
@@ -60,11 +66,16 @@ export const WORK = new Map<string, Work>(
     // Each member is found by its name, from the start.
     "Object.keys": (_, keys) => itemsIn(keys) ** 2,
     "Object.values": (_, keys) => itemsIn(keys) ** 2,
-    "E.toUint8Array": listed,
-    "Typed.set": listed,
+    "E.toUint8Array": (_, __, data) => (Array.isArray(data) ? data.length : 0),
+    "Typed.set": (_, __, data) => (Array.isArray(data) ? 0 : itemsIn(data)),
+    "JSON.stringify": (_, text) => valuesIn(text),
+    "JSON.parse": (_, __, text) => valuesIn(text),
+    "Graphics.clear": screen,
+    "Graphics.scroll": screen,
     "String.replace": (text, _, pattern) => (isRegExp(pattern) ? itemsIn(text) : 0),
     // It collects the garbage.
     "process.memory": (_, memory, collects) => (collects === false ? 0 : (memory as { total: number }).total),
+    "Graphics.drawImage": (_, __, image) => pixelsIn(image as Image),
     "Graphics.fillRect": area,
     "Graphics.clearRect": area,
     "Graphics.fillCircle": (_, __, ___, ____, radius) => Number(radius) ** 2 || 0,

@@ -19,6 +19,7 @@ const isObject = (value: unknown): value is Record<string, unknown> => Object(va
 
 export class Scales {
   private blocks = 0;
+  private longest = 0;
   readonly seen = new Set<unknown>();
   private readonly pending: object[] = [];
   /** The characters that fit in a name's block, in a string's first, and in each further one. */
@@ -34,14 +35,14 @@ export class Scales {
     this.room = { name: blockSize > 16 ? 8 : 4, first: blockSize - 5, more: blockSize - 4 };
   }
 
-  /** The blocks of all that the program's variables lead to, and these values. */
-  weigh(values: unknown[]): number {
+  /** The blocks of all that the program's variables lead to, and these values. A text that is `growing` may be one of them. */
+  weigh(values: unknown[], growing = ""): number {
     for (const object of this.firmware.keys()) this.members(object, Object.keys(object));
     for (const reader of this.meter.roots) this.scope(reader);
     for (const value of values) this.value(value);
     // Lists are long, so the walk keeps its own stack.
     while (this.pending.length > 0) this.object(this.pending.pop()!);
-    return this.blocks;
+    return this.blocks + Math.floor(Math.max(growing.length - this.longest, 0) / this.room.more);
   }
 
   private text(length: number, first = this.room.first): number {
@@ -56,8 +57,10 @@ export class Scales {
 
   private value(given: unknown): void {
     const value = isObject(given) ? this.meter.behind(given) : given;
-    if (typeof value === "string") this.blocks += this.text(value.length);
-    else if (!isObject(value)) this.blocks += value === undefined ? 0 : 1;
+    if (typeof value === "string") {
+      this.blocks += this.text(value.length);
+      this.longest = Math.max(this.longest, value.length);
+    } else if (!isObject(value)) this.blocks += value === undefined ? 0 : 1;
     else if (!this.seen.has(value) && !this.firmware.has(value)) {
       this.seen.add(value);
       this.pending.push(value);
@@ -77,7 +80,7 @@ export class Scales {
     for (const key of keys) {
       const { value, get } = Object.getOwnPropertyDescriptor(object, key)!;
       // The meter's variables are nowhere, and a stand-in's own members would be in the firmware.
-      if (/^\$\d+$/.test(key)) continue;
+      if (/^µ\d/.test(key)) continue;
       if (own?.[key] && (own[key].value === value || !isObject(value))) continue;
       if (!(value instanceof Function) || this.meter.behind(value) !== value)
         this.member(key, value ?? get ?? value);
