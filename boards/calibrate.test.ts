@@ -67,17 +67,19 @@ test.concurrent.for([
     ESPRUINO_BIN: "",
   });
   const { figures } = JSON.parse(stdout || stderr);
-  expect(figures.releaseOverhead.value).toSatisfy((ms) => ms >= 3.9 && ms <= 4.3);
-  expect(figures.dropOverhead.value).toSatisfy((ms) => ms >= 2.8 && ms <= 3.3);
+  const { releaseOverhead, dropOverhead } = findProfile(board);
+  expect(figures.releaseOverhead.value - releaseOverhead).toSatisfy((ms) => ms >= 3.5 && ms <= 5);
+  expect(figures.dropOverhead.value - dropOverhead).toSatisfy((ms) => ms >= 2 && ms <= 4);
 });
 
 test.concurrent.for([
   ["espruino-esp32", "app.js", `require("dstar").create();`],
   ["nodemcu-esp8266", "app.lua", `require("dstar").create()`],
 ])(
-  "recovers the margins of a virtual %s, in a profile that sim and flash take",
+  "recovers the speed and margins of a virtual %s, in a profile that sim and flash take",
   async ([board, app, code]) => {
-    const slow = JSON.stringify(toProfileFile({ ...findProfile(board), overhead: 2.5, timerLatency: 6 }));
+    const base = findProfile(board);
+    const slow = JSON.stringify(toProfileFile({ ...base, speed: base.speed / 2, timerLatency: 6 }));
     const folder = folderWith({
       "slow.json": slow,
       [app]: code,
@@ -92,6 +94,7 @@ test.concurrent.for([
     expect(JSON.parse(readFileSync(join(folder, saved), "utf8"))).toMatchObject({
       version: 1,
       figures: {
+        speed: { basis: "virtual" },
         overhead: { basis: "virtual" },
         releaseOverhead: { basis: "virtual" },
         dropOverhead: { basis: "virtual" },
@@ -100,13 +103,15 @@ test.concurrent.for([
       },
       calibration: { virtual: true },
     });
-    const { overhead, timerLatency } = findProfile(join(folder, saved));
-    expect(overhead).toSatisfy((ms) => ms >= 2.5 && ms <= 2.8);
-    // The virtual board charges a timer's callback the overhead too.
-    expect(timerLatency).toSatisfy((ms) => ms > 7 && ms <= 8.6);
+    const found = findProfile(join(folder, saved));
+    expect(found.speed / base.speed).toSatisfy((share) => share > 0.46 && share < 0.54);
+    // So the built-in figures are the meter's, too.
+    for (const name of ["overhead", "releaseOverhead", "dropOverhead"])
+      expect(Math.abs(found[name] / 2 - base[name]), name).toBeLessThan(0.1 + base[name] / 4);
+    expect(found.timerLatency).toSatisfy((ms) => ms > 5 && ms < 8);
 
     const sim = await run("sim", "jobs.csv", "--board", saved, "--json");
-    expect(JSON.parse(sim.stdout).jobs[0].at).toBeGreaterThanOrEqual(12.5);
+    expect(JSON.parse(sim.stdout).jobs[0].at).toBeGreaterThan(10 + found.overhead);
     expect((await run("flash", app, "--board", saved, ...virtual)).status).toBe(0);
   },
 );

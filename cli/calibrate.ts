@@ -1,5 +1,5 @@
 import { findProfile, toProfileFile } from "../boards/profiles";
-import { overheadsOf } from "../sim/board-model";
+import { overheadsOf, speedOf } from "../sim/board-model";
 import { Subcommand } from "./options";
 import { checkOutputs, printable, textTable, writeFileSafely, writeStdout } from "./output";
 import { stderrProgress, withTarget, type TargetOptions } from "./target";
@@ -15,10 +15,11 @@ async function run(options: TargetOptions & { out?: string; json?: boolean }): P
   writeFileSafely(out, json);
   if (options.json) return writeStdout(json);
   const before = { ...base, ...overheadsOf(base) };
-  const rows = MEASURED.map((name) => {
+  const rows = MEASURED.map((name): string[] => {
     const { median, worst, high } = measured[name];
     return [name, ...[median, worst, high, before[name]].map((time) => `${time} ms`)];
   });
+  rows.push(["speed", "", "", ...[measured.profile, base].map((one) => `${+speedOf(one).toPrecision(3)}×`)]);
   writeStdout(`${textTable([["figure", "median", "worst", "saved", "before"], ...rows])}\n\n`);
   if (options.virtual) writeStdout("These describe the virtual board, not any hardware.\n");
   writeStdout(`Saved. Give --board ${printable(out)} to sim, flash or hil.\n`);

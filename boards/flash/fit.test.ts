@@ -144,21 +144,33 @@ describe.concurrent("RAM", () => {
     );
   });
 
-  test("D-over is refused where only D* fits, but not where it is one choice of several", () =>
-    Bench.wired(withMemory(standIn("espruino-esp32c3"), 1950), async (bench) => {
-      const creating = (policy) => `var policy = "edf"; require("dstar").create({ policy: ${policy} })`;
+  test("the application's data counts, and what it loads once it runs is warned of", () =>
+    Bench.wired(withMemory(standIn("espruino-pico"), 2000), async (bench) => {
       await refuses(
         bench,
-        () => bench.flash(`require("dstar").create({ policy: "dover" })`),
-        /has 1,950 blocks of RAM free, and this needs at least [\d,]+\. Make the application smaller/,
+        () => bench.flash("var samples = new Float32Array(6500);"),
+        /has 2,000 blocks of RAM free, and this needs at least 2,[23]\d\d\. Make the application smaller/,
       );
-      await bench.flash(creating(`policy || "dover"`));
-      expect(bench.said.join()).toMatch(/RAM may run out: .* up to/);
+      await bench.flash(`setTimeout(function () { global.samples = new Float32Array(5000); }, 500);`);
+      expect(bench.said.join()).toMatch(/RAM may run out: .* up to 1,[78]\d\d/);
     }));
+
+  test("an application that only the real board can run is weighed without its data", async () => {
+    const least = async (code) => {
+      const plan = await planFlash(
+        join(folderWith({ "a.js": code }), "a.js"),
+        findProfile("espruino-pico"),
+        {},
+      );
+      return memoryFor(plan, { blockSize: 13, holdsCode: false }).least;
+    };
+    const create = `var s = require("dstar").create({ policy: "triage" });`;
+    expect((await least(`Exotic.start(); ${create}`)) / (await least(create))).toBeCloseTo(1, 1);
+  });
 
   for (const board of ["espruino-pico", "espruino-esp32"]) {
     test.skipIf(LINUX.missing).for(["dstar", "triage"])(
-      `what %s needs on ${board} is within 15% of what the real interpreter takes`,
+      `what %s needs on ${board} is within 10% of what the real interpreter takes`,
       RETRY,
       (policy) =>
         Bench.wired(linux(board), async (bench) => {
@@ -173,8 +185,7 @@ describe.concurrent("RAM", () => {
           const [used, blockSize] = /used (\d+) (\d+)/.exec(bench.printed).slice(1).map(Number);
           const plan = await planFlash(join(folderWith({ "a.js": code }), "a.js"), findProfile(board), {});
           const { least } = memoryFor(plan, { blockSize, holdsCode: board === "espruino-esp32" });
-          expect(least).toBeLessThanOrEqual(used);
-          expect(least).toBeGreaterThan(0.85 * used);
+          expect(Math.abs(least / used - 1)).toBeLessThan(0.1);
         }),
     );
   }

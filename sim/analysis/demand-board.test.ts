@@ -24,9 +24,9 @@ function draw(seed, platform) {
     timerLatency,
   };
   const tasks = Array.from({ length: 1 + below(5) }, (_, index) => {
-    const cost = 2 + below(25);
-    const steps = Math.ceil(cost / board.maxStep) + below(2);
-    return { name: `c${index}`, cost, steps, period: 400 + 100 * below(2), deadline: 400, critical: true };
+    const cost = 2 + below(25) + (index === 0 ? below(50) : 0);
+    const steps = Math.ceil(cost / board.maxStep) + below(index === 0 ? Math.min(cost, 40) : 2);
+    return { name: `c${index}`, cost, steps, period: 500 + 100 * below(2), deadline: 500, critical: true };
   });
   const ordinary = Array.from({ length: 1 + below(6) }, (_, index) => {
     const steps = 1 + below(4);
@@ -71,7 +71,7 @@ async function criticalLosses(seed, platform, share) {
   const critical = drawn.tasks.filter((task) => "critical" in task);
   const need = Number(/can need ([\d.]+) ms/.exec(checkCritical(await run(1_000_000)).summary)[1]);
   for (const task of critical) task.deadline = Math.max(Math.ceil(share * need), task.cost);
-  const result = await run(5_000_000);
+  const result = await run(6_000_000);
   const stats = critical.map(({ name }) => result.stats[name]);
   expect(Math.min(...stats.map(({ asked }) => asked))).toBeGreaterThan(8);
   return stats.reduce((sum, { lost }) => sum + lost, 0);

@@ -1,6 +1,5 @@
 /** Meters the scheduler's own work, for the proofs: a small application makes it do each thing in turn. */
 import { type Costs, speedOf } from "../board-model";
-import type { Slice } from "../model";
 import type { BoardRun } from "../report/facts";
 import { Collector } from "./collector";
 import { EspruinoApplication } from "./espruino/application";
@@ -36,11 +35,12 @@ async function meter({ platform, policy, k }: Plan, count: number): Promise<Cost
   if (platform === "espruino") new EspruinoApplication(program, plan, collector, 4 * phase).finish();
   else await runOnNodemcu(program, plan, collector, 4 * phase);
   const { slices } = collector.finish();
-  const [plain, ...others] = [0.75, 1, 2, 3].map((start) => {
-    const isIn = ({ from }: Slice) =>
-      from >= 1000 * start * phase && from < 1000 * Math.floor(start + 1) * phase;
-    return slices.flatMap((slice, at) => (isIn(slice) ? (slice.from - slices[at - 1].to) / 1000 : []));
-  });
+  const [plain, ...others] = [0, 1, 2, 3].map((index) =>
+    slices.slice(1).flatMap(({ job, from }, at) => {
+      const isMeant = index === 0 ? from > 750 * phase : job.critical || slices[at].job.critical;
+      return isMeant && Math.floor(from / 1000 / phase) === index ? (from - slices[at].to) / 1000 : [];
+    }),
+  );
   const overhead = plain.sort((a, b) => a - b)[plain.length >> 1];
   const [crowded, job, waiting] = others.map(
     (gaps) => gaps.reduce((sum, gap) => sum + gap - overhead, 0) / count,
