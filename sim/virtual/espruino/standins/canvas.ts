@@ -83,15 +83,10 @@ export class Canvas {
   }
 
   private toDevice(x: number, y: number): [number, number] {
-    const [right, bottom] = [this.size[0] - 1, this.size[1] - 1];
     [x, y] = [Math.trunc(x) || 0, Math.trunc(y) || 0];
     if (this.reflected) x = this.width - 1 - x;
-    if (this.rotation === 0) return [x, y];
-    return this.rotation === 1
-      ? [right - y, x]
-      : this.rotation === 2
-        ? [right - x, bottom - y]
-        : [y, bottom - x];
+    if (this.rotation & 1) [x, y] = [this.size[0] - 1 - y, x];
+    return this.rotation & 2 ? [this.size[0] - 1 - x, this.size[1] - 1 - y] : [x, y];
   }
 
   /** In the device's coordinates, and within `limit`. */
