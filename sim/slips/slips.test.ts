@@ -105,8 +105,10 @@ describe.each(["espruino", "nodemcu-esp8266"] as const)("a run on %s", (platform
   });
 
   it("notes far more steps than were declared, and a task that nothing asked for", async () => {
+    // Time for some hundreds of steps.
+    const deadline = platform === "espruino" ? 500 : 100;
     const { notes } = await run([
-      `s.release(s.task({ name: "publish", cost: 5, deadline: 500, run: function () { return true; } }));`,
+      `s.release(s.task({ name: "publish", cost: 5, deadline: ${deadline}, run: function () { return true; } }));`,
       `s.release(s.task({ name: "honest", cost: 5, deadline: 500, steps: 40, run: function (step) { return step < 39; } }));`,
       `s.watch(s.task({ name: "alarm", cost: 5, deadline: 50, run: print }), 5);`,
     ]);
