@@ -1,5 +1,4 @@
 /** The check that a task's `atLeast` asks for: it never goes that long without completing a job. */
-import { overheadsOf } from "../board-model";
 import type { Microseconds } from "../model";
 import type { BoardRun } from "../report";
 import { demandOf } from "../report/evidence";
@@ -15,21 +14,22 @@ const goesFirst = ({ critical, atLeast }: DeclaredTask) => critical || atLeast;
  */
 function worstResponse({ facts }: BoardRun, task: DeclaredTask, limit: Microseconds): Microseconds {
   const longestStep = facts.longSteps.reduce((most, { from, to }) => Math.max(most, to - from), 0);
-  const setting = { ...facts.setting, maxStep: Math.max(facts.setting.maxStep, longestStep / 1000) };
-  const needs = ({ name, cost = 0, steps = 1 }: DeclaredTask) => {
-    const { longest, mostSteps, metered } = facts.conduct[name];
+  const maxStep = Math.max(facts.setting.maxStep, longestStep / 1000);
+  const setting = { ...facts.setting, ...facts.costs!, maxStep };
+  const needs = ({ name, cost = 0, steps = 1, wait }: DeclaredTask) => {
+    const { longest, mostSteps, mostSleep, metered } = facts.conduct[name];
     const work = Math.max(cost, longest?.ran ?? 0, metered?.job ?? 0);
     const count = Math.max(steps, mostSteps, Math.ceil(work / (1000 * facts.setting.maxStep)));
-    return demandOf(work, count, setting);
+    const waking = wait || mostSleep ? Math.round(1000 * setting.waitOverhead * (count - 1)) : 0;
+    return demandOf(work + waking, count, setting);
   };
   const others = facts.tasks.filter((other) => other !== task);
   const rivals = others.filter(goesFirst);
   const { steps, alone, behind } = needs(task);
   const step = behind - alone;
   // Its release queues behind one of each ordinary source, with a step between every two steps' worth of those.
-  const { releaseOverhead, dropOverhead } = overheadsOf(setting);
   const sources = others.reduce((sum, one) => sum + (one.critical ? 0 : one.periods.length || 1), 0);
-  const queue = 1000 * sources * (releaseOverhead + dropOverhead);
+  const queue = 1000 * sources * (setting.releaseOverhead + setting.dropOverhead);
   const wait = Math.max(task.wait ?? 0, facts.conduct[task.name].mostSleep ?? 0);
   // An ordinary step can begin in each wait, too.
   const own = Math.round(alone + queue + step * ((wait ? steps : 1) + Math.floor(queue / (2 * step))) + wait);

@@ -36,6 +36,9 @@ const LIBRARY = `(later, random, Proxy, Reflect) => {
     };
   }
 
+  // A slice of a typed array is a plain one.
+  Object.getPrototypeOf(Int8Array.prototype).slice = function (from, to) { return [...this.subarray(from, to)]; };
+
   // An ArrayBuffer is also an array of bytes, and Uint24Array is one of triples.
   const isIndex = (key) => typeof key === "string" && key >= 0;
   const indexed = (read, write) => new Proxy({}, {

@@ -252,6 +252,7 @@ describe("a limit", () => {
     ["puck", "print(typeof I2C1, typeof I2C2, typeof Serial2)", /^object undefined undefined/],
     ["pico", "digitalPulse(A1, 1, new Uint8Array(26).fill(10))", /^10\d$/],
     ["puck", "Puck.IR(new Uint8Array(26).fill(10))", /^10\d$/],
+    ["pico", "var a = new Uint8Array([1, 2, 3]).slice(1); a[0] = 300; print(a.join())", /^300,3$/],
     ["pico", "Serial2.setup(50)", /Invalid baud rate 50/],
     ["pico", "SPI1.setup({ bitrate: 1e6 })", /Unknown option "bitrate"/],
     ["pico", "I2C1.setup({ bitrate: 0 })", /Invalid I2C bitrate/],
