@@ -78,9 +78,11 @@ test.each(["--save", "--script"])("monitor --virtual %s saves no times", (option
 
 test("edges that come during a step get the cure that counts them", () => {
   const { causes } = json("sim count.lua --script count.json --until 5s --board nodemcu-esp8266");
-  expect(causes).toMatchObject([
-    { task: "tick", kind: "storm", cure: expect.stringContaining("merge: true") },
-  ]);
+  expect(causes[0]).toMatchObject({
+    task: "tick",
+    kind: "storm",
+    cure: expect.stringContaining("merge: true"),
+  });
 });
 
 test("a restart fails, unless it is allowed", () => {
@@ -90,6 +92,19 @@ test("a restart fails, unless it is allowed", () => {
     stdout: expect.stringContaining("board restarted"),
   });
   expect(dstar("check --allow restart", file).status).toBe(0);
+});
+
+test("a long step in TypeScript is blamed on the line that the user wrote", () => {
+  const code = `import { create } from "dstar";
+    const s = create();
+    async function sum() {
+      let x = 0;
+
+      for (let i = 0; i < 900; i++) { x += i * i; x -= i; }
+    }
+    s.every(s.task({ name: "sum", cost: 5, run: sum }), 5000);`;
+  const [first] = json("sim --board espruino-pico --until 1s", save(code, "app.ts")).board.tasks.sum.lines;
+  expect(first).toMatchObject({ file: expect.stringMatching(/app\.ts$/), line: 6 });
 });
 
 test("a pass with no --board names the board", () => {

@@ -89,11 +89,9 @@ function remarks(run: Run, options: CheckOptions, passed: boolean, margin: numbe
   const faults = faultsOf(run, options.allow);
   const notes = troublesAndWarnings(run).filter((text) => !faults.includes(text));
   if (passed && margin > 0) notes.push(`It also passes if code takes ${formatNumber(margin)}% longer`);
-  if (passed && options.board === undefined) {
-    notes.push(
-      `With no --board, this is for ${run.facts.setting.name}, the platform's fastest. A slower board may fail`,
-    );
-  }
+  const best = `${run.facts.setting.name}, the platform's fastest, with the most memory of any`;
+  if (passed && options.board === undefined)
+    notes.push(`With no --board, this is for ${best}. A slower or smaller board may fail`);
   return notes.map((text) => `NOTE  ${printable(text)}`);
 }
 

@@ -28,10 +28,10 @@ test.concurrent.for([
 ])("--script is played on a virtual board, in %s", async ([language, button, jumper, type]) => {
   const script = {
     pins: [
-      { pin: button, every: 200, count: 2 },
+      { pin: button, every: 400, count: 2 },
       { pin: jumper, level: 1 },
     ],
-    sensors: [{ type, at: 100, temperature: 30 }],
+    sensors: [{ type, at: 300, temperature: 30 }],
     steps: { press: 7 },
     files: { note: "stored" },
     setup: "setup",

@@ -5,7 +5,7 @@ import { checkLua } from "./check-lua";
 
 export async function compileForEspruino(file: string): Promise<string> {
   const { toEspruino } = await import("./to-espruino");
-  return toEspruino(file);
+  return (await toEspruino(file)).code;
 }
 
 export async function compileForNodemcu(file: string): Promise<string> {

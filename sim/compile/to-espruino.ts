@@ -88,7 +88,8 @@ function trace(map: string, line: number): Place {
   return { file: entry.originalSource ?? "", line: (entry.originalLine ?? 0) + 1 };
 }
 
-export async function toEspruino(file: string): Promise<string> {
+/** `locate` finds the source of a line of the code, unless that is one of the compiler's helpers. */
+export async function toEspruino(file: string) {
   const { text, map } = await bundle(file);
   const placeOf = (line: number): string => {
     const place = trace(map, line);
@@ -124,5 +125,9 @@ export async function toEspruino(file: string): Promise<string> {
   // Lines have come and gone only above the application's own.
   const removed = lowered.split("\n").length - code.split("\n").length;
   checkEspruino(code, file, { placeOf: (line) => placeOf(trace(sourceMapText!, line + removed).line) });
-  return code;
+  function locate(line: number): Place | undefined {
+    const place = trace(sourceMapText!, line + removed);
+    return place.file ? trace(map, place.line) : undefined;
+  }
+  return { code, locate };
 }

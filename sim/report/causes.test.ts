@@ -19,7 +19,7 @@ describe.each(["espruino", "nodemcu-esp8266"] as const)("on %s", (platform) => {
   }
 
   it("steps whose overhead does not fit", async () => {
-    const board = { ...base.board, overhead: 10, releaseOverhead: 9, timerLatency: 0 };
+    const board = { ...base.board, speed: undefined, overhead: 10, releaseOverhead: 9, timerLatency: 0 };
     const frames = (steps, deadline, period = deadline) => [
       `s.every(${task("frame", `cost: 30, deadline: ${deadline}`, steps)}, ${period});`,
     ];

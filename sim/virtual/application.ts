@@ -69,20 +69,26 @@ function plainBoard(platform: BoardModel["platform"]): BoardModel {
   return { ...pace, name: platform, platform, timerLatency: 0 } as BoardModel;
 }
 
-/** The code that `dstar flash` would upload, refused for the same faults. */
-async function codeFor({ name, platform }: BoardModel, source: Source, text: string): Promise<string> {
+type Locate = (line: number) => { file: string; line: number } | undefined;
+
+/** The code that `dstar flash` would upload, refused for the same faults. Compiled code has a `locate`. */
+async function codeFor(
+  { name, platform }: BoardModel,
+  source: Source,
+  text: string,
+): Promise<{ code: string; locate?: Locate }> {
   const { file } = source;
   const espruino = platform === "espruino";
   if (isA(".ts", file)) {
-    const { compileForEspruino, compileForNodemcu } = await import("../compile");
-    return espruino ? compileForEspruino(file) : compileForNodemcu(file);
+    if (espruino) return (await import("../compile/to-espruino")).toEspruino(file);
+    return { code: await (await import("../compile")).compileForNodemcu(file), locate: () => undefined };
   }
   if (isA(".lua", file) === espruino) {
     throw source.error(`${name} runs ${espruino ? "JavaScript, not Lua" : "Lua, not JavaScript"}`);
   }
   if (espruino) (await import("../compile/check-espruino")).checkEspruino(text, file);
   else (await import("../compile/check-lua")).checkLua(text, file);
-  return text;
+  return { code: text };
 }
 
 async function prepare(file: string, options: BootOptions) {
@@ -102,9 +108,9 @@ async function prepare(file: string, options: BootOptions) {
     metered,
     change,
   };
-  const code = await codeFor(board, source, text);
+  const { code, locate } = await codeFor(board, source, text);
   const slips = slipsInSource(code, board.platform === "espruino" ? "js" : "lua");
-  return { code, plan, notes: new Notes(file, slips, options.note) };
+  return { code, locate, plan, notes: new Notes(file, slips, options.note) };
 }
 
 function checkLength({ pins }: Plan, until: number): void {
@@ -123,6 +129,19 @@ function checkLength({ pins }: Plan, until: number): void {
   );
 }
 
+/** The meter numbers the lines of the compiled code. Those with no known source are left out. */
+function toSourceLines({ facts: { lines = {} } }: ApplicationRun, file: string, locate: Locate): void {
+  for (const [name, costly] of Object.entries(lines)) {
+    const sums = new Map<string, (typeof costly)[number]>();
+    for (const one of costly) {
+      const place = one.file === file ? locate(one.line) : one;
+      const key = `${place?.file}:${place?.line}`;
+      if (place) sums.set(key, { ...place, time: one.time + (sums.get(key)?.time ?? 0) });
+    }
+    lines[name] = [...sums.values()].sort((a, b) => b.time - a.time);
+  }
+}
+
 export const noScheduler = (file: string): InputError =>
   new Source(file).error('it made no scheduler, so it has no tasks to judge: call require("dstar").create');
 
@@ -131,7 +150,7 @@ export const noScheduler = (file: string): InputError =>
  * makes no scheduler, the run has no jobs and its label is empty.
  */
 export async function runApplication(file: string, options: ApplicationOptions): Promise<ApplicationRun> {
-  const { code, plan, notes } = await prepare(file, options);
+  const { code, locate, plan, notes } = await prepare(file, options);
   const until = options.until / 1000;
   checkLength(plan, until);
   const collector = new Collector(plan, { print: options.print, notes });
@@ -148,6 +167,7 @@ export async function runApplication(file: string, options: ApplicationOptions):
     const tasks = names ? `the tasks are ${names}` : "there is no task";
     throw source.error(`the script times the steps of ${quote(stray)}, but ${tasks}`);
   }
+  if (locate) toSourceLines(run, file, locate);
   review(run, plan, notes);
   await addCosts(run, plan);
   return run;

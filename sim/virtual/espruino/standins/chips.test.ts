@@ -109,13 +109,13 @@ describe("sleep", () => {
   });
 
   it("is light while timers stand still and edges go unseen", async () => {
-    const { numbers, asleep } = await run(
+    const { numbers, asleep, busy } = await run(
       "esp32",
       `setWatch(function () { print(-1); }, D4); setTimeout(function () { print(getTime() * 1000); }, 100); ESP32.lightSleep(2000);`,
       10,
       { pins: [{ pin: "D4", at: 1000, level: 1 }] },
     );
-    expect([numbers, asleep]).toEqual([[about(2100, 15)], 2e6]);
+    expect([numbers, asleep, busy]).toEqual([[about(2100, 15)], 2e6, atMs(0)]);
   });
 
   it.each([

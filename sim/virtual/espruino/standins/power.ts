@@ -103,6 +103,7 @@ export class Power {
         this.slept += ms * 1000;
         board.pins.isDeaf = true;
         board.stall(ms);
+        board.idle += ms * 1000;
         board.pins.isDeaf = false;
         // The clock has run on, but timers have not.
         board.setClock(getTime());
