@@ -5,12 +5,6 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { packageFile } from "../sim/paths";
 
-export interface Interpreter {
-  name: string;
-  program: string;
-  language: "js" | "lua";
-}
-
 /** A script's first lines. The modules go into RAM, because the Linux interpreter's Storage is a slow file. */
 export function espruinoModules(): string {
   return readdirSync(packageFile("dist/espruino"))

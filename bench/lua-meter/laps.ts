@@ -50,6 +50,6 @@ export function meterLaps(chip: Chip, script: string, names: string[] = []): num
 }
 
 export function countLaps(luac: string, script: string): number[] {
-  const counts = countBetweenMarks({ name: luac, program: luac, language: "lua" }, script, { flags: ["-e"] });
+  const counts = countBetweenMarks(luac, script);
   return counts.filter((_, index) => index % 2 === 0);
 }
