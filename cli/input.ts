@@ -108,7 +108,10 @@ function onBoard(workload: FileWorkload, choice: PolicyChoice, board: BoardModel
 
 async function fastestBoard(file: string): Promise<BoardModel> {
   const platform = (await import("../sim/virtual/application")).platformOf(file);
-  return PROFILES.filter((board) => board.platform === platform).sort((a, b) => speedOf(b) - speedOf(a))[0];
+  const boards = PROFILES.filter((board) => board.platform === platform);
+  // Whoever names no board must not fail for one board's limits.
+  const memory = Math.max(...boards.map((board) => board.memory));
+  return { ...boards.sort((a, b) => speedOf(b) - speedOf(a))[0], memory };
 }
 
 /** For `runApplication`, with its notes going to stderr. */
