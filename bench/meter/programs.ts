@@ -141,7 +141,7 @@ const CALLS = `getTime: getTime() | clearTimeout: clearTimeout(1e6) | clearInter
   | Array.splice: list.splice(1, 1, 2) | Array.concat: list.concat(1) ;; [1].concat(list)
   | ${LISTS.replaceAll("X.", "Array.").replaceAll("x.", "list.").replace("x[", "list[")}
   | ${LISTS.replaceAll("X.", "Typed.").replaceAll("x.", "typed.").replace("x[", "typed[")} |
-  Typed.set: typed.set(list) ;; typed.set(typed) ;; typed.set([1]) | Typed.subarray: typed.subarray(1)
+  Typed.set: typed.set(list) ;; typed.set(new ArrayBuffer(n)) ;; typed.set([1]) | Typed.subarray: typed.subarray(1)
   | ${each("Uint8 Int8 Uint16 Int16 Uint32 Int32 Float32", "Typed.get$1: view.get$1(0) | Typed.set$1: view.set$1(0, 1) | ")}
   Date: new Date() | Date.now: Date.now() | Date.toISOString: date.toISOString() | Date.toString: date.toString() | Date.getTime: date.getTime()
   | ${each("Hours Minutes Seconds Milliseconds Day Date Month FullYear", "Date.get$1: date.get$1() | ")}

@@ -3,7 +3,6 @@ import type { Microseconds } from "../model";
 import type { Memory } from "../report/facts";
 import { growthOf, type Sample } from "./growth";
 import type { Meter } from "./meter";
-import { itemsIn } from "./prices";
 import { type Layout, Scales } from "./weigh";
 
 export interface HeapHost {
@@ -40,8 +39,10 @@ export class Heap {
   ) {
     this.free = layout.total;
     meter.onGrowth = (value) => {
-      const least = ArrayBuffer.isView(value) ? value.byteLength / layout.blockSize : itemsIn(value);
-      const isLarge = typeof value === "object" && least > this.free && !this.seen.has(value);
+      const least = Array.isArray(value)
+        ? value.length
+        : ((value as ArrayBuffer)?.byteLength ?? 0) / layout.blockSize;
+      const isLarge = least > this.free && !this.seen.has(value);
       if (isLarge || meter.blocks > this.trust * this.free) this.weigh(value);
     };
   }

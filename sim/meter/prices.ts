@@ -67,7 +67,7 @@ export const WORK = new Map<string, Work>(
     "Object.keys": (_, keys) => itemsIn(keys) ** 2,
     "Object.values": (_, keys) => itemsIn(keys) ** 2,
     "E.toUint8Array": (_, __, data) => (Array.isArray(data) ? data.length : 0),
-    "Typed.set": (_, __, data) => (Array.isArray(data) ? 0 : itemsIn(data)),
+    "Typed.set": (_, __, data) => (data as string).length,
     "JSON.stringify": (_, text) => valuesIn(text),
     "JSON.parse": (_, __, text) => valuesIn(text),
     "Graphics.clear": screen,
