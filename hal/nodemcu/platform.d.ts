@@ -26,6 +26,11 @@ declare const tmr: {
 declare const node: {
   task: { post: (this: void, priority: number, callback: () => void) => void };
   restart: (this: void) => void;
+  egc?: {
+    ON_ALLOC_FAILURE: number;
+    ON_MEM_LIMIT: number;
+    setmode: (this: void, mode: number, limit: number) => void;
+  };
   /** ESP32 only. */
   uptime: (this: void) => number;
 };

@@ -26,6 +26,9 @@ export function allocate(last: number, _isSmall?: boolean): Ints {
 
 export function publish(kernel: Kernel): void {
   library.latest = kernel.scheduler;
+  // An ESP8266's Lua 5.1 collects everything before each allocation, which takes milliseconds. From here on it
+  // does so only if one fails, or while less is free than Wi-Fi needs.
+  if (tmr.now && node.egc) node.egc.setmode(node.egc.ON_ALLOC_FAILURE + node.egc.ON_MEM_LIMIT, -8192);
 }
 
 export function log(error: unknown, name: string): void {
