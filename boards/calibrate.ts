@@ -10,7 +10,7 @@ const WARM_UP = 3;
 /** With no overhead declared, the scheduler turns no period away. */
 const OPTIONS = { capacity: 4, overhead: 0 };
 /** In ms: the scripts' piece of ordinary code, at a speed of 1. */
-const LAP: Partial<Record<BoardProfile["platform"], number>> = { espruino: 7.6 };
+const LAP = { espruino: 7.6, "nodemcu-esp8266": 7.19, "nodemcu-esp32": 6.86 };
 
 export const MEASURED = ["overhead", "releaseOverhead", "dropOverhead", "timerLatency"] as const;
 type Spreads = Record<(typeof MEASURED)[number], Spread>;
@@ -67,7 +67,7 @@ export function calibrate(
     const laps = samples.slice(MEASURED.length * count + WARM_UP);
     // A clock may be too coarse to see a lap, or stand still.
     const lap = laps.length > 0 ? toSpread(laps).median : 0;
-    const speed = lap > 0 && { speed: Number((LAP[base.platform]! / lap).toPrecision(3)) };
+    const speed = lap > 0 && { speed: Number((LAP[base.platform] / lap).toPrecision(3)) };
     const profile = withCalibration(
       { ...base, baudRate: target.baudRate },
       { ...Object.fromEntries(MEASURED.map((name) => [name, spreads[name].high])), ...speed },

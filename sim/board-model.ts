@@ -4,7 +4,7 @@ export interface BoardModel {
   platform: "espruino" | "nodemcu-esp8266" | "nodemcu-esp32";
   /** How fast it runs code, as a multiple of a Pico for Espruino, or of an ESP8266 at 80 MHz for NodeMCU. */
   speed?: number;
-  /** What an application has: blocks on Espruino, and KB of heap on NodeMCU. Default: no limit. */
+  /** What an application has: blocks on Espruino, and KB of heap on NodeMCU. Default: no limit on Espruino, and the chip's on NodeMCU. */
   memory?: number;
   /** Bytes in one of Espruino's blocks. Default: the chip's. */
   blockSize?: number;
@@ -24,7 +24,7 @@ export interface BoardModel {
 
 /** A board that gives no speed has the one that its overhead implies. With no overhead, code takes no time. */
 export function speedOf({ platform, speed, overhead }: BoardModel): number {
-  return speed ?? (platform === "espruino" ? 1.9 : 0.5) / overhead;
+  return speed ?? { espruino: 1.9, "nodemcu-esp8266": 0.5, "nodemcu-esp32": 0.9 }[platform] / overhead;
 }
 
 export type Overheads = Required<Pick<BoardModel, "overhead" | "releaseOverhead" | "dropOverhead">>;

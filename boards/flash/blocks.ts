@@ -8,7 +8,10 @@ import type { Source } from "./application";
 import { espruinoDefaults } from "./boot";
 
 /** In ms. What it loads for its first jobs counts too. */
-const TRIAL = 2000;
+export const TRIAL = 2000;
+
+export const policyIn = (modules: string[]): string | undefined =>
+  modules.map((module) => /^dstar_(triage|dover|edf)$/.exec(module)?.[1]).find(Boolean);
 
 export interface Ram {
   blockSize: number;
@@ -45,7 +48,7 @@ export function blocksOf({ path, bytes }: Source, modules: string[], { blockSize
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     // It needs something that only the real board has. That leaves its code and its scheduler, without their data.
-    const policy = modules.map((module) => /^dstar_(triage|dover|edf)$/.exec(module)?.[1]).find(Boolean);
+    const policy = policyIn(modules);
     return weigh(
       `var code = function () { ${code}\n}, s = require("dstar").create(${JSON.stringify({ policy })});`,
     );

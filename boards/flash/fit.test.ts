@@ -162,7 +162,7 @@ describe.concurrent("RAM", () => {
         findProfile("espruino-pico"),
         {},
       );
-      return memoryFor(plan, { blockSize: 13, holdsCode: false }).least;
+      return (await memoryFor(plan, findProfile("espruino-pico"), { blockSize: 13, holdsCode: false })).least;
     };
     const create = `var s = require("dstar").create({ policy: "triage" });`;
     expect((await least(`Exotic.start(); ${create}`)) / (await least(create))).toBeCloseTo(1, 1);
@@ -184,7 +184,10 @@ describe.concurrent("RAM", () => {
           );
           const [used, blockSize] = /used (\d+) (\d+)/.exec(bench.printed).slice(1).map(Number);
           const plan = await planFlash(join(folderWith({ "a.js": code }), "a.js"), findProfile(board), {});
-          const { least } = memoryFor(plan, { blockSize, holdsCode: board === "espruino-esp32" });
+          const { least } = await memoryFor(plan, findProfile(board), {
+            blockSize,
+            holdsCode: board === "espruino-esp32",
+          });
           expect(Math.abs(least / used - 1)).toBeLessThan(0.1);
         }),
     );

@@ -115,10 +115,11 @@ export async function checkMemory(
   progress: Progress,
 ): Promise<void> {
   const { language, force } = plan;
+  const { profile } = session.target;
   const [now, blockSize] = (await session.text(session.dialect.memory)).split("|").map(Number);
-  const free = isFresh ? now : Math.max(now, session.target.profile.memory * 1024);
+  const free = isFresh ? now : Math.max(now, profile.memory * 1024);
   const ram = { blockSize, holdsCode: mustRunFromRam(session.boardId) };
-  const { least, most } = memoryFor(plan, ram);
+  const { least, most } = await memoryFor(plan, profile, ram);
   if (most <= TIGHT * free) return;
   const unit = language === "js" ? "blocks of RAM" : "bytes of heap";
   const figures = (needs: string): string => `${formatNumber(free)} ${unit} free, and this needs ${needs}`;
@@ -127,7 +128,10 @@ export async function checkMemory(
     return progress.say(`RAM may run out: the board has ${figures(`up to ${formatNumber(most)}`)}. ${cure}`);
   }
   const problem = `has ${figures(`at least ${formatNumber(least)}`)}. ${cure}`;
-  if (plan.ignoresSchedulerSize && memoryFor({ ...plan, moduleSizes: new Map() }, ram).least <= free) {
+  if (
+    plan.ignoresSchedulerSize &&
+    (await memoryFor({ ...plan, scheduler: [] }, profile, ram)).least <= free
+  ) {
     return progress.say(`A real board would be refused: it ${problem}`);
   }
   throw new RunError(

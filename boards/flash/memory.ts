@@ -1,43 +1,40 @@
 /** The RAM that an upload takes: blocks on Espruino, and bytes on NodeMCU. */
-import { withoutComments } from "./application";
-import { blocksOf, type Ram } from "./blocks";
+import type { BoardModel } from "../../sim/board-model";
+import { InputError, RunError } from "../../sim/errors";
+import { Collector } from "../../sim/virtual/collector";
+import { runOnNodemcu } from "../../sim/virtual/nodemcu";
+import { planFor } from "../../sim/virtual/plan";
+import { blocksOf, policyIn, type Ram, TRIAL } from "./blocks";
 import type { Plan } from "./plan";
 
-const POLICIES = /^dstar_(triage|dover|edf)$/;
+/** In KB: more than any board has. */
+const AMPLE = 8192;
+/** With no Lua to weigh it in: the bytes of heap that a byte of the scheduler's own file takes at least. */
+const LEAST_GROWTH = 3;
 
-/** Bytes of heap for each byte of a module's source: its tables and closures, and its code unless that is in LFS. */
-const LUA_BYTES = { data: 0.75, code: 2.3 };
-
-const sum = (numbers: number[]): number => numbers.reduce((a, b) => a + b, 0);
-
-/** Whether a module is only there in case of a promise, or of `monitor`. */
-const isSpare = (module: string, mentioned: string[]): boolean =>
-  /^dstar_(stats|wait)$/.test(module) && !mentioned.includes(module);
-
-function memoryWith(modules: [string, number][], { own, scheduler }: Plan): number {
-  const size = sum(modules.map(([, size]) => size));
-  // Comments, spaces and long names leave little or nothing behind.
-  const tokens = own.map(
-    ({ source }) => withoutComments(source.bytes, "lua").replace(/\s+|\B\w+/g, "").length,
-  );
-  const growth = LUA_BYTES.data + (scheduler.length > 0 ? LUA_BYTES.code : 0);
-  return sum(tokens) + Math.ceil(growth * size);
+/** It is started on the virtual board, and weighed there. */
+async function heapOf({ own, scheduler, mentioned }: Plan, board: BoardModel) {
+  const { path: file, bytes } = own[0].source;
+  const sources = scheduler.filter(({ name }) => name.endsWith(".lua"));
+  const files = Object.fromEntries(sources.map(({ name, bytes }) => [name, bytes.toString()]));
+  const plan = { ...planFor({ ...board, memory: AMPLE }), files, lfs: scheduler.length === 0 };
+  const create = `s = require("dstar").create({ policy = "${policyIn(mentioned) ?? "dstar"}" })`;
+  // If it needs what only the real board has, that leaves its code and its scheduler, without their data.
+  for (const code of [`require("dstar"); ${bytes}`, `${create} function code(...) ${bytes}\nend`]) {
+    try {
+      const collector = new Collector(plan);
+      await runOnNodemcu({ file, code }, plan, collector, TRIAL);
+      const { rest, peak } = collector.finish().facts.memory!;
+      return { least: rest, most: peak };
+    } catch (error) {
+      if (!(error instanceof InputError || error instanceof RunError)) throw error;
+    }
+  }
+  const least = LEAST_GROWTH * (scheduler.find(({ name }) => /^dstar\.l/.test(name))?.bytes.length ?? 0);
+  return { least, most: least };
 }
 
-/**
- * `least` has the modules that are sure to be loaded, and `most` all that the code could load together. Neither
- * has the application's own data.
- */
-export function memoryFor(plan: Plan, ram: Ram): { least: number; most: number } {
-  if (plan.language === "js") return blocksOf(plan.own[0].source, plan.mentioned, ram);
-  const modules = [...plan.moduleSizes]
-    .filter(([name]) => !isSpare(name, plan.mentioned))
-    .sort(([, a], [, b]) => b - a);
-  const policies = modules.filter(([name]) => POLICIES.test(name));
-  const named = plan.mentioned.filter((name) => POLICIES.test(name));
-  const sure = modules.filter(
-    ([name]) => /^dstar(_setup)?$/.test(name) || (named.length === 1 && name === named[0]),
-  );
-  const together = modules.filter((module) => policies.indexOf(module) < 1);
-  return { least: memoryWith(sure, plan), most: memoryWith(together, plan) };
+/** Once it has started, and at most in its first moments. */
+export async function memoryFor(plan: Plan, board: BoardModel, ram: Ram) {
+  return plan.language === "js" ? blocksOf(plan.own[0].source, plan.mentioned, ram) : heapOf(plan, board);
 }

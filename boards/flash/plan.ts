@@ -50,9 +50,7 @@ export interface Plan {
   language: Language;
   /** None if it is in LFS. */
   scheduler: BoardFile[];
-  /** Bytes of source in each of the scheduler's modules that goes up, or is to be in LFS. */
-  moduleSizes: Map<string, number>;
-  /** Those of them that the application's code suggests. */
+  /** The scheduler's modules that the application's code suggests. */
   mentioned: string[];
   /** The application, which the boot code runs, then its modules. */
   own: OwnFile[];
@@ -149,7 +147,6 @@ export async function planFlash(file: string, profile: BoardProfile, options: Fl
   return {
     language,
     scheduler,
-    moduleSizes: new Map([...chosen].map(([name, bytes]) => [name, bytes.length])),
     mentioned: application.modules,
     own,
     added,

@@ -1,5 +1,5 @@
 -- Times the scheduler by the gaps between the steps of a long job: alone, around a periodic job that
--- preempts it, and around one that is dropped. Then times an idle board's timer.
+-- preempts it, and around one that is dropped. Then times an idle board's timer, and some ordinary code.
 -- calibrate.espruino.js is its twin.
 local clock = require("dstar_hil_kit")
 local now, after = clock.now, clock.timer()
@@ -11,18 +11,31 @@ local function open(dstar, options, count)
   local isWanted = false
   local source, period, summary
 
-  local function timeTimer()
-    if #samples == 4 * count then
-      summary = table.concat(samples, " ")
-      return print("<" .. "<done>>")
+  -- calibrate.ts knows how long this takes at a speed of 1. It allocates nothing, so the heap plays no part.
+  local keys, sums = clock.list(8), { low = 0, high = 0 }
+  local function timeCode()
+    clock.reset()
+    for index = 1, 100 do
+      keys[index % 8] = math.floor(index * 27 / 10 + sums.high) % 100
+      if keys[index % 8] > 20 then sums.high = index / 3 else sums.low = sums.low + 1 end
     end
+    samples[#samples + 1] = now()
+    if #samples < 5 * count then return after(1, timeCode) end
+    summary = table.concat(samples, " ")
+    print("<" .. "<done>>")
+  end
+
+  local function timeTimer()
+    if #samples == 4 * count then return timeCode() end
     -- Delays that fall on every phase of a timer's tick.
     local delay = 20 + #samples * 7 % 10
-    clock.reset()
-    after(delay, function()
+    -- Made first, since an allocation can take milliseconds.
+    local function onTime()
       samples[#samples + 1] = now() - 1000 * delay
       timeTimer()
-    end)
+    end
+    clock.reset()
+    after(delay, onTime)
   end
 
   -- With two steps it takes no short cut.
@@ -70,8 +83,8 @@ local function open(dstar, options, count)
       local gap = now()
       if isWanted then record(gap) end
       isWanted = #samples < count
-      -- A virtual board's time passes only if it is spent.
-      repeat until now() >= gap + 500
+      -- The scheduler takes longer over a step that breaks its task's record, so the first sets one.
+      repeat until now() >= gap + (#samples > 0 and 500 or 5000)
       clock.reset()
       return true
     end,

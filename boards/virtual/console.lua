@@ -3,11 +3,11 @@
 -- Standard input brings eight lines of settings. After them, a line of hex digits is bytes from the serial
 -- port, and an empty line lets one tick of time pass. A restart ends this process; the host starts another.
 
-local io, os = io, os
+local io, os, collectgarbage = io, os, collectgarbage
 local compile = loadstring or load
 local LONGEST_LINE = 256
 
-local chip, overhead, late = io.read("*l"), tonumber(io.read("*l")), tonumber(io.read("*l"))
+local chip, pace, late = io.read("*l"), tonumber(io.read("*l")), tonumber(io.read("*l"))
 local tick, heap, release = tonumber(io.read("*l")), tonumber(io.read("*l")), tonumber(io.read("*l"))
 local root, listing = io.read("*l"), io.read("*l")
 local running = true
@@ -19,7 +19,6 @@ local function send(text) io.stdout:write((text:gsub("\n", "\r\n"))) end
 local simulator = assert(loadfile(root .. "sim/virtual/dstar_board.lua"))(root .. "sim/virtual/")
 local board = simulator.new({
   chip = chip,
-  callbackMicros = overhead,
   late = late,
   seed = script.seed,
   spin = 1 / 50,
@@ -39,14 +38,21 @@ end
 local files, addFileSystem = dofile(root .. "boards/virtual/files.lua")(listing)
 local playScript = dofile(root .. "boards/virtual/script.lua")
 local standIns = simulator.import("standins")
+-- Files of code take time, and lines at the console do not.
+local plan = { chip = chip, pace = pace, lfs = true, heap = math.huge }
+local meter = simulator.import("meter/clock")(board, plan, function() end)
+-- Only for what a collection costs.
+local weighed = chip == "esp8266" and simulator.import("meter/heap")(board, plan, meter)
+meter.isStarting, board.onCall = false, meter.chargeCallback
 _G.io, _G.os, package.loaded.io, package.loaded.os = nil, nil, nil, nil
 standIns.open({
-  board = board,
+  board = board, meter = meter, heap = weighed,
   plan = script,
   app = { files = files, analog = analog },
   unavailable = function(name) error("the virtual board has no " .. name, 3) end,
 })(_G)
-addFileSystem(board, heap, chip)
+_G.collectgarbage = collectgarbage
+addFileSystem(board, heap, chip, meter)
 playScript(script, board, files, analog, simulator.import("play_pins"))
 if release < 20200910 then rawset(node, "LFS", false) end
 rawset(node, "info", rawget(node, "info") or function() return {} end)
@@ -65,12 +71,14 @@ function _G.print(...)
   send(table.concat(words, "\t") .. "\n")
 end
 
+meter.attach(simulator.import("globals").copy(_G))
+if weighed then weighed.attach(_G) end
+
 -- An error at the console, or in init.lua, is printed. Only one in a callback restarts the board.
 local function execute(chunk, problem)
   local ok = false
   if chunk then ok, problem = pcall(chunk) end
   if not ok then send("Lua error: " .. tostring(problem) .. "\n") end
-  board.run(0)
 end
 
 local line, unfinished = "", ""
@@ -81,7 +89,8 @@ local function enter()
   line, unfinished = "", not chunk and problem:find("<eof>'?$") and code or ""
   send("\n")
   if unfinished == "" then execute(chunk, problem) end
-  if running then send(unfinished == "" and "> " or ">> ") end
+  send(unfinished == "" and "> " or ">> ")
+  board.run(0)
 end
 
 local function receive(digits)
@@ -97,6 +106,7 @@ end
 send("\0\228\129{l\156\255\n\nNodeMCU stand-in powered by " .. _VERSION .. "\n")
 execute(loadfile("init.lua"))
 send("> ")
+board.run(0)
 while running do
   io.stdout:flush()
   local digits = io.read("*l")

@@ -3,7 +3,7 @@
 -- The current folder holds the files. One named lfs+NAME plays the part of a module in the LFS. A stock Lua
 -- cannot run what luac.cross writes, so the host lists in +compiled the source of each such file.
 
-local open, remove, compile, loadHostFile = io.open, os.remove, loadstring or load, loadfile
+local open, remove, loadHostFile = io.open, os.remove, loadfile
 -- Bytes of heap: what a byte of source stays as, and the buffers that inflate an image.
 local GROWTH, RELOAD_BUFFERS = 2, 22528
 
@@ -35,10 +35,12 @@ local function sourceOf(bytes)
   return compiled and compiled()[bytes]
 end
 
-local function loadCode(code, name, ...)
-  local chunk, problem = compile(code, name, ...)
+local meter
+
+local function loadCode(code, name, kind)
+  local chunk, problem = meter.load(code, name, _G, kind)
   local source = not chunk and sourceOf(code)
-  if source then return compile(source[1].code, "@" .. source[1].name) end
+  if source then return meter.load(source[1].code, "@" .. source[1].name, _G, kind) end
   return chunk, problem
 end
 
@@ -93,7 +95,7 @@ local function addListing(files, names, capacity)
 end
 
 local function addLoaders(files, heap)
-  _G[loadstring and "loadstring" or "load"] = loadCode
+  _G[loadstring and "loadstring" or "load"] = function(code, name) return loadCode(code, name) end
   function _G.loadfile(name)
     local code = files[name]
     if not code then return nil, "cannot open " .. name end
@@ -119,7 +121,7 @@ local function addLfs(files, names, board, size)
   local lfs = { config = { lfs_size = size } }
   function lfs.get(module)
     local code = files["lfs/" .. module]
-    return code and loadCode(code, "@" .. module)
+    return code and loadCode(code, "@" .. module, "scheduler")
   end
   function lfs.list()
     local modules = {}
@@ -144,7 +146,8 @@ return function(listing)
   local names = {}
   for name in listing:gmatch("[^/]+") do names[name:gsub("%+", "/")] = true end
   local files = newFiles(names)
-  return files, function(board, heap, chip)
+  return files, function(board, heap, chip, boardsMeter)
+    meter = boardsMeter
     local partitions = readPartitions(chip)
     addListing(files, names, partitions.spiffs_size)
     addLoaders(files, heap)

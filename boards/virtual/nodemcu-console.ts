@@ -2,6 +2,7 @@
 import { spawnSync } from "node:child_process";
 import { readdirSync, writeFileSync } from "node:fs";
 import { join, sep } from "node:path";
+import { speedOf } from "../../sim/board-model";
 import { findLua, nodemcuLuacs } from "../../sim/interpreters";
 import { packageFile } from "../../sim/paths";
 import { toLua } from "../../sim/virtual/nodemcu";
@@ -50,7 +51,7 @@ export function startNodemcuConsole(
   const esp32 = profile.platform === "nodemcu-esp32";
   const settings = [
     esp32 ? "esp32" : "esp8266",
-    Math.round(profile.overhead * 1000),
+    1 / speedOf(profile),
     // The ESP32's tick makes its own latency.
     esp32 ? 0 : profile.timerLatency,
     TICK,

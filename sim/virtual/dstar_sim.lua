@@ -42,8 +42,10 @@ local function planOf(options)
     dropOverhead = figure("dropOverhead"),
   }
   -- As speedOf in board-model.ts.
-  plan.pace = plan.slowdown * (plan.board.speed and 1 / plan.board.speed or plan.board.overhead * 2)
+  plan.pace = plan.slowdown / (plan.board.speed or (chip == "esp32" and 0.9 or 0.5) / plan.board.overhead)
   plan.heap = plan.isWorkload and math.huge or (plan.board.memory or figureOf(chip, "memory")) * 1024
+  -- An ESP8266 has no room for the scheduler anywhere else.
+  if plan.lfs == nil then plan.lfs = chip == "esp8266" end
   plan.steps = copy(plan.steps)
   for name, steps in pairs(plan.steps) do plan.steps[name] = type(steps) == "table" and steps or { steps } end
   return plan
@@ -80,6 +82,7 @@ local function boot(file, options)
   local function onRestart(reason)
     meter.halt()
     local kind, detail = power.classify(reason, lastLine, faultLine)
+    local isInCode = faultLine
     lastLine, faultLine = nil, nil
     -- A test has nobody to report a fault to.
     if failure or not kind or not plan.monitor and (kind == "watchdog" or kind == "memory") then
@@ -88,7 +91,7 @@ local function boot(file, options)
       error(failure, 0)
     end
     -- Once the run is over, so is the work that would have fed a watchdog.
-    if kind ~= "off" and not power.isOver() then monitor.incident(kind, board.micros(), detail) end
+    if kind ~= "off" and (isInCode or not power.isOver()) then monitor.incident(kind, board.micros(), detail) end
     probe:restarted()
     for pin in pairs(written) do write(pin, 0) end
     power.restart(kind, start)
@@ -100,7 +103,7 @@ local function boot(file, options)
   })
   -- So that the watchdog, a full heap or the simulator can end a callback that goes on and on.
   local total, length, looked = 0, 0, 0
-  meter = newMeter(board, plan.chip, plan.pace, function(stretches)
+  meter = newMeter(board, plan, function(stretches)
     length, looked = looked == board.callbacks and length + stretches or 0, board.callbacks
     if length > MOST_STRETCHES and not meter.isPaused then fail(ENDLESS) end
     board.clock()

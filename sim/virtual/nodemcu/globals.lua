@@ -37,7 +37,8 @@ local function new(host, randomSeed)
   function env.loadstring(code, name) return host.meter.load(code, name, env) end
   env.load = env.loadstring
   function env.loadfile(name)
-    local built, folder = name:match("^dstar[%w_]*%.lua$") and readFile(host.built .. name), host.folder
+    local built = name:match("^dstar[%w_]*%.lua$") and (host.files[name] or readFile(host.built .. name))
+    local folder = host.folder
     local standIn = readFile(folder .. "stand-ins/" .. name)
     local code = built or standIn or host.files[name] or readFile(folder .. name)
       or readFile(folder .. "modules/" .. name)

@@ -85,6 +85,10 @@ describe("NodeMCU's watchdogs", function()
     assert.matches("^watchdog@5100 ", play(LOOP, 5200, { speed = 0.1, chip = "esp32" }).incidents[1])
   end)
 
+  it("count even when that callback outlasts the run", function()
+    assert.matches("^watchdog@3300 ", play(LOOP, 200, { speed = 0.1, stopAt = 200 }).incidents[1])
+  end)
+
   it("spare one that feeds them", function()
     local code = "later(100, function() for _ = 1, 9 do tmr.wdclr() for _ = 1, 50000 do end end end)"
     local app = play(code, 200, { speed = 0.1 })

@@ -15,7 +15,11 @@ local function addHeap(env, heap, meter, esp32)
   -- Lua 5.3 has no such modes.
   if esp32 then return end
   local egc = { NOT_ACTIVE = 0, ON_ALLOC_FAILURE = 1, ON_MEM_LIMIT = 2, ALWAYS = 4 }
-  function egc.setmode(mode) heap.setCollectsAlways(mode >= egc.ALWAYS) end
+  -- A negative limit is on the free heap, and a positive one on the heap in use.
+  function egc.setmode(mode, limit)
+    local scarce = mode >= egc.ON_MEM_LIMIT and limit and (limit < 0 and -limit or heap.limit - limit) or 0
+    heap.collectBelow(mode >= egc.ALWAYS and math.huge or scarce)
+  end
   function egc.meminfo() return heap.weight().luas, heap.weight().luas end
   env.node.egc = egc
 end

@@ -3,7 +3,7 @@
 local import = ...
 local instrument, tallies = import("meter/instrument"), import("meter/tally")
 local measureCode = import("meter/weigh").measureCode
-local floor = math.floor
+local floor, load, loadstring = math.floor, load, loadstring
 local APPLICATION, SCHEDULER, COLLECTION = tallies.APPLICATION, tallies.SCHEDULER, tallies.COLLECTION
 
 -- The prices are a 32-bit x86's instructions. At speed 1, an ESP8266 at 80 MHz, this many are assumed to take
@@ -14,14 +14,14 @@ local CALLBACK = 2000
 local COSTLY_LINES = 5
 
 local function compile(code, name, env)
-  if not setfenv then return load(code, name, "t", env) end
+  if not setfenv then return load(code, name, "bt", env) end
   local chunk, problem = loadstring(code, name)
   return chunk and setfenv(chunk, env), problem
 end
 
--- `pace` multiplies every time. `onLook` is for tally.lua.
-return function(board, chip, pace, onLook)
-  local prices, micros = import("meter/prices")[chip], 0
+-- The plan's `pace` multiplies every time, and `lfs` puts the scheduler in flash. `onLook` is for tally.lua.
+return function(board, plan, onLook)
+  local prices, micros = import("meter/prices")[plan.chip], 0
   -- Nothing is charged while `isPaused`. While `isStarting`, only the application's code is, and only once it
   -- has set a timer or a task going: so a run starts at time 0.
   local meter = { prices = prices, scheduler = 0, flash = {}, isStarting = true }
@@ -31,7 +31,7 @@ return function(board, chip, pace, onLook)
   -- For a processor whose clock can be raised.
   function meter.setBoost(factor)
     board.clock()
-    micros = pace / PER_MICROSECOND / factor
+    micros = plan.pace / PER_MICROSECOND / factor
   end
 
   -- At each boot, with the firmware's globals.
@@ -53,11 +53,11 @@ return function(board, chip, pace, onLook)
     return places[key]
   end
 
-  -- As `load`. `kind` may be "scheduler", whose code is in LFS on an ESP8266, or "stand-in", which is free.
+  -- As `load`. `kind` may be "scheduler", or "stand-in", which is free.
   function meter.load(code, source, env, kind)
     source = source or code
     local isScheduler = kind == "scheduler"
-    local key, isInFlash = source .. code, isScheduler and chip == "esp8266"
+    local key, isInFlash = source .. code, isScheduler and plan.lfs
     local account = isScheduler and SCHEDULER or APPLICATION
     if not programs[key] then
       local chunk, problem = compile(code, source, env)

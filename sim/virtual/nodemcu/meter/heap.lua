@@ -14,8 +14,10 @@ local function hostBytes() return collectgarbage("count") * 1024 end
 return function(board, plan, meter, behind)
   local chip, limit = plan.chip, plan.heap
   local heap = { limit = limit }
-  local globals, rom, samples, due, unchanged, answers, collectsAlways
+  local globals, rom, samples, due, unchanged, answers, scarce
   local rest, peak, lowest = nil, 0, math.huge
+
+  local function free() return limit - (samples[1] and samples[#samples].bytes or 0) end
 
   -- At each boot, before the application. All that its globals hold by then is in the firmware's flash.
   function heap.attach(env)
@@ -32,7 +34,7 @@ return function(board, plan, meter, behind)
     addToRom(env)
     rom[env], rom[env.package], rom[env.package.loaded] = nil, nil, nil
     -- Lua 5.1 collects everything before each allocation, until told otherwise.
-    heap.setCollectsAlways(chip == "esp8266")
+    heap.collectBelow(chip == "esp8266" and math.huge or 0)
   end
 
   -- What a full collection costs.
@@ -41,9 +43,10 @@ return function(board, plan, meter, behind)
     return prices.collection + prices.block * last.blocks + prices.reference * last.references
   end
 
-  function heap.setCollectsAlways(always)
-    collectsAlways = always
-    meter.setCollection(always and heap.collection() or 0)
+  -- With fewer bytes free than this, each allocation begins with a collection.
+  function heap.collectBelow(bytes)
+    scarce = bytes
+    meter.setCollection((bytes == math.huge or free() < bytes) and heap.collection() or 0)
   end
 
   local function measure()
@@ -58,7 +61,7 @@ return function(board, plan, meter, behind)
     local before, now = samples[#samples], measure()
     now.at, now.callbacks = board.now() * 1000, board.callbacks
     samples[#samples + 1] = now
-    heap.setCollectsAlways(collectsAlways)
+    heap.collectBelow(scarce)
     local gap = math.min((now.callbacks - samples[1].callbacks) / 4, LONGEST_GAP)
     local rise = before and now.used - before.used or 0
     -- An array doubles, so the heap may be full well before its content says so.
@@ -78,9 +81,9 @@ return function(board, plan, meter, behind)
 
   -- One callback may fill the heap, and free it again. The host's own heap shows when to look.
   function heap.glance()
-    local now, free = hostBytes(), limit - (samples[1] and samples[#samples].bytes or 0)
+    local now = hostBytes()
     lowest = math.min(lowest, now)
-    if now - lowest > math.max(free, limit / 8) then measure() end
+    if now - lowest > math.max(free(), limit / 8) then measure() end
   end
 
   function board.onReturn()
@@ -93,7 +96,7 @@ return function(board, plan, meter, behind)
   function heap.report(isOn)
     if isOn then pcall(heap.sample) end
     local memory = { unit = "bytes", rest = rest or peak, peak = peak, limit = limit }
-    memory.growth = samples[1] and growthOf(samples, LEAST_GROWTH, limit - samples[#samples].bytes)
+    memory.growth = growthOf(samples, LEAST_GROWTH, free())
     return memory
   end
 

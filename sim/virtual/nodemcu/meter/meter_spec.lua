@@ -53,6 +53,13 @@ describe("metered Lua", function()
   it("charges an ESP8266 a collection for each allocation, until it is told not to", function()
     local code = "for _ = 1, 100 do local record = {} end"
     assert.is_true(timeOf(code) > 20 * timeOf(code, {}, "node.egc.setmode(node.egc.ON_ALLOC_FAILURE)"))
+    local whenScarce = "node.egc.setmode(node.egc.ON_MEM_LIMIT, -8000)"
+    assert.is_true(timeOf(code, { memory = 8 }, whenScarce) > 20 * timeOf(code, {}, whenScarce))
+  end)
+
+  it("is spared that once it has a scheduler", function()
+    local code = "for _ = 1, 100 do local record = {} end"
+    assert.is_true(timeOf(code) > 20 * timeOf(code, {}, "require('dstar').create()"))
   end)
 
   it("lengthens a step beyond its cost, and names the costly line", function()
@@ -75,9 +82,20 @@ describe("metered Lua", function()
   end)
 end)
 
-for _, chip in ipairs({ "esp8266", "esp32" }) do
+-- What bench/lua-meter/fixtures/heap.lua prints on NodeMCU's own 32-bit VMs.
+local WEIGHTS = {
+  esp8266 = { 19084, 12320, 7200, 10038, 9168, 8864, 5631 },
+  esp32 = { 14304, 8224, 5152, 9574, 6712, 5336, 5538 },
+}
+
+for chip, weights in pairs(WEIGHTS) do
   describe("an " .. chip .. "'s heap", function()
     local options = { chip = chip, memory = 100 }
+
+    it("is within 15% of what the real VM counts", function()
+      local output = boot("bench/lua-meter/fixtures/heap.lua", options).output
+      for index, bytes in ipairs(weights) do assert.near(bytes, tonumber(output[index]), 0.15 * bytes) end
+    end)
 
     it("is what node.heap() gives, and is freed", function()
       local app = play("a = node.heap() text = ('x'):rep(9000) b = node.heap() text = nil c = node.heap()", 1,

@@ -3,7 +3,7 @@
 -- In bytes, from the structures of NodeMCU's 32-bit Lua 5.1 and 5.3. TOKEN and PROTOTYPE are averages.
 local SIZES = {
   esp8266 = { table = 32, slot = 12, node = 28, string = 21, closure = 20, upvalue = 24, thread = 800 },
-  esp32 = { table = 32, slot = 8, node = 20, string = 21, closure = 16, upvalue = 16, thread = 400 },
+  esp32 = { table = 32, slot = 8, node = 20, string = 21, closure = 16, upvalue = 16, thread = 500 },
 }
 local TOKEN, PROTOTYPE = 3.6, 100
 -- What the allocator adds to each block: assumed.
@@ -28,7 +28,7 @@ end
 -- and `luas` leaves out the allocator's headers, as Lua's own count does.
 --   closures  the board's own functions, each with its prototype; no other function is looked into
 --   rom       a set of the values that take no heap
---   behind    gives the board's value that one of the host's stands for
+--   behind    if given, finds the board's value that one of the host's stands for
 -- A table whose metatable has `__bytes` plays a userdata of that size, or of the size that it returns.
 local function weigh(chip, globals, closures, rom, behind)
   local size, seen, variables, pending, count = SIZES[chip], {}, {}, {}, 0
@@ -120,7 +120,7 @@ local function weigh(chip, globals, closures, rom, behind)
   while count > 0 do
     local value = pending[count]
     count = count - 1
-    local real = behind(value)
+    local real = behind and behind(value) or value
     if real ~= value then reach(real) else visit[type(value)](value) end
   end
   local total = math.floor(bytes + blocks * HEADER)
