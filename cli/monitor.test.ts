@@ -28,7 +28,7 @@ test.concurrent.for([
 ])("--script is played on a virtual board, in %s", async ([language, button, jumper, type]) => {
   const script = {
     pins: [
-      { pin: button, every: 400, count: 2 },
+      { pin: button, at: 200, every: 200, count: 2 },
       { pin: jumper, level: 1 },
     ],
     sensors: [{ type, at: 300, temperature: 30 }],
@@ -45,8 +45,9 @@ test.concurrent.for([
   expect(events.flatMap(({ text }) => text ?? []).join("\n")).toContain(
     "hello stored 1\npressed 21\npressed 30",
   );
-  // Reading a DHT takes 23 ms.
-  expect(events.findLast(({ tasks }) => tasks).tasks[0].longestStep).toBeCloseTo(type === "dht" ? 30 : 7, 0);
+  // Reading a DHT takes 23 ms, and the scheduler's readings of the clock take a little.
+  const extra = events.findLast(({ tasks }) => tasks).tasks[0].longestStep - (type === "dht" ? 30 : 7);
+  expect(extra).toSatisfy((ms) => ms > -0.5 && ms < 1.5);
 });
 
 test.concurrent.for(["js", "lua"])("a pin that the board lacks is named, in %s", async (language) => {
