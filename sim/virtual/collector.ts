@@ -208,7 +208,7 @@ export class Collector implements Monitor {
     if (to - from - unbilled > maxStep + TENTH) this.longSteps.push({ job, from, to });
     if (++this.steps > LIMITS.steps) this.outgrow(LIMITS.steps, "steps");
 
-    if (this.hooks.nextJob) return;
+    if (this.hooks.nextJob || Object.hasOwn(this.plan.steps, job.task!)) return;
     const most = (this.conduct.get(job.task!)!.metered ??= { total: 0, job: 0, step: 0 });
     most.total += metered;
     most.job = Math.max(most.job, (live.metered += metered));

@@ -67,6 +67,19 @@ describe.each(PLATFORMS)("what an application asks for on %s", (platform) => {
     );
   });
 
+  it("lasts as long as its code takes if that is longer, unless a script times it", async () => {
+    const loop =
+      platform === "espruino" ? "for (var n = 0; n < 9000; n++);" : "for n = 1, 90000 do x = n end";
+    const lines = [
+      `s.every(s.task({ name: "busy", cost: 2, deadline: 900, run: function () { ${loop} } }), 1000);`,
+    ];
+    expect((await run(lines)).facts.conduct.busy.longest!.ran).toBeGreaterThan(50_000);
+    const { slices, facts } = await run(lines, { script: { steps: { busy: 3 } } });
+    expect(slices.map(({ from, to }) => to - from)).toEqual([3000, 3000]);
+    expect(slices[1].from).toBeGreaterThan(1_000_000);
+    expect(facts.conduct.busy.metered).toBeUndefined();
+  });
+
   it("ends with cancel and with stop", async () => {
     const result = await run([
       `var first = s.every(${task("a", "cost: 1, deadline: 50")}, 100);`,

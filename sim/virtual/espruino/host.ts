@@ -1,6 +1,7 @@
 /** A virtual Espruino, as the probe sees it. */
 import { readFileSync } from "node:fs";
 import vm from "node:vm";
+import { speedOf } from "../../board-model";
 import { packageFile } from "../../paths";
 import type { Monitor, Plan } from "../plan";
 import type { Host, OpenTap } from "../probe/host";
@@ -34,6 +35,13 @@ export function createProbe(board: VirtualEspruino, plan: Plan, monitor: Monitor
     },
     stepBegins: () => meter.beginStep(),
     stepEnds: (task) => meter.endStep(task),
+    mute(isMuted) {
+      // A board that is failing would throw, and stay muted.
+      const { fault } = board;
+      board.fault = undefined;
+      meter.setSpeed(isMuted ? Infinity : speedOf(plan.board) / plan.slowdown);
+      board.fault = fault;
+    },
     tick: 0,
     setTimer(callback, delay, repeats) {
       const timer = global()[repeats ? "setInterval" : "setTimeout"](callback, delay);

@@ -22,6 +22,11 @@ return function(board, plan, monitor, file)
     return tap.open(task, free(onRelease), free(onEvent))
   end
 
+  function host.mute(isMuted)
+    board.clock()
+    meter.isMuted = isMuted
+  end
+
   function host.line() return select(2, meter.where("@" .. file)) or 0 end
   function host.describe(problem) return not board.isDying() and tostring(problem) or nil end
 
@@ -68,7 +73,7 @@ return function(board, plan, monitor, file)
   end
 
   return probe, function(globals)
-    env, queue, first, last = globals, {}, 1, 0
+    env, queue, first, last, meter.isMuted = globals, {}, 1, 0, false
     function env.package.preload.dstar(name)
       library = env.loadfile("dstar.lua")(name)
       probe:attach(library)

@@ -41,6 +41,8 @@ interface Live extends Budget {
 
 interface Step {
   job: Live;
+  /** A script gives its length, in place of the meter. */
+  isScripted: boolean;
   /** Time in the scheduler's calls, for which a board does not bill the job, and when the open one began. */
   unbilled: Microseconds;
   calledAt?: Microseconds;
@@ -133,6 +135,7 @@ export class Follower {
     const now = this.probe.clock.micros();
     if (isCalling) this.look(now);
     if (!step) return;
+    if (step.isScripted) this.probe.host.mute(!isCalling);
     step.unbilled += now - (step.calledAt ?? now);
     step.calledAt = isCalling ? now : undefined;
   }
@@ -143,7 +146,7 @@ export class Follower {
     const job = this.starting!;
     const { task } = job;
     const from = clock.micros();
-    const step: Step = (this.step = { job, unbilled: 0 });
+    const step: Step = (this.step = { job, isScripted: Array.isArray(plan.steps[task.name]), unbilled: 0 });
     const surcharge = Math.max(Math.min(task.surcharge, from - Math.max(this.steppedAt, job.asked)), 0);
     monitor.traced(from - surcharge, this.index, "start", job.handle);
     const { run, cost, steps } = task.definition;
@@ -151,12 +154,14 @@ export class Follower {
     let failure: { error: unknown } | undefined;
     host.stepBegins();
     try {
+      if (step.isScripted) host.mute(true);
       result = run(number, arg, slot, first, second, third);
     } catch (error) {
       failure = { error };
     }
     host.stepEnds(task.name);
     this.setCalling(false);
+    if (step.isScripted) host.mute(false);
     const took: Milliseconds = (clock.micros() - from - step.unbilled) / 1000;
     if (failure) {
       const text = task.hasThrown ? undefined : host.describe(failure.error);

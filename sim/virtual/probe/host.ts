@@ -36,6 +36,8 @@ export interface Host {
   /** Around the application's part of each step, for the meter. */
   stepBegins(): void;
   stepEnds(task: string): void;
+  /** While the meter is muted, code takes no time, and only what blocks does. */
+  mute(isMuted: boolean): void;
 
   // For plain timers.
 

@@ -22,8 +22,8 @@ end
 -- The plan's `pace` multiplies every time, and `lfs` puts the scheduler in flash. `onLook` is for tally.lua.
 return function(board, plan, onLook)
   local prices, micros = import("meter/prices")[plan.chip], 0
-  -- Nothing is charged while `isPaused`. While `isStarting`, only the application's code is, and only once it
-  -- has set a timer or a task going: so a run starts at time 0.
+  -- Nothing is charged while `isPaused` or `isMuted`. While `isStarting`, only the application's code is,
+  -- and only once it has set a timer or a task going: so a run starts at time 0.
   local meter = { prices = prices, scheduler = 0, flash = {}, isStarting = true }
   local tally, rom, fraction, isInStep = { false }, nil, 0, false
   local programs, isOwn, places, longest, costliest = {}, {}, {}, {}, {}
@@ -89,7 +89,7 @@ return function(board, plan, onLook)
     local own, schedulers = tally[APPLICATION], tally[SCHEDULER]
     if not own or own + schedulers <= 0 then return 0 end
     tally[APPLICATION], tally[SCHEDULER] = 0, 0
-    if meter.isPaused then return 0 end
+    if meter.isPaused or meter.isMuted then return 0 end
     if meter.isStarting then
       own, schedulers = board.pendingTimers() + board.pendingTasks() > 0 and own or 0, 0
     end
