@@ -1,11 +1,11 @@
 /** What an Espruino's firmware adds to the simulator's board: Storage that holds code, and a watchdog that lasts. */
-import type { Options, Scheduler, TaskDefinition } from "../../firmware/api";
 import type { VirtualEspruino } from "../../sim/virtual/espruino/board";
 import { addLibrary } from "../../sim/virtual/espruino/library";
 import { addPeripherals } from "../../sim/virtual/espruino/peripherals";
 import { playPin } from "../../sim/virtual/espruino/play-pins";
 import { bytesOf } from "../../sim/virtual/espruino/standins/kit";
 import { createStorage, type Flash } from "../../sim/virtual/espruino/storage";
+import { timeSteps } from "../../sim/virtual/probe/durations";
 import type { Script } from "../../sim/virtual/script";
 import { Surroundings } from "../../sim/virtual/surroundings";
 import { Traffic } from "../../sim/virtual/traffic";
@@ -108,23 +108,7 @@ function mapStorage(board: VirtualEspruino, chip: Chip, { crash }: Controls) {
 /** Runs the script's setup, and makes each step that it names take that long. */
 function prepareFor({ setup, steps }: Script, board: VirtualEspruino): void {
   if (setup) board.evaluate(setup.code, setup.file);
-  if (Object.keys(steps).length === 0) return;
-  const dstar = board.require<{ create(options?: Options): Scheduler }>("dstar");
-  const { create } = dstar;
-  dstar.create = (options) => {
-    const scheduler = create(options);
-    const declare = scheduler.task;
-    scheduler.task = <Arg>(definition: TaskDefinition<Arg>) => {
-      let calls = 0;
-      const run: typeof definition.run = (...args) => {
-        if (Object.hasOwn(steps, task.name)) board.spend(steps[task.name][calls++ % steps[task.name].length]);
-        return definition.run(...args);
-      };
-      const task = declare({ ...definition, run });
-      return task;
-    };
-    return scheduler;
-  };
+  if (Object.keys(steps).length > 0) timeSteps(board.require("dstar"), steps, (ms) => board.spend(ms));
 }
 
 export function addFirmware(board: VirtualEspruino, chip: Chip, controls: Controls): void {

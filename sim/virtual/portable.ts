@@ -15,6 +15,7 @@ export const newProbe = (host: Host, plan: Plan, monitor: Monitor): Probe => new
 export const newSurroundings = (clock: Clock, scene: Scene, wire: Wire): Surroundings =>
   new Surroundings(clock, scene, wire);
 export { growthOf } from "../meter/growth";
+export { timeSteps } from "./probe/durations";
 export { replay } from "./replay";
 export * from "./devices/i2c";
 export * from "./devices/one-wire";
