@@ -30,9 +30,8 @@ const STATEMENTS =
   | t = \`K \${N} and \${word}\`; | t = \`some text that stands before \${N}\`;
   | t = [A, B]; | t = [1, 2, 3, 4, 5, 6, 7, 8]; | t = {}; t.K = A; | t = { a: A, b: N }; | t = { a: 1, b: 2, c: 3, d: 4, e: 5, f: 6, g: 7, h: 8 };
   | nothing(); | A = same(B); | A = add(A, B, N) % 97; | A = early(B); | same(A, B, C); | A = arrow(B);
-  | t = function (p) { S S }; | t = (p, q) => p; | t = function () {}; | function inner() { S } | (function () { S })();`.split(
-    /\s\|\s/,
-  );
+  | t = function (p) { S S }; | t = (p, q) => p; | t = function () {}; | function inner() { S } | (function () { S })();
+`.split(/\s\|\s/);
 
 const HELPERS = `var t, word = "word", text = "", short = [1, 2, 3, 4], long = [], typed = new Int16Array(100);
   function nothing() {}
@@ -50,10 +49,7 @@ export function generate(seed: number): Sample {
   const upTo = (count: number) => Math.floor(random() * count);
   const pick = <Item>(items: Item[]) => items[upTo(items.length)];
   const names = (prefix: string, most: number) =>
-    Array.from(
-      { length: 1 + upTo(most) },
-      (_, index) => prefix + index + "Temperature".slice(0, upTo(length)),
-    );
+    Array.from({ length: 1 + upTo(most) }, (_, at) => prefix + at + "Temperature".slice(0, upTo(length)));
   const length = pick([0, 4, 12]);
   const [globals, outers, locals, keys] = [
     names("g", pick([6, 60])),

@@ -27,7 +27,13 @@ const job = (id, release, cost, deadline) => ({
 });
 const scenarioOf = (profile, name) => builtInSuite(profile, "dstar").filter((one) => one.name === name);
 /** On a board this fast, a rescued job outlasts the drops of all its rivals. */
-const FAST = { ...findProfile("nodemcu-esp8266"), speed: 10, overhead: 0.1, releaseOverhead: 0.1, dropOverhead: 0.1 };
+const FAST = {
+  ...findProfile("nodemcu-esp8266"),
+  speed: 10,
+  overhead: 0.1,
+  releaseOverhead: 0.1,
+  dropOverhead: 0.1,
+};
 const failures = ({ scenarios }) => scenarios.flatMap(({ checks }) => checks.filter(({ passed }) => !passed));
 const readXml = (path) => {
   const xml = readFileSync(path, "utf8");

@@ -51,7 +51,7 @@ export class Instrumenter {
     // The other variables of the top level are members of the global object.
     const names = [...new Scope(undefined, true).gather(tree.body).variables.keys()];
     const code = this.statements(tree);
-    return `${this.holders()}${isModule ? this.expose() : `µ.expose(${this.reader(names)});`}${code}`;
+    return `${this.holders()}${isModule ? this.expose() : `µ.roots.push(${this.reader(names)});`}${code}`;
   }
 
   /** A call that charges for `write`'s code, and that code. */
@@ -356,7 +356,7 @@ export class Instrumenter {
         // The first pass finds where the body ends. Only a loop over elements makes a pass just for that.
         const skip = "left" in node ? 0 : source.read(node.body);
         apart(repeated[0]);
-        this.cost += terms.loop + (isNew ? terms.lexical : 0) - skip;
+        this.cost += (isNew ? terms.lexical : 0) - skip;
         return this.holding(1, (hasRun) => {
           const loop = this.within(scope, "loop", () =>
             source.edit(node, (child) => {

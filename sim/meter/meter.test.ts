@@ -54,6 +54,12 @@ describe("time", () => {
     expect(facts.unpriced).toEqual(["E.reverseByte"]);
   });
 
+  test("leaves a program its own methods for strings, and its functions' text", async () => {
+    const code =
+      'String.prototype.twice = function () { return this + this; }; print("a".twice(), (x) => x + 1);';
+    expect((await run(code)).output).toEqual(["aa (x) => x + 1"]);
+  });
+
   test("leaves a program's names and messages as they are", async () => {
     const code =
       "var $m = 1, $0 = 2, $s1 = 3; print($m + $0 + Math.abs($s1)); try { Math.no(); } catch (e) { print(e); }";

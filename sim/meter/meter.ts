@@ -78,6 +78,8 @@ export class Meter {
   private readonly names = new Map<unknown, string>();
   private readonly programs = new Map<string, string>();
   private global: Record<string, unknown> = {};
+  /** The program's own `Object`, which finds the methods that it has given to strings and numbers. */
+  private box = Object;
   private readonly places: CostlyLine[] = [SCHEDULER, EVENT_LOOP].map(() => ({ file: "", line: 0, time: 0 }));
   private readonly lineNumbers = new Map<string, number>();
   private readonly touched: CostlyLine[] = [];
@@ -100,6 +102,11 @@ export class Meter {
   /** At each boot. */
   attach(global: Record<string, unknown>): void {
     this.global = Object.defineProperty(global, "µ", { value: this });
+    this.box = global.Object as typeof Object;
+    const textOf = (callee: unknown) => this.ask(callee)[0]?.text ?? sourceOf(callee);
+    (global.Function as typeof Function).prototype.toString = function () {
+      return textOf(this);
+    };
     this.roots.length = 0;
     this.names.clear();
   }
@@ -207,9 +214,7 @@ export class Meter {
   }
 
   siteFor(key: string, text = ""): number {
-    return (
-      this.sites.push({ key, text, visits: 0, found: 0, missed: 0, callee: this, native: undefined }) - 1
-    );
+    return this.sites.push({ key, text, visits: 0, found: 0, missed: 0, callee: this }) - 1;
   }
 
   /** Whether Espruino looks for it among its natives each time. A class becomes a variable when first used. */
@@ -235,10 +240,6 @@ export class Meter {
     if (!this.isInApplication) return;
     this.blocks += blocks;
     if (value !== undefined) this.onGrowth?.(value);
-  }
-
-  expose(reader: ScopeReader): void {
-    this.roots.push(reader);
   }
 
   member<Value>(id: number, object: Value): Value {
@@ -327,14 +328,12 @@ export class Meter {
     return this.sum(value);
   }
 
-  isProbe(callee: unknown): boolean {
-    return callee instanceof Function;
-  }
+  isProbe = (callee: unknown): boolean => callee instanceof Function;
 
   method(id: number, receiver: unknown): Native | undefined {
     if (receiver == null) return undefined;
     const site = this.sites[id];
-    const native = this.callee(id, (receiver as Record<string, unknown>)[site.key], receiver);
+    const native = this.callee(id, this.box(receiver)[site.key], receiver);
     if (!native?.price) this.member(id, receiver);
     else this.total += this.classSearch + (Array.isArray(receiver) ? receiver.length * this.terms.pass : 0);
     return native;
@@ -372,7 +371,7 @@ export class Meter {
     const made = result === receiver ? 0 : itemsIn(result);
     if (price) {
       this.total += price[0] + price[1] * itemsIn(receiver) + price[2] * given + price[3] * made;
-      if (work) this.total += price[4] * work(receiver, result, ...values);
+      if (work) this.total += price[4] * work(receiver, result, ...values) || 0;
     } else if (line !== SCHEDULER && !this.isFree) {
       this.total += this.terms.unpriced;
       this.unpriced.add(name);

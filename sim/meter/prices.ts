@@ -38,8 +38,8 @@ export function classOf(value: unknown): string {
 export type Work = (receiver: unknown, result: unknown, ...given: unknown[]) => number;
 
 const searched: Work = (list, found) => (typeof found === "number" && found >= 0 ? found + 1 : itemsIn(list));
-const position: Work = (_, __, index) => Number(index) || 0;
-const span = (from: unknown, to: unknown) => Math.abs(Number(to) - Number(from)) + 1 || 0;
+const position: Work = (_, __, index) => Number(index);
+const span = (from: unknown, to: unknown) => Math.abs(Number(to) - Number(from)) + 1;
 const area: Work = (_, __, x1, y1, x2, y2) => span(x1, x2) * span(y1, y2);
 const length: Work = (_, __, x1, y1, x2, y2) => span(x1, x2) + span(y1, y2);
 const screen: Work = (g) => (g as Sized).getWidth() * (g as Sized).getHeight();
@@ -49,7 +49,7 @@ const sorted: Work = (list) => itemsIn(list) * Math.log2(itemsIn(list) + 1);
 type Sized = Record<"getWidth" | "getHeight", () => number>;
 type Image = string | { width: number; height: number };
 const pixelsIn = (image: Image): number =>
-  (typeof image === "string" ? image.charCodeAt(0) * image.charCodeAt(1) : image.width * image.height) || 0;
+  typeof image === "string" ? image.charCodeAt(0) * image.charCodeAt(1) : image.width * image.height;
 
 /** What a native's time grows with, where that is not just the size of what it takes and gives. */
 export const WORK = new Map<string, Work>(
@@ -78,8 +78,8 @@ export const WORK = new Map<string, Work>(
     "Graphics.drawImage": (_, __, image) => pixelsIn(image as Image),
     "Graphics.fillRect": area,
     "Graphics.clearRect": area,
-    "Graphics.fillCircle": (_, __, ___, ____, radius) => Number(radius) ** 2 || 0,
-    "Graphics.drawCircle": (_, __, ___, ____, radius) => Number(radius) || 0,
+    "Graphics.fillCircle": (_, __, ___, ____, radius) => Number(radius) ** 2,
+    "Graphics.drawCircle": (_, __, ___, ____, radius) => Number(radius),
     "Graphics.drawLine": length,
     "Graphics.drawRect": length,
   }),

@@ -31,14 +31,11 @@ export class PricedSource {
     tokens.slice(0, -1).forEach(({ type, start, end }, index) => {
       const isWord = type === tokTypes.name || type.keyword;
       const isText = type === tokTypes.string || type === tokTypes.template || type === tokTypes.regexp;
-      const each = isWord ? terms.letter : isText ? terms.quoted : type === tokTypes.num ? terms.digit : 0;
+      const each = isWord ? terms.letter : isText ? terms.quoted : 0;
       const gap = text.slice(end, tokens[index + 1].start);
       const comment = gap.trim().length;
       costs[start + 1] +=
-        (isWord ? terms.word : terms.token) +
-        (end - start) * each +
-        comment * terms.comment +
-        (gap.length - comment) * terms.space;
+        (end - start) * each + comment * terms.comment + (gap.length - comment) * terms.space;
     });
     for (let at = 1; at < costs.length; at++) costs[at] += costs[at - 1];
     this.scanned = costs;

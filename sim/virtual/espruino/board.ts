@@ -68,8 +68,11 @@ const MISSING =
   Array.prototype.flat Array.prototype.flatMap`.split(/\s+/);
 
 /** As `print` shows it. */
-export const show = (value: unknown): string =>
-  isNativeError(value) || typeof value !== "object" || value instanceof Pin ? String(value) : inspect(value);
+export function show(value: unknown): string {
+  // Node quotes the meter's code for a call such as `handlers[name]()`.
+  if (isNativeError(value)) return String(value).replace(/µ\d+\[µ.*?\]/, "[...]");
+  return typeof value !== "object" || value instanceof Pin ? String(value) : inspect(value);
+}
 
 /** Readings of the clock in one callback before the script is taken to be waiting on it. */
 const FREE_READS = 32;
