@@ -56,6 +56,11 @@ const enum Cause {
   Own = -2,
 }
 
+const enum Slack {
+  /** In leads, each of about two steps. A job that can wait longer may well find a lull. */
+  Patient = 12,
+}
+
 const enum Sample {
   /** Learning takes time too, so a task learns from one job in this many, and from any that sets a record. */
   Every = 5,
@@ -493,12 +498,23 @@ export function createScheduler(given?: Options): Scheduler {
     if (job.handle === handle) return handle;
   }
 
-  /** For a release that is below the bar. It gets no record, since making and dropping one takes three times as long. */
-  function turnAway(task: Task, argument: unknown): undefined {
+  /**
+   * For a release below the bar, on a busy processor. Returns whether it is rejected with no record, which takes a
+   * third of the time.
+   */
+  function turnAway(task: Task, argument: unknown): unknown {
+    if (
+      kernel.now > kernel.waryUntil ||
+      task.window! - task.need > Slack.Patient * kernel.lead ||
+      task.place > kernel.current!.task.place ||
+      task.ready > State.Ready
+    )
+      return;
     count(task, "rejected", 1);
     if (kernel.tracer) kernel.tracer("refused", task as never, ++lastHandle);
     if (task.onDrop && depth < Hooks.Deepest)
       unbilled(rouse() - started, call(task.name, task.onDrop, "rejected", argument));
+    return true;
   }
 
   /** For a newcomer that the policy cannot simply be given. */
@@ -728,13 +744,7 @@ export function createScheduler(given?: Options): Scheduler {
         demandTask(kernel, task, deadline == null);
       if (cost != null || deadline != null || value != null)
         return extension<Figures>("figures")(task, argument, cost, deadline, value);
-      if (
-        task.place < kernel.bar &&
-        kernel.current &&
-        kernel.now < kernel.waryUntil &&
-        task.ready === State.Ready
-      )
-        return /*@__NOINLINE__*/ turnAway(task, argument);
+      if (task.place < kernel.bar && kernel.current && /*@__NOINLINE__*/ turnAway(task, argument)) return;
       if (isIdle && task.isShort && !kernel.lone) return /*@__NOINLINE__*/ releaseAlone(task, argument);
       const now = clock();
       if (isAsleep || now < kernel.now || now > alarm) rouse();
