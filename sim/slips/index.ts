@@ -1,7 +1,7 @@
 /** The slips that an application's source shows, without running it. A variable is followed by its name alone. */
 import type { Language } from "../local-modules";
 import { textOf, type Usage, usageOf } from "../usage";
-import { locate, type Note, SLIPS, unknownName } from "./wording";
+import { KNOWN, locate, type Note, SLIPS, unknownName } from "./wording";
 
 const CALLS = "task release every after watch setPeriod cancel stop stats sleep wait idleFor".split(" ");
 /** Which argument of each call is its record. */
@@ -26,6 +26,9 @@ function* slipsIn({ assignments, calls }: Usage): Generator<Note> {
     if (name === "create" && place.isCertain && ++created > 1) yield { text: SLIPS.second(), line };
     const taker = name as keyof typeof RECORDS;
     const fields = args[RECORDS[taker]]?.fields;
+    const early = [...((!fields && args[RECORDS[taker] - 1]?.fields.keys()) || [])];
+    if (early.length > 0 && early.every((key) => KNOWN[taker].includes(key)))
+      yield { text: SLIPS.early(name), line };
     if (!fields) continue;
     for (const [key, { line }] of fields) {
       const text = unknownName(taker, key);

@@ -36,6 +36,13 @@ describe("a name", () => {
 });
 
 describe("the source", () => {
+  it("shows options that are in the argument's place", () => {
+    const code = `${JS}s.every(t, 9, { times: 2 });\ns.watch(t, 4, "both", { merge: true });\ns.every(t, 9, { times: 2, pin: 4 });`;
+    expect(findSlips(code, "a.js", "js")).toEqual(
+      like(/line 2: the options of every/, /line 3: .* of watch/),
+    );
+  });
+
   it("shows slips in JavaScript", () => {
     const code = `${JS}s.every(s.task({ name: "n", cost: 1,\n  dedline: 5, run: () => n++ }), 9, 0, { frist: 1 });\nrequire("dstar").create();`;
     expect(findSlips(code, "a.js", "js")).toEqual(

@@ -59,6 +59,8 @@ export const SLIPS = {
   returned: (task: string, type: string) =>
     `the run of ${quote(task)} returns ${type === "object" ? "an" : "a"} ${type}, which asks for another step ` +
     "whenever it counts as true. Return nothing to end the job",
+  early: (call: string) =>
+    `the options of ${call} are in the place of its argument: put undefined or nil first`,
   colon: (call: string) =>
     `${call} is called with a colon, which shifts its arguments by one. Write .${call}, with a dot`,
   second: () =>
