@@ -2,6 +2,7 @@
 import { refuse } from "../../firmware/kernel/checks";
 import type { TaskDefinition } from "../../firmware/api";
 import { runGenerator, type Body } from "../../firmware/modules/generator";
+import { isPromise } from "../../firmware/modules/promises";
 import { Few } from "../../firmware/policies/pool";
 import type { Library, Marks } from "./library";
 
@@ -36,6 +37,7 @@ export default function steps(body: Body): TaskDefinition["run"] {
   let runLowered: TaskDefinition["run"] | undefined;
 
   function noteResult(result: unknown): void {
+    if (isPromise(result)) refuse("the body of steps", "a generator function");
     if (typeof result === "object" && (result as Lowered)["____coroutine"])
       runLowered = runGenerator((arg, a, b, c) => {
         const generator = body(arg, a, b, c) as Lowered;

@@ -5,6 +5,8 @@
  * A lowered generator's body returns an instruction: [2, value] returns, [3, label] jumps, [4, value] yields, [5, iterator]
  * delegates, [6, error] throws, and [7] ends a `finally`. Each of `trys` has the labels of try, catch, finally and the end.
  */
+import { transformSync } from "esbuild";
+
 const HELPERS: Record<string, string> = {
   __generator: `(function () {
     function delegate(state) {
@@ -69,9 +71,14 @@ const HELPERS: Record<string, string> = {
   }`,
 };
 
-/** Espruino does not keep built-in methods in their prototypes, where the other helpers look. */
+const minify = (code: string): string =>
+  transformSync(code, { minifyWhitespace: true, minifyIdentifiers: true, target: "es5" }).code.slice(0, -2);
+
+/** Espruino does not keep built-in methods in their prototypes, where the other helpers look. An ESP32 holds all code in RAM. */
 export function mendHelpers(code: string): string {
   return code.replace(/^var (__\w+) = \(this && this\.\1\) \|\|.*?^\}/gms, (helper, name: string) =>
-    HELPERS[name] ? `var ${name} = ${HELPERS[name]}` : helper.replaceAll("Object.prototype.", "({})."),
+    HELPERS[name]
+      ? minify(`var ${name} = ${HELPERS[name]}`)
+      : helper.replaceAll("Object.prototype.", "({})."),
   );
 }

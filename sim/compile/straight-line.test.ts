@@ -68,6 +68,13 @@ test.each(["() => {}", "async () => {}"])("on Espruino, steps refuses %s by name
   );
 });
 
+test("on NodeMCU, steps refuses an async function by name", async () => {
+  const source = `import steps = require("dstar_steps"); steps(async () => {})(0, 0, 1);`;
+  writeFileSync(join(folder, "app.ts"), source);
+  const printed = onNodemcuVm(findLua(), "esp32", await compileForNodemcu(join(folder, "app.ts")), "", "");
+  expect(printed.join()).toContain("the body of steps must be a generator function");
+});
+
 describe.each([compileForEspruino, compileForNodemcu])("$name refuses at the user's own line", (compile) => {
   const refusal = (source) => {
     writeFileSync(join(folder, "part.ts"), `// One\n\nexport async function used() {}\n${source}`);
