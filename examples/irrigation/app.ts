@@ -56,9 +56,7 @@ const door = s.task({
   cost: 2,
   deadline: 200,
   value: 100,
-  run(_step, _arg, _slot, level: number) {
-    isDoorOpen = level === 1;
-  },
+  run: (_step, _arg, _slot, level: number) => void (isDoorOpen = level === 1),
 });
 
 // However late its job is, it is told of every pulse since the last.
@@ -67,21 +65,16 @@ const flow = s.task({
   cost: 2,
   deadline: 1000,
   value: 100,
-  run(_step, _arg, _slot, _level, edges: number) {
-    pulses += edges;
-  },
+  run: (_step, _arg, _slot, _level, edges: number) => void (pulses += edges),
 });
 
 const display = s.task({
   name: "display",
   cost: 18,
-  steps: 3,
   deadline: 1000,
   value: 20,
   run: steps(function* () {
-    board.show(`soil ${moisture}%`);
-    yield;
-    board.show(`${litres(pulses)} litres`);
+    board.show(`soil ${moisture}%, ${litres(pulses)} litres`);
     yield;
     board.show(isDoorOpen ? "door open" : isWatering ? "watering" : "idle");
   }),

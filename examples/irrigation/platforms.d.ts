@@ -9,9 +9,7 @@ interface Wifi {
   connect(ssid: string, options: { password: string }, done: (error: unknown) => void): void;
   on(event: "disconnected", listener: () => void): void;
 }
-interface Dgram {
-  createSocket(type: string): { send(text: string, port: number, address: string): void };
-}
+type Dgram = { createSocket(type: string): { send(text: string, port: number, address: string): void } };
 declare function require<Module>(name: string): Module;
 
 // And of NodeMCU. A namespace's functions are called with a dot, and methods with a colon.
@@ -26,9 +24,7 @@ declare namespace adc {
   function read(unit: number, channel: number): number;
   const ADC1: number;
 }
-declare namespace uart {
-  function write(port: number, ...texts: string[]): void;
-}
+declare const uart: { write(this: void, port: number, ...texts: string[]): void };
 declare namespace wifi {
   function mode(mode: number): void;
   function start(): void;
@@ -39,6 +35,6 @@ declare namespace wifi {
     function on(event: "disconnected", listener: () => void): void;
   }
 }
-declare namespace net {
-  function createUDPSocket(): { send(port: number, address: string, text: string): void };
-}
+declare const net: {
+  createUDPSocket(this: void): { send(port: number, address: string, text: string): void };
+};

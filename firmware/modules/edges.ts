@@ -98,7 +98,6 @@ export const create: Create<Edges> = (kernel, services) => {
       if (streak < Merged.Flood) return;
       count(task, "storms", 1);
       line.listen(false);
-      unlink(task.queue, unmask);
       unmask.due = services.rouse() + Merged.Mask * kernel.stepOverhead;
       schedule(task.queue, unmask);
     };
