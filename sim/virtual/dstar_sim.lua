@@ -82,7 +82,8 @@ local function boot(file, options)
   local function onRestart(reason)
     meter.halt()
     local kind, detail = power.classify(reason, lastLine, faultLine)
-    local isInCode = faultLine
+    -- Once the run is over, so is the work that would have fed a watchdog between callbacks.
+    local isNews = kind ~= "off" and (faultLine or not power.isOver())
     lastLine, faultLine = nil, nil
     -- A test has nobody to report a fault to.
     if failure or not kind or not plan.monitor and (kind == "watchdog" or kind == "memory") then
@@ -90,8 +91,7 @@ local function boot(file, options)
       failure = failure or describe("the board restarted (" .. (kind and detail or reason) .. ")" .. hint)
       error(failure, 0)
     end
-    -- Once the run is over, so is the work that would have fed a watchdog.
-    if kind ~= "off" and (isInCode or not power.isOver()) then monitor.incident(kind, board.micros(), detail) end
+    if isNews then monitor.incident(kind, board.micros(), detail) end
     probe:restarted()
     for pin in pairs(written) do write(pin, 0) end
     power.restart(kind, start)
