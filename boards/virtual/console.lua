@@ -53,7 +53,7 @@ standIns.open({
 })(_G)
 _G.collectgarbage = collectgarbage
 addFileSystem(board, heap, chip, meter)
-playScript(script, board, files, analog, simulator.import)
+playScript(script, board, files, analog, meter, simulator.import)
 if release < 20200910 then rawset(node, "LFS", false) end
 rawset(node, "info", rawget(node, "info") or function() return {} end)
 

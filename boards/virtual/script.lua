@@ -2,7 +2,7 @@
 
 local compile = loadstring or load
 
-return function(script, board, files, analog, import)
+return function(script, board, files, analog, meter, import)
   local playPin, timeSteps = import("play_pins"), import("portable").timeSteps
   local ok, problem = pcall(function()
     for name, text in pairs(script.files) do files[name] = files[name] or text end
@@ -15,6 +15,14 @@ return function(script, board, files, analog, import)
     if name ~= "dstar" then return require(name) end
     _G.require = require
     if not ok then error(problem, 0) end
+    -- A script's times count from the application's start, so that takes none, as in the simulator.
+    if #script.pins + #(script.sensors or {}) + #(script.network or {}) + #(script.received or {}) > 0 then
+      meter.isMuted = true
+      board.at(0, function()
+        board.clock()
+        meter.isMuted = false
+      end)
+    end
     if script.setup then assert(compile(script.setup.code, "@" .. script.setup.file))() end
     if next(script.steps) then timeSteps(require(name), script.steps, board.spend) end
     return require(name)
