@@ -47,7 +47,7 @@ describe.each(["espruino", "nodemcu-esp8266"] as const)("the scheduler's time on
       return Math.min(...rounds.map((times) => times.at(-1)! - times[0]));
     }
     const bare = await timeWith(isJs ? 'require("./dstar")' : 'dofile("dstar.lua")');
-    expect((await timeWith('require("dstar")')) / bare).toBeCloseTo(1, 1.5);
+    expect((await timeWith('require("dstar")')) / bare).toBeCloseTo(1, 2);
   });
 
   it("does not make an honest job of many steps overrun", async () => {

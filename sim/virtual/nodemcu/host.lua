@@ -18,8 +18,7 @@ return function(board, plan, monitor, file)
   }
 
   function host.openTap(task, onRelease, onEvent)
-    local function free(listener) return function(...) return meter.refundTracer(), listener(...) end end
-    return tap.open(task, free(onRelease), free(onEvent))
+    return tap.open(task, onRelease, onEvent, meter.refundTracer)
   end
 
   function host.mute(isMuted)

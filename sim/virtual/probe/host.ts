@@ -81,4 +81,5 @@ export interface Tap {
   cancel(source: unknown): void;
 }
 
-export type OpenTap = (anyTask: Task, onRelease: OnRelease, onEvent: OnEvent) => Tap;
+/** `refund` is for each call of the tracer that a board would not make. */
+export type OpenTap = (anyTask: Task, onRelease: OnRelease, onEvent: OnEvent, refund?: () => void) => Tap;

@@ -9,7 +9,7 @@ import { tellRefusal } from "../../../firmware/modules/trace";
 import { TENTH } from "../../../firmware/port";
 import type { OpenTap } from "./host";
 
-export const open: OpenTap = (anyTask, onRelease, onEvent) => {
+export const open: OpenTap = (anyTask, onRelease, onEvent, refund) => {
   const kernel: Kernel = (anyTask as unknown as Task).kernel;
   const ownTracer = kernel.tracer;
   /** The handle of the job on the short cut, whose completion the kernel may not mention. */
@@ -24,6 +24,8 @@ export const open: OpenTap = (anyTask, onRelease, onEvent) => {
 
   kernel.tracer = (event, job, detail) => {
     if (ownTracer) ownTracer(event, job, detail);
+    // A refused job has no record, and so no state.
+    else if (refund && (event === "refused" || job === kernel.lone || (job as Job).state != null)) refund();
     // Either tells of a refusal by calling this again.
     if (event === "refused") return ownTracer ? undefined : tellRefusal(kernel, job as never, detail!);
     notice();
