@@ -3,7 +3,7 @@
 -- In ms, and assumed: from a reset to the application's first line.
 local BOOT = 300
 -- A board that keeps being reset by its watchdog stays off after this many times, since each is slow to play.
-local MOST_BITES = 100
+local MOST_BITES = 10
 
 return function(board, stopAt)
   -- `alarm` ends the deep sleep that has been asked for.
