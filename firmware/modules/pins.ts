@@ -22,7 +22,7 @@ export type Pins = (
 ) => Source | undefined;
 
 const enum Storm {
-  /** While better work is being lost, each edge halves the pin's share of the processor, down to one part in so many. */
+  /** Below the bar, each edge halves the pin's share of the processor, down to one part in so many. */
   Parts = 16,
 }
 
@@ -72,7 +72,7 @@ export const create: Create<Pins> = (kernel, services) => {
       // It is further ahead only if the clock has leapt.
       if (busyUntil < now || busyUntil - now - parts * task.reserve > task.window!) busyUntil = now;
       if (now >= kernel.waryUntil) parts = 1;
-      else if (task.place < kernel.bar && parts < Storm.Parts) parts *= 2;
+      else parts = task.place < kernel.bar ? Math.min(2 * parts, Storm.Parts) : Math.max(parts - 1, 1);
       const isStorm = busyUntil + task.need > now + task.window!;
       busyUntil += parts * task.reserve;
       const at = now - Math.max(ageOf(line, now, 0) - line.lag, 0);
