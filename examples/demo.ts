@@ -44,7 +44,7 @@ A control run is worth 100, an alarm 20 and a log line 5. These finished by thei
 
 ${textTable(rows)}
 
-Time is simulated: each job takes its declared cost, and each callback an estimated ${board.overhead} ms more.
+Time is simulated: each job takes its declared cost, and the scheduler what the meter gives it.
 The policies share the runtime, which masks a pin whose edges ask for more than can be done.
 "Masked" counts those times. They shed load for EDF too.
 

@@ -100,6 +100,6 @@ var log = scheduler.task({
 
 pinMode(HEATER, "output");
 pinMode(ALARM, "input_pullup");
+scheduler.watch(alarm, ALARM, "falling"); // first, since loading its module would hold up a job
 scheduler.every(control, 50);
 scheduler.every(log, 1000);
-scheduler.watch(alarm, ALARM, "falling");

@@ -102,6 +102,6 @@ else
   gpio.mode(HEATER, gpio.OUTPUT)
   gpio.mode(ALARM, gpio.INT, gpio.PULLUP)
 end
+scheduler.watch(alarm, ALARM, "falling") -- first, since loading its module would hold up a job
 scheduler.every(control, 50)
 scheduler.every(log, 1000)
-scheduler.watch(alarm, ALARM, "falling")
