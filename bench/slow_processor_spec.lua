@@ -57,8 +57,9 @@ end
 
 -- Percentages, a little under what was measured. They guard against collapse, and are no targets.
 local LEAST = {
-  dstar = { empty = 98, fitting = 88, overrunning = 80, precious = 55 },
-  triage = { empty = 35, fitting = 85, overrunning = 80, precious = 95 },
+  dstar = { empty = 98, fitting = 98, overrunning = 95, precious = 95 },
+  -- On Lua 5.1, its own time fills the processor at load 0.7, and it sheds the least valuable task.
+  triage = { empty = 95, fitting = 78, overrunning = 95, precious = 95 },
 }
 
 for _, policy in ipairs({ "dstar", "triage" }) do
