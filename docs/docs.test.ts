@@ -62,11 +62,11 @@ describe("the README", () => {
   fs.cpSync(packageFile("examples"), join(folder, "examples"), { recursive: true });
 
   it("has an application that sheds logs, and keeps control", async () => {
-    const script = { pins: [{ pin: "BTN1", at: 100, every: 80, count: 20 }] };
+    const script = { pins: [{ pin: "BTN1", at: 100, every: 55, count: 30 }] };
     const { stats, output } = await runApplication(app, { until: 2_000_000, script });
     expect(stats.control).toMatchObject({ completed: 40, dropped: 0 });
     expect(output).toContain("part 5");
-    expect(output.join()).toContain("log dropped: ");
+    expect(stats.log.lost).toBeGreaterThan(0);
   });
 
   const commands = ["README.md", "examples/README.md"]

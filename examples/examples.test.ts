@@ -32,7 +32,7 @@ describe.each(PROFILES.map(({ name }) => name))("the oven on a virtual %s", (nam
     ]);
     expect(value).toBe(offered);
     expect(stats.control.completed).toBeGreaterThanOrEqual(100);
-    expect(stats.log).toMatchObject({ completed: 5, longestStep: expect.toSatisfy((ms) => ms < 11) });
+    expect(stats.log).toMatchObject({ completed: 5, longSteps: 0 });
     expect(output.at(-1)).toBe("mean 172, peak 172, alarms checked 3, lost 0");
   });
 

@@ -18,7 +18,8 @@ export interface Declared {
   duration: Duration;
   /**
    * A scheduler bills a step for a little of its own code. That must count towards the step's share of the cost, or
-   * an honest job of many steps would overrun. This is how much it was, in the last step that asked for another.
+   * an honest job of many steps would overrun. This is how much it was in the last step that asked for another, and a
+   * quarter more, since it varies and a step must not seem longer than its share.
    */
   surcharge: Microseconds;
   hasThrown?: boolean;
@@ -117,7 +118,8 @@ export class Follower {
     if (event === "start") this.starting = job;
     else if (event === "end") {
       const billed = Math.round(first! * TENTH);
-      if (job.wantsMore && job.cost !== undefined) job.task.surcharge = Math.max(billed - job.billed, 0);
+      if (job.wantsMore && job.cost !== undefined)
+        job.task.surcharge = Math.round(1.25 * Math.max(billed - job.billed, 0));
       job.billed = billed;
     } else {
       const time = (event === "completed" ? job.doneAt : undefined) ?? this.probe.clock.micros();

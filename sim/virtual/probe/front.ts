@@ -77,7 +77,9 @@ export function createFront(
     const line = host.line();
     const duration = durationsOf(name, steps ?? 1, maxStep, plan);
     const index = probe.taskCount++;
-    follower.tasks.set(handle, { index, name, line, definition, duration, surcharge: 0 });
+    // Until a step shows it: a quarter of the time between steps.
+    const surcharge = Math.round(250 * plan.board.overhead);
+    follower.tasks.set(handle, { index, name, line, definition, duration, surcharge });
     const fields = { ...fieldsOf(given), ...fieldsOf(definition), ...fieldsOf({ cost: own.cost }), name };
     monitor.declared(fields, line);
     probe.count(name, {});
