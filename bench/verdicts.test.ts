@@ -63,13 +63,9 @@ function losesOnBoard(code, speed) {
 
 function passes(code) {
   const line = "--board espruino-pico --until 5s --must-complete t0".split(" ");
-  const { status } = spawnSync(process.execPath, [
-    packageFile("dist/cli/dstar.js"),
-    "check",
-    save(code, "app.js"),
-    ...line,
-  ]);
-  expect([0, 1]).toContain(status);
+  const command = [packageFile("dist/cli/dstar.js"), "check", save(code, "app.js"), ...line];
+  const { status, stderr } = spawnSync(process.execPath, command, { encoding: "utf8" });
+  expect([0, 1], stderr + code).toContain(status);
   return status === 0;
 }
 

@@ -18,7 +18,7 @@ function monitor(language, script) {
     "in.json": JSON.stringify(script),
   });
   const board = language === "js" ? "espruino-pico" : "nodemcu-esp8266";
-  const options = ["--virtual", "--timeout", "60", "--until", "1s", "--script", "in.json", "--json"];
+  const options = ["--virtual", "--timeout", "60", "--until", "3s", "--script", "in.json", "--json"];
   return dstar(["monitor", "--board", board, ...options], folder);
 }
 

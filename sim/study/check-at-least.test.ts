@@ -24,7 +24,7 @@ test.each([
     const lines = [
       `var beat = ${task("beat", `${beat}, value: 1`, steps)};`,
       `var control = ${task("control", `cost: ${pick(1, 6)}, critical: true`)};`,
-      ...["a", "b", "c"].map((name) => `s.every(${hog(name)}, ${pick(23, 40, 61)});`),
+      ...["a", "b", "c"].map((name) => `s.every(${hog(name)}, ${pick(19, 23, 31)});`),
       `s.every(beat, ${period}); s.every(control, ${pick(70, 110)});`,
     ];
     const options = { board: findProfile(name), policy: pick("dstar", "triage", "edf"), until: 8e6 };
