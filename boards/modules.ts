@@ -27,8 +27,8 @@ export function readScheduler(language: Language, folder?: string): Map<string, 
 
 /** One of boards/scripts, without the comments and indentation that would only cost time on the wire. */
 export function readScript(script: string, language: Language, name: string): BoardFile {
-  const written = `boards/scripts/${script}.${language === "js" ? "espruino.js" : "lua"}`;
-  const file = packageFile(script === "hil" ? `dist/engine/hil.${language}` : written);
+  const kit = `boards/scripts/kit.${language === "js" ? "espruino.js" : "lua"}`;
+  const file = packageFile(script === "kit" ? kit : `dist/engine/${script}.${language}`);
   const lines = readFileSync(file, "utf8")
     .split("\n")
     .map((line) => line.trim());

@@ -34,7 +34,8 @@ export const ENTRIES: Record<string, string> = {
 for (const [platform, extension] of Object.entries({ espruino: "js", nodemcu: "lua" })) {
   ENTRIES[`${platform}/dstar.${extension}`] = `hal/${platform}/main.ts`;
   ENTRIES[`engine/core.${extension}`] = "sim/ideal/driver.ts";
-  ENTRIES[`engine/hil.${extension}`] = "boards/scripts/hil.ts";
+  for (const name of ["hil", "calibrate"])
+    ENTRIES[`engine/${name}.${extension}`] = `boards/scripts/${name}.ts`;
   ENTRIES[`engine/tap.${extension}`] = "sim/virtual/probe/tap.ts";
   ENTRIES[`${platform}/dstar_steps.${extension}`] = `hal/${platform}/steps.ts`;
   for (const name of MODULES)

@@ -7,15 +7,19 @@
 import type { DropReason, Options, Scheduler, Task } from "../../firmware/api";
 
 /** kit.lua or kit.espruino.js. `now` counts microseconds from `reset`, and a list counts from 0. */
-interface Kit {
+export interface Kit {
   reset(): void;
   now(): number;
   timer(): (ms: number, callback: () => void) => void;
   print(text: string): void;
+  /** Times a piece of ordinary code. */
+  lap(): number;
   list(length: number): number[];
   join(list: number[], from: number, length: number): string;
   split(text: string, take: (number: number) => void): void;
 }
+
+export type Dstar = { create(options: Options): Scheduler };
 
 export const FATES = {
   discarded: -1,
@@ -32,12 +36,7 @@ export const FATES = {
 
 const inTenths = (number: number) => Math.floor(number * 10 + 1 / 2);
 
-export function open(
-  dstar: { create(options: Options): Scheduler },
-  options: Options,
-  count: number,
-  kit: Kit,
-) {
+export function open(dstar: Dstar, options: Options, count: number, kit: Kit) {
   const now = kit.now;
   const room = 6 * count + 24;
   const jobs = kit.list(4 * count);

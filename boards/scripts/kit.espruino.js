@@ -1,4 +1,4 @@
-// What hil.ts needs of Espruino.
+// What the scripts here need of Espruino.
 var origin;
 
 exports.reset = () => (origin = getTime());
@@ -17,3 +17,16 @@ exports.print = print;
 exports.list = (length) => new Int32Array(length);
 exports.join = (list, from, length) => new Int32Array(list.buffer, 4 * from, length).join(" ");
 exports.split = (text, take) => text.split(" ").forEach((number) => take(+number));
+
+// boards/calibrate.ts knows how long this takes on a Pico.
+exports.lap = function () {
+  var keys = new Uint8Array(8);
+  var sums = { low: 0, high: 0.5 };
+  var started = getTime();
+  for (var i = 0; i < 16; i++) {
+    keys[i & 7] = Math.round(i * 2.7 + sums.high) % 100;
+    if (keys[i & 7] > 20) sums.high += i / 3;
+    else sums.low++;
+  }
+  return Math.round((getTime() - started) * 1e6);
+};

@@ -35,4 +35,15 @@ function kit.split(text, take)
   for number in text:gmatch("%S+") do take(tonumber(number)) end
 end
 
+-- boards/calibrate.ts knows how long this takes. It allocates nothing, so the heap plays no part.
+local keys, sums = kit.list(8), { low = 0, high = 0 }
+function kit.lap()
+  kit.reset()
+  for index = 1, 100 do
+    keys[index % 8] = math.floor(index * 27 / 10 + sums.high) % 100
+    if keys[index % 8] > 20 then sums.high = index / 3 else sums.low = sums.low + 1 end
+  end
+  return kit.now()
+end
+
 return kit
