@@ -217,8 +217,9 @@ export function createScheduler(given?: Options): Scheduler {
     const job = kernel.running!;
     const now = clock();
     let length = now - started;
-    if (length > job.task.plainStep || now < kernel.now) length = /*@__NOINLINE__*/ record(job.task, length);
+    if (length > job.task.worstStep || now < kernel.now) length = measure(job.task, length);
     else kernel.now = now;
+    if (length > kernel.longStep) job.task.stepsTooLong++;
     job.used += length;
     // By all the time that has passed, so that the scheduler's own is learned with the job's.
     job.need -= kernel.now - chargedTo;
@@ -243,14 +244,6 @@ export function createScheduler(given?: Options): Scheduler {
     if (started !== from || length < 0)
       length = IS_JS ? Math.max(kernel.now - started, 0) : (kernel.now - started) % WRAP;
     if (length > task.worstStep) task.worstStep = length;
-    return length;
-  }
-
-  /** The same, for one that may also be too long. */
-  function record(task: Task, length: Time): Time {
-    length = measure(task, length);
-    if (length > kernel.longStep) task.stepsTooLong++;
-    else if (length > task.plainStep) task.plainStep = length;
     return length;
   }
 

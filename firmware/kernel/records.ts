@@ -90,8 +90,6 @@ export interface Task extends Terms, Link<Task> {
   done: number;
   earned: number;
   carried?: number;
-  /** A step that takes no longer breaks no record and no limit. */
-  plainStep: Time;
   worstStep: Time;
   worstJob: Time;
   stepsTooLong: number;

@@ -78,7 +78,6 @@ export function createTask(kernel: Kernel, definition: TaskDefinition, extension
     body: definition.run,
     took: 0,
     easyStep: -1,
-    plainStep: 0,
     worstStep: 0,
     hurry: undefined,
     learn: undefined,
