@@ -1,11 +1,8 @@
-/**
- * `make build`: writes everything in dist/, and prints the sizes of the files for boards.
- * With `--host`, it leaves the boards' code as it is.
- */
+/** `make build`: writes everything in dist/, and prints the sizes of the files for boards. */
 import { mkdirSync, readdirSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { parseArgs } from "node:util";
 import { packageFile } from "../sim/paths";
+import { buildBoardFiles } from "./boards";
 import { boardDeclarations, buildHostFiles } from "./host";
 import { buildPortable } from "./portable";
 
@@ -34,20 +31,13 @@ function prune(files: Files): void {
   }
 }
 
-const { host } = parseArgs({ options: { host: { type: "boolean" } } }).values;
-
-const declarations = boardDeclarations();
-write(declarations);
-
-if (!host) {
-  const { buildBoardFiles } = await import("./boards");
-  const boardFiles = await buildBoardFiles();
-  write(boardFiles);
-  prune(new Map([...boardFiles, ...declarations]));
-  for (const [name, code] of boardFiles) {
-    if (name.startsWith("engine/")) continue;
-    console.log(`dist/${name}`.padEnd(32), `${code.length} bytes`.padStart(11));
-  }
+const boardFiles = await buildBoardFiles();
+const withDeclarations = new Map([...boardFiles, ...boardDeclarations()]);
+write(withDeclarations);
+prune(withDeclarations);
+for (const [name, code] of boardFiles) {
+  if (name.startsWith("engine/")) continue;
+  console.log(`dist/${name}`.padEnd(32), `${code.length} bytes`.padStart(11));
 }
 
 const hostFiles = (await buildHostFiles()).set("sim/dstar_portable.lua", buildPortable());
