@@ -1,25 +1,22 @@
 -- NodeMCU's console and boot, on the simulator's virtual board.
 --
--- Standard input brings eight lines of settings. After them, a line of hex digits is bytes from the serial
+-- Standard input brings a line of settings, in Lua. After it, a line of hex digits is bytes from the serial
 -- port, and an empty line lets one tick of time pass. A restart ends this process; the host starts another.
 
 local io, os, collectgarbage = io, os, collectgarbage
 local compile = loadstring or load
 local LONGEST_LINE = 256
 
-local chip, pace, late = io.read("*l"), tonumber(io.read("*l")), tonumber(io.read("*l"))
-local tick, heap, release = tonumber(io.read("*l")), tonumber(io.read("*l")), tonumber(io.read("*l"))
-local root, listing = io.read("*l"), io.read("*l")
-local running = true
-local script, analog = dofile("+script"), {}
-script.chip = chip
+local settings = compile(io.read("*l"))()
+local chip, release, root, script = settings.chip, settings.release, settings.root, settings.script
+local running, analog = true, {}
 
 local function send(text) io.stdout:write((text:gsub("\n", "\r\n"))) end
 
 local simulator = assert(loadfile(root .. "sim/virtual/dstar_board.lua"))(root .. "sim/virtual/")
 local board = simulator.new({
   chip = chip,
-  late = late,
+  late = settings.late,
   seed = script.seed,
   spin = 1 / 50,
   onRestart = function(reason)
@@ -35,24 +32,22 @@ function board.halt()
   os.exit(0)
 end
 
-local files, addFileSystem = dofile(root .. "boards/virtual/files.lua")(listing)
-local playScript = dofile(root .. "boards/virtual/script.lua")
-local standIns = simulator.import("standins")
 -- Files of code take time, and lines at the console do not.
-local plan = { chip = chip, pace = pace, lfs = true, heap = math.huge }
+local plan = { chip = chip, pace = settings.pace, lfs = true, heap = math.huge }
 local meter = simulator.import("meter/clock")(board, plan, function() end)
 -- Only for what a collection costs.
 local weighed = chip == "esp8266" and simulator.import("meter/heap")(board, plan, meter)
 meter.isStarting, board.onCall = false, meter.chargeCallback
+local files, names, capacity, addStorage = dofile(root .. "boards/virtual/files.lua")(board, settings, meter)
+local playScript = dofile(root .. "boards/virtual/script.lua")
 _G.io, _G.os, package.loaded.io, package.loaded.os = nil, nil, nil, nil
-standIns.open({
-  board = board, meter = meter, heap = weighed,
-  plan = script,
+simulator.import("standins").open({
+  board = board, meter = meter, heap = weighed, plan = script, names = names, capacity = capacity,
   app = { files = files, analog = analog },
   unavailable = function(name) error("the virtual board has no " .. name, 3) end,
 })(_G)
 _G.collectgarbage = collectgarbage
-addFileSystem(board, heap, chip, meter)
+addStorage()
 playScript(script, board, files, analog, meter, simulator.import)
 if release < 20200910 then rawset(node, "LFS", false) end
 rawset(node, "info", rawget(node, "info") or function() return {} end)
@@ -111,6 +106,6 @@ while running do
   io.stdout:flush()
   local digits = io.read("*l")
   if not digits then break end
-  if digits == "" then board.run(tick) else digits:gsub("..", receive) end
+  if digits == "" then board.run(settings.tick) else digits:gsub("..", receive) end
 end
 io.stdout:flush()

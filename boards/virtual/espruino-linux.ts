@@ -8,7 +8,7 @@ import { packageFile } from "../../sim/paths";
 import { hardwareOf, isEspressif } from "../hardware";
 import type { BoardProfile } from "../profiles";
 import { CTRL_C, type Device, type Output } from "./device";
-import { Interpreter } from "./interpreter";
+import { startInterpreter } from "./interpreter";
 
 /** Its input thread fills a queue with no lock, which goes wrong far less if both threads share a core. */
 function onOneCore(): string[] {
@@ -33,11 +33,8 @@ export function startEspruinoLinux(
   const install = `require("Storage").write(".boot0",${JSON.stringify(code)})`;
   if (!existsSync(join(folder, "espruino.flash")))
     execFileSync(program, ["-e", install], { cwd: folder, stdio: "pipe" });
-  const interpreter = new Interpreter([...onOneCore(), program], folder, output);
-  return {
-    // On an ESP32, Ctrl-C breaks into nothing.
-    write: (text) => interpreter.write(isEspressif(profile) ? text.replaceAll(CTRL_C, "") : text),
-    reset: interpreter.kill,
-    close: () => interpreter.close(),
-  };
+  const interpreter = startInterpreter([...onOneCore(), program], folder, output);
+  if (!isEspressif(profile)) return interpreter;
+  // On an ESP32, Ctrl-C breaks into nothing.
+  return { ...interpreter, write: (text) => interpreter.write(text.replaceAll(CTRL_C, "")) };
 }

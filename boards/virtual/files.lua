@@ -7,27 +7,32 @@ local open, remove, loadHostFile = io.open, os.remove, loadfile
 -- Bytes of heap: what a byte of source stays as, and the buffers that inflate an image.
 local GROWTH, RELOAD_BUFFERS = 2, 22528
 
--- The board's names are flat, so none may lead out of the folder.
-local function pathOf(name) return "./" .. name:gsub("[/\\]", "+") end
+local function save(path, content)
+  local handle = assert(open(path, "wb"))
+  handle:write(content)
+  handle:close()
+end
 
--- `names` has every name that may be in use as a key.
-local function newFiles(names)
-  return setmetatable({}, {
-    __index = function(_, name)
-      local handle = open(pathOf(name), "rb")
-      if not handle then return nil end
-      local content = handle:read("*a")
-      handle:close()
-      return content
-    end,
-    __newindex = function(_, name, content)
-      names[name] = true
-      if not content then return remove(pathOf(name)) end
-      local handle = assert(open(pathOf(name), "wb"))
-      handle:write(content)
-      handle:close()
-    end,
-  })
+-- The host's files whose names have this prefix, and a table with the rest of each name as a key.
+local function newFiles(listing, prefix)
+  -- The board's names are flat, so none may lead out of the folder.
+  local function pathOf(name) return "./" .. prefix .. name:gsub("[/\\]", "+") end
+  local names = {}
+  for _, name in ipairs(listing) do
+    if (name:match("^lfs%+") or "") == prefix then names[name:sub(#prefix + 1):gsub("%+", "/")] = true end
+  end
+  local function read(_, name)
+    local handle = open(pathOf(name), "rb")
+    if not handle then return nil end
+    local content = handle:read("*a")
+    handle:close()
+    return content
+  end
+  local function write(_, name, content)
+    names[name] = content and true
+    if content then save(pathOf(name), content) else remove(pathOf(name)) end
+  end
+  return setmetatable({}, { __index = read, __newindex = write }), names
 end
 
 local function sourceOf(bytes)
@@ -57,41 +62,24 @@ local function readPartitions(chip)
 end
 
 local function addPartitioning(files, partitions, board)
+  local function format()
+    for name in pairs(file.list()) do files[name] = nil end
+  end
+  rawset(file, "format", format)
   rawset(node, "getpartitiontable", function() return partitions end)
   rawset(node, "setpartitiontable", function(wanted)
     local new = setmetatable(wanted, { __index = partitions })
     if FIRMWARE_END + new.lfs_size > new.spiffs_addr or new.spiffs_addr + new.spiffs_size > FLASH_END then
       error("Partition value out of range", 2)
     end
-    local handle = assert(open("+partitions", "w"))
-    handle:write(("return %d, %d, %d"):format(new.lfs_size, new.spiffs_addr, new.spiffs_size))
-    handle:close()
+    save("+partitions", ("return %d, %d, %d"):format(new.lfs_size, new.spiffs_addr, new.spiffs_size))
     -- A file system that loses its first blocks still mounts, since each block counts itself from the end.
     if new.spiffs_addr ~= partitions.spiffs_addr then
-      for name in pairs(file.list()) do files[name] = nil end
+      format()
       files.debris = "\255"
     end
     board.halt()
   end)
-  rawset(file, "format", function()
-    for name in pairs(file.list()) do files[name] = nil end
-  end)
-end
-
-local function addListing(files, names, capacity)
-  function _G.file.list(pattern)
-    local sizes = {}
-    for name in pairs(names) do
-      local content = not name:find("^lfs/") and name:match(pattern or "") and files[name]
-      sizes[name] = content and #content or nil
-    end
-    return sizes
-  end
-  function _G.file.fsinfo()
-    local used = 0
-    for _, size in pairs(file.list()) do used = used + size end
-    return capacity - used, used, capacity
-  end
 end
 
 local function addLoaders(files, heap)
@@ -117,15 +105,12 @@ local function addLoaders(files, heap)
   searchers[3], searchers[4] = nil, nil
 end
 
-local function addLfs(files, names, board, size)
-  local lfs = { config = { lfs_size = size } }
-  function lfs.get(module)
-    local code = files["lfs/" .. module]
-    return code and loadCode(code, "@" .. module, "scheduler")
-  end
+local function addLfs(files, listing, board, size)
+  local lfs, store, names = { config = { lfs_size = size } }, newFiles(listing, "lfs+")
+  function lfs.get(module) return store[module] and loadCode(store[module], "@" .. module, "scheduler") end
   function lfs.list()
     local modules = {}
-    for name in pairs(names) do modules[#modules + 1] = files[name] and name:match("^lfs/(.*)") end
+    for name in pairs(names) do table.insert(modules, name) end
     table.sort(modules)
     return modules[1] and modules
   end
@@ -133,25 +118,21 @@ local function addLfs(files, names, board, size)
     local image = sourceOf(files[name] or "")
     if node.heap() < RELOAD_BUFFERS then return "Memory allocation error" end
     if not image then return "Incorrect LFS header signature" end
-    for _, module in ipairs(lfs.list() or {}) do files["lfs/" .. module] = nil end
-    for _, module in ipairs(image) do files["lfs/" .. module.name:gsub("%.lua$", "")] = module.code end
+    for module in pairs(names) do store[module] = nil end
+    for _, module in ipairs(image) do store[module.name:gsub("%.lua$", "")] = module.code end
     print("LFS region updated.  Restarting.")
     board.halt()
   end
   rawset(node, "LFS", lfs)
 end
 
--- Returns the files, and a function to call once the simulator's `file` and `node` are in place.
-return function(listing)
-  local names = {}
-  for name in listing:gmatch("[^/]+") do names[name:gsub("%+", "/")] = true end
-  local files = newFiles(names)
-  return files, function(board, heap, chip, boardsMeter)
-    meter = boardsMeter
-    local partitions = readPartitions(chip)
-    addListing(files, names, partitions.spiffs_size)
-    addLoaders(files, heap)
-    addLfs(files, names, board, partitions.lfs_size)
-    if chip == "esp8266" then addPartitioning(files, partitions, board) end
+-- Returns the files, their names and capacity, and a function to call once `file` and `node` are in place.
+return function(board, settings, boardsMeter)
+  local partitions, files, names = readPartitions(settings.chip), newFiles(settings.listing, "")
+  meter = boardsMeter
+  return files, names, partitions.spiffs_size, function()
+    addLoaders(files, settings.heap)
+    addLfs(files, settings.listing, board, partitions.lfs_size)
+    if settings.chip == "esp8266" then addPartitioning(files, partitions, board) end
   end
 end

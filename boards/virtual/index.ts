@@ -24,12 +24,7 @@ export interface VirtualOptions {
 }
 
 /** Switches a board on. It keeps its files in `folder`. */
-export function startDevice(
-  profile: BoardProfile,
-  folder: string,
-  output: Output,
-  options: VirtualOptions = {},
-): Device {
+function startDevice(profile: BoardProfile, folder: string, output: Output, options: VirtualOptions): Device {
   const script = options.scene && fromBoot(options.scene, profile);
   if (profile.platform !== "espruino") {
     listCompiled(folder, options.compiled ?? []);

@@ -1,49 +1,39 @@
 import { spawn, type ChildProcessWithoutNullStreams } from "node:child_process";
-import type { Output } from "./device";
+import type { Device, Output } from "./device";
 
 // Espruino spins for ever once its input is gone, so none may outlive this process.
-const alive = new Set<Interpreter>();
-process.on("exit", () => alive.forEach((interpreter) => interpreter.kill()));
+const alive = new Set<() => void>();
+process.on("exit", () => alive.forEach((kill) => kill()));
 
-/** An interpreter's process, which starts again when it ends, as a board does. */
-export class Interpreter {
-  private child!: ChildProcessWithoutNullStreams;
-  private ended!: Promise<void>;
-  private closed = false;
-
-  constructor(
-    private readonly command: string[],
-    private readonly folder: string,
-    private readonly output: Output,
-    private readonly onStart?: (interpreter: Interpreter) => void,
-  ) {
-    alive.add(this);
-    this.start();
-  }
-
-  private start(): void {
-    const [program, ...options] = this.command;
-    this.child = spawn(program, options, { cwd: this.folder });
-    for (const stream of [this.child.stdout, this.child.stderr])
-      stream.setEncoding("latin1").on("data", this.output);
+/** An interpreter's process, which starts again when it ends, as a board does. It first reads what `preamble` gives. */
+export function startInterpreter(
+  command: string[],
+  cwd: string,
+  output: Output,
+  preamble?: () => string,
+): Device {
+  let child: ChildProcessWithoutNullStreams;
+  let ended: Promise<void>;
+  const kill = () => void child.kill("SIGKILL");
+  function start(): void {
+    child = spawn(command[0], command.slice(1), { cwd });
+    for (const stream of [child.stdout, child.stderr]) stream.setEncoding("latin1").on("data", output);
     // What is typed at a board while it restarts is lost.
-    this.child.stdin.on("error", () => {});
-    this.child.on("error", (error) => this.output(`${error.message}\n`));
-    this.ended = new Promise((resolve) => this.child.on("close", () => resolve()));
-    void this.ended.then(() => setTimeout(() => this.closed || this.start(), 20));
-    this.onStart?.(this);
+    child.stdin.on("error", () => {});
+    child.on("error", (error) => output(`${error.message}\n`));
+    ended = new Promise((resolve) => child.on("close", () => resolve()));
+    void ended.then(() => setTimeout(() => alive.has(kill) && start(), 20));
+    if (preamble) child.stdin.write(preamble());
   }
-
-  write(text: string): void {
-    this.child.stdin.write(text, "latin1");
-  }
-
-  readonly kill = (): void => void this.child.kill("SIGKILL");
-
-  close(): Promise<void> {
-    this.closed = true;
-    alive.delete(this);
-    this.kill();
-    return this.ended;
-  }
+  alive.add(kill);
+  start();
+  return {
+    write: (text) => void child.stdin.write(text, "latin1"),
+    reset: kill,
+    close() {
+      alive.delete(kill);
+      kill();
+      return ended;
+    },
+  };
 }

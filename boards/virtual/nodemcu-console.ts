@@ -10,17 +10,14 @@ import { readScript, type Script } from "../../sim/virtual/script";
 import type { Compiled } from "../flash/precompile";
 import type { BoardProfile } from "../profiles";
 import { TICK, type Device, type Output } from "./device";
-import { Interpreter } from "./interpreter";
+import { startInterpreter } from "./interpreter";
+
+const ESP8266_FORMATS = "Formatting file system. Please wait...";
+const ESP32_FORMATS = "W (310) SPIFFS: mount failed, -10025. formatting...";
 
 /** NodeMCU's own Lua 5.3, if NODEMCU_LUAC has it. Its 5.1 cannot read input, so it cannot be a console. */
 export function nodemcuLua53(): string | undefined {
   return nodemcuLuacs().find((luac) => /Lua 5\.3/.test(spawnSync(luac, ["-v"], { encoding: "utf8" }).stdout));
-}
-
-/** Each chip's default Lua, or the nearest. */
-function commandFor({ platform }: BoardProfile): string[] {
-  const own = platform === "nodemcu-esp32" ? nodemcuLua53() : undefined;
-  return own ? [own, "-e"] : [findLua(platform === "nodemcu-esp32" ? "5.3" : "5.1")];
 }
 
 /** Lets the board in this folder run these files of luac.cross, by their source. See files.lua. */
@@ -47,34 +44,25 @@ export function startNodemcuConsole(
   output: Output,
   { formatTime = 0, release = 20240225, script = readScript() }: ConsoleOptions = {},
 ): Device {
-  writeFileSync(join(folder, "+script"), `return ${toLua(script)}`);
   const esp32 = profile.platform === "nodemcu-esp32";
-  const settings = [
-    esp32 ? "esp32" : "esp8266",
-    1 / speedOf(profile),
-    // The ESP32's tick makes its own latency.
-    esp32 ? 0 : profile.timerLatency,
-    TICK,
-    Math.round(profile.memory * 1024),
-    release,
-    packageFile() + sep,
-  ];
-  const command = [...commandFor(profile), packageFile("boards", "virtual", "console.lua")];
-  let interpreter: Interpreter | undefined;
-  function start(): void {
-    interpreter = new Interpreter(command, folder, output, (started) => {
-      const listing = readdirSync(folder).filter((name) => !name.startsWith("+"));
-      started.write(Buffer.from(`${[...settings, listing.join("/")].join("\n")}\n`).toString("latin1"));
-    });
+  const chip = esp32 ? "esp32" : "esp8266";
+  // The ESP32's tick makes its own latency.
+  const timing = { pace: 1 / speedOf(profile), late: esp32 ? 0 : profile.timerLatency, tick: TICK };
+  const firmware = { chip, release, heap: Math.round(profile.memory * 1024), root: packageFile() + sep };
+  // Each chip's default Lua, or the nearest.
+  const own = esp32 && nodemcuLua53();
+  const lua = own ? [own, "-e"] : [findLua(esp32 ? "5.3" : "5.1")];
+  function settings(): string {
+    const listing = readdirSync(folder).filter((name) => !name.startsWith("+"));
+    return `return ${toLua({ ...timing, ...firmware, listing, script: { ...script, chip } })}\n`;
   }
+  const command = [...lua, packageFile("boards", "virtual", "console.lua")];
+  let interpreter: Device | undefined;
+  const start = () => (interpreter = startInterpreter(command, folder, output, settings));
   let formatting: NodeJS.Timeout | undefined;
   function format(): void {
     clearTimeout(formatting);
-    output(
-      esp32
-        ? "W (310) SPIFFS: mount failed, -10025. formatting...\r\n"
-        : "Formatting file system. Please wait...\r\n",
-    );
+    output(`${esp32 ? ESP32_FORMATS : ESP8266_FORMATS}\r\n`);
     formatting = setTimeout(start, formatTime);
   }
   (formatTime > 0 ? format : start)();
@@ -82,7 +70,7 @@ export function startNodemcuConsole(
   const clock = setInterval(() => interpreter?.write("\n"), TICK);
   return {
     write: (text) => interpreter?.write(`${Buffer.from(text, "latin1").toString("hex")}\n`),
-    reset: () => (interpreter ? interpreter.kill() : format()),
+    reset: () => (interpreter ? interpreter.reset() : format()),
     async close() {
       clearInterval(clock);
       clearTimeout(formatting);

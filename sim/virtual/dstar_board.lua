@@ -45,19 +45,10 @@ local function new(options)
   -- `wakeups` counts the callbacks that found the board asleep, and `overflows` the posts to a full queue.
   local board = { callbacks = 0, wakeups = 0, overflows = 0, lostExpiries = 0, restarts = 0, reason = false }
   local chip = import("chip")(board, options)
-  chip.running, chip.asleep = false, false
   import("controls")(board, chip)
-  board.setCallbackCost(options.callbackCost or 0, options.callbackMicros)
-  -- Calls `callback` now, as the firmware would: an error restarts the board. Returns false if it did.
-  board.call = chip.call
-  board.restart = chip.restart
-  -- Ends the present callback and restarts the board, even if the script catches the error.
-  board.panic, board.restartSoon = chip.panic, chip.restartSoon
-  function board.isDying() return chip.fault ~= false end
-  function board.inCallback() return chip.running end
 
   local globals = options.globals or _G
-  globals.tmr, globals.node = import("tmr")(board, chip, options), import("node")(chip, options)
+  globals.tmr, globals.node = import("tmr")(board, chip, options), import("node")(board, chip, options)
   globals.gpio, globals.time = import("gpio")(board, chip), import("time")(board, chip, options)
   return board
 end

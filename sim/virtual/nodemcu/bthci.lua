@@ -21,6 +21,6 @@ return function(env, kit)
       CONN_UNDIR = 0, CONN_DIR_HI = 1, SCAN_UNDIR = 2, NONCONN_UNDIR = 3, CONN_DIR_LO = 4,
       CHAN_37 = 1, CHAN_38 = 2, CHAN_39 = 4, CHAN_ALL = 7,
     },
-    scan = { enable = command, setparams = command, on = function() end },
+    scan = { enable = command, setparams = command, on = kit.nothing },
   })
 end

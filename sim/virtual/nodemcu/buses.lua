@@ -8,8 +8,6 @@ local floor = math.floor
 
 local FIFO = 126
 
-local function nothing() end
-
 -- Numbers, strings and lists of them.
 local function toBytes(...)
   local parts = {}
@@ -89,18 +87,17 @@ local function newSpi(kit)
   end
 
   if kit.esp32 then
-    local function master(host)
-      local function device(_, config)
-        return {
-          remove = nothing,
-          transfer = function(_, what)
-            if type(what) == "string" then what = { txdata = what } end
-            local data = what.txdata or ""
-            return transfer(host, config.freq or 1000000, data, what.rxlen or #data)
-          end,
-        }
+    local function newDevice(host, rate)
+      local function send(_, what)
+        if type(what) == "string" then what = { txdata = what } end
+        local data = what.txdata or ""
+        return transfer(host, rate, data, what.rxlen or #data)
       end
-      return { device = device, close = nothing }
+      return { transfer = send, remove = kit.nothing }
+    end
+    local function master(host)
+      local function device(_, config) return newDevice(host, config.freq or 1000000) end
+      return { device = device, close = kit.nothing }
     end
     return kit.standIn("spi", { SPI = 0, HSPI = 1, VSPI = 2, SPI1 = 0, SPI2 = 1, SPI3 = 2, master = master })
   end
@@ -138,7 +135,7 @@ end
 local function newUart(kit)
   local listeners, ports = {}, {}
   local uart = {
-    start = nothing, stop = nothing, alt = nothing,
+    start = kit.nothing, stop = kit.nothing, alt = kit.nothing,
     PARITY_NONE = 0, PARITY_EVEN = 1, PARITY_ODD = 2, STOPBITS_1 = 1, STOPBITS_1_5 = 2, STOPBITS_2 = 3,
   }
   -- `bits` is a character's, and `emptyAt` is when the last that is queued will have gone, in ms.

@@ -11,7 +11,7 @@ local LOW, HIGH = 0, 2
 return function(board, options)
   local esp32 = options.chip == "esp32"
   local chip = { esp32 = esp32, seconds = 0, micros = 0, fault = false, reads = 0, resets = {} }
-  chip.isAdvancing = false
+  chip.isAdvancing, chip.running, chip.asleep = false, false, false
   local agenda = newEvent(false)
   chip.agenda, chip.ready = agenda, newEvent(false)
 
@@ -44,14 +44,17 @@ return function(board, options)
   end
 
   -- Once the present callback has returned.
-  function chip.restartSoon(reason) chip.fault = chip.fault or reason end
+  function board.restartSoon(reason) chip.fault = chip.fault or reason end
 
-  -- A fault restarts the board even if the script catches the error.
-  function chip.panic(reason)
-    chip.restartSoon(reason)
+  -- Ends the present callback and restarts the board, even if the script catches the error.
+  function board.panic(reason)
+    board.restartSoon(reason)
     if board.onPanic then board.onPanic() end
     error(chip.fault, 0)
   end
+
+  function board.isDying() return chip.fault ~= false end
+  function board.inCallback() return chip.running end
 
   local timeout = options.watchdog
   if timeout == nil then timeout = esp32 and 5000 or 3200 end
@@ -67,7 +70,7 @@ return function(board, options)
       return chip.advance(seconds, micros)
     end
     if isLater(bite, chip.seconds, chip.micros) then chip.advance(bite.seconds, bite.micros) end
-    chip.panic("watchdog: not fed for " .. timeout .. " ms")
+    board.panic("watchdog: not fed for " .. timeout .. " ms")
   end
 
   -- Brings the clock up to date with the code that has run. Whatever reads or uses the time does this first.
@@ -127,7 +130,7 @@ return function(board, options)
     chip.feed()
   end
 
-  function chip.restart(reason)
+  function board.restart(reason)
     board.restarts, board.reason, chip.fault = board.restarts + 1, reason, false
     chip.isAdvancing = false
     board.powerOn()
@@ -136,22 +139,23 @@ return function(board, options)
     if options.onRestart then options.onRestart(reason) end
   end
 
+  local costSeconds, costMicros = split(options.callbackCost or 0, options.callbackMicros)
   local function invoke(callback, a, b, c)
-    chip.spend(chip.costSeconds, chip.costMicros)
+    chip.spend(costSeconds, costMicros)
     if board.onCall then board.onCall() end
     if c ~= nil then callback(a, b, c) elseif b ~= nil then callback(a, b) else callback(a) end
     chip.settle()
     if board.onReturn then board.onReturn() end
   end
 
-  -- Calls the script as the firmware does. Returns false if the board restarted.
-  function chip.call(callback, a, b, c)
+  -- Calls the script as the firmware does: an error restarts the board. Returns false if it did.
+  function board.call(callback, a, b, c)
     board.callbacks = board.callbacks + 1
     chip.running = true
     local ok, problem = pcall(invoke, callback, a, b, c)
     chip.running = false
     if ok and not chip.fault then return true end
-    chip.restart(chip.fault or tostring(problem))
+    board.restart(chip.fault or tostring(problem))
     return false
   end
 

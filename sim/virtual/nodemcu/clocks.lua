@@ -11,8 +11,6 @@ local DAY = 86400
 local REPEAT, RETRY = 1000000, 15000
 local DNS_FAILED, TIMED_OUT = 1, 4
 
-local function nothing() end
-
 -- From 1970 to the start of a month, which may be the 13th. The year turns in March, after any leap day.
 local function daysTo(year, month)
   if month < 3 then year, month = year - 1, month + 12 end
@@ -60,7 +58,7 @@ local function extendTime(time, kit)
   function time.cal2epoch(date)
     return (daysTo(date.year, date.mon) + date.day - 1) * DAY + date.hour * 3600 + date.min * 60 + date.sec
   end
-  time.settimezone = nothing
+  time.settimezone = kit.nothing
   kit.standIn("time", time)
 end
 
@@ -88,7 +86,7 @@ local function addRtctime(env, kit)
   end
   env.rtctime = kit.standIn("rtctime", rtctime)
 
-  local sntp = { setoffset = nothing, getoffset = function() return 0 end }
+  local sntp = { setoffset = kit.nothing, getoffset = kit.constant(0) }
   function sntp.sync(server, synced, failed, repeats)
     if type(server) == "function" then server, synced, failed, repeats = nil, server, synced, failed end
     local network = kit.world.network

@@ -69,8 +69,6 @@ return function(board, chip)
     chip.feed()
   end
 
-  function board.setCallbackCost(ms, micros) chip.costSeconds, chip.costMicros = split(ms, micros) end
-
   function board.pendingTasks() return chip.queues[1].count + chip.queues[2].count + chip.queues[3].count end
 
   local function serveOne()
@@ -120,7 +118,7 @@ return function(board, chip)
     local agenda, instants = chip.agenda, 0
     chip.advance(chip.seconds, chip.micros)
     while not isLater(chip, endSeconds, endMicros) do
-      if chip.fault then chip.restart(chip.fault) end
+      if chip.fault then board.restart(chip.fault) end
       local second, micro, callbacks = chip.seconds, chip.micros, board.callbacks
       chip.reads = 0
       -- The ESP8266's SDK feeds its watchdog between tasks. The ESP32's is fed only when no task waits.

@@ -95,7 +95,7 @@ end
 
 return function(env, kit)
   local files, esp32 = kit.files, kit.esp32
-  local file, capacity = {}, esp32 and CAPACITY.esp32 or CAPACITY.esp8266
+  local file, capacity = {}, kit.capacity or esp32 and CAPACITY.esp32 or CAPACITY.esp8266
   local open = opener(kit, file)
   function file.exists(name) return files[name] ~= nil end
   function file.remove(name) files[name] = nil end
@@ -106,12 +106,12 @@ return function(env, kit)
   end
   function file.list(pattern)
     local sizes = {}
-    for name, content in pairs(files) do sizes[name] = name:match(pattern or "") and #content or nil end
+    for name in pairs(kit.names) do sizes[name] = name:match(pattern or "") and #files[name] or nil end
     return sizes
   end
   function file.fsinfo()
     local used = 0
-    for _, content in pairs(files) do used = used + #content end
+    for name in pairs(kit.names) do used = used + #files[name] end
     return capacity - used, used, capacity
   end
   env.file = file

@@ -49,9 +49,9 @@ return function(board, chip)
     local edges = pin.edges
     pin.edges, pin.queued = 0, false
     if esp32 then
-      chip.call(pin.callback, pin.number, level)
+      board.call(pin.callback, pin.number, level)
     else
-      chip.call(pin.callback, level, pin.when, edges)
+      board.call(pin.callback, level, pin.when, edges)
     end
     if pin.masked then unmask(pin) end
   end

@@ -170,7 +170,7 @@ return function(env, kit)
   })
   env.pixbuf = withBuffers("pixbuf", {})
   env.ws2812 = withBuffers("ws2812", {
-    MODE_SINGLE = 0, MODE_DUAL = 1, init = function() end,
+    MODE_SINGLE = 0, MODE_DUAL = 1, init = kit.nothing,
     -- The two UARTs' pins.
     write = function(first, second) write({ pin = 4, data = first }, { pin = 10, data = second }) end,
   })

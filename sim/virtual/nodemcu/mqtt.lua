@@ -4,22 +4,19 @@
 -- ESP32 a callback is used once, such a client returns false, and QoS 0 calls nothing back.
 
 local import = ...
-local check, matches = import("check"), import("portable").matches
+local check, newLink, matches = import("check"), import("link"), import("portable").matches
 
 local REASONS = { unreachable = -3, reset = -5, timeout = -5 }
-local EVENTS, ESP8266_EVENTS = " connect message offline ", "connfail suback unsuback puback overflow "
+local EVENTS, ESP8266_EVENTS = "connect message offline", " connfail suback unsuback puback overflow"
 -- In ms: ESP-IDF's default.
 local RECONNECT = 10000
 -- In bytes of topic and message: the most that an ESP8266 sends, and by default that it receives.
 local MOST_SENT, MOST_RECEIVED = 1455, 1024
 
-local function newClient(kit, peers, longest)
+local function newClient(kit, broker, longest)
   local board, world, esp32 = kit.board, kit.world, kit.esp32
-  local network = world.network
-  local client, handlers = { lwt = function() end }, {}
-  -- A table for each connection, so that news of an earlier one is ignored.
-  local link
-  local reconnects, connect
+  local client, handlers, link = { lwt = kit.nothing }, {}, newLink()
+  local reconnects, isKnown, connect
 
   local function tell(event, ...) kit.call(handlers[event], client, ...) end
   local function tellOnce(event, ...)
@@ -31,38 +28,26 @@ local function newClient(kit, peers, longest)
     if type(handler) == "function" then handlers[event] = handler end
   end
 
-  local function ending(own)
-    return function(failure)
-      if link ~= own then return end
-      link = nil
-      if own.release then own.release() else tellOnce("connfail", esp32 and -1 or REASONS[failure]) end
-      if esp32 then handlers.connected = nil end
-      if own.release or esp32 then tell("offline") end
-      if failure and reconnects then
-        board.after(RECONNECT, function() return reconnects and not link and connect() end)
-      end
+  local function ended(failure, wasOpen)
+    if not wasOpen then tellOnce("connfail", esp32 and -1 or REASONS[failure]) end
+    if esp32 then handlers.connected = nil end
+    if wasOpen or esp32 then tell("offline") end
+    if failure and reconnects then
+      board.after(RECONNECT, function() return reconnects and not link.isLive and connect() end)
     end
-  end
-
-  -- Calls `answered` unless the connection has ended by then.
-  local function exchange(answered)
-    local own = link
-    return network.exchange(function() return link == own and answered() end, ending(own))
   end
 
   local function hear(topic, message)
     local kept = esp32 and message or message:sub(1, longest - #topic)
-    for filter in pairs(link and link.filters or {}) do
+    for filter in pairs(link.isOpen and link.filters or {}) do
       if matches(filter, topic) then return tell(kept == message and "message" or "overflow", topic, kept) end
     end
   end
 
   local function opened()
-    link.filters, link.release = {}, network.hold(ending(link))
-    if not peers[client] then
-      peers[client] = true
-      table.insert(peers, hear)
-    end
+    link.open()
+    if not isKnown then table.insert(broker.clients, hear) end
+    link.filters, isKnown = {}, true
     if esp32 then handlers.connfail = nil end
     tellOnce("connected")
     tell("connect")
@@ -70,14 +55,14 @@ local function newClient(kit, peers, longest)
 
   -- One round trip for TCP, and one for MQTT.
   function connect()
-    link = {}
-    exchange(function() exchange(opened) end)
+    link = newLink(world.network, ended)
+    link.exchange(function() link.exchange(opened) end)
   end
 
   function client.connect(_, host, ...)
     check(type(host) == "string", 1, "connect", "string expected, got " .. type(host))
-    if link and link.release and not esp32 then error("already connected", 2) end
-    if link and link.release then link.release() end
+    if link.isOpen and not esp32 then error("already connected", 2) end
+    link.drop()
     local rest, first = { ... }, 1
     while first <= select("#", ...) and type(rest[first]) ~= "function" do first = first + 1 end
     reconnects = esp32 and first > 3 and rest[3] == 1
@@ -87,13 +72,10 @@ local function newClient(kit, peers, longest)
     return esp32 or nil
   end
 
-  local function isConnected()
-    if link and link.release then return true end
-    return not esp32 and error("not connected", 3)
-  end
+  local function isConnected() return link.isOpen or not esp32 and error("not connected", 3) end
 
   function client.publish(_, topic, message, quality, retain, callback)
-    if not (link and link.release) then world.sent("mqtt", tostring(topic), tostring(message), true) end
+    if not link.isOpen then world.sent("mqtt", tostring(topic), tostring(message), true) end
     if not isConnected() then return false end
     check(type(topic) == "string", 1, "publish", "string expected, got " .. type(topic))
     if type(message) == "number" then message = tostring(message) end
@@ -105,9 +87,9 @@ local function newClient(kit, peers, longest)
       world.sent("mqtt", topic, message, true)
       return false
     end
-    local reached = exchange(function()
+    local reached = link.exchange(function()
       if quality > 0 or not esp32 then tellOnce("puback") end
-      for _, peer in ipairs(peers) do peer(topic, message) end
+      broker.offer(topic, message)
     end)
     world.sent("mqtt", topic, message, not reached)
     return true
@@ -118,7 +100,7 @@ local function newClient(kit, peers, longest)
       if not isConnected() then return false end
       for _, argument in pairs({ ... }) do keep(event, argument) end
       if type(topics) ~= "table" then topics = { [topics] = 0 } end
-      exchange(function()
+      link.exchange(function()
         for filter in pairs(topics) do link.filters[filter] = wanted end
         tellOnce(event)
       end)
@@ -129,28 +111,26 @@ local function newClient(kit, peers, longest)
 
   function client.on(_, event, handler)
     local events = EVENTS .. (esp32 and "" or ESP8266_EVENTS)
-    local isKnown = events:find(" " .. tostring(event) .. " ", 1, true)
-    check(isKnown, 1, "on", "invalid option '" .. tostring(event) .. "'")
+    check(kit.isAmong(event, events), 1, "on", "invalid option '" .. tostring(event) .. "'")
     handlers[event] = handler
   end
 
   function client.close()
     reconnects = false
-    if link and link.release and not esp32 then return board.after(0, ending(link)) end
-    if link and link.release then link.release() end
-    link = nil
+    if link.isOpen and not esp32 then board.after(0, link.finish) else link.drop() end
   end
   return client
 end
 
 return function(env, kit)
-  -- A list of functions that offer a client a message, and the set of those clients.
-  local peers = {}
-  kit.world.onReceive("mqtt", function(topic, message)
-    for _, peer in ipairs(peers) do peer(topic, message) end
-  end)
+  -- Each client that has ever connected has a function here, which takes the messages that it wants.
+  local broker = { clients = {} }
+  function broker.offer(topic, message)
+    for _, hear in ipairs(broker.clients) do hear(topic, message) end
+  end
+  kit.world.onReceive("mqtt", broker.offer)
   env.mqtt = kit.standIn("mqtt", {
-    Client = function(_, _, _, _, _, longest) return newClient(kit, peers, longest or MOST_RECEIVED) end,
+    Client = function(_, _, _, _, _, longest) return newClient(kit, broker, longest or MOST_RECEIVED) end,
     CONN_FAIL_SERVER_NOT_FOUND = -5, CONN_FAIL_NOT_A_CONNACK_MSG = -4, CONN_FAIL_DNS = -3,
     CONN_FAIL_TIMEOUT_RECEIVING = -2, CONN_FAIL_TIMEOUT_SENDING = -1, CONNACK_ACCEPTED = 0,
     CONNACK_REFUSED_PROTOCOL_VER = 1, CONNACK_REFUSED_ID_REJECTED = 2, CONNACK_REFUSED_SERVER_UNAVAILABLE = 3,

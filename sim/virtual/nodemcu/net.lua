@@ -1,7 +1,7 @@
 -- The net module, after net.c. A web server answers what looks like HTTP.
 
 local import = ...
-local serverAt = import("portable").serverAt
+local newLink, serverAt = import("link"), import("portable").serverAt
 
 -- lwIP's codes.
 local ERRORS = { timeout = -3, unreachable = -4, reset = -9 }
@@ -9,97 +9,81 @@ local REMOTE = "192.0.2.10"
 -- The bytes that an ESP8266 holds for a connection until they are acknowledged.
 local SEND_BUFFER = 2920
 
-local function nothing() end
-
-local function newSocket(events)
-  local handlers = {}
-  local socket = { hold = nothing, unhold = nothing, ttl = function() return 64 end }
-  function socket.on(_, event, handler)
-    if not events:find(" " .. tostring(event) .. " ", 1, true) then error("invalid callback name", 2) end
-    handlers[event] = handler
-  end
-  function socket.getaddr() return 49152, "192.0.2.2" end
-  return socket, handlers
-end
-
 local function resolve(kit, socket, callback)
   kit.world.network.exchange(
     function() kit.call(callback, socket, REMOTE) end, function() kit.call(callback, socket, nil) end)
 end
 
--- `peers` has a function for each open connection, which takes an address and data from a script.
-local function newTcp(kit, peers)
-  local network = kit.world.network
-  local socket, handlers = newSocket(" connection reconnection disconnection receive sent dns ")
-  -- A table for each connection, so that news of an earlier one is ignored.
-  local link
-
-  local function drop()
-    if link.release then link.release() end
-    link = nil
+local function newSocket(kit, events)
+  local handlers = {}
+  local socket = { hold = kit.nothing, unhold = kit.nothing, ttl = kit.constant(64) }
+  function socket.on(_, event, handler)
+    if not kit.isAmong(event, events) then error("invalid callback name", 2) end
+    handlers[event] = handler
   end
-  local function ending(own)
-    return function(failure)
-      if link ~= own then return end
-      drop()
-      kit.call(failure and handlers.reconnection or handlers.disconnection, socket, ERRORS[failure] or 0)
-    end
+  function socket.getaddr() return 49152, "192.0.2.2" end
+  function socket.dns(_, _, callback) resolve(kit, socket, callback or handlers.dns) end
+  return socket, handlers
+end
+
+-- `peers` has a function for the latest connection to each address, which takes data from a script.
+local function newTcp(kit, peers)
+  local network, link = kit.world.network, newLink()
+  local socket, handlers = newSocket(kit, "connection reconnection disconnection receive sent dns")
+
+  local function ended(failure)
+    kit.call(failure and handlers.reconnection or handlers.disconnection, socket, ERRORS[failure] or 0)
+  end
+  local function begin(port, address)
+    link = newLink(network, ended)
+    link.port, link.address, link.unsent = port, address, 0
   end
   local function deliver(own, data)
-    if link == own and data and data ~= "" then kit.call(handlers.receive, socket, data) end
+    if own.isOpen and data and data ~= "" then kit.call(handlers.receive, socket, data) end
   end
-  local function open(own, address, server)
-    local release = network.hold(ending(own))
-    link, own.address, own.server = own, address, server
-    peers[address] = function(data) deliver(own, data) end
-    function own.release()
-      peers[address] = nil
-      release()
-    end
+  local function open(own)
+    own.open()
+    peers[own.address] = function(data) deliver(own, data) end
   end
 
   function socket.connect(_, port, host)
-    if link then error("already connected", 2) end
+    if link.isLive then error("already connected", 2) end
     if not tonumber(port) then error("specify port", 2) end
-    local own, address = { port = port }, ("%s:%d"):format(host or "127.0.0.1", port)
-    link = own
-    network.exchange(function()
-      if link ~= own then return end
-      open(own, address)
+    begin(port, ("%s:%d"):format(host or "127.0.0.1", port))
+    link.exchange(function()
+      open(link)
       kit.call(handlers.connection, socket)
-    end, ending(own))
+    end)
   end
 
   function socket.send(_, data, onSent)
     if data == nil or data == "" then error("no data to send", 2) end
-    if not (link and link.address) then error("not connected", 2) end
-    local size, unsent = #tostring(data), link.unsent or 0
-    if unsent + size > SEND_BUFFER and not kit.esp32 then error("out of memory", 2) end
-    handlers.sent, link.unsent = onSent or handlers.sent, unsent + size
-    link.server = link.server or serverAt(kit.world, link.address, tostring(data))
-    local own, reply = link, link.server.hear(tostring(data), not network.works) or {}
-    network.exchange(function()
-      own.unsent = own.unsent - size
-      if link == own then kit.call(handlers.sent, socket) end
+    if not link.isOpen then error("not connected", 2) end
+    local own, text = link, tostring(data)
+    if own.unsent + #text > SEND_BUFFER and not kit.esp32 then error("out of memory", 2) end
+    handlers.sent, own.unsent = onSent or handlers.sent, own.unsent + #text
+    own.server = own.server or serverAt(kit.world, own.address, text)
+    local reply = own.server.hear(text, not network.works) or {}
+    own.exchange(function()
+      own.unsent = own.unsent - #text
+      kit.call(handlers.sent, socket)
       deliver(own, reply.answer)
-      if reply.closes then ending(own)() end
-    end, ending(own))
+      if reply.closes then own.finish() end
+    end)
   end
 
   function socket.close()
-    if not link then error("not connected", 2) end
-    drop()
+    if not link.isLive then error("not connected", 2) end
+    link.drop()
   end
-  function socket.getpeer()
-    if link then return link.port, REMOTE end
-    return nil, nil
-  end
-  function socket.dns(_, _, callback) resolve(kit, socket, callback or handlers.dns) end
+  function socket.getpeer() return link.isLive and link.port or nil, link.isLive and REMOTE or nil end
 
   -- For a server: a client has connected, and sends `data`.
   local function accept(port, data, onAccept)
-    local own, address = { port = 49152 }, "client:" .. port
-    open(own, address, { hear = function(text, lost) kit.world.sent("tcp", address, text, lost) end })
+    begin(49152, "client:" .. port)
+    local own = link
+    own.server = { hear = function(text, lost) kit.world.sent("tcp", own.address, text, lost) end }
+    open(own)
     kit.call(onAccept, socket)
     deliver(own, data)
   end
@@ -126,11 +110,10 @@ local function newListener(kit, peers)
 end
 
 local function newUdp(kit)
-  local socket, handlers = newSocket(" receive sent dns ")
+  local socket, handlers = newSocket(kit, "receive sent dns")
   local port
   function socket.listen(_, number) port = number end
   function socket.close() port = nil end
-  function socket.dns(_, _, callback) resolve(kit, socket, callback or handlers.dns) end
   function socket.send(_, remotePort, ip, data)
     kit.world.sent("udp", ("%s:%d"):format(ip, remotePort), tostring(data), not kit.world.network.works)
     kit.board.after(0, function() kit.call(handlers.sent, socket) end)
@@ -146,14 +129,13 @@ return function(env, kit)
   kit.world.onReceive("tcp", function(to, data)
     if peers[to] then peers[to](data) end
   end)
-  local net = { TCP = 1, UDP = 2 }
+  local net = { TCP = 1, UDP = 2, multicastJoin = kit.nothing, multicastLeave = kit.nothing }
   function net.createUDPSocket() return newUdp(kit) end
   function net.createConnection(kind) return kind == net.UDP and newUdp(kit) or (newTcp(kit, peers)) end
   function net.createServer() return newListener(kit, peers) end
-  net.multicastJoin, net.multicastLeave = nothing, nothing
   net.dns = kit.standIn("net.dns", {
     resolve = function(_, callback) resolve(kit, nil, callback) end,
-    setdnsserver = nothing, getdnsserver = function() return "192.0.2.1" end,
+    setdnsserver = kit.nothing, getdnsserver = kit.constant("192.0.2.1"),
   })
   env.net = kit.standIn("net", net)
 end

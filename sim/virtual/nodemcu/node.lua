@@ -7,19 +7,19 @@ local toBinary, toSingle = numbers.toBinary, numbers.toSingle
 
 local LOW, MEDIUM, HIGH = 0, 1, 2
 
-return function(chip, options)
+return function(board, chip, options)
   local node = { task = { LOW_PRIORITY = LOW, MEDIUM_PRIORITY = MEDIUM, HIGH_PRIORITY = HIGH } }
 
   function node.task.post(priority, callback)
     if type(priority) ~= "number" then priority, callback = MEDIUM, priority end
     check(priority >= LOW and priority <= HIGH, 1, "post", "invalid  priority")
     check(type(callback) == "function", 2, "post", "invalid function")
-    if not chip.post(priority, chip.call, callback, priority) then
+    if not chip.post(priority, board.call, callback, priority) then
       error("Task queue overflow. Task not posted", 2)
     end
   end
 
-  function node.restart() chip.restartSoon("node.restart()") end
+  function node.restart() board.restartSoon("node.restart()") end
 
   if not chip.esp32 then return node end
 

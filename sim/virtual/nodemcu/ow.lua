@@ -4,7 +4,6 @@ local import = ...
 local portable = import("portable")
 local unpack = table.unpack or unpack
 
-local function nothing() end
 local function bytesOf(text) return { text:byte(1, -1) } end
 
 return function(env, kit)
@@ -17,7 +16,7 @@ return function(env, kit)
     return buses[pin]
   end
 
-  local ow = { depower = nothing, set_timings = nothing }
+  local ow = { depower = kit.nothing, set_timings = kit.nothing }
   function ow.setup(pin) on(pin) end
   function ow.reset(pin) return on(pin).reset() and 1 or 0 end
   function ow.write(pin, byte) on(pin).write(byte % 256) end

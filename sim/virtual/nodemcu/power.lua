@@ -1,7 +1,6 @@
 -- Sleep, and what outlasts it: rtcmem, and the reason for the last boot.
 
 local import = ...
-local check = import("check")
 local unpack = table.unpack or unpack
 
 local RTC_SLOTS = 128
@@ -13,8 +12,8 @@ local BOOT_REASONS = {
 local UP, DOWN, BOTH, LOW, HIGH = 1, 2, 3, 4, 5
 local BY_TIMER, BY_GPIO = 4, 7
 
-local function newRtcmem(slots, bit)
-  local rtcmem = {}
+local function newRtcmem(kit, bit)
+  local rtcmem, slots = {}, kit.lasting.rtcmem
   function rtcmem.read32(first, count)
     local values = {}
     for slot = first, first < 0 and first - 1 or math.min(first + (count or 1), RTC_SLOTS) - 1 do
@@ -23,7 +22,7 @@ local function newRtcmem(slots, bit)
     return unpack(values)
   end
   function rtcmem.write32(first, ...)
-    check(first + select("#", ...) <= RTC_SLOTS, 1, "write32", "RTC mem would overrun")
+    kit.check(first + select("#", ...) <= RTC_SLOTS, 1, "write32", "RTC mem would overrun")
     for index, value in ipairs({ ... }) do slots[first + index - 1] = bit.bor(value, 0) end
   end
   return rtcmem
@@ -41,9 +40,9 @@ local function forEsp8266(node, kit, power)
   end
 
   function node.sleep(options)
-    check(type(options) == "table", 1, "sleep", "must be table")
+    kit.check(type(options) == "table", 1, "sleep", "must be table")
     local pin, trigger = options.wake_pin, options.int_type or LOW
-    check(type(pin) == "number" and pin >= 1 and pin <= 12, 1, "sleep", "wake_pin must be from 1 to 12")
+    kit.check(type(pin) == "number" and pin >= 1 and pin <= 12, 1, "sleep", "wake_pin must be from 1 to 12")
     local function wakes(edge)
       local level = board.pin(pin)
       return trigger == LOW + level or edge == pin and (trigger == BOTH or trigger == DOWN - level)
@@ -72,7 +71,7 @@ local function forEsp32(node, kit, power, gpio)
 
   function node.dsleep(options)
     if type(options) == "number" then options = { us = options } end
-    check(type(options) == "table", 1, "dsleep", "Expected integer or table")
+    kit.check(type(options) == "table", 1, "dsleep", "Expected integer or table")
     local pins = type(options.gpio) == "table" and options.gpio or { options.gpio }
     power.alarm = alarmFor(options, "dsleep")
     -- Any pin high, or all of them low.
@@ -85,7 +84,7 @@ local function forEsp32(node, kit, power, gpio)
   end
 
   function node.sleep(options)
-    check(type(options) == "table", 1, "sleep", "table expected")
+    kit.check(type(options) == "table", 1, "sleep", "table expected")
     local alarm, release, cause = alarmFor(options, "sleep"), board.holdTimers(), nil
     function alarm.wakes()
       for pin, level in pairs(options.gpio and levels or {}) do
@@ -104,6 +103,6 @@ end
 return function(env, kit)
   local power = kit.power or import("supply")(kit.board)
   function env.node.bootreason() return unpack(BOOT_REASONS[power.cause][kit.esp32 and 2 or 1]) end
-  env.rtcmem = kit.standIn("rtcmem", newRtcmem(kit.lasting.rtcmem, env.bit));
+  env.rtcmem = kit.standIn("rtcmem", newRtcmem(kit, env.bit));
   (kit.esp32 and forEsp32 or forEsp8266)(env.node, kit, power, env.gpio)
 end

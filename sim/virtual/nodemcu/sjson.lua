@@ -1,8 +1,5 @@
 -- The sjson module, after sjson.c. Keys are sorted, so that every run gives the same text.
 
-local import = ...
-local check = import("check")
-
 local DEPTH = 20
 local NULL = setmetatable({}, { __tostring = function() return "userdata: NULL" end })
 local LETTERS = { b = "\b", f = "\f", n = "\n", r = "\r", t = "\t", ['"'] = '"', ["\\"] = "\\", ["/"] = "/" }
@@ -113,7 +110,7 @@ end
 return function(env, kit)
   local sjson = { NULL = NULL }
   function sjson.encode(value, options)
-    check(type(value) == "table", 1, "encode", "table expected, got " .. type(value))
+    kit.check(type(value) == "table", 1, "encode", "table expected, got " .. type(value))
     options = options or {}
     local float = kit.esp32 and "%.9g" or "%.19g"
     return encode(value, { null = options.null, float = float }, options.depth or DEPTH)

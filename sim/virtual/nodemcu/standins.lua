@@ -21,6 +21,10 @@ local KEPT = 10000
 
 local standIns = {}
 
+local function nothing() end
+local function constant(value) return function() return value end end
+local function isAmong(word, list) return (" " .. list .. " "):find(" " .. tostring(word) .. " ", 1, true) end
+
 local function cure(name, hasScript)
   local line = hasScript and '"inert": ["%s"] in a script' or 'inert = { "%s" } in boot\'s options'
   return ("if it need do nothing, put " .. line .. "; or supply one in %s"):format(
@@ -52,15 +56,15 @@ local function newKit(host, world, lasting)
     report = function(kind, detail) return monitor and monitor.incident(kind, board.micros(), detail) end,
     world = world, power = host.power, lasting = lasting, esp32 = host.plan.chip == "esp32",
     files = host.app.files, analog = host.app.analog, unavailable = host.unavailable,
+    names = host.names or host.app.files, capacity = host.capacity,
+    check = import("check"), nothing = nothing, constant = constant, isAmong = isAmong,
   }
 
   -- A member that `members` lacks stops the run: any such member, or only one of those in `absent`.
   function kit.standIn(name, members, absent)
     return setmetatable(members, {
       __index = function(_, key)
-        if not absent or (" " .. absent .. " "):find(" " .. tostring(key) .. " ", 1, true) then
-          host.unavailable(name .. "." .. tostring(key))
-        end
+        if not absent or isAmong(key, absent) then host.unavailable(name .. "." .. tostring(key)) end
       end,
     })
   end
@@ -97,13 +101,14 @@ local function newWire(board, app, monitor)
     counts[via] = (counts[via] or 0) + 1
     if counts[via] == 2 * KEPT then forgetOldest(via) end
   end
-  return { add = add, changed = function() end, toBytes = tostring }
+  return { add = add, changed = nothing, toBytes = tostring }
 end
 
 -- Returns a function to call at each boot, with globals that have the board's own modules. `host` has:
 --   board, and perhaps its `meter`, `heap` and `power`
 --   plan         `chip`, a script's `sensors`, `network`, `replies`, `received` and `inert`, and a `monitor`
 --   app          `files` and `analog`; it gains `sent`, `sense`, `network` and `receive`
+--   names        if `files` cannot be listed, a table with their names as keys; and perhaps their `capacity`
 --   unavailable  called with the name of what the application wanted; it does not return
 function standIns.open(host)
   local board, plan, app = host.board, host.plan, host.app

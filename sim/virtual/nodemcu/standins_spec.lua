@@ -198,4 +198,15 @@ describe("NodeMCU's network", function()
     assert.same({ "{}@100", "0@100", "pong@600", "-9@1000" }, log)
     assert.same({ "http|GET http://h/x|", "udp|192.0.2.9:9|u", "tcp|h:7|ping" }, sent)
   end)
+
+  it("delivers to an open socket, though an earlier one to that address has closed", function()
+    local log = run(LATER .. [[
+      local old, new = net.createConnection(), net.createConnection()
+      new:on("receive", function(_, data) note(data) end)
+      old:connect(7, "h")
+      new:connect(7, "h")
+      later(500, function() old:close() end)]],
+      { received = { { at = 1000, via = "tcp", to = "h:7", text = "news" } } })
+    assert.same({ "news@1000" }, log)
+  end)
 end)

@@ -2,9 +2,6 @@
 
 local ABSENT_NODE = "compile flashindex flashreload info input LFS output setonerror"
 
-local function nothing() end
-local function constant(value) return function() return value end end
-
 local function addHeap(env, heap, meter, esp32)
   function env.node.heap() return math.floor(heap.limit - heap.weight().bytes) end
   function env.collectgarbage(option)
@@ -25,7 +22,7 @@ local function addHeap(env, heap, meter, esp32)
 end
 
 return function(env, kit)
-  local standIn, node = kit.standIn, env.node
+  local standIn, nothing, constant, node = kit.standIn, kit.nothing, kit.constant, env.node
   local function reading(channel, fullScale)
     return math.floor((kit.analog[channel] or 0) * fullScale + 1 / 2)
   end

@@ -57,7 +57,7 @@ return function(board, chip, options)
       if not isLater(timer, chip.seconds, chip.micros) then arm(timer) end
     end
     timer.held = timer.mode == AUTO
-    chip.call(callback, timer)
+    board.call(callback, timer)
   end
 
   local function expire(timer)
@@ -75,7 +75,7 @@ return function(board, chip, options)
     check(type(ms) == "number", 1, name, "number expected")
     check(ms % 1 == 0 or not math.tointeger, 1, name, "number has no integer representation")
     check(ms >= 1 and ms <= LONGEST_TIMER, 1, name, "Range: 1-6870947")
-    if esp32 and ms < 10 then chip.panic("assert failed: a timer of " .. ms .. " ms is 0 ticks") end
+    if esp32 and ms < 10 then board.panic("assert failed: a timer of " .. ms .. " ms is 0 ticks") end
     return whole(ms)
   end
 
@@ -199,7 +199,7 @@ return function(board, chip, options)
     chip.schedule(second, chip.seconds + 1, chip.micros - select(2, chip.uptime()))
   end
   function second.call()
-    if secondsLeft == 0 then chip.restart("watchdog: tmr.softwd ran out") else softwd(secondsLeft - 1) end
+    if secondsLeft == 0 then board.restart("watchdog: tmr.softwd ran out") else softwd(secondsLeft - 1) end
   end
   tmr.softwd = softwd
   table.insert(chip.resets, function() unlink(second) end)

@@ -9,11 +9,9 @@ local SILENT = [[clearBuffer drawBox drawCircle drawDisc drawEllipse drawFilledE
 -- In bits a second.
 local SPI_RATE = 10000000
 
-local function nothing() end
-
 local function newDisplay(kit, driver)
   local display, font = {}, { width = 6, height = 10 }
-  for name in SILENT:gmatch("%S+") do display[name] = nothing end
+  for name in SILENT:gmatch("%S+") do display[name] = kit.nothing end
   local columns, rows = driver:match("(%d+)x(%d+)")
 
   local function send(bytes)

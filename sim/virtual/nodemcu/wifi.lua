@@ -5,17 +5,13 @@ local REASONS = { lost = 200, ["not found"] = 201, asked = 8 }
 -- In ms.
 local SCAN = 2000
 
-local function nothing() end
-local function constant(value) return function() return value end end
-local succeed = constant(true)
-
 local function checkConfig(config)
   if type(config) ~= "table" then error("bad argument #1 to 'config' (config table not found!)", 3) end
   if type(config.ssid) ~= "string" then error("bad argument #1 to 'config' (ssid required)", 3) end
 end
 
 local function forEsp8266(kit, wifi, sta)
-  local network, handlers = kit.world.network, {}
+  local network, handlers, nothing, succeed = kit.world.network, {}, kit.nothing, kit.constant(true)
   local config, hostname, mode, status = { ssid = "virtual" }, "NODE-000001", 1, 1
   local events = {
     STA_CONNECTED = 0, STA_DISCONNECTED = 1, STA_AUTHMODE_CHANGE = 2, STA_GOT_IP = 3, STA_DHCP_TIMEOUT = 4,
@@ -116,7 +112,7 @@ local function forEsp32(kit, wifi, sta)
     local found = network.state == "down" and {} or { { ssid = config.ssid, bssid = MAC, rssi = -60 } }
     kit.board.after(SCAN, function() kit.call(callback, nil, found) end)
   end
-  sta.sethostname, sta.powersave, sta.settxpower = succeed, nothing, nothing
+  sta.sethostname, sta.powersave, sta.settxpower = kit.constant(true), kit.nothing, kit.nothing
   sta.PMF_AVAILABLE, sta.PMF_REQUIRED = 1, 2
 
   function wifi.mode(new) mode = new end
@@ -134,6 +130,7 @@ local function forEsp32(kit, wifi, sta)
 end
 
 return function(env, kit)
+  local constant, succeed, nothing = kit.constant, kit.constant(true), kit.nothing
   local wifi = { NULLMODE = 0, STATION = 1, SOFTAP = 2, STATIONAP = 3, getchannel = constant(1) }
   local sta = { getmac = constant(MAC), setip = succeed }
   local complete = kit.esp32 and forEsp32 or forEsp8266
