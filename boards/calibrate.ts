@@ -1,5 +1,5 @@
 /** Measures a board's speed and margins. */
-import { withCalibration, type BoardProfile } from "./profiles";
+import { withCalibration } from "./profiles";
 import { Rig, type SchedulerOrigin } from "./rig";
 import type { Progress } from "./serial/files";
 import type { Target } from "./serial/session";
@@ -21,10 +21,6 @@ export interface Spread {
   /** The 95th percentile, rounded up to 0.1: what goes into the profile. */
   high: number;
   worst: number;
-}
-
-export interface Calibration extends Spreads {
-  profile: BoardProfile;
 }
 
 export function toSpread(microseconds: number[]): Spread {
@@ -52,11 +48,7 @@ export function toSpreads(samples: number[]): Spreads {
   return { overhead, releaseOverhead, dropOverhead, timerLatency: series(3) };
 }
 
-export function calibrate(
-  target: Target,
-  progress: Progress,
-  origin: SchedulerOrigin = {},
-): Promise<Calibration> {
+export function calibrate(target: Target, progress: Progress, origin: SchedulerOrigin = {}) {
   return Rig.use(target, { ...origin, script: "calibrate", modules: [] }, progress, async (rig) => {
     const base = target.profile;
     progress.say(`Timing ${SAMPLES} each of steps, jobs, drops, timers and laps`);

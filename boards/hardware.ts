@@ -16,24 +16,23 @@ const ADAPTERS = ["10c4", "1a86", "0403", "067b"];
 const ESPRESSIF = [...ADAPTERS, "303a"];
 const ST = ["0483"];
 
-const HARDWARE: Record<string, Hardware> = {
-  "espruino-esp32": { usbVendors: ESPRESSIF, button: "BTN1" },
-  "espruino-esp32c3": { usbVendors: ESPRESSIF, button: "BTN1" },
-  "espruino-pico": { usbVendors: ST, button: "BTN1" },
-  "espruino-wifi": { usbVendors: ST, button: "BTN1" },
-  "espruino-puck": { usbVendors: ADAPTERS, button: "BTN1" },
-  "espruino-mdbt42q": { usbVendors: ADAPTERS, button: "BTN1" },
-  "espruino-banglejs2": { usbVendors: [], button: "BTN1" },
-  "espruino-rp2040": { usbVendors: ["2e8a"], button: "D15" },
-  // Both are GPIO0, the FLASH or BOOT button: the ESP8266 numbers its pins in its own way.
-  "nodemcu-esp8266": { usbVendors: ADAPTERS, button: 3 },
-  "nodemcu-esp32": { usbVendors: ESPRESSIF, button: 0 },
+/** Of the boards that are not reached through an adapter alone. */
+const USB_VENDORS: Record<string, string[]> = {
+  "espruino-esp32": ESPRESSIF,
+  "espruino-esp32c3": ESPRESSIF,
+  "espruino-pico": ST,
+  "espruino-wifi": ST,
+  "espruino-banglejs2": [],
+  "espruino-rp2040": ["2e8a"],
 };
 
 export function hardwareOf({ name, platform }: BoardProfile): Hardware {
-  if (platform !== "espruino") return HARDWARE[platform];
-  if (name.startsWith("espruino-") && name in HARDWARE) return { ...HARDWARE[name], id: CHIPS.get(name)?.id };
-  return { usbVendors: Object.values(HARDWARE).flatMap(({ usbVendors }) => usbVendors), button: "BTN1" };
+  // Both are GPIO0, the FLASH or BOOT button: the ESP8266 numbers its pins in its own way.
+  if (platform === "nodemcu-esp8266") return { usbVendors: ADAPTERS, button: 3 };
+  if (platform === "nodemcu-esp32") return { usbVendors: ESPRESSIF, button: 0 };
+  const id = CHIPS.get(name)?.id;
+  const usbVendors = id ? (USB_VENDORS[name] ?? ADAPTERS) : Object.values(USB_VENDORS).flat();
+  return { id, usbVendors, button: name === "espruino-rp2040" ? "D15" : "BTN1" };
 }
 
 /** Whether DTR and RTS drive the board's boot and reset pins. */

@@ -1,21 +1,13 @@
 /** Board profiles: the built-in ones, and the files that `dstar calibrate` saves, in one format. */
-import { existsSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import type { BoardModel } from "../sim/board-model";
 import { InputError } from "../sim/errors";
+import { packageFile } from "../sim/paths";
+import { check, number, oneOf, type Read, Refusal, when } from "../sim/virtual/fields";
 import { parseJson } from "../sim/workload/json";
 import { Source } from "../sim/workload/source";
 import { readText } from "../sim/workload/text";
-import { printable, quote } from "../sim/workload/wording";
-import banglejs2 from "./profiles/espruino-banglejs2.json";
-import esp32 from "./profiles/espruino-esp32.json";
-import esp32c3 from "./profiles/espruino-esp32c3.json";
-import mdbt42q from "./profiles/espruino-mdbt42q.json";
-import pico from "./profiles/espruino-pico.json";
-import puck from "./profiles/espruino-puck.json";
-import rp2040 from "./profiles/espruino-rp2040.json";
-import wifi from "./profiles/espruino-wifi.json";
-import nodemcu32 from "./profiles/nodemcu-esp32.json";
-import nodemcu8266 from "./profiles/nodemcu-esp8266.json";
+import { quote } from "../sim/workload/wording";
 
 const VERSION = 1;
 const PLATFORMS = ["espruino", "nodemcu-esp8266", "nodemcu-esp32"] as const;
@@ -62,51 +54,37 @@ export const listMargins = (margins: Margins): [name: string, ms: number][] =>
 
 const field = (record: unknown, key: string): unknown => (record as Record<string, unknown> | null)?.[key];
 
-function parseProfile(data: unknown, origin: string): BoardProfile {
-  function refuse(name: string, wanted: string, found: unknown): never {
-    throw new InputError(
-      `${origin}: ${name} must be ${wanted}, but is ${JSON.stringify(found) ?? "missing"}`,
-    );
-  }
-  function text(name: string): string {
-    const value = field(data, name);
-    return typeof value === "string" && /^\P{Cc}+$/u.test(value)
-      ? value
-      : refuse(name, "a line of text", value);
-  }
-  function number(name: string, value: unknown, [low, high]: readonly [number, number]): number {
-    const fits = typeof value === "number" && value >= low && value <= high;
-    return fits ? value : refuse(name, `a number from ${low} to ${high}`, value);
-  }
-  function oneOf<T>(name: string, value: unknown, choices: readonly T[]): T {
-    return choices.includes(value as T) ? (value as T) : refuse(name, `one of ${choices.join(", ")}`, value);
-  }
+const lineOfText = when<string>(
+  "a line of text",
+  (text) => typeof text === "string" && /^\P{Cc}+$/u.test(text),
+);
+
+function parseProfile(data: unknown): BoardProfile {
+  /** The value at a path such as "figures.memory.value". */
+  const read = <Item>(path: string, as: Read<Item>) => as(path.split(".").reduce(field, data), path);
 
   const version = field(data, "version");
-  if (typeof version === "number" && version > VERSION) {
-    throw new InputError(
-      `${origin}: this profile has version ${version}; update dstar, which reads ${VERSION}`,
-    );
-  }
-  if (version !== VERSION) refuse("a board profile's version", `${VERSION}`, version);
+  if (typeof version === "number" && version > VERSION)
+    throw new Refusal("this profile", `has version ${version}; update dstar, which reads ${VERSION}`);
+  when(`${VERSION}`, (given) => given === VERSION)(version, "a board profile's version");
 
   const values = {} as ByFigure<number>;
   const basis = {} as ByFigure<Basis>;
   for (const name of FIGURES) {
-    const figure = field(field(data, "figures"), name);
-    if (figure === undefined && OPTIONAL_FIGURES.some((optional) => optional === name)) continue;
-    values[name] = number(`figures.${name}.value`, field(figure, "value"), RANGES[name]);
-    basis[name] = oneOf(`figures.${name}.basis`, field(figure, "basis"), BASES);
+    const isAbsent = field(field(data, "figures"), name) === undefined;
+    if (isAbsent && OPTIONAL_FIGURES.some((optional) => optional === name)) continue;
+    values[name] = read(`figures.${name}.value`, number(RANGES[name][0], RANGES[name][1]));
+    basis[name] = read(`figures.${name}.basis`, oneOf(BASES)) as Basis;
   }
-  const platform = oneOf("platform", field(data, "platform"), PLATFORMS);
+  const platform = read("platform", oneOf(PLATFORMS)) as BoardProfile["platform"];
   if (values.edgeLatency && platform !== "espruino")
-    refuse("figures.edgeLatency.value", "0 on NodeMCU", values.edgeLatency);
+    throw new Refusal("figures.edgeLatency.value", `must be 0 on NodeMCU, but is ${values.edgeLatency}`);
   return {
-    name: text("name"),
-    title: text("title"),
+    name: read("name", lineOfText),
+    title: read("title", lineOfText),
     platform,
-    baudRate: number("baudRate", field(data, "baudRate"), [300, 4_000_000]),
-    firmware: text("firmware"),
+    baudRate: read("baudRate", number(300, 4_000_000)),
+    firmware: read("firmware", lineOfText),
     ...values,
     basis,
     calibration: field(data, "calibration") as BoardProfile["calibration"],
@@ -134,27 +112,21 @@ export function withCalibration(
   return { ...base, ...figures, basis, calibration };
 }
 
-export const PROFILES: readonly BoardProfile[] = [
-  esp32,
-  esp32c3,
-  pico,
-  wifi,
-  puck,
-  mdbt42q,
-  banglejs2,
-  rp2040,
-  nodemcu8266,
-  nodemcu32,
-].map((data) => parseProfile(data, data.name));
+const ESPRUINOS = ["esp32", "esp32c3", "pico", "wifi", "puck", "mdbt42q", "banglejs2", "rp2040"];
+const BUILT_IN = [...ESPRUINOS.map((board) => `espruino-${board}`), "nodemcu-esp8266", "nodemcu-esp32"];
+
+export const PROFILES: readonly BoardProfile[] = BUILT_IN.map((name) =>
+  parseProfile(JSON.parse(readFileSync(packageFile("boards", "profiles", `${name}.json`), "utf8"))),
+);
 
 /** A built-in profile by its name, or else a profile's file. */
 export function findProfile(nameOrFile: string): BoardProfile {
   const builtIn = PROFILES.find(({ name }) => name === nameOrFile.toLowerCase());
   if (builtIn) return builtIn;
-  if (!existsSync(nameOrFile)) {
-    const names = PROFILES.map(({ name }) => name).join(", ");
-    throw new InputError(`${quote(nameOrFile)} is neither a board (${names}) nor a profile's file`);
-  }
+  if (!existsSync(nameOrFile))
+    throw new InputError(
+      `${quote(nameOrFile)} is neither a board (${BUILT_IN.join(", ")}) nor a profile's file`,
+    );
   const source = new Source(nameOrFile);
-  return parseProfile(parseJson(readText(source), source), printable(nameOrFile));
+  return check(parseProfile, parseJson(readText(source), source), source);
 }

@@ -2,13 +2,14 @@
  * Runs one of boards/scripts on a board. The script and its own copy of the scheduler go into files named
  * dstar_hil*, which are removed afterwards, so the user's application and modules are never touched.
  */
-import { InputError, RunError } from "../sim/errors";
+import { InputError } from "../sim/errors";
 import { copyToRam } from "./flash/boot";
 import { fitForRam } from "./flash/from-ram";
 import { mustRunFromRam } from "./hardware";
-import { fileNameOf, languageOf, readScheduler, readScript, type Language } from "./modules";
+import { fileNameOf, languageOf, readScheduler, readScript } from "./modules";
 import { checkRoom, remove, upload, type Progress } from "./serial/files";
 import { checkLfs } from "./serial/lfs";
+import { nodemcu } from "./serial/nodemcu";
 import { readable, RESTART } from "./serial/noise";
 import { CommandFailed, Session, type Target } from "./serial/session";
 
@@ -40,10 +41,7 @@ export interface RigOptions extends SchedulerOrigin {
 }
 
 export class Rig {
-  private constructor(
-    readonly session: Session,
-    private readonly language: Language,
-  ) {}
+  private constructor(readonly session: Session) {}
 
   static async use<T>(
     target: Target,
@@ -75,26 +73,20 @@ export class Rig {
           "The board's init.lua is not from dstar flash, so its application runs on, and may disturb this",
         );
       }
-      const rig = new Rig(session, language);
+      const rig = new Rig(session);
       await checkLfs(session, inLfs);
       // An interrupted run may have left them.
       await remove(session, ...names);
-      await checkRoom(
-        session,
-        files.reduce((sum, { bytes }) => sum + bytes.length, 0),
-      );
+      await checkRoom(session, Buffer.concat(files.map(({ bytes }) => bytes)).length);
       for (const file of files)
         await upload(session, mustRunFromRam(session.boardId) ? fitForRam(file) : file, progress);
       for (const module of inLfs) await rig.preload(module, `node.LFS.get('${module}')`);
       for (const { module, name } of modules) await rig.load(module, name);
       for (const module of [KIT, SCRIPT]) await rig.load(module, fileNameOf(module, language));
-      let result: T;
-      try {
-        result = await work(rig);
-      } catch (error) {
+      const result = await work(rig).catch(async (error: unknown) => {
         if (error instanceof CommandFailed || error instanceof InputError) await remove(session, ...names);
         throw error;
-      }
+      });
       await remove(session, ...names);
       await session.restart();
       return result;
@@ -103,7 +95,8 @@ export class Rig {
 
   /** Makes `require(module)` find our copy. */
   private async load(module: string, file: string): Promise<void> {
-    if (this.language === "lua") return this.preload(module, `function()return dofile('${file}')end`);
+    if (this.session.dialect === nodemcu)
+      return this.preload(module, `function()return dofile('${file}')end`);
     // Code runs from where `flash` has it run. The Linux interpreter opens a file for every few bytes of Storage.
     const source = `(${mustRunFromRam(this.session.boardId)}||process.env.BOARD=='LINUX'?${copyToRam("d")}:d)`;
     await this.session.call(
@@ -118,15 +111,13 @@ export class Rig {
 
   /** Sets the script up afresh, with options for `create`. */
   async open(options: Record<string, string | number>, count: number): Promise<void> {
-    const separator = this.language === "js" ? ":" : "=";
+    const [separator, nothing, collect] =
+      this.session.dialect === nodemcu ? ["=", "nil", "collectgarbage()"] : [":", "0", "process.memory()"];
     const fields = Object.entries(options).map(
       ([key, value]) => key + separator + (typeof value === "string" ? `'${value}'` : value),
     );
     // The last run's garbage is collected now, and not in the middle of the next. A small board cannot hold two schedulers.
-    const collect = this.language === "js" ? "process.memory()" : "collectgarbage()";
-    await this.session.call(
-      `_dt=0;require('dstar').latest=${this.language === "js" ? "0" : "nil"};${collect}`,
-    );
+    await this.session.call(`_dt=0;require('dstar').latest=${nothing};${collect}`);
     await this.session.call(`_dt={${fields.join()}}`);
     await this.session.call(`_dt=require('${SCRIPT}').open(require('dstar'),_dt,${count},require('${KIT}'))`);
   }
@@ -162,6 +153,6 @@ export class Rig {
       const summary = await this.numbers("summary()");
       if (summary.length > 0) return summary;
     }
-    throw new RunError(`the board on ${port.path} did not finish its run. Press reset, and try again.`);
+    throw session.error("did not finish its run. Press reset, and try again.");
   }
 }

@@ -8,19 +8,13 @@ import { simulate } from "../sim/ideal/simulate";
 import { allJobs, jobList } from "../sim/job-list";
 import { inUserUnits, POLICIES } from "../sim/model";
 import { PAGE_JOBS, renderHtml, titleOf } from "../sim/report";
+import { textTable } from "../sim/report/text-table";
 import { byPolicy, compare, optimalRun, type Comparison } from "../sim/study/compare";
 import { figure, formatNumber, ms, percent, plural, printable } from "../sim/workload/wording";
 import { compareApplication } from "./compare-application";
 import { checkJobCount, isApplication, KEPT_JOBS, loadWorkload, type RunOptions } from "./input";
 import { refuse, Subcommand } from "./options";
-import {
-  checkOutputs,
-  printJson,
-  printParagraphs,
-  startProgress,
-  textTable,
-  writeFileSafely,
-} from "./output";
+import { checkOutputs, printJson, printParagraphs, startProgress, writeFileSafely } from "./output";
 
 /** Where the answer is not exact, `optimum` is what the best known schedule earns. */
 export const optimumJson = ({ lower, upper }: Optimum) => ({

@@ -10,7 +10,7 @@ async function run(file: string, options: TargetOptions & FlashOptions): Promise
   const profile = findProfile(options.board);
   const { flash, planFlash } = await import("../boards/flash");
   const plan = await planFlash(file, profile, options);
-  for (const slip of plan.slips) printNote(slip);
+  for (const slip of plan.application.slips) printNote(slip);
   const result = await withTarget(profile, { ...options, compiled: plan.compiled }, async (target) => ({
     ...(await flash(target, plan, stderrProgress())),
     path: target.path,

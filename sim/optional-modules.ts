@@ -82,7 +82,7 @@ const SIGNS: Record<string, (usage: Usage) => boolean> = {
 export const ALWAYS_PROVIDED = { js: ["dstar_stats", "dstar_wait"], lua: ["dstar_setup", "dstar_stats"] };
 
 /** The optional modules that some JavaScript or Lua shows signs of loading. */
-export function optionalModulesFor(source: string): string[] {
-  const usage = usageOf(source);
+export function optionalModulesFor(...code: Parameters<typeof usageOf>): string[] {
+  const usage = usageOf(...code);
   return Object.keys(SIGNS).filter((module) => !usage || SIGNS[module](usage));
 }

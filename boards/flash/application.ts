@@ -8,13 +8,14 @@ import { InputError } from "../../sim/errors";
 import { findModule, moduleFolders, sourceNameOf, STAND_INS } from "../../sim/local-modules";
 import { optionalModulesFor } from "../../sim/optional-modules";
 import { findSlips } from "../../sim/slips";
+import { ANYTHING } from "../../sim/usage";
 import { decode } from "../../sim/workload/text";
 import { printable, quote } from "../../sim/workload/wording";
 import { fileNameOf, type Language } from "../modules";
 import { espruino } from "../serial/espruino";
 import type { BoardFile } from "../serial/files";
 import { nodemcu } from "../serial/nodemcu";
-import { ANYTHING, scanRequires, type Load } from "./requires";
+import { scanRequires, type Load } from "./requires";
 
 export const APPLICATION = "dstar_app";
 
@@ -40,15 +41,6 @@ export interface Application {
   /** Likely mistakes in the use of the scheduler, in words. */
   slips: string[];
 }
-
-/** A string, which is kept, or else a comment. */
-const STRING_OR_COMMENT = {
-  js: /("(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*'|`(?:\\.|[^`\\])*`)|\/\/.*|\/\*[^]*?\*\//g,
-  lua: /("(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*'|\[(=*)\[[^]*?\]\2\])|--\[(=*)\[[^]*?\]\3\]|--.*/g,
-};
-
-export const withoutComments = (source: Buffer, language: Language): string =>
-  source.toString().replace(STRING_OR_COMMENT[language], "$1");
 
 const LONGEST_NAME = { js: espruino.longestName, lua: nodemcu.longestName };
 
@@ -126,27 +118,21 @@ export async function readApplication(
   const needs: Need[] = [];
   // The list grows as it is walked.
   for (const { path, bytes } of sources) {
-    for (const module of optionalModulesFor(withoutComments(bytes, language))) modules.add(module);
+    for (const module of optionalModulesFor(bytes.toString(), language)) modules.add(module);
     const found = scanRequires(bytes, language);
     for (const name of found.added) added.add(name);
-    for (const load of found.loads) {
-      const [{ name: module }, [name]] = [load, filesFor(load, language)];
-      if (load.by === "dofile") needs.push({ ...load, path });
+    for (const need of found.loads.map((load) => ({ ...load, path }))) {
+      const [{ name: module }, [name]] = [need, filesFor(need, language)];
+      if (need.by === "dofile") needs.push(need);
       else if (module.startsWith("dstar_")) modules.add(module);
       else if (module !== "dstar" && !uploaded.includes(name) && !sources.some((one) => one.name === name)) {
         const source = findModule(moduleFolders(file), module, language);
-        if (!source) needs.push({ ...load, path });
+        if (!source) needs.push(need);
         else if (!relative(dirname(file), source).startsWith(STAND_INS + sep)) {
-          sources.push({
-            module,
-            path: source,
-            ...toBoardFile(name, readSource(source, language), language),
-          });
-        } else if (!load.guarded) {
-          throw new InputError(
-            `${describeNeed({ ...load, path })} is a stand-in, and none goes onto a board`,
-          );
-        }
+          const bytes = readSource(source, language);
+          sources.push({ module, path: source, ...toBoardFile(name, bytes, language) });
+        } else if (!need.guarded)
+          throw new InputError(`${describeNeed(need)} is a stand-in, and none goes onto a board`);
       }
     }
   }

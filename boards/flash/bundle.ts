@@ -8,22 +8,15 @@ import { bluetoothAdvice, hardwareOf, isWatch, mustRunFromRam } from "../hardwar
 import { languageOf } from "../modules";
 import type { BoardProfile } from "../profiles";
 import { describeNeed, readApplication } from "./application";
-import { blocksOf } from "./blocks";
 import { copyToRam, espruinoDefaults, nodemcuDefaults } from "./boot";
 import { mayBeBuiltIn, mayBeStandIn } from "./firmware-modules";
+import { blocksOf } from "./memory";
 import { chooseScheduler, type SchedulerChoice } from "./plan";
 import { parseJs } from "../../sim/usage/javascript";
 
 export interface BundleOptions extends SchedulerChoice {
   /** Takes a module that is not found to be on the board, and a likely stand-in to be real. */
   force?: boolean;
-}
-
-export interface Bundle {
-  code: string;
-  /** The files that went into it. */
-  inputs: string[];
-  notes: string[];
 }
 
 type Modules = Map<string, string>;
@@ -84,11 +77,8 @@ function forNodemcu(application: string, modules: Modules, profile: BoardProfile
   ];
 }
 
-export async function bundle(
-  file: string,
-  profile: BoardProfile,
-  options: BundleOptions = {},
-): Promise<Bundle> {
+/** `inputs` are the files that went into the code. */
+export async function bundle(file: string, profile: BoardProfile, options: BundleOptions = {}) {
   const language = languageOf(profile);
   const application = await readApplication(file, language);
   const notes = [...application.slips];
@@ -125,8 +115,7 @@ export async function bundle(
   if (mustRunFromRam(hardwareOf(profile).id)) {
     // A bundle holds the text of each module, as well as the functions that are made from it.
     const text = Math.ceil(Buffer.concat([...scheduler.values()]).length / (BLOCK_SIZE - 4));
-    const ram = { blockSize: BLOCK_SIZE, holdsCode: true };
-    const blocks = text + blocksOf(application.sources[0], application.modules, ram).least;
+    const blocks = text + blocksOf(application, { blockSize: BLOCK_SIZE, holdsCode: true }).least;
     if (blocks > profile.memory) {
       notes.push(
         `it may take ${formatNumber(blocks)} blocks of RAM, and the board has ${formatNumber(profile.memory)}. dstar flash needs less.${bluetoothAdvice(hardwareOf(profile).id)}`,

@@ -1,5 +1,5 @@
 /** Asks a board whether an upload suits it, before anything is written. */
-import { InputError, RunError } from "../../sim/errors";
+import { InputError } from "../../sim/errors";
 import { STAND_INS } from "../../sim/local-modules";
 import { formatNumber, printable } from "../../sim/workload/wording";
 import { bluetoothAdvice, mustRunFromRam } from "../hardware";
@@ -18,17 +18,15 @@ const TIGHT = 0.8;
 
 export async function checkFirmware(session: Session, plan: Plan): Promise<void> {
   const { language, sampleBytecode, force } = plan;
-  const { port, version, target } = session;
-  const board = `the board on ${port.path}`;
+  const { dialect, version } = session;
+  const { firmware } = session.target.profile;
   if (!force && isOlder(version, OLDEST_FIRMWARE[language])) {
-    throw new RunError(
-      `${board} runs ${session.dialect.interpreter} ${version}, and dstar needs ${OLDEST_FIRMWARE[language]} or later. ` +
-        `Update it (see ${target.profile.firmware}), or give --force to try anyway. Nothing was changed.`,
-    );
+    const problem = `runs ${dialect.interpreter} ${version}, and dstar needs ${OLDEST_FIRMWARE[language]} or later`;
+    throw session.refusal(problem, `Update it (see ${firmware}), or give --force to try anyway`);
   }
   for (const name of language === "lua" ? ["file", "tmr"] : []) {
-    if (await isBuiltIn(session, name)) continue;
-    throw new RunError(`the firmware of ${board} lacks the ${name} module. See ${target.profile.firmware}`);
+    if (!(await isBuiltIn(session, name)))
+      throw session.error(`has firmware that lacks the ${name} module. See ${firmware}`);
   }
   if (!sampleBytecode) return;
   // In parts, because escaped bytecode is longer than a line.
@@ -36,23 +34,17 @@ export async function checkFirmware(session: Session, plan: Plan): Promise<void>
   for (let at = 0; at < sampleBytecode.length; at += 32) {
     await session.call("_db=_db..d", sampleBytecode.subarray(at, at + 32));
   }
-  if ((await session.text("local f=(loadstring or load)(_db)_db=nil return f and f()==7")) !== "true") {
-    throw new RunError(
-      `${board} cannot load what this luac.cross writes. Use the one built with its firmware. ${GET_LUAC}`,
-    );
-  }
+  if ((await session.text("local f=(loadstring or load)(_db)_db=nil return f and f()==7")) === "true") return;
+  throw session.error(
+    `cannot load what this luac.cross writes. Use the one built with its firmware. ${GET_LUAC}`,
+  );
 }
 
 async function isBuiltIn(session: Session, module: string): Promise<boolean> {
   return (await session.text(session.dialect.builtIn(module))) === "true";
 }
 
-async function findOnBoard(
-  session: Session,
-  need: Need,
-  plan: Plan,
-): Promise<"file" | "firmware" | "lfs" | undefined> {
-  const { language, image, force } = plan;
+async function findOnBoard(session: Session, need: Need, { language, image, force }: Plan) {
   // No other name can be on a board, or be typed into its console as it is.
   if (!/^[\w./+@ -]{1,64}$/.test(need.name)) return undefined;
   for (const name of filesFor(need, language)) {
@@ -71,7 +63,7 @@ async function findOnBoard(
  */
 export async function checkModules(session: Session, plan: Plan, progress: Progress): Promise<Plan> {
   const inLfs = new Set(plan.inLfs);
-  for (const need of plan.needs) {
+  for (const need of plan.application.needs) {
     const place = await findOnBoard(session, need, plan);
     if (place === "lfs") inLfs.add(need.name);
     if (place) continue;
@@ -108,12 +100,7 @@ export async function moreMemory(session: Session, { language, scheduler }: Plan
 }
 
 /** `isFresh` says that no application runs on the board, so that what is free now is all there will be. */
-export async function checkMemory(
-  session: Session,
-  plan: Plan,
-  isFresh: boolean,
-  progress: Progress,
-): Promise<void> {
+export async function checkMemory(session: Session, plan: Plan, isFresh: boolean, progress: Progress) {
   const { language, force } = plan;
   const { profile } = session.target;
   const [now, blockSize] = (await session.text(session.dialect.memory)).split("|").map(Number);
@@ -128,13 +115,7 @@ export async function checkMemory(
     return progress.say(`RAM may run out: the board has ${figures(`up to ${formatNumber(most)}`)}. ${cure}`);
   }
   const problem = `has ${figures(`at least ${formatNumber(least)}`)}. ${cure}`;
-  if (
-    plan.ignoresSchedulerSize &&
-    (await memoryFor({ ...plan, scheduler: [] }, profile, ram)).least <= free
-  ) {
-    return progress.say(`A real board would be refused: it ${problem}`);
-  }
-  throw new RunError(
-    `the board on ${session.port.path} ${problem}\nGive --force to try anyway. Nothing was changed.`,
-  );
+  const alone = plan.ignoresSchedulerSize && (await memoryFor({ ...plan, scheduler: [] }, profile, ram));
+  if (alone && alone.least <= free) return progress.say(`A real board would be refused: it ${problem}`);
+  throw session.error(`${problem}\nGive --force to try anyway. Nothing was changed.`);
 }

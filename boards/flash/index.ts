@@ -3,16 +3,8 @@
  * that is interrupted in between boots nothing, rather than a mixture.
  */
 import { isWatch, mustRunFromRam } from "../hardware";
-import {
-  checkRoom,
-  holds,
-  remove,
-  sizeOf,
-  upload,
-  verify,
-  type BoardFile,
-  type Progress,
-} from "../serial/files";
+import { checkRoom, holds, remove, sizeOf, upload, verify } from "../serial/files";
+import type { BoardFile, Progress } from "../serial/files";
 import { checkLfs } from "../serial/lfs";
 import { CommandFailed, Session, type Target } from "../serial/session";
 import { BOOT_FILE, bootCode, LAUNCHER_ENTRY, RIVAL_BOOT_FILES, SIGNATURE, WATCH_APP } from "./boot";
@@ -21,18 +13,9 @@ import { fitForRam } from "./from-ram";
 import { checkPartition, loadImage, needsLoading } from "./lfs";
 import { makePartition } from "./partition";
 import { filesOf, type Plan } from "./plan";
-import { OUT_OF_MEMORY, watchStart, type Start } from "./start";
+import { OUT_OF_MEMORY, watchStart } from "./start";
 
 export { planFlash, type FlashOptions } from "./plan";
-
-export interface FlashResult extends Start {
-  /** False on a watch, where the application is an app in the launcher. */
-  startsAtBoot: boolean;
-  /** Every one was read back. One that the board already had is not written again. */
-  files: { name: string; written: boolean }[];
-  /** Boot code that was not ours, and where it is kept now. */
-  backups: { name: string; keptAs: string }[];
-}
 
 const DRAFT = "dstar_draft";
 
@@ -84,6 +67,7 @@ async function install(session: Session, planned: Plan, progress: Progress) {
     : checked;
   const { language } = plan;
   const boot = bootFileFor(session, plan);
+  // On a watch, the application is an app in the launcher.
   const startsAtBoot = boot.name !== WATCH_APP;
   const files = [...filesOf(plan), ...(startsAtBoot ? [] : [LAUNCHER_ENTRY])];
   const rivals = startsAtBoot ? RIVAL_BOOT_FILES[language] : [];
@@ -106,6 +90,7 @@ async function install(session: Session, planned: Plan, progress: Progress) {
   // Espruino renames by copying.
   await checkRoom(session, Math.max(needed, ...foreign.map(({ size }) => (language === "js" ? size : 0))));
 
+  // Boot code that was not ours, and where it is kept now.
   const backups = [];
   for (const { name } of foreign) {
     const keptAs = await keepAside(session, name);
@@ -128,6 +113,7 @@ async function install(session: Session, planned: Plan, progress: Progress) {
   await session.call(session.dialect.rename(DRAFT, boot.name));
   await verify(session, boot);
 
+  // Every one was read back. One that the board already had is not written again.
   const verified = [...files, boot].map((file) => ({
     name: file.name,
     written: file === boot || changed.includes(file),
@@ -135,7 +121,7 @@ async function install(session: Session, planned: Plan, progress: Progress) {
   return { startsAtBoot, files: verified, backups };
 }
 
-export function flash(target: Target, plan: Plan, progress: Progress): Promise<FlashResult> {
+export function flash(target: Target, plan: Plan, progress: Progress) {
   return Session.use(target, async (session) => {
     progress.say(`Found ${session.description} at ${target.path}`);
     const installed = await install(session, plan, progress);

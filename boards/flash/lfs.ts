@@ -1,6 +1,5 @@
 /** Puts the scheduler into NodeMCU's Lua Flash Store, from which code runs without taking heap. */
 import { createHash } from "node:crypto";
-import { RunError } from "../../sim/errors";
 import { formatNumber } from "../../sim/workload/wording";
 import { remove, upload, type BoardFile, type Progress } from "../serial/files";
 import { canPartition, checkLfs, isInLfs, lfsSizeOf } from "../serial/lfs";
@@ -44,7 +43,6 @@ async function isLoaded(session: Session, { stamp }: LfsImage): Promise<boolean>
 /** Whether the image must be loaded. Throws if it cannot be, and changes nothing. */
 export async function needsLoading(session: Session, image: LfsImage, force: boolean, progress: Progress) {
   if (await isLoaded(session, image)) return false;
-  const board = `the board on ${session.port.path}`;
   // Loading replaces the whole store.
   const others = await session.text(
     "d=''for _,n in ipairs(node.LFS and node.LFS.list()or{})do if not n:find('^dstar')then d=d..' '..n end end return d",
@@ -53,10 +51,8 @@ export async function needsLoading(session: Session, image: LfsImage, force: boo
   const names = others.trim().replaceAll(" ", ", ");
   for (const module of image.modules) {
     if (await isInLfs(session, module)) continue;
-    throw new RunError(
-      `the LFS of ${board} holds ${names}, which a new image would erase, and lacks ${module}. ` +
-        `Add that to your own image, or give --force. Nothing was changed.`,
-    );
+    const problem = `has an LFS that holds ${names}, which a new image would erase, and lacks ${module}`;
+    throw session.refusal(problem, "Add that to your own image, or give --force");
   }
   progress.say(
     `Kept the board's LFS and the scheduler in it, since it also holds ${names}. --force replaces it`,
@@ -74,10 +70,8 @@ export async function checkPartition(session: Session, image: LfsImage, mayMake:
   const cure = canPartition(session)
     ? `Add --partition to take ${wanted / KB} KB from its file system: your files are copied off and put back`
     : `Build its firmware with ${wanted / KB} KB for lfs in partitions.csv`;
-  throw new RunError(
-    `the LFS image takes ${formatNumber(image.size)} bytes, and the board on ${session.port.path} has ${has}. ` +
-      `${cure}. Nothing was changed.`,
-  );
+  const problem = `cannot hold the LFS image: that takes ${formatNumber(image.size)} bytes, and it has ${has}`;
+  throw session.refusal(problem, cure);
 }
 
 /** The board must boot no application: it restarts, and loading takes over 20 KB of heap. */

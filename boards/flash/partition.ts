@@ -9,12 +9,7 @@ import { BoardRestarted, FORMAT_TIME, type Session } from "../serial/session";
 /** The processor sees only so much of the flash as memory. */
 const MAPPED = 2 ** 20;
 
-export interface Partitioning {
-  /** For `node.setpartitiontable`. */
-  table: Record<"lfs_addr" | "lfs_size" | "spiffs_addr" | "spiffs_size", number>;
-  /** Bytes that the file system loses. */
-  taken: number;
-}
+type Partitioning = Awaited<ReturnType<typeof planPartition>>;
 
 async function listFiles(session: Session): Promise<{ name: string; size: number }[]> {
   const files = [];
@@ -26,9 +21,8 @@ async function listFiles(session: Session): Promise<{ name: string; size: number
   }
 }
 
-/** Throws if the partition cannot be made, and changes nothing. */
-export async function planPartition(session: Session, size: number): Promise<Partitioning> {
-  const board = `the board on ${session.port.path}`;
+/** Gives the `table` for `node.setpartitiontable`, and the bytes `taken` from the file system, or throws. It changes nothing. */
+export async function planPartition(session: Session, size: number) {
   const present = await session.text(
     "d=node.getpartitiontable()return('%d %d %d %d'):format(d.lfs_addr,d.lfs_size,d.spiffs_addr,d.spiffs_size)",
   );
@@ -37,10 +31,8 @@ export async function planPartition(session: Session, size: number): Promise<Par
   const start = lfsSize > 0 ? lfsStart : filesStart === MAPPED ? MAPPED - size : filesStart;
   const taken = Math.max(start + size - filesStart, 0);
   if (start + size > MAPPED || taken >= filesSize) {
-    throw new RunError(
-      `the firmware of ${board} leaves no room for ${formatNumber(size)} bytes of LFS. ` +
-        `Install one with fewer modules: see ${session.target.profile.firmware}. Nothing was changed.`,
-    );
+    const cure = `Install one with fewer modules: see ${session.target.profile.firmware}`;
+    throw session.refusal(`has a firmware that leaves no room for ${formatNumber(size)} bytes of LFS`, cure);
   }
   const odd = (await listFiles(session)).find(({ name }) => !/^[\w./+@ #()~,=-]+$/.test(name));
   if (odd) throw session.refusal(`has a file ${quote(odd.name)}, which dstar cannot copy`, "Rename it");

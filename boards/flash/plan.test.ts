@@ -71,22 +71,22 @@ test.each([
   [{ "a.lua": `file.putcontents("x.lua", "") package.loaded.y = nil require "x" require "y"` }, "y"],
   [{ "a.lua": `package.loaders[3] = fromNetwork require "x"` }, "x?"],
 ])("knows what only the board can supply, and what is guarded: %j", async (files, expected) => {
-  const { needs } = await plan(files);
+  const { needs } = (await plan(files)).application;
   expect(needs.map(({ name, guarded }) => name + (guarded ? "?" : "")).join(" ")).toBe(expected);
 });
 
 test("a module that --add brings is not looked for", async () => {
   const add = [join(folderWith({ "b.lua": "" }), "b.lua")];
   const planned = await plan({ "a.lua": `require "b"`, "modules/b.lua": "" }, { add });
-  expect([planned.needs, planned.own.length, planned.added[0].name]).toEqual([[], 1, "b.lua"]);
+  expect([planned.application.needs, planned.own.length, planned.added[0].name]).toEqual([[], 1, "b.lua"]);
 });
 
 test("slips are noted, in a module too", async () => {
-  const { slips } = await plan({
+  const { application } = await plan({
     "a.js": `require("b")`,
     "b.js": `\nrequire("dstar").create({ maxstep: 5 })`,
   });
-  expect(slips).toEqual([expect.stringMatching(/b\.js, line 2: .*maxStep/)]);
+  expect(application.slips).toEqual([expect.stringMatching(/b\.js, line 2: .*maxStep/)]);
 });
 
 test("--modules forces them", async () => {

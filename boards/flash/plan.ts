@@ -5,15 +5,8 @@ import { ALWAYS_PROVIDED } from "../../sim/optional-modules";
 import { fileNameOf, languageOf, readScheduler, type Language } from "../modules";
 import { findProfile, type BoardProfile } from "../profiles";
 import type { BoardFile } from "../serial/files";
-import {
-  APPLICATION,
-  readApplication,
-  readBytes,
-  toBoardFile,
-  type Application,
-  type Need,
-  type Source,
-} from "./application";
+import { APPLICATION, readApplication, readBytes, toBoardFile } from "./application";
+import type { Application, Source } from "./application";
 import { buildImage, IMAGE_FILE, type LfsImage } from "./lfs";
 import { precompile, type Compiled } from "./precompile";
 
@@ -41,22 +34,14 @@ export interface FlashOptions extends SchedulerChoice {
   virtual?: boolean;
 }
 
-/** One of the user's files, as it goes onto the board. */
-export interface OwnFile extends BoardFile {
-  source: Source;
-}
-
 export interface Plan {
   language: Language;
+  application: Application;
   /** None if it is in LFS. */
   scheduler: BoardFile[];
-  /** The scheduler's modules that the application's code suggests. */
-  mentioned: string[];
   /** The application, which the boot code runs, then its modules. */
-  own: OwnFile[];
+  own: (BoardFile & { source: Source })[];
   added: BoardFile[];
-  needs: Need[];
-  slips: string[];
   /** What earlier uploads may have left that would go stale, or be found first. */
   obsolete: string[];
   inLfs: string[];
@@ -71,6 +56,8 @@ export interface Plan {
   /** A virtual ESP8266 takes source that a real one has no heap for, so that it can be tried without luac.cross. */
   ignoresSchedulerSize: boolean;
 }
+
+const SAMPLE = { name: "a.lua", bytes: Buffer.from("return 7") };
 
 /** Calibrated or not, but with no less heap than the built-in one. */
 const isUsualEsp8266 = ({ platform, memory }: BoardProfile): boolean =>
@@ -109,11 +96,8 @@ export async function planFlash(file: string, profile: BoardProfile, options: Fl
     throw new InputError("--partition is for an ESP8266 with NodeMCU, and needs --lfs and --luac");
 
   const added = (options.add ?? []).map((path) => toBoardFile(basename(path), readBytes(path), language));
-  const application = await readApplication(
-    file,
-    language,
-    added.map(({ name }) => name),
-  );
+  const uploaded = added.map(({ name }) => name);
+  const application = await readApplication(file, language, uploaded);
   const chosen = chooseScheduler(application, profile, options);
   const modules = [...chosen].map(([name, bytes]) => ({ name: fileNameOf(name, language), bytes }));
 
@@ -126,9 +110,7 @@ export async function planFlash(file: string, profile: BoardProfile, options: Fl
   }
   const scheduler = lfs ? [] : modules.map((module) => prepare(module, true));
   const own = application.sources.map((source) => ({ ...prepare(source, false), source }));
-  const sampleBytecode = luac
-    ? prepare({ name: "a.lua", bytes: Buffer.from("return 7") }, true).bytes
-    : undefined;
+  const sampleBytecode = luac ? prepare(SAMPLE, true).bytes : undefined;
 
   const names = [...scheduler, ...own, ...added].map(({ name }) => name);
   const twice = names.find((name, index) => names.indexOf(name) < index);
@@ -136,23 +118,15 @@ export async function planFlash(file: string, profile: BoardProfile, options: Fl
 
   const ours = [...readScheduler(language, options.scheduler).keys(), APPLICATION];
   // NodeMCU's require takes NAME.lc before NAME.lua.
-  const possible =
-    language === "js"
-      ? ours
-      : [
-          ...ours.flatMap((name) => [`${name}.lua`, `${name}.lc`]),
-          ...own.map(({ name }) => name.replace(/\.lua$/, ".lc")),
-          IMAGE_FILE,
-        ];
+  const bytecode = own.map(({ name }) => name.replace(/\.lua$/, ".lc"));
+  const ofLua = [...ours.flatMap((name) => [`${name}.lua`, `${name}.lc`]), ...bytecode, IMAGE_FILE];
   return {
     language,
+    application,
     scheduler,
-    mentioned: application.modules,
     own,
     added,
-    needs: application.needs,
-    slips: application.slips,
-    obsolete: [...new Set(possible)].filter((name) => !names.includes(name)),
+    obsolete: [...new Set(language === "js" ? ours : ofLua)].filter((name) => !names.includes(name)),
     inLfs: lfs ? [...chosen.keys()] : [],
     image,
     backups: options.partition ? (options.backups ?? ".") : undefined,

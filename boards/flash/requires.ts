@@ -11,14 +11,6 @@ export interface Load {
   guarded: boolean;
 }
 
-export interface Requires {
-  loads: Load[];
-  /** Names of modules and of files. ANYTHING, if the code computes one or brings a loader of its own. */
-  added: string[];
-}
-
-export { ANYTHING };
-
 /** The modules that come of giving `value` to that place in Lua. */
 function addedAt(path: string, value?: Shape): string[] {
   // typescript-to-lua keeps an application's imports in this table.
@@ -41,21 +33,22 @@ function addedBy(path: string, [first, second]: Shape[], language: Language): st
   return name && writes ? [name] : [];
 }
 
-/** The source must be known to parse. */
-export function scanRequires(source: Buffer, language: Language): Requires {
+/**
+ * The source must be known to parse. `added` has names of modules and of files, and ANYTHING if the code computes one
+ * or brings a loader of its own.
+ */
+export function scanRequires(source: Buffer, language: Language) {
   const { calls, assignments } = usageOf(source.toString(), language)!;
-  const found: Requires = {
-    loads: [],
-    added: assignments.flatMap(({ path, value }) => addedAt(path, value)),
-  };
+  const loads: Load[] = [];
+  const added = assignments.flatMap(({ path, value }) => addedAt(path, value));
   for (const call of calls) {
     const isProtected = /^x?pcall$/.test(call.path);
     const by = isProtected ? (call.args[0]?.path ?? "") : call.path;
     const args = call.args.slice(Number(isProtected));
     const [name, guarded] = [textOf(args[0]), call.place.isGuarded || isProtected];
     if (name !== undefined && (by === "require" || (by === "dofile" && language === "lua")))
-      found.loads.push({ by, name, line: call.line, guarded });
-    else found.added.push(...addedBy(by, args, language));
+      loads.push({ by, name, line: call.line, guarded });
+    else added.push(...addedBy(by, args, language));
   }
-  return found;
+  return { loads, added };
 }

@@ -5,15 +5,6 @@ import { readable } from "../serial/noise";
 import type { Port } from "../serial/port";
 import { BOOT_PAUSE } from "./boot";
 
-export interface Start {
-  /** What the board printed as it restarted. */
-  output: string;
-  /** Whether that shows an uncaught error, or a lack of memory. */
-  crashed: boolean;
-  /** Blocks of RAM, or bytes of heap, once the application had started. Absent if the board did not say. */
-  free?: number;
-}
-
 /** How long to listen once the application is due to start. */
 const LISTEN = 1000;
 /** A slow board may still be compiling. One in an endless loop never answers. */
@@ -36,8 +27,11 @@ const QUESTION: Record<Language, string> = {
 };
 const ANSWER = /<<free (\d+)>>/;
 
-/** The board has just been told to restart. A port that goes away with that, as some USB ones do, is no failure. */
-export async function watchStart(port: Port, language: Language): Promise<Start> {
+/**
+ * The board has just been told to restart. A port that goes away with that, as some USB ones do, is no failure.
+ * Gives what it printed, whether that shows a crash, and the blocks or bytes that are then `free`, if it said.
+ */
+export async function watchStart(port: Port, language: Language) {
   const lines: string[] = [];
   const filter = new OutputFilter(language, ANSWER, (line) => lines.push(line));
   const output = () =>

@@ -1,14 +1,14 @@
 /** Runs workloads with a board in the loop. */
 import { Few } from "../../firmware/policies/pool";
 import { jobList } from "../../sim/job-list";
-import type { Ending, Microseconds, Points, Run, Workload } from "../../sim/model";
+import type { Ending, Points, Run, Workload } from "../../sim/model";
 import { runOnBoard, type BoardOptions } from "../../sim/virtual";
 import { ms, plural, printable } from "../../sim/workload/wording";
-import type { BoardProfile } from "../profiles";
+import { listMargins, type BoardProfile } from "../profiles";
 import { Rig, type SchedulerOrigin } from "../rig";
 import type { Progress } from "../serial/files";
 import type { Target } from "../serial/session";
-import { completedIn, judge, UNCONDITIONAL, valueOf, type Check } from "./checks";
+import { completedIn, judge, UNCONDITIONAL, valueOf } from "./checks";
 import { roomFor, roundJob, splitIntoParts } from "./parts";
 import { longestLagOf, paceOf, type Pace } from "./pace";
 import { promisedIn } from "./promises";
@@ -23,26 +23,7 @@ export interface HilOptions extends SchedulerOrigin {
   tolerance: number;
 }
 
-export interface ScenarioResult {
-  name: string;
-  passed: boolean;
-  checks: Check[];
-  run: Run;
-  predicted: Run;
-  /** The lowest value that agrees with the simulator. */
-  least: Points;
-  /** How many jobs a check required to complete. */
-  required: number;
-  leftOut: string[];
-  /** More than 1 if the board was held up by something else, and the workload was run again. */
-  tries: number;
-  /** Whether the last try was held up too. */
-  disturbed: boolean;
-  longestStall: Microseconds;
-  /** Of real time. */
-  seconds: number;
-}
-
+export type ScenarioResult = Awaited<ReturnType<typeof runScenario>>;
 export type HilResult = Awaited<ReturnType<typeof runHil>>;
 
 const MOST_TRIES = 3;
@@ -98,18 +79,14 @@ function toRun(label: string, { jobs, endings, forgotten, slices }: Recording): 
   };
 }
 
-async function runScenario(
-  rig: Rig,
-  given: Scenario,
-  options: HilOptions,
-  progress: Progress,
-): Promise<ScenarioResult> {
+async function runScenario(rig: Rig, given: Scenario, options: HilOptions, progress: Progress) {
   const started = performance.now();
   const { session } = rig;
   const { policy, tolerance } = options;
   const { profile } = session.target;
   const exact = paceOf({ ...profile, maxStep: given.maxStep ?? profile.maxStep });
-  const margins = session.spell(exact);
+  const spell = (time: number) => (session.integersOnly ? Math.ceil(time) : time);
+  const margins = Object.fromEntries(listMargins(exact).map(([name, time]) => [name, spell(time)]));
   const pace = { ...exact, ...margins };
   const jobs = given.jobs.map((job) => roundJob(job, session.integersOnly ? 1000 : 100));
   const scenario = { ...given, jobs };
@@ -144,10 +121,14 @@ async function runScenario(
       checks,
       run,
       predicted,
+      /** The lowest value that agrees with the simulator. */
       least,
+      /** How many jobs a check required to complete. */
       required: new Set([...feasible, ...critical, ...scenario.mustComplete]).size,
       leftOut: scenario.leftOut ?? [],
+      /** More than 1 if the board was held up by something else, and the workload was run again. */
       tries,
+      /** Whether the last try was held up too. */
       disturbed,
       longestStall,
       seconds: (performance.now() - started) / 1000,

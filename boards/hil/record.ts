@@ -36,6 +36,8 @@ export interface Recording {
   longestLag: Microseconds;
 }
 
+type OnProgress = (fraction: number) => void;
+
 async function readList(rig: Rig, list: 0 | 1, length: number): Promise<number[]> {
   const numbers: number[] = [];
   for (let from = 0; from < length; from += PER_READ) {
@@ -44,20 +46,30 @@ async function readList(rig: Rig, list: 0 | 1, length: number): Promise<number[]
   return numbers;
 }
 
-async function recordPart(
+/** `options` are for `create`. Costs, windows and values must be whole tenths. */
+export async function record(
   rig: Rig,
-  planned: Job[],
+  parts: Job[][],
   pace: Pace,
   options: Record<string, string | number>,
-  into: Recording,
-  onProgress: (fraction: number) => void,
-) {
+  onProgress: OnProgress,
+): Promise<Recording> {
+  const counted = { released: 0, completed: 0, dropped: 0, value: 0 };
+  const lists = { jobs: [], endings: [], slices: [], forgotten: [] };
+  const recording: Recording = { ...lists, strays: 0, counted, longestStall: 0, longestLag: 0 };
+  for (const [index, part] of parts.entries()) {
+    await rig.open(options, part.length);
+    await recordPart(rig, part, pace, recording, (fraction) => onProgress((index + fraction) / parts.length));
+  }
+  return recording;
+}
+
+async function recordPart(rig: Rig, planned: Job[], pace: Pace, into: Recording, onProgress: OnProgress) {
   const origin = planned[0].release - LEAD_IN;
   const window = (job: Job) => job.deadline - job.release;
   const lastDeadline = Math.max(...planned.map((job) => job.deadline));
   const milliseconds = Math.ceil((lastDeadline - origin + 3 * marginOf(pace)) / 1000);
 
-  await rig.open(options, planned.length);
   await rig.add(
     planned.flatMap((job) => [
       job.release - origin,
@@ -98,23 +110,4 @@ async function recordPart(
   into.counted.completed += completed;
   into.counted.dropped += dropped;
   into.counted.value += value * TENTH;
-}
-
-/** `options` are for `create`. Costs, windows and values must be whole tenths. */
-export async function record(
-  rig: Rig,
-  parts: Job[][],
-  pace: Pace,
-  options: Record<string, string | number>,
-  onProgress: (fraction: number) => void,
-): Promise<Recording> {
-  const counted = { released: 0, completed: 0, dropped: 0, value: 0 };
-  const lists = { jobs: [], endings: [], slices: [], forgotten: [] };
-  const recording: Recording = { ...lists, strays: 0, counted, longestStall: 0, longestLag: 0 };
-  for (const [index, part] of parts.entries()) {
-    await recordPart(rig, part, pace, options, recording, (fraction) =>
-      onProgress((index + fraction) / parts.length),
-    );
-  }
-  return recording;
 }

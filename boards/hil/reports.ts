@@ -73,16 +73,9 @@ function scenarioToJson(scenario: ScenarioResult) {
 
 export function toJson({ profile, interpreter, virtual, options, passed, scenarios }: HilResult): string {
   const { policy, tolerance } = options;
-  const report = {
-    version: JSON_VERSION,
-    passed,
-    board: profile.name,
-    interpreter,
-    virtual,
-    policy,
-    tolerance,
-  };
-  return JSON.stringify({ ...report, workloads: scenarios.map(scenarioToJson) }, null, 2);
+  const setting = { board: profile.name, interpreter, virtual, policy, tolerance };
+  const workloads = scenarios.map(scenarioToJson);
+  return JSON.stringify({ version: JSON_VERSION, passed, ...setting, workloads }, null, 2);
 }
 
 /** XML cannot hold control characters or non-characters, even escaped. */

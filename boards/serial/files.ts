@@ -77,9 +77,6 @@ export async function upload(session: Session, file: BoardFile, progress = QUIET
 /** Throws unless `needed` more bytes fit. */
 export async function checkRoom(session: Session, needed: number): Promise<void> {
   const free = Number(await session.text(session.dialect.free));
-  if (needed <= free) return;
-  throw session.refusal(
-    `has ${free} bytes of storage free, and ${needed} are needed`,
-    "Remove some of its files",
-  );
+  const problem = `has ${free} bytes of storage free, and ${needed} are needed`;
+  if (needed > free) throw session.refusal(problem, "Remove some of its files");
 }

@@ -10,10 +10,8 @@ export async function isInLfs(session: Session, module: string): Promise<boolean
 export async function lfsSizeOf(session: Session): Promise<number> {
   const size = await session.text("return node.LFS and(node.LFS.config.lfs_size or 0)or''");
   if (size) return Number(size);
-  throw new RunError(
-    `--lfs needs NodeMCU's release of 2020-09-10 or later, and the board on ${session.port.path} has an older one. ` +
-      `Update it: see ${session.target.profile.firmware}. Nothing was changed.`,
-  );
+  const problem = "has an old firmware, and --lfs needs NodeMCU's release of 2020-09-10 or later";
+  throw session.refusal(problem, `Update it: see ${session.target.profile.firmware}`);
 }
 
 export const GET_LUAC =
@@ -35,9 +33,8 @@ export async function checkLfs(session: Session, modules: string[]): Promise<voi
   for (const name of modules) {
     if (await isInLfs(session, name)) continue;
     await lfsSizeOf(session);
-    throw new RunError(
-      `the LFS of the board on ${session.port.path} has no ${name}. ` +
-        `\`dstar flash ${await lfsOptionsFor(session)} --modules all\` puts every module there. ${GET_LUAC}`,
-    );
+    const command = `dstar flash ${await lfsOptionsFor(session)} --modules all`;
+    const problem = `the LFS of the board on ${session.port.path} has no ${name}`;
+    throw new RunError(`${problem}. \`${command}\` puts every module there. ${GET_LUAC}`);
   }
 }

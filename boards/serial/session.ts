@@ -1,7 +1,7 @@
 /** A board with its application stopped, taking commands. See dialect.ts for the protocol. */
 import { RunError } from "../../sim/errors";
 import { hardwareOf, isEspressif } from "../hardware";
-import { listMargins, type BoardProfile, type Margins } from "../profiles";
+import type { BoardProfile } from "../profiles";
 import type { Dialect } from "./dialect";
 import { espruino } from "./espruino";
 import { nodemcu } from "./nodemcu";
@@ -109,12 +109,6 @@ export class Session {
   /** The same, before anything has been written. */
   refusal(problem: string, cure: string): RunError {
     return this.error(`${problem}. ${cure}. Nothing was changed.`);
-  }
-
-  /** As this interpreter can spell them. */
-  spell(margins: Margins): Margins {
-    const spell = (ms: number) => (this.integersOnly ? Math.ceil(ms) : ms);
-    return Object.fromEntries(listMargins(margins).map(([name, ms]) => [name, spell(ms)])) as Margins;
   }
 
   /**
