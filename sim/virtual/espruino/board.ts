@@ -11,12 +11,14 @@ import type { Layout } from "../../meter/weigh";
 import type { Microseconds } from "../../model";
 import { packageFile } from "../../paths";
 import { seededRandom } from "../../random";
-import type { Callback, Interpreter } from "./interpreter";
 import { Pin, Pins } from "./pins";
 import { PROMISE } from "./promise";
 import { Watchdog } from "./standins/watchdog";
 import { Timeline, toMicroseconds } from "./timeline";
 import { SHORTEST_DELAY, Timers } from "./timers";
+
+/** Espruino takes a function, or source code. */
+export type Callback = ((...args: never[]) => unknown) | string;
 
 /** Times are milliseconds, and by default the board is perfect. */
 export interface EspruinoOptions {
@@ -95,6 +97,8 @@ export class VirtualEspruino {
   /** Callbacks that found the board asleep. */
   wakeups = 0;
   restarts = 0;
+  /** Edges that found the input queue full. */
+  overflows = 0;
   /** Time with nothing to do. */
   idle: Microseconds = 0;
   callbackCost: number;
@@ -109,7 +113,8 @@ export class VirtualEspruino {
   /** @internal */
   readonly heap?: Heap;
 
-  private readonly timeline: Timeline = new Timeline(() => this.meter?.collect() ?? 0);
+  /** @internal */
+  readonly timeline: Timeline = new Timeline(() => this.meter?.collect() ?? 0);
   /** Ends the part of the start-up that takes no time. */
   private startClock?: () => void;
   private readonly timers: Timers;
@@ -119,8 +124,8 @@ export class VirtualEspruino {
   private draining = false;
   /** getTime less the virtual time. */
   private clockOffset: Microseconds;
-  /** When the event loop last read the clock. */
-  private passTime: Microseconds = 0;
+  /** When the event loop last read the clock. @internal */
+  passTime: Microseconds = 0;
   private asleep = false;
   /** A callback is under way. */
   running = false;
@@ -133,14 +138,9 @@ export class VirtualEspruino {
     this.callbackCost = options.callbackCost ?? 0;
     this.watchdog.timeout = options.watchdog ?? Infinity;
     this.clockOffset = Math.round(date * 1e6);
-    const interpreter: Interpreter = {
-      timeline: this.timeline,
-      call: (callback, args, cost) => this.call(callback, args, cost),
-      fail: (message) => this.fail(message),
-    };
     const random = seededRandom(seed);
-    this.timers = new Timers(interpreter, () => toMicroseconds(random() * (late + early) - early));
-    this.pins = new Pins(interpreter, inputQueue, (time) => this.toSeconds(time));
+    this.timers = new Timers(this, () => toMicroseconds(random() * (late + early) - early));
+    this.pins = new Pins(this, inputQueue);
     const settle = () => (this.running ? this.spend(0) : this.timeline.settle());
     if (options.speed) this.meter = new Meter(options.speed, settle, options.prices);
     if (this.meter && options.layout) {
@@ -148,7 +148,7 @@ export class VirtualEspruino {
         now: () => this.timeline.now,
         modules: () => Array.from(this.modules.values(), ({ exports }) => exports),
         callbacks: () => [
-          ...this.timers.callbacks,
+          ...Array.from(this.timers.all.values(), ({ callback, args }) => [callback, ...args]),
           ...Array.from(this.pins.watches.values(), ({ callback, pin }) => [callback, pin.name, 0, 0]),
         ],
         onFull: () => (this.running ? this.halt(OUT_OF_MEMORY) : (this.forget(), options.onFull?.(true))),
@@ -164,21 +164,17 @@ export class VirtualEspruino {
     this.meter?.attach(this.global);
     this.evaluate(`var global = this; ${MISSING.map((name) => `delete ${name};`).join("")}`);
     Object.assign(this.global, Object.fromEntries(this.pins.byName), this.functions());
-    (this.evaluate(PROMISE, "espruino") as (queue: unknown) => void)((event: () => void) =>
-      this.queue(event),
-    );
+    (this.evaluate(PROMISE, "espruino") as (queue: unknown) => void)(this.queue);
   }
 
   private functions() {
     const { timers, pins, options } = this;
     const print = (...values: unknown[]) =>
       (options.print ?? ((line) => this.output.push(line)))(values.map(show).join(" "));
-    const setTimer =
-      (repeats: boolean) =>
-      (callback: unknown, ms: unknown, ...args: unknown[]) => {
-        this.startClock?.();
-        return timers.set(repeats, callback, ms, args);
-      };
+    const setTimer = (repeats: boolean, [callback, ms, ...args]: unknown[]) => {
+      this.startClock?.();
+      return timers.set(repeats, callback, ms, args);
+    };
     return {
       print,
       console: { log: print, debug: print, info: print, warn: print, error: print },
@@ -189,8 +185,8 @@ export class VirtualEspruino {
         return this.toSeconds(this.timeline.now);
       },
       setTime: (seconds: number) => this.setClock(seconds),
-      setTimeout: setTimer(false),
-      setInterval: setTimer(true),
+      setTimeout: (...args: unknown[]) => setTimer(false, args),
+      setInterval: (...args: unknown[]) => setTimer(true, args),
       clearTimeout: (...ids: unknown[]) => timers.clear("clearTimeout", ids),
       clearInterval: (...ids: unknown[]) => timers.clear("clearInterval", ids),
       changeInterval: (id: unknown, ms: unknown) => timers.change(id, ms),
@@ -241,6 +237,12 @@ export class VirtualEspruino {
   /** Throws an Error of the script's own realm. */
   fail(message: string): never {
     throw new (this.global.Error as ErrorConstructor)(message);
+  }
+
+  /** @internal */
+  checkCallback(given: unknown): Callback {
+    const isCallback = typeof given === "function" || typeof given === "string";
+    return isCallback ? (given as Callback) : this.fail("Function or String not supplied!");
   }
 
   // eslint-disable-next-line @typescript-eslint/no-explicit-any -- as untyped as Node's own require
@@ -305,9 +307,7 @@ export class VirtualEspruino {
   }
 
   /** Calls the script once this pass's watches and timers have run, as promises and `emit` do. */
-  queue(event: () => void): void {
-    this.events.push(event);
-  }
+  readonly queue = (event: () => void): void => void this.events.push(event);
 
   /** Calls `action` at exactly `ms`, even in the middle of a callback. It must not call the script. */
   interrupt(ms: number, action: () => void): void {
@@ -365,16 +365,11 @@ export class VirtualEspruino {
   }
 
   pendingTimers(): number {
-    return this.timers.pending;
+    return this.timers.all.size;
   }
 
   pendingWatches(): number {
-    return this.pins.watching;
-  }
-
-  /** Edges that found the input queue full. */
-  get overflows(): number {
-    return this.pins.lost;
+    return this.pins.watches.size;
   }
 
   /** Calls `callback` now, as the event loop would: it costs time, and an error is reported. */
@@ -386,7 +381,7 @@ export class VirtualEspruino {
     this.running = true;
     this.watchdog.arm();
     try {
-      this.meter?.turn(this.timers.pending);
+      this.meter?.turn(this.timers.all.size);
       this.spend(cost);
       if (typeof callback === "string") this.load(callback, "callback");
       else callback(...(args as never[]));
@@ -439,10 +434,8 @@ export class VirtualEspruino {
     if (timeline.now > last) return false;
     if (this.draining) return this.drain(last);
     if (this.ready.length + this.events.length === 0 && this.edgeNoticedAt > timeline.now) {
-      const next = Math.max(
-        Math.min(timers.next, pins.next, this.edgeNoticedAt, timeline.next),
-        timeline.now,
-      );
+      const due = Math.min(timers.next, pins.next, this.edgeNoticedAt, timeline.next);
+      const next = Math.max(due, timeline.now);
       this.asleep ||= next - timeline.now > SHORTEST_DELAY;
       if (Math.min(next, last) === Infinity) return false;
       this.idle += Math.min(next, last) - timeline.now;
@@ -460,7 +453,7 @@ export class VirtualEspruino {
     if (Math.min(timers.next, pins.next, this.edgeNoticedAt) <= timeline.now) pins.deliverQueued();
     this.passTime = timeline.now;
     pins.settle(this.passTime);
-    timers.fireDue(this.readPassTime);
+    timers.fireDue();
     return this.drain(last);
   }
 
@@ -480,9 +473,8 @@ export class VirtualEspruino {
     return true;
   }
 
-  private readonly readPassTime = () => this.passTime;
-
-  private toSeconds(time: Microseconds): number {
+  /** As getTime would give it. @internal */
+  toSeconds(time: Microseconds): number {
     const step = (this.options.clockStep ?? 0) * 1000;
     const clock = time + this.clockOffset;
     return (step > 0 ? Math.floor(clock / step) * step : clock) / 1e6;

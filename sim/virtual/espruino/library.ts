@@ -84,5 +84,5 @@ const LIBRARY = `(later, random, Proxy, Reflect) => {
 
 export function addLibrary(board: VirtualEspruino, seed: number): void {
   const install = board.evaluate(LIBRARY, "espruino") as (...tools: unknown[]) => void;
-  install((callback: () => void) => board.queue(callback), seededRandom(seed + 1), Proxy, Reflect);
+  install(board.queue, seededRandom(seed + 1), Proxy, Reflect);
 }

@@ -67,6 +67,14 @@ it("a DHT22 answers in pulses that setWatch can time", () => {
   expect(log).toEqual(["2,140,128,101,115@50"]);
 });
 
+it("a DHT22's watch is charged only for its code", () => {
+  const code = `digitalWrite(D2, 0); pinMode(D2, "output");
+    setWatch((e) => note(Math.round(1e6 * (getTime() - e.time))), D2, { edge: "falling", repeat: true });
+    setTimeout(pinMode, 1, D2, "input_pullup");`;
+  const { log } = run(code, { sensors: [{ type: "dht", pin: "D2" }] });
+  expect(log.map((entry) => parseInt(entry))).toEqual(Array(42).fill(0));
+});
+
 describe("buses", () => {
   it("read a script's registers, and take as long as their bits", () => {
     const sensors = [

@@ -1,17 +1,17 @@
 /** Follows jsiIdle in Espruino's jsinteractive.c, setWatch in jswrap_io.c, and the queue in jsdevices.c. */
 import type { Microseconds } from "../../model";
-import { type Callback, checkCallback, type Interpreter } from "./interpreter";
+import type { Callback, VirtualEspruino } from "./board";
 import { toMicroseconds } from "./timeline";
 
-const numbered = (prefix: string, count: number, first = 0): string[] =>
+export const numbered = (prefix: string, count: number, first = 1): string[] =>
   Array.from({ length: count }, (_, index) => prefix + (index + first));
 
 /** The pins of all the supported boards together. A number means the D pin. Buttons and LEDs stand alone. */
 const NAMES = [
-  ...numbered("D", 48),
-  ...["A", "B", "C"].flatMap((port) => numbered(port, 16)),
-  ...numbered("BTN", 5, 1),
-  ...numbered("LED", 4, 1),
+  ...numbered("D", 48, 0),
+  ...["A", "B", "C"].flatMap((port) => numbered(port, 16, 0)),
+  ...numbered("BTN", 5),
+  ...numbered("LED", 4),
 ];
 const EDGES: Record<string, number | undefined> = { rising: 1, falling: -1, both: 0 };
 const MODES = /^(auto|analog|input(_pullup|_pulldown)?|(af_)?output|(af_)?opendrain|opendrain_pullup)$/;
@@ -25,8 +25,6 @@ export class Pin {
   driven = false;
   /** What analogRead returns, from 0 to 1. By default it follows the level. */
   reading?: number;
-  /** In ms, if a watch on this pin is known to cost less than other callbacks do. */
-  callbackCost?: number;
   pinMode = "input";
   /** Whether the script has set the level. */
   isOutput = false;
@@ -53,7 +51,7 @@ export class Pin {
   toggle = () => (this.write(!this.level), this.level);
   getMode = () => this.pinMode;
   mode = (mode = "input") => {
-    if (!MODES.test(mode)) this.pins.interpreter.fail("Unknown pin mode");
+    if (!MODES.test(mode)) this.pins.board.fail("Unknown pin mode");
     this.pinMode = mode;
     if (!this.driven) this.level = mode.endsWith("pullup");
     this.pins.onMode?.(this);
@@ -62,8 +60,9 @@ export class Pin {
   pwm = (share: number) => void (this.reading = Math.min(Math.max(share, 0), 1));
   /** Sets the level, and toggles it after each of `times`, in ms. It follows earlier pulses, and 0 waits for them. */
   pulse = (first: unknown, times: number | ArrayLike<number>) => {
-    const { timeline, fail } = this.pins.interpreter;
-    if (typeof times !== "object" && !(times >= 0)) fail("Pulse Time is less than 0 or not a number");
+    const { board } = this.pins;
+    const { timeline } = board;
+    if (typeof times !== "object" && !(times >= 0)) board.fail("Pulse Time is less than 0 or not a number");
     let level = Boolean(first);
     if (this.pulsesEnd <= timeline.now) this.write(level);
     this.pulsesEnd = Math.max(this.pulsesEnd, timeline.now);
@@ -101,8 +100,6 @@ interface Edge {
 
 export class Pins {
   readonly byName = new Map(NAMES.map((name) => [name, new Pin(this, name)]));
-  /** Edges that found the input queue full. */
-  lost = 0;
   /** Hears of each change that the script makes. */
   onWrite?: (pin: Pin, level: boolean) => void;
   /** Hears of each change of level, whoever drives it, before any watch does. */
@@ -120,9 +117,8 @@ export class Pins {
   private readonly queue: Edge[] = [];
 
   constructor(
-    readonly interpreter: Interpreter,
+    readonly board: VirtualEspruino,
     private readonly queueSize: number,
-    private readonly toSeconds: (time: Microseconds) => number,
   ) {
     this.byName.set("BTN", this.find("BTN1")).set("LED", this.find("LED1"));
   }
@@ -141,20 +137,12 @@ export class Pins {
     return next;
   }
 
-  get watching(): number {
-    return this.watches.size;
-  }
-
-  get watched(): Pin[] {
-    return [...new Set(Array.from(this.watches.values(), ({ pin }) => pin))];
-  }
-
   lookUp(pin: unknown): Pin | undefined {
     return pin instanceof Pin ? pin : this.byName.get(typeof pin === "number" ? NAMES[pin] : String(pin));
   }
 
   find(pin: unknown): Pin {
-    return this.lookUp(pin) ?? this.interpreter.fail(`Invalid pin ${String(pin)}`);
+    return this.lookUp(pin) ?? this.board.fail(`Invalid pin ${String(pin)}`);
   }
 
   /** A watched pin queues both of its edges, whichever the watch wants. */
@@ -164,18 +152,13 @@ export class Pins {
     pin.level = level;
     this.onEdge?.(pin, level);
     this.onLevel?.();
-    if (this.isDeaf) return;
-    for (const watch of this.watches.values()) {
-      if (watch.pin !== pin) continue;
-      if (this.queue.length < this.queueSize)
-        return void this.queue.push({
-          pin,
-          level,
-          data: watch.data?.level,
-          time: this.interpreter.timeline.now,
-        });
-      this.lost++;
-      return this.onOverflow?.(pin);
+    const watch = this.isDeaf ? undefined : [...this.watches.values()].find((one) => one.pin === pin);
+    if (!watch) return;
+    if (this.queue.length < this.queueSize) {
+      this.queue.push({ pin, level, data: watch.data?.level, time: this.board.micros() });
+    } else {
+      this.board.overflows++;
+      this.onOverflow?.(pin);
     }
   }
 
@@ -190,23 +173,20 @@ export class Pins {
     }
   }
 
-  watch(callback: unknown, name: unknown, options: unknown): number {
+  watch(given: unknown, name: unknown, how: unknown): number {
     const pin = this.find(name);
-    checkCallback(this.interpreter, callback);
+    const callback = this.board.checkCallback(given);
     const button = pin.name.startsWith("BTN");
-    const given = (typeof options === "object" && options ? options : { repeat: options }) as Record<
-      string,
-      unknown
-    >;
-    const { repeat, edge = button ? 1 : 0, debounce = button ? 25 : 0 } = given;
+    const options = (typeof how === "object" && how ? how : { repeat: how }) as Record<string, unknown>;
+    const { repeat, data, edge = button ? 1 : 0, debounce = button ? 25 : 0 } = options;
     this.watches.set(++this.lastId, {
       pin,
       callback,
-      data: this.lookUp(given.data),
+      data: this.lookUp(data),
       repeat: Boolean(repeat),
       edge:
         (typeof edge === "number" ? Math.sign(edge) : EDGES[String(edge)]) ??
-        this.interpreter.fail("'edge' in setWatch should be 1, -1, 0, 'rising', 'falling' or 'both'"),
+        this.board.fail("'edge' in setWatch should be 1, -1, 0, 'rising', 'falling' or 'both'"),
       debounce: toMicroseconds(Math.max(Number(debounce) || 0, 0)),
       level: pin.level,
     });
@@ -217,8 +197,8 @@ export class Pins {
   unwatch(ids: unknown[]): void {
     if (ids.length === 0) this.watches.clear();
     else if (ids[0] === undefined)
-      this.interpreter.fail("clearWatch(undefined) not allowed. Use clearWatch() instead");
-    else if (!this.watches.delete(ids[0] as number)) this.interpreter.fail(`Unknown Watch ${String(ids[0])}`);
+      this.board.fail("clearWatch(undefined) not allowed. Use clearWatch() instead");
+    else if (!this.watches.delete(ids[0] as number)) this.board.fail(`Unknown Watch ${String(ids[0])}`);
   }
 
   /** One idle pass. Espruino limits it to the queue's length in bytes, so later edges are served too. */
@@ -258,17 +238,11 @@ export class Pins {
 
   private report(id: number, watch: Watch, { pin, level, data, time }: Edge): void {
     if (!this.watches.has(id)) return;
-    const event = {
-      state: level,
-      lastTime: watch.lastTime,
-      time: this.toSeconds(time),
-      pin,
-      ...(watch.data && { data }),
-    };
+    const event = { state: level, lastTime: watch.lastTime, time: this.board.toSeconds(time), pin };
     watch.level = level;
     watch.lastTime = event.time;
     if (watch.edge === (level ? -1 : 1)) return;
-    this.interpreter.call(watch.callback, [event], pin.callbackCost);
+    this.board.call(watch.callback, [watch.data ? { ...event, data } : event]);
     if (!watch.repeat) this.watches.delete(id);
   }
 }

@@ -5,7 +5,7 @@ import { packageFile } from "../../paths";
 import type { Program } from "../plan";
 import type { VirtualEspruino } from "./board";
 import { ANY_CHIP, type Chip } from "./standins/chips";
-import { bytesOf, type Loose } from "./standins/kit";
+import { bytesOf, isRecord, type Loose } from "./standins/kit";
 
 const LONGEST_NAME = 28;
 /** Of each file. */
@@ -87,8 +87,7 @@ export function createStorage(
   /** As in flash memory, a byte can be written only once. */
   function write(name: string, data: unknown, offset = 0, size = 0): boolean {
     if (name.length > LONGEST_NAME) board.fail(`Filename too long (max ${LONGEST_NAME} chars)`);
-    const isPlain = Object.prototype.toString.call(data) === "[object Object]";
-    const bytes = isPlain ? json.stringify(data) : bytesOf(data);
+    const bytes = isRecord(data) ? json.stringify(data) : bytesOf(data);
     const length = size || bytes.length;
     if (length === 0) board.fail("Can't create zero length file");
     if (offset === 0) {

@@ -1,5 +1,5 @@
 /** NRF as a peripheral, after jswrap_bluetooth.c, and a Puck.js's sensors. A scan finds nobody. */
-import { bytesOf, type Kit, type Loose, nothing } from "./kit";
+import { bytesOf, isRecord, type Kit, type Loose, nothing } from "./kit";
 
 const LONGEST_ADVERTISEMENT = 31;
 const PHONE = "02:00:00:00:00:02 random";
@@ -11,8 +11,6 @@ const WITHOUT_EFFECT = `sleep wake setTxPower setAddress setScan nfcURL setRSSIH
 
 const field = (type: number, data: string): string => String.fromCharCode(data.length + 1, type) + data;
 const word = (value: number): string => String.fromCharCode(value & 255, value >> 8);
-const isRecord = (value: unknown): value is Loose =>
-  Object.prototype.toString.call(value) === "[object Object]";
 
 /** In lower-case hexadecimal, whether it came as 0x2A6E, as a key such as "10862", or in full. */
 const uuidOf = (key: string): string =>
@@ -24,16 +22,14 @@ function advertisement(services: Loose = {}, options: Loose = {}): string {
   const { manufacturer = 0x0590, manufacturerData, name, showName = true } = options;
   if (manufacturerData !== undefined) data += field(0xff, word(manufacturer) + bytesOf(manufacturerData));
   for (const [key, value] of Object.entries(services)) {
-    const uuid = Buffer.from(uuidOf(key).replaceAll("-", "").padStart(4, "0"), "hex")
-      .reverse()
-      .toString("latin1");
+    const digits = uuidOf(key).replaceAll("-", "").padStart(4, "0");
+    const uuid = Buffer.from(digits, "hex").reverse().toString("latin1");
     if (value === undefined) data += field(uuid.length === 2 ? 0x03 : 0x07, uuid);
     else data += field(uuid.length === 2 ? 0x16 : 0x21, uuid + bytesOf(value));
   }
   const room = LONGEST_ADVERTISEMENT - data.length - 2;
-  return name && showName && room > 0
-    ? data + field(name.length > room ? 0x08 : 0x09, name.slice(0, room))
-    : data;
+  if (!name || !showName || room <= 0) return data;
+  return data + field(name.length > room ? 0x08 : 0x09, name.slice(0, room));
 }
 
 export function addBluetooth(kit: Kit): void {
@@ -83,13 +79,10 @@ export function addBluetooth(kit: Kit): void {
     restart: (callback?: unknown) => later(callback),
     getAddress: () => "02:00:00:00:00:01",
     getBattery: () => 2 + world.read("chip").battery / 100,
-    getSecurityStatus: () =>
-      object({
-        connected: output.isConnected,
-        encrypted: false,
-        bonded: false,
-        advertising: !output.isConnected,
-      }),
+    getSecurityStatus() {
+      const connected = output.isConnected;
+      return object({ connected, encrypted: false, bonded: false, advertising: !connected });
+    },
     findDevices: (found: unknown, options: unknown) => afterScan(options, () => later(found, array([]))),
     requestDevice: (options?: Loose) => notFound("No device found matching filters", options),
     connect: () => notFound("Connection Timeout"),

@@ -1,5 +1,6 @@
 /** Serial, I2C, SPI and neopixel. A transfer keeps the processor busy for as long as its bits take. */
 import { byteAt, registersAt } from "../../devices/i2c";
+import { numbered } from "../pins";
 import { bytesOf, codesOf, type Kit, type Loose } from "./kit";
 import { serial } from "./serial";
 
@@ -86,8 +87,6 @@ export function addBuses(kit: Kit): void {
     const prototype = kit.globalClass(family, () => make(family), { find: () => global[names[0]] });
     for (const name of names) global[name] = make(name);
   }
-  const numbered = (family: string, count: number) =>
-    Array.from({ length: count }, (_, index) => family + (index + 1));
   const [serials, spis, i2cs] = kit.chip.buses ?? [6, 3, 3];
   addFamily("I2C", numbered("I2C", i2cs), i2c);
   addFamily("SPI", numbered("SPI", spis), spi);

@@ -1,6 +1,7 @@
 /** The pixels behind a Graphics object: rotation, clipping and shapes, after graphics.c. */
 
 export type Box = [x1: number, y1: number, x2: number, y2: number];
+export type Size = [width: number, height: number, bpp: number];
 
 /** Where pixels go, in the device's own coordinates. */
 export interface Device {
@@ -8,25 +9,14 @@ export interface Device {
   get(x: number, y: number): number;
 }
 
-export interface Layout {
-  msb?: boolean;
-  zigzag?: boolean;
-  interleavex?: boolean;
-  vertical_byte?: boolean;
-}
+type Layout = Partial<Record<"msb" | "zigzag" | "interleavex" | "vertical_byte", boolean>>;
 
 export function eachPixel([x1, y1, x2, y2]: Box, visit: (x: number, y: number) => void): void {
   for (let y = y1; y <= y2; y++) for (let x = x1; x <= x2; x++) visit(x, y);
 }
 
 /** Packs pixels as lcd_arraybuffer.c does. */
-export function bufferDevice(
-  memory: Uint8Array,
-  width: number,
-  height: number,
-  bpp: number,
-  layout: Layout,
-): Device {
+export function bufferDevice(memory: Uint8Array, [width, height, bpp]: Size, layout: Layout = {}): Device {
   const { msb = true, zigzag, interleavex, vertical_byte: vertical } = layout;
   const half = height >> 1;
 
@@ -63,16 +53,14 @@ export class Canvas {
   rotation = 0;
   reflected = false;
   /** These two are in the device's coordinates. */
-  clip: Box;
+  clip?: Box;
   modified?: Box;
 
   constructor(
-    readonly device: Device,
-    private readonly size: [width: number, height: number],
-    readonly bpp: number,
-  ) {
-    this.clip = [0, 0, size[0] - 1, size[1] - 1];
-  }
+    private readonly device: Device,
+    private readonly size: Size,
+    readonly bpp = size[2],
+  ) {}
 
   get width(): number {
     return this.size[this.rotation & 1];
@@ -91,14 +79,10 @@ export class Canvas {
 
   /** In the device's coordinates, and within `limit`. */
   place([x1, y1, x2, y2]: Box, limit: Box = [0, 0, this.size[0] - 1, this.size[1] - 1]): Box {
-    const [[ax, ay], [bx, by]] = [this.toDevice(x1, y1), this.toDevice(x2, y2)];
-    const { min, max } = Math;
-    return [
-      max(min(ax, bx), limit[0]),
-      max(min(ay, by), limit[1]),
-      min(max(ax, bx), limit[2]),
-      min(max(ay, by), limit[3]),
-    ];
+    const [a, b] = [this.toDevice(x1, y1), this.toDevice(x2, y2)];
+    const low = (axis: number) => Math.max(Math.min(a[axis], b[axis]), limit[axis]);
+    const high = (axis: number) => Math.min(Math.max(a[axis], b[axis]), limit[axis + 2]);
+    return [low(0), low(1), high(0), high(1)];
   }
 
   fill(area: Box, colour = this.colour): void {
@@ -115,9 +99,8 @@ export class Canvas {
   }
 
   get(x: number, y: number): number {
-    return x >= 0 && y >= 0 && x < this.width && y < this.height
-      ? this.device.get(...this.toDevice(x, y))
-      : 0;
+    const isInside = x >= 0 && y >= 0 && x < this.width && y < this.height;
+    return isInside ? this.device.get(...this.toDevice(x, y)) : 0;
   }
 
   line([x1, y1, x2, y2]: Box): void {

@@ -24,7 +24,8 @@ export interface Chip {
 const KB = 1024;
 const SERIAL_FLASH = { page: 4 * KB, erasing: 45, writing: 3 };
 const ESP32 = { family: "esp32", ...SERIAL_FLASH, storage: 896 * KB, output: 128, console: 115_200 } as const;
-const STM32 = { family: "stm32", writing: 4, console: 9600 } as const;
+const STM32 = { family: "stm32", writing: 4, output: 128, console: 9600 } as const;
+const ONE_PAGE = { storage: 64 * KB, page: 64 * KB, erasing: 550 };
 const NRF52 = { family: "nrf52", storage: 40 * KB, page: 4 * KB, erasing: 85, writing: 17 } as const;
 
 /** For a board of another name. It has the most room, and every family's functions. */
@@ -33,14 +34,8 @@ export const ANY_CHIP: Chip = { id: "VIRTUAL", ...SERIAL_FLASH, storage: 8192 * 
 export const CHIPS = new Map<string, Chip>([
   ["espruino-esp32", { ...ESP32, id: "ESP32", buses: [3, 2, 2] }],
   ["espruino-esp32c3", { ...ESP32, id: "ESP32C3_IDF4", buses: [2, 1, 1] }],
-  [
-    "espruino-pico",
-    { ...STM32, id: "PICO_R1_3", storage: 48 * KB, page: 16 * KB, erasing: 250, output: 128 },
-  ],
-  [
-    "espruino-wifi",
-    { ...STM32, id: "ESPRUINOWIFI", storage: 64 * KB, page: 64 * KB, erasing: 550, output: 256 },
-  ],
+  ["espruino-pico", { ...STM32, id: "PICO_R1_3", storage: 48 * KB, page: 16 * KB, erasing: 250 }],
+  ["espruino-wifi", { ...STM32, ...ONE_PAGE, id: "ESPRUINOWIFI", output: 256 }],
   ["espruino-puck", { ...NRF52, id: "PUCKJS", buses: [1, 1, 1], output: 128, console: 9600 }],
   ["espruino-mdbt42q", { ...NRF52, id: "MDBT42Q", buses: [1, 1, 1], output: 128, console: 9600 }],
   ["espruino-banglejs2", { ...ANY_CHIP, id: "BANGLEJS2", family: "nrf52", ownsWatchdog: true }],

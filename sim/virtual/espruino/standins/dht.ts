@@ -5,9 +5,6 @@ import type { Kit } from "./kit";
 /** In ms. A DHT11 wakes only if the line is held low for this long, so the wait tells which one is wanted. */
 const DHT11_WAKE = 18;
 
-/** In ms, and assumed: a driver's watch only notes one bit, so it is not charged what a scheduler's turn is. */
-const BIT_COST = 0.5;
-
 function frameOf({ temperature, humidity }: Reading, isDht11: boolean): number[] {
   const tenths = (value: number) => Math.round(Math.abs(value) * 10);
   const words = isDht11
@@ -30,7 +27,6 @@ export function addDht({ board, world }: Kit): void {
     const reading = world.read("dht", pin.name);
     board.pins.drive(pin, true);
     if (reading.absent) return;
-    pin.callbackCost = BIT_COST;
     const isDht11 = board.modules.has("DHT11") && board.now() - since >= DHT11_WAKE;
     const bits = frameOf(reading, isDht11).flatMap((byte) =>
       [7, 6, 5, 4, 3, 2, 1, 0].map((bit) => (byte >> bit) & 1),

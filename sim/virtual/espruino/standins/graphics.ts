@@ -2,31 +2,27 @@
  * Graphics, after jswrap_graphics.c. Pixels and rectangles are exact, and slopes and curves nearly so. There are
  * no glyphs: a character is a filled box, and each string is recorded as sent to "display".
  */
-import { type Box, bufferDevice, Canvas, type Device, eachPixel, ellipse } from "./canvas";
+import { type Box, bufferDevice, Canvas, type Device, eachPixel, ellipse, type Size } from "./canvas";
 import { bytesOf, codesOf, type Kit, type Loose } from "./kit";
 
 const ABSENT = `asBMP asImage asURL blendColor blit drawImages drawLineString dump fillAnnulus filter findFont
-  floodFill getVectorFontPolys quadraticBezier saveScreenshot setFontPBF setOffset transformVertices`.split(
-  /\s+/,
-);
+  floodFill getVectorFontPolys quadraticBezier saveScreenshot setFontPBF setOffset transformVertices`;
+/** These also have an anti-aliased form, which draws the same here. */
+const SMOOTHED = ["drawCircle", "drawLine", "drawPoly", "fillPoly"];
 
-interface Font {
-  name: string;
-  height: number;
-  widthOf(code: number): number;
-}
+type Font = { name: string; height: number; widthOf(code: number): number };
 
 const fixedFont = (name: string, width: number, height: number) => ({ name, height, widthOf: () => width });
 const SMALL_FONT = fixedFont("4x6", 4, 6);
 
 /** What a Graphics object remembers between calls. */
-interface Pen {
-  canvas: Canvas;
-  font: Font;
-  scale: number;
+class Pen extends Canvas {
+  font: Font = SMALL_FONT;
+  scale = 1;
   /** -1, 0 or 1, for x and for y. */
-  align: number[];
-  cursor: [number, number];
+  align = [-1, -1];
+  cursor: [number, number] = [0, 0];
+  colour = 2 ** this.bpp - 1;
 }
 
 /** Four numbers, or `{x, y, x2, y2}`, or `{x, y, w, h}`, which Espruino makes a pixel larger. */
@@ -40,9 +36,8 @@ function toColour(bpp: number, red: unknown, green?: number, blue?: number): num
   let shares = [red as number, green, blue];
   if (typeof red === "string") {
     const digits = red.length === 4 ? 1 : 2;
-    shares = [0, 1, 2].map(
-      (index) => parseInt(red.substr(1 + index * digits, digits), 16) / (16 ** digits - 1),
-    );
+    const digitsAt = (index: number) => red.substr(1 + index * digits, digits);
+    shares = [0, 1, 2].map((index) => parseInt(digitsAt(index), 16) / (16 ** digits - 1));
   } else if (blue === undefined) return bpp === 32 ? Number(red) >>> 0 : Number(red) & (2 ** bpp - 1);
   const [r, g, b] = shares.map((share) => Math.min(Math.max(Math.trunc(share! * 256), 0), 255));
   if (bpp === 16) return ((r >> 3) << 11) | ((g >> 2) << 5) | (b >> 3);
@@ -63,16 +58,18 @@ function imageOf(given: Loose | string): Loose {
   return { width, height, bpp, buffer: packed.subarray(start), ...(flags & 128 && { transparent }) };
 }
 
+const linesOf = (text: unknown): string[] => String(text).split("\n");
+const heightOf = ({ font, scale }: Pen, text: unknown): number => linesOf(text).length * font.height * scale;
+
 function widthOf({ font, scale }: Pen, text: unknown): number {
   const lineWidth = (line: string) =>
     [...line].reduce((sum, letter) => sum + font.widthOf(letter.charCodeAt(0)), 0);
-  return Math.round(Math.max(...String(text).split("\n").map(lineWidth)) * scale);
+  return Math.round(Math.max(...linesOf(text).map(lineWidth)) * scale);
 }
 
 function reset(pen: Pen): void {
-  const { canvas } = pen;
-  Object.assign(pen, { font: SMALL_FONT, scale: 1, align: [-1, -1] });
-  Object.assign(canvas, { colour: 2 ** canvas.bpp - 1, background: 0, clip: canvas.place(whole(canvas)) });
+  const colours = { colour: 2 ** pen.bpp - 1, background: 0 };
+  Object.assign(pen, { font: SMALL_FONT, scale: 1, align: [-1, -1], clip: undefined, ...colours });
 }
 
 const whole = ({ width, height }: Canvas): Box => [0, 0, width - 1, height - 1];
@@ -83,40 +80,34 @@ type Colour = [unknown, number?, number?];
 
 /** These return the Graphics object, so that calls can be chained. */
 function commands({ world }: Kit): Record<string, Method> {
-  const fillEllipse = ({ canvas }: Pen, ...box: Box) => (
-    canvas.fillPolygon(ellipse(box)),
-    canvas.outline(ellipse(box), true)
-  );
-  const drawEllipse = ({ canvas }: Pen, ...box: Box) => canvas.outline(ellipse(box), true);
-  const drawCircle = (pen: Pen, x: number, y: number, radius: number) =>
-    drawEllipse(pen, ...around(x, y, radius));
-  const drawLine = ({ canvas }: Pen, ...box: unknown[]) => canvas.line(boxOf(box));
-  const drawPoly = ({ canvas }: Pen, points: number[], closed: boolean) =>
-    canvas.outline(Array.from(points), closed);
-  const fillPoly = ({ canvas }: Pen, points: number[]) => canvas.fillPolygon(Array.from(points));
+  const drawEllipse = (pen: Pen, ...box: Box) => pen.outline(ellipse(box), true);
+  const fillEllipse = (pen: Pen, ...box: Box) => (pen.fillPolygon(ellipse(box)), drawEllipse(pen, ...box));
   return {
-    ...{ reset, fillEllipse, drawEllipse, drawCircle, drawLine, drawPoly, fillPoly },
-    ...{ drawCircleAA: drawCircle, drawLineAA: drawLine, drawPolyAA: drawPoly, fillPolyAA: fillPoly },
+    ...{ reset, fillEllipse, drawEllipse },
+    drawLine: (pen, ...box: unknown[]) => pen.line(boxOf(box)),
+    drawPoly: (pen, points: number[], closed: boolean) => pen.outline(Array.from(points), closed),
+    fillPoly: (pen, points: number[]) => pen.fillPolygon(Array.from(points)),
+    drawCircle: (pen, x: number, y: number, radius: number) => drawEllipse(pen, ...around(x, y, radius)),
     clear(pen, resets?: boolean) {
       if (resets) reset(pen);
-      pen.canvas.fill(whole(pen.canvas), pen.canvas.background);
+      pen.fill(whole(pen), pen.background);
     },
-    fillRect: ({ canvas }, ...box: unknown[]) => canvas.fill(boxOf(box)),
-    clearRect: ({ canvas }, ...box: unknown[]) => canvas.fill(boxOf(box), canvas.background),
-    drawRect({ canvas }, ...box: unknown[]) {
+    fillRect: (pen, ...box: unknown[]) => pen.fill(boxOf(box)),
+    clearRect: (pen, ...box: unknown[]) => pen.fill(boxOf(box), pen.background),
+    drawRect(pen, ...box: unknown[]) {
       const [x1, y1, x2, y2] = boxOf(box);
-      canvas.outline([x1, y1, x2, y1, x2, y2, x1, y2], true);
+      pen.outline([x1, y1, x2, y1, x2, y2, x1, y2], true);
     },
     fillCircle: (pen, x: number, y: number, radius: number) => fillEllipse(pen, ...around(x, y, radius)),
-    setPixel: ({ canvas }, x: number, y: number, colour?: unknown) =>
-      canvas.set(x, y, colour === undefined ? canvas.colour : toColour(canvas.bpp, colour)),
+    setPixel: (pen, x: number, y: number, colour?: unknown) =>
+      pen.set(x, y, colour === undefined ? pen.colour : toColour(pen.bpp, colour)),
     moveTo: (pen, x: number, y: number) => (pen.cursor = [x, y]),
-    lineTo: (pen, x: number, y: number) => (pen.canvas.line([...pen.cursor, x, y]), (pen.cursor = [x, y])),
-    setColor: ({ canvas }, ...colour: Colour) => (canvas.colour = toColour(canvas.bpp, ...colour)),
-    setBgColor: ({ canvas }, ...colour: Colour) => (canvas.background = toColour(canvas.bpp, ...colour)),
-    setClipRect: ({ canvas }, ...box: Box) => (canvas.clip = canvas.place(box)),
-    setRotation: ({ canvas }, turns: number, reflected = false) =>
-      Object.assign(canvas, { rotation: turns & 3, reflected }),
+    lineTo: (pen, x: number, y: number) => (pen.line([...pen.cursor, x, y]), (pen.cursor = [x, y])),
+    setColor: (pen, ...colour: Colour) => (pen.colour = toColour(pen.bpp, ...colour)),
+    setBgColor: (pen, ...colour: Colour) => (pen.background = toColour(pen.bpp, ...colour)),
+    setClipRect: (pen, ...box: Box) => (pen.clip = pen.place(box)),
+    setRotation: (pen, turns: number, reflected = false) =>
+      Object.assign(pen, { rotation: turns & 3, reflected }),
     setFontBitmap: (pen) => Object.assign(pen, { font: SMALL_FONT, scale: 1 }),
     setFontVector: (pen, size: number) =>
       Object.assign(pen, { font: fixedFont(`Vector:${size}`, 0.55 * size, size), scale: 1 }),
@@ -130,75 +121,68 @@ function commands({ world }: Kit): Record<string, Method> {
     setFontAlign: (pen, x = -1, y = -1) => (pen.align = [x, y]),
     setTheme() {},
     drawString(pen, value: unknown, x = 0, y = 0, isSolid = false) {
-      const lines = String(value).split("\n");
       const height = pen.font.height * pen.scale;
-      let top = y - ((pen.align[1] + 1) * height * lines.length) / 2;
-      for (const line of lines) {
+      let top = y - ((pen.align[1] + 1) * heightOf(pen, value)) / 2;
+      for (const line of linesOf(value)) {
         let left = x - ((pen.align[0] + 1) * widthOf(pen, line)) / 2;
         const box: Box = [left, top, left + widthOf(pen, line) - 1, top + height - 1];
-        if (isSolid) pen.canvas.fill(box, pen.canvas.background);
+        if (isSolid) pen.fill(box, pen.background);
         for (const letter of line) {
           const width = widthOf(pen, letter);
-          if (letter !== " " && width > 1) pen.canvas.fill([left, top, left + width - 2, top + height - 2]);
+          if (letter !== " " && width > 1) pen.fill([left, top, left + width - 2, top + height - 2]);
           left += width;
         }
         top += height;
       }
       world.sent("display", "text", String(value));
     },
-    drawImage({ canvas }, given: Loose | string, x = 0, y = 0, { scale = 1, rotate, frame = 0 }: Loose = {}) {
+    drawImage(pen, given: Loose | string, x = 0, y = 0, { scale = 1, rotate, frame = 0 }: Loose = {}) {
       const { width, height, bpp, buffer, transparent, palette } = imageOf(given);
       const pixels = codesOf(buffer).subarray(frame * ((width * height * bpp + 7) >> 3));
-      const source = bufferDevice(pixels, width, height, bpp, {});
+      const source = bufferDevice(pixels, [width, height, bpp]);
       // An image that is turned has its centre at x and y.
       const [cos, sin] = [Math.cos(rotate ?? 0) * scale, Math.sin(rotate ?? 0) * scale];
       const [middleX, middleY] = rotate === undefined ? [0, 0] : [width / 2, height / 2];
       eachPixel([0, 0, width - 1, height - 1], (column, row) => {
         const value = source.get(column, row);
-        const colour = palette?.[value] ?? (bpp > 1 ? value : value ? canvas.colour : canvas.background);
+        const colour = palette?.[value] ?? (bpp > 1 ? value : value ? pen.colour : pen.background);
         const [right, down] = [column - middleX, row - middleY];
         const [left, top] = [x + right * cos - down * sin, y + right * sin + down * cos];
-        if (value !== transparent) canvas.fill([left, top, left + scale - 1, top + scale - 1], colour);
+        if (value !== transparent) pen.fill([left, top, left + scale - 1, top + scale - 1], colour);
       });
     },
-    scroll({ canvas }, right: number, down: number) {
+    scroll(pen, right: number, down: number) {
       const before: number[] = [];
-      eachPixel(whole(canvas), (x, y) => before.push(canvas.get(x, y)));
-      canvas.fill(whole(canvas), canvas.background);
-      eachPixel(whole(canvas), (x, y) => canvas.set(x + right, y + down, before[x + y * canvas.width]));
+      eachPixel(whole(pen), (x, y) => before.push(pen.get(x, y)));
+      pen.fill(whole(pen), pen.background);
+      eachPixel(whole(pen), (x, y) => pen.set(x + right, y + down, before[x + y * pen.width]));
     },
   };
 }
 
 function queries({ object, array }: Kit): Record<string, Method> {
   return {
-    getWidth: ({ canvas }) => canvas.width,
-    getHeight: ({ canvas }) => canvas.height,
-    getBPP: ({ canvas }) => canvas.bpp,
-    getPixel: ({ canvas }, x: number, y: number) => canvas.get(x, y),
-    getColor: ({ canvas }) => canvas.colour,
-    getBgColor: ({ canvas }) => canvas.background,
-    toColor: ({ canvas }, ...colour: Colour) => toColour(canvas.bpp, ...colour),
+    getWidth: (pen) => pen.width,
+    getHeight: (pen) => pen.height,
+    getBPP: (pen) => pen.bpp,
+    getPixel: (pen, x: number, y: number) => pen.get(x, y),
+    getColor: (pen) => pen.colour,
+    getBgColor: (pen) => pen.background,
+    toColor: (pen, ...colour: Colour) => toColour(pen.bpp, ...colour),
     getFont: ({ font, scale }) => font.name + (scale > 1 ? `:${scale}` : ""),
     getFonts: () => array(["4x6", "6x8", "Vector"]),
     getFontHeight: ({ font, scale }) => font.height * scale,
     stringWidth: widthOf,
-    stringMetrics: (pen, text: unknown) =>
-      object({
-        width: widthOf(pen, text),
-        height: String(text).split("\n").length * pen.font.height * pen.scale,
-      }),
-    wrapString(pen, text: unknown, limit: number) {
-      const paragraphs = String(text).split("\n");
-      return array(paragraphs.flatMap((paragraph) => wrap(paragraph, (line) => widthOf(pen, line) <= limit)));
-    },
+    stringMetrics: (pen, text: unknown) => object({ width: widthOf(pen, text), height: heightOf(pen, text) }),
+    wrapString: (pen, text: unknown, limit: number) =>
+      array(linesOf(text).flatMap((paragraph) => wrap(paragraph, (line) => widthOf(pen, line) <= limit))),
     imageMetrics(_, image: Loose | string) {
       const { width, height, bpp, transparent } = imageOf(image);
       return object({ width, height, bpp, transparent });
     },
-    getModified({ canvas }, resets?: boolean) {
-      const [x1, y1, x2, y2] = canvas.modified ?? [];
-      if (resets) canvas.modified = undefined;
+    getModified(pen, resets?: boolean) {
+      const [x1, y1, x2, y2] = pen.modified ?? [];
+      if (resets) pen.modified = undefined;
       return x1 === undefined ? undefined : object({ x1, y1, x2, y2 });
     },
   };
@@ -216,13 +200,12 @@ function wrap(paragraph: string, fits: (line: string) => boolean): string[] {
 
 export function addGraphics(kit: Kit): void {
   const { board, object } = kit;
+  const blank = (bits: number) => new (board.global.Uint8Array as Uint8ArrayConstructor)((bits + 7) >> 3);
   const pens = new WeakMap<object, Pen>();
 
-  function create(width: number, height: number, bpp: number, device: Device, members = {}): object {
-    const pen = { canvas: new Canvas(device, [width, height], bpp), cursor: [0, 0] } as Pen;
-    const theme = object({ fg: 2 ** bpp - 1, bg: 0, dark: true });
-    const graphics = object({ theme, ...members }, prototype);
-    reset(pen);
+  function create(size: Size, device: Device, members = {}): object {
+    const pen = new Pen(device, size);
+    const graphics = object({ theme: object({ fg: pen.colour, bg: 0, dark: true }), ...members }, prototype);
     pens.set(graphics, pen);
     return graphics;
   }
@@ -238,11 +221,9 @@ export function addGraphics(kit: Kit): void {
       if (options.vertical_byte && bpp !== 1) board.fail("vertical_byte only works for 1bpp ArrayBuffers");
       if (options.vertical_byte && height % 8)
         board.fail("height must be a multiple of 8 when using vertical_byte");
-      const buffer =
-        options.buffer ??
-        new (board.global.ArrayBuffer as ArrayBufferConstructor)((width * height * bpp + 7) >> 3);
-      const device = bufferDevice(new Uint8Array(buffer), width, height, bpp, options);
-      return create(width, height, bpp, device, { buffer });
+      const buffer = options.buffer ?? blank(width * height * bpp).buffer;
+      const device = bufferDevice(new Uint8Array(buffer), [width, height, bpp], options);
+      return create([width, height, bpp], device, { buffer });
     },
     createCallback(width: number, height: number, bpp: number, callback: Loose) {
       checkSize(width, height, bpp);
@@ -251,13 +232,13 @@ export function addGraphics(kit: Kit): void {
         fillRect && (box[0] < box[2] || box[1] < box[3])
           ? fillRect(...box, colour)
           : eachPixel(box, (x, y) => setPixel(x, y, colour));
-      return create(width, height, bpp, { fill, get: () => 0 });
+      return create([width, height, bpp], { fill, get: () => 0 });
     },
     createImage(picture: string) {
       const rows = picture.replace(/^\n|\n$/g, "").split("\n");
       const [width, height] = [Math.max(...rows.map((row) => row.length)), rows.length];
-      const memory = kit.bytes("\0".repeat((width * height + 7) >> 3));
-      const device = bufferDevice(memory, width, height, 1, {});
+      const memory = blank(width * height);
+      const device = bufferDevice(memory, [width, height, 1]);
       eachPixel([0, 0, width - 1, height - 1], (x, y) =>
         device.fill([x, y, x, y], /[^ .]/.test(rows[y].charAt(x)) ? 1 : 0),
       );
@@ -265,7 +246,7 @@ export function addGraphics(kit: Kit): void {
     },
   });
 
-  for (const name of ABSENT) prototype[name] = () => kit.unavailable(`Graphics.${name}`);
+  for (const name of ABSENT.split(/\s+/)) prototype[name] = () => kit.unavailable(`Graphics.${name}`);
   const chained = commands(kit);
   for (const [name, method] of Object.entries({ ...chained, ...queries(kit) })) {
     prototype[name] = function (this: object, ...args: never[]) {
@@ -273,6 +254,7 @@ export function addGraphics(kit: Kit): void {
       return name in chained ? this : result;
     };
   }
+  for (const name of SMOOTHED) prototype[`${name}AA`] = prototype[name];
   // A font module adds a method of its own, such as setFont8x12.
   prototype.setFont = function (this: Loose, given = "4x6", size?: number) {
     const [, name, scale = size ?? 1] = /^(Vector|[^:]*):?(\d+)?/.exec(given)!;

@@ -1,4 +1,5 @@
 /** What every stand-in is made with. */
+import { isArrayBuffer } from "node:util/types";
 import type { Surroundings } from "../../surroundings";
 import type { VirtualEspruino } from "../board";
 import type { Chip } from "./chips";
@@ -10,13 +11,13 @@ export type Listener = (...args: unknown[]) => unknown;
 
 export const nothing = (): void => {};
 
+export const isRecord = (value: unknown): value is Loose => ({}).toString.call(value) === "[object Object]";
+
 /** As jsvIterateCallback: strings, numbers, lists of them, `{data, count}` and `{callback}`, a character to a byte. */
 export function bytesOf(data: unknown): string {
   if (typeof data === "string") return data;
   if (typeof data !== "object" || !data) return String.fromCharCode(Number(data) & 255);
-  if (Object.prototype.toString.call(data) === "[object ArrayBuffer]") {
-    return Buffer.from(data as ArrayBuffer).toString("latin1");
-  }
+  if (isArrayBuffer(data)) return Buffer.from(data).toString("latin1");
   if ("length" in data) return Array.from(data as unknown[], bytesOf).join("");
   const { data: part, count, callback } = data as Loose;
   return callback ? bytesOf(callback()) : count === undefined ? "" : bytesOf(part).repeat(count);

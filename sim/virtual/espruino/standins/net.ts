@@ -6,6 +6,10 @@ import type { Failure } from "../../network";
 import { bytesOf, type Kit, type Listener, type Loose } from "./kit";
 import { type Server, serverFor } from "./servers";
 
+/** A URL, or its parts. */
+type Address = string | Loose;
+type OnFailure = (failure: Failure) => void;
+
 /** From socketerrors.c. */
 const ERRORS: Record<Failure, object> = {
   timeout: { code: -3, message: "timeout" },
@@ -20,12 +24,9 @@ const [RETRY, PATIENCE, TLS] = [1000, 10_000, 500];
  * Calls one of the two once a connection is made or has failed, and returns whether it reached the host. An ESP32
  * waits for that, as in network_esp32.c: a round trip for a name, and one for the handshake.
  */
-function reach(
-  { board, chip, world: { network } }: Kit,
-  { host, protocol }: Loose,
-  reached: () => void,
-  failed: (failure: Failure) => void,
-): boolean {
+function reach(kit: Kit, { host, protocol }: Loose, reached: () => void, failed: OnFailure): boolean {
+  const { board, chip } = kit;
+  const { network } = kit.world;
   if (chip.family !== "esp32") return network.exchange(reached, failed);
   const isName = !/^[\d.]+$/.test(host);
   for (let left = PATIENCE; left > 0 && network.joined && network.state === "silent"; left -= RETRY)
@@ -42,6 +43,7 @@ function reach(
 }
 
 const textOf = (data: unknown): string => (data === undefined ? "" : String(data));
+const headersFor = ({ object }: Kit, body: string) => object({ "Content-Length": String(body.length) });
 
 function parseUrl({ object }: Kit, address: string, parseQuery = false): Loose {
   const [, protocol, host = "", port, pathname, search] =
@@ -54,9 +56,6 @@ function parseUrl({ object }: Kit, address: string, parseQuery = false): Loose {
     query: parseQuery && query !== null ? object(Object.fromEntries(new URLSearchParams(query))) : query,
   });
 }
-
-const optionsOf = (kit: Kit, given: string | Loose): Loose =>
-  typeof given === "string" ? parseUrl(kit, given) : given;
 
 /** `close` comes last, after `error` and `end`. */
 function finish({ emit, object }: Kit, socket: Loose, failure?: Failure): void {
@@ -73,6 +72,14 @@ function connect(kit: Kit, options: Loose, onConnect: unknown, peers: Set<Peer>)
   let [unsent, ending] = ["", false];
   let server: Server | undefined;
   let release: (() => void) | undefined;
+
+  function open(): void {
+    state = "open";
+    release = network.hold(close);
+    peers.add(peer);
+    emit(socket, "connect", socket);
+    kit.later(flush);
+  }
 
   function close(failure?: Failure): void {
     if (state === "closed") return;
@@ -117,18 +124,7 @@ function connect(kit: Kit, options: Loose, onConnect: unknown, peers: Set<Peer>)
     publish: (topic, message) => peer.push(server?.publish?.(topic, message) ?? ""),
   };
   if (onConnect) socket.on("connect", onConnect as Listener);
-  reach(
-    kit,
-    options,
-    () => {
-      state = "open";
-      release = network.hold(close);
-      peers.add(peer);
-      emit(socket, "connect", socket);
-      kit.later(flush);
-    },
-    close,
-  );
+  reach(kit, options, open, close);
   return socket;
 }
 
@@ -149,17 +145,11 @@ function request(kit: Kit, options: Loose, onResponse?: Listener): Loose {
   let [body, ended] = ["", false];
 
   function respond(): void {
-    const page = network.page(target);
-    const [response, push] = kit.stream({
-      headers: object({ "Content-Length": String(page.body.length) }),
-      ...{
-        httpVersion: "1.1",
-        statusCode: String(page.status),
-        statusMessage: page.status === 200 ? "OK" : "",
-      },
-    });
+    const { status, body } = network.page(target);
+    const head = { httpVersion: "1.1", statusCode: `${status}`, statusMessage: status === 200 ? "OK" : "" };
+    const [response, push] = kit.stream({ headers: headersFor(kit, body), ...head });
     kit.later(() => onResponse?.(response));
-    kit.later(() => (push(page.body), finish(kit, response)));
+    kit.later(() => (push(body), finish(kit, response)));
   }
   const fail = (failure: Failure) => emit(outgoing, "error", object(ERRORS[failure]));
 
@@ -186,22 +176,51 @@ function request(kit: Kit, options: Loose, onResponse?: Listener): Loose {
   return outgoing;
 }
 
+function serveTcp(kit: Kit, accept: Listener, port: string, data: string): void {
+  function write(data: unknown): boolean {
+    kit.world.sent("tcp", `client:${port}`, textOf(data), !kit.world.network.works);
+    return false;
+  }
+  const end = (data?: unknown): void => (data === undefined || write(data), finish(kit, socket));
+  const [socket, push] = kit.stream({ write, end });
+  kit.later(() => (accept(socket), push(data)));
+}
+
+function serveHttp(kit: Kit, accept: Listener, to: string, data: string): void {
+  const { world, object, emit } = kit;
+  const [, method = "GET", url] = /^(?:([A-Z]+) )?(.*)$/s.exec(to)!;
+  const [incoming, push] = kit.stream({ method, url, headers: headersFor(kit, data) });
+  let [status, body, ended] = [200, "", false];
+  const response: Loose = object({
+    headers: object({ Connection: "close" }),
+    writeHead: (code: number) => void (status = code),
+    setHeader: (name: string, value: unknown) => void (response.headers[name] = value),
+    write(data: unknown) {
+      body += textOf(data);
+      world.network.after(world.network.latency, () => ended || emit(response, "drain", response));
+      return false;
+    },
+    end(data?: unknown) {
+      if (!ended) world.sent("http", `${status} ${url}`, body + textOf(data), !world.network.works);
+      ended = true;
+      emit(incoming, "close", false);
+      emit(response, "close", false);
+    },
+  });
+  kit.later(() => (accept(incoming, response), push(data), emit(incoming, "end")));
+}
+
 /** `createServer`, whose `serve` takes each message that a script sends to a listening server. */
-function listener(
-  kit: Kit,
-  via: "tcp" | "http",
-  serve: (accept: Listener, to: string, data: string) => void,
-) {
+function listener(kit: Kit, via: "tcp" | "http", serve: typeof serveTcp) {
   return (accept: Listener): Loose => {
     let port: number | undefined;
     const server = kit.object({
       listen: (number: number): Loose => ((port = number), server),
       close: () => void (port = undefined),
     });
-    kit.world.onReceive(
-      via,
-      (to, data) => port !== undefined && (via === "http" || to === String(port)) && serve(accept, to, data),
-    );
+    kit.world.onReceive(via, (to, data) => {
+      if (port !== undefined && (via === "http" || to === String(port))) serve(kit, accept, to, data);
+    });
     return server;
   };
 }
@@ -227,69 +246,26 @@ function createUdpSocket({ world, object, emit, later }: Kit, onMessage?: Listen
 }
 
 export function addNet(kit: Kit): void {
-  const { board, world, emit, object } = kit;
+  const { board, world, object } = kit;
   const peers = new Set<Peer>();
   world.onReceive("mqtt", (topic, message) => peers.forEach((peer) => peer.publish(topic, message)));
   world.onReceive("tcp", (to, data) => peers.forEach((peer) => peer.address === to && peer.push(data)));
 
-  function serveTcp(accept: Listener, port: string, data: string): void {
-    const write = (data: unknown) => (
-      world.sent("tcp", `client:${port}`, textOf(data), !world.network.works),
-      false
-    );
-    const [socket, push] = kit.stream({
-      write,
-      end: (data?: unknown): void => (data === undefined || write(data), finish(kit, socket)),
-    });
-    kit.later(() => (accept(socket), push(data)));
-  }
-
-  function serveHttp(accept: Listener, to: string, data: string): void {
-    const [, method = "GET", url] = /^(?:([A-Z]+) )?(.*)$/s.exec(to)!;
-    const [incoming, push] = kit.stream({
-      method,
-      url,
-      headers: object({ "Content-Length": String(data.length) }),
-    });
-    let [status, body, ended] = [200, "", false];
-    const response: Loose = object({
-      headers: object({ Connection: "close" }),
-      writeHead: (code: number) => void (status = code),
-      setHeader: (name: string, value: unknown) => void (response.headers[name] = value),
-      write(data: unknown) {
-        body += textOf(data);
-        world.network.after(world.network.latency, () => ended || emit(response, "drain", response));
-        return false;
-      },
-      end(data?: unknown) {
-        if (!ended) world.sent("http", `${status} ${url}`, body + textOf(data), !world.network.works);
-        ended = true;
-        emit(incoming, "close", false);
-        emit(response, "close", false);
-      },
-    });
-    kit.later(() => (accept(incoming, response), push(data), emit(incoming, "end")));
-  }
-
-  const open = (options: string | Loose, callback?: unknown) =>
-    connect(kit, optionsOf(kit, options), callback, peers);
+  const optionsOf = (given: Address): Loose => (typeof given === "string" ? parseUrl(kit, given) : given);
+  const open = (to: Address, callback?: unknown) => connect(kit, optionsOf(to), callback, peers);
   kit.module("net", { connect: open, createServer: listener(kit, "tcp", serveTcp) });
   kit.module("dgram", { createSocket: (_: string, callback?: Listener) => createUdpSocket(kit, callback) });
   kit.module("tls", {
-    connect: (options: string | Loose, callback?: unknown) =>
-      open({ ...optionsOf(kit, options), protocol: "https:" }, callback),
+    connect: (to: Address, callback?: unknown) => open({ ...optionsOf(to), protocol: "https:" }, callback),
   });
   kit.module("http", {
     createServer: listener(kit, "http", serveHttp),
-    request: (options: string | Loose, callback?: Listener) =>
-      request(kit, optionsOf(kit, options), callback),
-    get(options: string | Loose, callback?: Listener) {
-      const outgoing = request(kit, { ...optionsOf(kit, options), method: "GET" }, callback);
+    request: (to: Address, callback?: Listener) => request(kit, optionsOf(to), callback),
+    get(to: Address, callback?: Listener) {
+      const outgoing = request(kit, { ...optionsOf(to), method: "GET" }, callback);
       outgoing.end();
       return outgoing;
     },
   });
-  board.global.url = object({
-    parse: (address: string, parseQuery?: boolean) => parseUrl(kit, address, parseQuery),
-  });
+  board.global.url = object({ parse: parseUrl.bind(null, kit) });
 }

@@ -4,33 +4,30 @@ import { codesOf, type Kit } from "./kit";
 
 const ALARM_SEARCH = 0xec;
 
-function methodsOf(bus: OneWire, { board, bytes, array }: Kit): object {
-  return {
-    reset: bus.reset,
-    skip: () => bus.select(),
-    select(rom: unknown) {
-      if (typeof rom !== "string" || rom.length !== 16)
-        board.fail(`Invalid OneWire device address ${String(rom)}`);
-      bus.reset();
-      bus.select([...Buffer.from(rom as string, "hex")]);
-    },
-    write: (data: unknown) => codesOf(data).forEach(bus.write),
-    read: (count?: number) =>
-      count === undefined ? bus.read() : bytes(Array.from({ length: count }, bus.read)),
-    search(kind?: number) {
-      const found: string[] = [];
-      for (let rom; (rom = bus.search(kind === ALARM_SEARCH, rom));)
-        found.push(Buffer.from(rom).toString("hex"));
-      return array(found);
-    },
-  };
-}
-
-export function addOneWire(kit: Kit): void {
+export function addOneWire({ board, world, bytes, array, object, globalClass }: Kit): void {
   const buses = new Map<string, OneWire>();
-  const prototype = kit.globalClass("OneWire", (given: unknown): object => {
-    const pin = kit.board.pins.find(given);
-    if (!buses.has(pin.name)) buses.set(pin.name, createOneWire(kit.board, kit.world, pin.name));
-    return kit.object({ pin, ...methodsOf(buses.get(pin.name)!, kit) }, prototype);
+  const prototype = globalClass("OneWire", (given: unknown): object => {
+    const pin = board.pins.find(given);
+    const bus = buses.get(pin.name) ?? createOneWire(board, world, pin.name);
+    buses.set(pin.name, bus);
+    const members = {
+      pin,
+      reset: bus.reset,
+      skip: () => bus.select(),
+      select(rom: string) {
+        if (typeof rom !== "string" || rom.length !== 16) board.fail(`Invalid OneWire device address ${rom}`);
+        bus.reset();
+        bus.select([...Buffer.from(rom, "hex")]);
+      },
+      write: (data: unknown) => codesOf(data).forEach(bus.write),
+      read: (length?: number) =>
+        length === undefined ? bus.read() : bytes(Array.from({ length }, bus.read)),
+      search(kind?: number) {
+        const found: number[][] = [];
+        for (let rom; (rom = bus.search(kind === ALARM_SEARCH, rom));) found.push(rom);
+        return array(found.map((rom) => Buffer.from(rom).toString("hex")));
+      },
+    };
+    return object(members, prototype);
   });
 }

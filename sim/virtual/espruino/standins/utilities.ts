@@ -1,5 +1,5 @@
 /** `E`, `process`, `Modules`, and the global functions for pins and text. */
-import { gzipSync } from "node:zlib";
+import crc32 from "crc-32";
 import { seededRandom } from "../../../random";
 import { Pin } from "../pins";
 import { layoutOf } from "./chips";
@@ -39,12 +39,9 @@ function mapInPlace(from: Loose, to: Loose, map?: Loose, bits = 0): void {
 }
 
 /** As each target's jshEnableWatchDog. A time that is out of range throws, but starts it all the same. */
-function enableWatchdog(
-  { board, chip: { family, ownsWatchdog } }: Kit,
-  ms: number,
-  isAutomatic: boolean,
-): void {
+function enableWatchdog({ board, chip }: Kit, ms: number, isAutomatic: boolean): void {
   const { watchdog } = board;
+  const { family, ownsWatchdog } = chip;
   if (ownsWatchdog) return;
   // An nRF52's time cannot be changed once it runs.
   if (family === "nrf52" && watchdog.timeout < Infinity) ms = watchdog.timeout;
@@ -71,8 +68,7 @@ function addE(kit: Kit): void {
     toUint8Array: (...data: unknown[]) => bytes(data),
     toArrayBuffer: (text: string) => bytes(text).buffer,
     toJS: (value: unknown) => JSON.stringify(value),
-    // gzip ends with this checksum, and then the length.
-    CRC32: (data: unknown) => gzipSync(codesOf(data)).subarray(-8).readUInt32LE(),
+    CRC32: (data: unknown) => crc32.buf(codesOf(data)) >>> 0,
     reverseByte: (byte: number) =>
       parseInt([...(byte & 255).toString(2).padStart(8, "0")].reverse().join(""), 2),
     mapInPlace,
@@ -107,10 +103,8 @@ function addE(kit: Kit): void {
 function addPinFunctions({ board, chip, object, globalClass }: Kit): void {
   const { global, pins } = board;
   // Scripts add methods to this, so each board has its own.
-  const prototype = Object.setPrototypeOf(
-    globalClass("Pin", (pin: unknown) => pins.find(pin)),
-    Pin.prototype,
-  );
+  const prototype = globalClass("Pin", (pin: unknown) => pins.find(pin));
+  Object.setPrototypeOf(prototype, Pin.prototype);
   for (const pin of pins.byName.values()) Object.setPrototypeOf(pin, prototype);
   Object.assign(global, {
     HIGH: 1,
@@ -126,7 +120,9 @@ function addPinFunctions({ board, chip, object, globalClass }: Kit): void {
       pins.find(pin).pulse(level, times),
     setWatch(callback: unknown, given: unknown, options: unknown) {
       const pin = pins.find(given);
-      const others = pins.watched.filter((other) => other !== pin);
+      const others = [...new Set([...pins.watches.values()].map((one) => one.pin))].filter(
+        (one) => one !== pin,
+      );
       // An nRF52 has eight channels for edges, and an STM32 one for each number of pin.
       const line = ({ name }: Pin) => name.replace(/^[A-D](?=\d)/, "");
       const isTaken = chip.family === "stm32" && others.some((other) => line(other) === line(pin));
