@@ -2,6 +2,7 @@
 import { play } from "../ideal/simulate";
 import { jobList } from "../job-list";
 import type { Ending, Job, Microseconds } from "../model";
+import { search } from "../search";
 
 /** Both ends belong to it. */
 export interface Interval {
@@ -48,14 +49,8 @@ export function widenedIntervals(jobs: readonly Job[]): Interval[] {
 
 /** The index of the interval that holds `time`, or -1. */
 export function intervalAt(intervals: readonly Interval[], time: Microseconds): number {
-  let low = 0;
-  let high = intervals.length;
-  while (low < high) {
-    const middle = (low + high) >> 1;
-    if (intervals[middle].to < time) low = middle + 1;
-    else high = middle;
-  }
-  return low < intervals.length && intervals[low].from <= time ? low : -1;
+  const index = search(intervals, ({ to }) => to >= time);
+  return intervals[index]?.from <= time ? index : -1;
 }
 
 export const totalLength = (intervals: readonly Interval[]): Microseconds =>

@@ -12,7 +12,6 @@ export function checkLua(code: string, name: string, luaVersion: "5.1" | "5.3" =
   }
   const helper = globals.find((global) => global.name.startsWith("__TS__"));
   if (!helper) return;
-  throw new InputError(
-    `${name}:${helper.loc!.start.line}: ${helper.name} is a TypeScript helper that the board does not have`,
-  );
+  const place = `${name}:${helper.loc!.start.line}`;
+  throw new InputError(`${place}: ${helper.name} is a TypeScript helper that the board does not have`);
 }

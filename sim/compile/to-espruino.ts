@@ -8,11 +8,6 @@ import { checkEspruino } from "./check-espruino";
 import { mendHelpers } from "./espruino-helpers";
 import { findAsyncIteration, findNode, isGenerator, NO_ASYNC_ITERATION } from "./refusals";
 
-interface Place {
-  file: string;
-  line: number;
-}
-
 /** Stands for `require` while esbuild works, which would otherwise wrap it in a shim. */
 const REQUIRE = "__requireOnBoard";
 
@@ -82,8 +77,10 @@ function restoreUnicode(code: string): string {
   });
 }
 
+const isLooseGenerator = (node: ts.Node) => isGenerator(node) && !ts.isCallExpression(node.parent);
+
 /** The line of the source from which a line of output came. Both count from 1. */
-function trace(map: string, line: number): Place {
+function trace(map: string, line: number): { file: string; line: number } {
   const entry = new SourceMap(JSON.parse(map)).findEntry(line - 1, Infinity) as Partial<SourceMapping>;
   return { file: entry.originalSource ?? "", line: (entry.originalLine ?? 0) + 1 };
 }
@@ -107,10 +104,7 @@ export async function toEspruino(file: string) {
       module: ts.ModuleKind.CommonJS,
       esModuleInterop: false,
       // It makes every for-of slower, and a generator that goes straight to `steps` meets none.
-      downlevelIteration: !!findNode(
-        source,
-        (node) => isGenerator(node) && !ts.isCallExpression(node.parent),
-      ),
+      downlevelIteration: !!findNode(source, isLooseGenerator),
       removeComments: true,
       sourceMap: true,
       newLine: ts.NewLineKind.LineFeed,
@@ -125,7 +119,7 @@ export async function toEspruino(file: string) {
   // Lines have come and gone only above the application's own.
   const removed = lowered.split("\n").length - code.split("\n").length;
   checkEspruino(code, file, { placeOf: (line) => placeOf(trace(sourceMapText!, line + removed).line) });
-  function locate(line: number): Place | undefined {
+  function locate(line: number) {
     const place = trace(sourceMapText!, line + removed);
     return place.file ? trace(map, place.line) : undefined;
   }

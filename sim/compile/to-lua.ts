@@ -41,11 +41,8 @@ export function toLua(file: string): string {
   if (!ts.sys.fileExists(entry)) throw new InputError(`${file}: no such file`);
   const folder = dirname(entry);
   const declarations = readdirSync(folder).filter((name) => name.endsWith(".d.ts"));
-  const roots = [
-    entry,
-    packageFile("sim", "compile", "lua-globals.d.ts"),
-    ...declarations.map((name) => join(folder, name)),
-  ];
+  const globals = packageFile("sim", "compile", "lua-globals.d.ts");
+  const roots = [entry, globals, ...declarations.map((name) => join(folder, name))];
   const single = ts.createProgram(roots, OPTIONS);
   const bundling: tstl.CompilerOptions = {
     ...OPTIONS,

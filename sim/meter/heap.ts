@@ -39,9 +39,8 @@ export class Heap {
   ) {
     this.free = layout.total;
     meter.onGrowth = (value) => {
-      const least = Array.isArray(value)
-        ? value.length
-        : ((value as ArrayBuffer)?.byteLength ?? 0) / layout.blockSize;
+      const bytes = (value as ArrayBuffer)?.byteLength ?? 0;
+      const least = Array.isArray(value) ? value.length : bytes / layout.blockSize;
       const isLarge = least > this.free && !this.seen.has(value);
       if (isLarge || meter.blocks > this.trust * this.free) this.weigh(value);
     };
@@ -66,14 +65,10 @@ export class Heap {
     const { meter, layout, host } = this;
     const [modules, callbacks] = [host.modules(), host.callbacks()];
     const scales = new Scales(meter, layout, this.firmware);
-    const own =
-      OWN.interpreter +
-      meter.classes.size * OWN.class +
-      modules.length * OWN.module +
-      callbacks.length * OWN.callback;
     const held = [...modules, ...callbacks.flat()];
-    const used =
-      own + (typeof extra === "string" ? scales.weigh(held, extra) : scales.weigh([...held, extra]));
+    const records = modules.length * OWN.module + callbacks.length * OWN.callback;
+    const values = typeof extra === "string" ? scales.weigh(held, extra) : scales.weigh([...held, extra]);
+    const used = OWN.interpreter + meter.classes.size * OWN.class + records + values;
     this.trust = used > this.peak ? 1 : Math.min(2 * this.trust, MOST_TRUST);
     [this.free, this.seen, meter.blocks] = [layout.total - used, scales.seen, 0];
     this.peak = Math.max(this.peak, Math.min(used, layout.total));

@@ -10,6 +10,7 @@ import { RESULT, Scope } from "./scope";
 import { childrenOf, isFunction, PricedSource } from "./source";
 
 type Maybe = AnyNode | null | undefined;
+type Write = (node: AnyNode) => string;
 
 /** What leaving early passes through: the rest of a block, which is still scanned, or what stops a jump. */
 type Exit = number | "loop" | "switch" | "try";
@@ -90,9 +91,8 @@ export class Instrumenter {
   }
 
   private holders(): string {
-    return this.mostHeld > 0
-      ? `var ${Array.from({ length: this.mostHeld }, (_, index) => `µ${index}`)};`
-      : "";
+    const names = Array.from({ length: this.mostHeld }, (_, index) => `µ${index}`);
+    return names.length > 0 ? `var ${names};` : "";
   }
 
   private reader(names: string[], outer = 0): string {
@@ -128,10 +128,8 @@ export class Instrumenter {
       file: this.file,
       isCreate: !this.file && source.text.endsWith("exports.create=", node.start),
     });
-    this.cost +=
-      (size > 0 ? terms.closure : terms.block) +
-      size * terms.copy +
-      (outer.depth + params.length) * terms.link;
+    const links = (outer.depth + params.length) * terms.link;
+    this.cost += (size > 0 ? terms.closure : terms.block) + size * terms.copy + links;
 
     this.scope = new Scope(outer);
     for (const parameter of params) if (parameter.type === "Identifier") this.scope.declare(parameter.name);
@@ -144,12 +142,8 @@ export class Instrumenter {
       this.cost += source.read(result) + terms.descent;
       const value = this.expression(result);
       if (node.expression) return `return ${value}`;
-      return (
-        source.text.slice(body.start + 1, result.start) +
-        " " +
-        value +
-        source.text.slice(result.end, body.end - 1)
-      );
+      const { text } = source;
+      return `${text.slice(body.start + 1, result.start)} ${value}${text.slice(result.end, body.end - 1)}`;
     });
     const answer = `if(µ.asks)return[${id - 1},${outer.depth ? `µs${outer.depth}` : ""}];`;
     const start = answer + this.holders() + (hasFunction(node) ? this.expose() : "");
@@ -196,8 +190,10 @@ export class Instrumenter {
   /** Adds what it costs to execute `node`, beyond reading it. */
   private expression(node: AnyNode): string {
     const { source, terms } = this;
-    const edit = (special: Maybe, write: (child: AnyNode) => string) =>
-      source.edit(node, (child) => (child === special ? write(child) : this.expression(child)));
+    const plain: Write = (child) => this.expression(child);
+    /** Rewrites the `special` child with `write`, and the others with `rest`. */
+    const edit = (special: Maybe, write: Write, rest = plain) =>
+      source.edit(node, (child) => (child === special ? write : rest)(child));
     switch (node.type) {
       case "Identifier":
         if (node.name !== "undefined") this.find(node.name, node.start);
@@ -226,25 +222,18 @@ export class Instrumenter {
       }
       case "ConditionalExpression":
         this.cost += terms.test;
-        return source.edit(node, (child) =>
-          child === node.test ? this.expression(child) : this.branch(child),
-        );
+        return edit(node.test, plain, (child) => this.branch(child));
       case "MemberExpression": {
         const { object, property } = node;
         if (object.type === "Super") return source.of(node);
         if (node.computed) {
-          return this.holding(1, (list) =>
-            source.edit(node, (child) =>
-              child === object
-                ? `(${list}=${this.expression(child)})`
-                : `µ.index(${list},(${this.operand(child)}))`,
-            ),
-          );
+          return this.holding(1, (list) => {
+            const key = () => `µ.index(${list},(${this.operand(property)}))`;
+            return edit(object, () => `(${list}=${plain(object)})`, key);
+          });
         }
         const site = this.meter.siteFor(source.of(property));
-        return source.edit(node, (child) =>
-          child === object ? `(µ.member(${site},${this.expression(child)}))` : source.of(child),
-        );
+        return edit(object, () => `(µ.member(${site},${plain(object)}))`, source.of);
       }
       case "BinaryExpression":
         this.cost += terms.operator;
@@ -272,9 +261,7 @@ export class Instrumenter {
       case "PropertyDefinition":
         if (!node.value) return source.of(node);
         this.cost += terms.field + source.parse(node.value);
-        return source.edit(node, (child) =>
-          child === node.value ? this.expression(child) : source.of(child),
-        );
+        return edit(node.value, plain, source.of);
       case "CallExpression":
       case "NewExpression":
         return this.call(node);

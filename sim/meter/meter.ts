@@ -219,9 +219,8 @@ export class Meter {
 
   /** Whether Espruino looks for it among its natives each time. A class becomes a variable when first used. */
   isBuiltIn(name: string): boolean {
-    return (
-      name === "arguments" || (name in this.global && !/^(E$|JSON|[A-Z].*[a-z]|console|process)/.test(name))
-    );
+    const isClass = /^(E$|JSON|[A-Z].*[a-z]|console|process)/.test(name);
+    return name === "arguments" || (name in this.global && !isClass);
   }
 
   // For the instrumented code.

@@ -5,12 +5,8 @@ import type { Terms } from "./prices";
 const isNode = (value: unknown): value is AnyNode => typeof (value as AnyNode | null)?.type === "string";
 
 export function childrenOf(node: AnyNode): AnyNode[] {
-  const children: AnyNode[] = [];
-  for (const value of Object.values(node)) {
-    if (Array.isArray(value)) children.push(...value.filter(isNode));
-    else if (isNode(value)) children.push(value);
-  }
-  return children.length > 1 ? children.sort((a, b) => a.start - b.start) : children;
+  const children = ([] as unknown[]).concat(...Object.values(node)).filter(isNode);
+  return children.sort((a, b) => a.start - b.start);
 }
 
 export const isFunction = (node: AnyNode) => node.type.includes("Function");
@@ -41,9 +37,7 @@ export class PricedSource {
     this.scanned = costs;
   }
 
-  of(node: AnyNode): string {
-    return this.text.slice(node.start, node.end);
-  }
+  readonly of = (node: AnyNode): string => this.text.slice(node.start, node.end);
 
   /** The text of `node`, with that of each child replaced. */
   edit(node: AnyNode, replace: (child: AnyNode) => string): string {

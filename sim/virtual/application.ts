@@ -72,11 +72,7 @@ function plainBoard(platform: BoardModel["platform"]): BoardModel {
 type Locate = (line: number) => { file: string; line: number } | undefined;
 
 /** The code that `dstar flash` would upload, refused for the same faults. Compiled code has a `locate`. */
-async function codeFor(
-  { name, platform }: BoardModel,
-  source: Source,
-  text: string,
-): Promise<{ code: string; locate?: Locate }> {
+async function codeFor({ name, platform }: BoardModel, source: Source, text: string) {
   const { file } = source;
   const espruino = platform === "espruino";
   if (isA(".ts", file)) {
@@ -88,7 +84,7 @@ async function codeFor(
   }
   if (espruino) (await import("../compile/check-espruino")).checkEspruino(text, file);
   else (await import("../compile/check-lua")).checkLua(text, file);
-  return { code: text };
+  return { code: text, locate: undefined };
 }
 
 async function prepare(file: string, options: BootOptions) {
@@ -100,33 +96,25 @@ async function prepare(file: string, options: BootOptions) {
   const text = readText(source);
   if (text.trim() === "") throw source.error("it has no code");
   const board = options.board ?? plainBoard(platformOf(file));
-  const plan = {
-    ...planFor(board, policy, k),
-    ...readScript(options.script),
-    scale,
-    slowdown,
-    metered,
-    change,
-  };
+  const pace = { scale, slowdown, metered };
+  const plan = { ...planFor(board, policy, k), ...readScript(options.script), ...pace, change };
   const { code, locate } = await codeFor(board, source, text);
   const slips = slipsInSource(code, board.platform === "espruino" ? "js" : "lua");
-  return { code, locate, plan, notes: new Notes(file, slips, options.note) };
+  const notes = new Notes(file, slips, options.note);
+  const collector = new Collector(plan, { print: options.print }, notes);
+  return { source, code, locate, plan, notes, collector };
 }
 
 function checkLength({ pins }: Plan, until: number): void {
-  if (!(until >= 0 && until <= LONGEST_RUN)) {
-    throw new InputError(
-      `an application runs until a time from 0 to ${formatNumber(LONGEST_RUN)} ms, not ${until}`,
-    );
-  }
+  const [longest, most] = [LONGEST_RUN, MOST_PULSES].map(formatNumber);
+  if (!(until >= 0 && until <= LONGEST_RUN))
+    throw new InputError(`an application runs until a time from 0 to ${longest} ms, not ${until}`);
   let pulses = 0;
   for (const { at = 0, every, count = Infinity } of pins) {
     if (every) pulses += Math.min(count, Math.max(until - at, 0) / every);
   }
   if (pulses <= MOST_PULSES) return;
-  throw new InputError(
-    `the script has more than the limit of ${formatNumber(MOST_PULSES)} pulses: give a count`,
-  );
+  throw new InputError(`the script has more than the limit of ${most} pulses: give a count`);
 }
 
 /** The meter numbers the lines of the compiled code. Those with no known source are left out. */
@@ -150,14 +138,13 @@ export const noScheduler = (file: string): InputError =>
  * makes no scheduler, the run has no jobs and its label is empty.
  */
 export async function runApplication(file: string, options: ApplicationOptions): Promise<ApplicationRun> {
-  const { code, locate, plan, notes } = await prepare(file, options);
+  const { source, code, locate, plan, notes, collector } = await prepare(file, options);
   const until = options.until / 1000;
   checkLength(plan, until);
-  const collector = new Collector(plan, { print: options.print, notes });
-  if (plan.platform === "espruino") new EspruinoApplication({ file, code }, plan, collector, until).finish();
+  if (plan.board.platform === "espruino")
+    new EspruinoApplication({ file, code }, plan, collector, until).finish();
   else await runOnNodemcu({ file, code }, plan, collector, until);
 
-  const source = new Source(file);
   if (collector.problem) throw source.error(collector.problem);
   const run = collector.finish();
   if (!run.label && options.policy) throw noScheduler(file);
@@ -175,9 +162,9 @@ export async function runApplication(file: string, options: ApplicationOptions):
 
 /** Starts a JavaScript application, for a test that drives the board itself. */
 export async function bootApplication(file: string, options: BootOptions = {}): Promise<EspruinoApplication> {
-  const { code, plan, notes } = await prepare(file, options);
-  if (plan.platform !== "espruino") {
+  const { code, plan, collector } = await prepare(file, options);
+  if (plan.board.platform !== "espruino") {
     throw new InputError(`${file}: drive a Lua application from Lua, with dstar_sim, or use runApplication`);
   }
-  return new EspruinoApplication({ file, code }, plan, new Collector(plan, { print: options.print, notes }));
+  return new EspruinoApplication({ file, code }, plan, collector);
 }

@@ -1,7 +1,7 @@
 /** Builds a run from what a virtual board reports. */
 import type { Job, Microseconds, Outcome, Slice } from "../model";
 import { createRecorder } from "../recorder";
-import type { BoardRun, Conduct, DeclaredTask, Facts, Readings, Setting } from "../report/facts";
+import type { BoardRun, Conduct, DeclaredTask, Facts, IncidentKind, Readings } from "../report/facts";
 import { Notes } from "../slips/notes";
 import { SLIPS, unknownName } from "../slips/wording";
 import { formatNumber, quote } from "../workload/wording";
@@ -59,41 +59,32 @@ export class Collector implements Monitor {
   problem?: string;
   readonly output: string[] = [];
   readonly traffic = new Traffic();
-  private readonly notes: Notes;
   private readonly recorder = createRecorder("");
   private readonly schedulers: Followed[] = [];
   /** Since the board last started. */
   private hasScheduler = false;
-  private readonly setting: Setting;
-  private readonly tasks: DeclaredTask[] = [];
+  private readonly facts: Omit<Facts, "conduct"> & Pick<Required<Facts>, "incidents">;
   /** Those of earlier boots that this one has not declared again. */
   private awaited: DeclaredTask[] = [];
   /** For each declaration: its task, and the present periods of its sources. */
   private readonly declarations: { task: DeclaredTask; periods: Map<number, Microseconds> }[] = [];
   private readonly conduct = new Map<string, Conduct>();
   private readonly criticalNames = new Set<string>();
-  private readonly longSteps: Slice[] = [];
   private readonly waits: Slice[] = [];
   private readonly numbers = new Map<string, number>();
   private readonly pins: PinChange[] = [];
   private readonly files = new Map<string, string>();
   private readonly stats = new Map<string, TaskStats>();
-  private readonly incidents: NonNullable<Facts["incidents"]> = {};
-  private readonly readings: Readings = {};
   private jobs = 0;
   private steps = 0;
 
   constructor(
     private readonly plan: Plan,
-    private readonly hooks: {
-      /** For a workload: the job behind each release. */
-      nextJob?: () => Job | undefined;
-      print?: (line: string) => void;
-      notes?: Notes;
-    } = {},
+    /** For a workload, `nextJob` gives the job behind each release. */
+    private readonly hooks: { nextJob?: () => Job | undefined; print?: (line: string) => void } = {},
+    private readonly notes = new Notes(""),
   ) {
-    this.notes = hooks.notes ?? new Notes("");
-    this.setting = { ...plan.board, capacity: CAPACITY };
+    this.facts = { setting: { ...plan.board, capacity: CAPACITY }, tasks: [], longSteps: [], incidents: {} };
   }
 
   given: Monitor["given"] = (taker, fields, line) => {
@@ -104,7 +95,7 @@ export class Collector implements Monitor {
     this.notes.add(SLIPS[slip](subject, detail), line);
 
   created(options: Fields, line: number): void {
-    const { plan, setting } = this;
+    const [{ board, policy }, { setting }] = [this.plan, this.facts];
     this.schedulers.push({ maxStep: Number(options.maxStep) * 1000, live: new Map() });
     if (this.hasScheduler) return this.notes.add(SLIPS.second(), line);
     this.hasScheduler = true;
@@ -112,8 +103,8 @@ export class Collector implements Monitor {
     setting.maxStep = Number(options.maxStep);
     setting.capacity = Number(options.capacity ?? CAPACITY);
     for (const name of ["overhead", "releaseOverhead", "dropOverhead"] as const) {
-      if (plan.policy === "timers") setting[name] = 0;
-      else if (name in options) setting[name] = Math.max(Number(options[name]), plan.board[name] ?? 0);
+      if (policy === "timers") setting[name] = 0;
+      else if (name in options) setting[name] = Math.max(Number(options[name]), board[name] ?? 0);
     }
   }
 
@@ -125,9 +116,9 @@ export class Collector implements Monitor {
     const steps = definition.steps as number | undefined;
     const [cost, deadline, wait, atLeast] = ["cost", "deadline", "wait", "atLeast"].map(time);
     const again = this.awaited.findIndex((task) => task.name === name && task.line === line);
-    if (again < 0)
-      this.tasks.push({ name, line, cost, deadline, wait, atLeast, steps, critical, periods: [] });
-    const task = again < 0 ? this.tasks.at(-1)! : this.awaited.splice(again, 1)[0];
+    const terms = { name, line, cost, deadline, wait, atLeast, steps, critical };
+    const task = again < 0 ? { ...terms, periods: [] } : this.awaited.splice(again, 1)[0];
+    if (again < 0) this.facts.tasks.push(task);
     this.declarations.push({ task, periods: new Map() });
     const conduct = this.conduct.get(name) ?? { declaredSteps: 1, mostSteps: 0 };
     this.conduct.set(name, { ...conduct, declaredSteps: Math.max(conduct.declaredSteps, steps ?? 1) });
@@ -136,7 +127,7 @@ export class Collector implements Monitor {
 
   restarted(): void {
     this.hasScheduler = false;
-    this.awaited = [...this.tasks];
+    this.awaited = [...this.facts.tasks];
   }
 
   threw(name: string, error: string): void {
@@ -205,7 +196,7 @@ export class Collector implements Monitor {
     live.steps++;
     if (to > from) this.recorder.observer.ran(job, from, to);
     // One tick is within the error of the scheduler's readings.
-    if (to - from - unbilled > maxStep + TENTH) this.longSteps.push({ job, from, to });
+    if (to - from - unbilled > maxStep + TENTH) this.facts.longSteps.push({ job, from, to });
     if (++this.steps > LIMITS.steps) this.outgrow(LIMITS.steps, "steps");
 
     if (this.hooks.nextJob || Object.hasOwn(this.plan.steps, job.task!)) return;
@@ -250,21 +241,21 @@ export class Collector implements Monitor {
     this.hooks.print?.(line);
   }
 
-  wrote: Monitor["wrote"] = (at, pin, level) => keep(this.pins, { at, pin, level });
+  wrote = (at: Microseconds, pin: string, level: number): void => keep(this.pins, { at, pin, level });
 
-  incident: Monitor["incident"] = (kind, at, detail, count = 1) => {
-    (this.incidents[kind] ??= { count: 0, at, detail }).count += count;
-  };
+  /** As often as it happens. `detail` is a clause for the user, or empty. */
+  incident(kind: IncidentKind, at: Microseconds, detail: string, count = 1): void {
+    (this.facts.incidents[kind] ??= { count: 0, at, detail }).count += count;
+  }
 
-  measured: Monitor["measured"] = (readings) => void Object.assign(this.readings, readings);
+  // These three come at the end.
+  measured = (readings: Readings): void => void Object.assign(this.facts, readings);
   counted: Monitor["counted"] = (name, stats) => void this.stats.set(name, stats);
-  stored: Monitor["stored"] = (name, content) => void this.files.set(name, content);
+  stored = (name: string, content: string): void => void this.files.set(name, content);
 
   /** Call this once every job has ended. */
   finish(): ApplicationRun {
     const { run } = this.recorder;
-    const { setting, tasks, longSteps, incidents } = this;
-    const conduct = Object.fromEntries(this.conduct);
     // A period or an edge is noticed some time after it came, and a lost one only at the end.
     const endings = run.endings.toSorted((a, b) => a.job.release - b.job.release);
     this.numbers.clear();
@@ -273,7 +264,7 @@ export class Collector implements Monitor {
       ...run,
       endings,
       waits: this.waits.sort((a, b) => a.from - b.from),
-      facts: { ...this.readings, setting, tasks, longSteps, incidents, conduct },
+      facts: { ...this.facts, conduct: Object.fromEntries(this.conduct) },
       output: this.output.slice(-LIMITS.log),
       pins: this.pins.slice(-LIMITS.log),
       files: Object.fromEntries(this.files),

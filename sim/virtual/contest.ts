@@ -49,13 +49,11 @@ function judge(timers: Entrant, ours: Entrant[]): Omit<Contest, "entrants"> {
   const valueOf = ({ tally }: Entrant, task: string) => tally.tasks.get(task)?.value ?? 0;
   const gain = (task: string) => valueOf(best, task) - valueOf(timers, task);
   const [task] = [...best.tally.tasks.keys()].sort((a, b) => gain(b) - gain(a));
-  const [ourCount, theirCount] = [best, timers].map(({ tally }) =>
-    formatNumber(tally.tasks.get(task)?.completed ?? 0),
-  );
+  const inTime = ({ tally }: Entrant) => formatNumber(tally.tasks.get(task)?.completed ?? 0);
   const detail =
     saved > 0
       ? `It loses ${formatNumber(criticalLosses(best))} critical jobs, and they lose ${formatNumber(criticalLosses(timers))}.`
-      : `It gains most on ${quote(task)}, with ${ourCount} jobs in time against ${theirCount}.`;
+      : `It gains most on ${quote(task)}, with ${inTime(best)} jobs in time against ${inTime(timers)}.`;
   const verdict = `Use ${title}: it earns ${shown(best)} of the value, and plain timers earn ${shown(timers)}. ${detail}`;
   return { best: best.policy, timersSuffice: false, verdict };
 }
@@ -73,18 +71,14 @@ function revalue(run: ApplicationRun, { facts }: ApplicationRun): void {
   }
 }
 
-/** Only the first run's notes are passed on. */
-export async function runContest(
-  file: string,
-  options: Omit<ApplicationOptions, "policy">,
-): Promise<Contest> {
+/** Any policy in `options` is ignored. Only the first run's notes are passed on. */
+export async function runContest(file: string, options: ApplicationOptions): Promise<Contest> {
   // The real scheduler goes first, because plain timers check no argument.
   const policies: BoardPolicy[] = [...POLICIES.filter((name) => name !== "best-effort"), "timers"];
   const runs: ApplicationRun[] = [];
   for (const policy of policies) {
-    runs.push(
-      await runApplication(file, { ...options, policy, note: runs.length === 0 ? options.note : undefined }),
-    );
+    const note = runs.length === 0 ? options.note : undefined;
+    runs.push(await runApplication(file, { ...options, policy, note }));
   }
   const ours = runs.map((run, index): Entrant => {
     revalue(run, runs.at(-1)!);

@@ -14,9 +14,8 @@ const MOST_TOGETHER = 16;
  * to sleep. In the last, a critical job takes its steps while other work is due, which costs more.
  */
 function probeFor(isLua: boolean, count: number, phase: number): string {
-  const [open, close, is, and] = isLua
-    ? ["function(step)", "end", "=", "and"]
-    : ["function(step){", "}", ":", "&&"];
+  const [open, close] = isLua ? ["function(step)", "end"] : ["function(step){", "}"];
+  const [is, and] = isLua ? ["=", "and"] : [":", "&&"];
   const task = (fields: object, result = "false") =>
     `t = s.task({${Object.entries(fields).map((field) => field.join(is))}, run${is}${open} return ${result} ${close}});`;
   const inPhase = (index: number, times = count) =>
@@ -31,7 +30,7 @@ function probeFor(isLua: boolean, count: number, phase: number): string {
     ${task({ cost: 2, deadline: phase })} ${inPhase(4, 1)}`;
 }
 
-async function meter({ platform, policy, k }: Plan, count: number): Promise<Costs> {
+async function meter({ board: { platform }, policy, k }: Plan, count: number): Promise<Costs> {
   const phase = 80 * (2 + count);
   const board = { name: "", platform, speed: 1, memory: 1e6, overhead: 1, maxStep: 10, timerLatency: 0 };
   const plan = { ...planFor(board, policy, k), steps: { task: [2] } };
@@ -61,15 +60,12 @@ const known = new Map<string, Promise<Costs>>();
 export async function addCosts({ facts, label, endings }: BoardRun, plan: Plan): Promise<void> {
   const urgent = facts.tasks.filter(({ critical, atLeast }) => critical || atLeast);
   const names = new Set(endings.flatMap(({ job }) => (job.critical ? [job.task] : [])));
-  const count = Math.min(
-    Math.max(urgent.flatMap(({ periods }) => periods).length, urgent.length, names.size),
-    MOST_TOGETHER,
-  );
+  const together = Math.max(urgent.flatMap(({ periods }) => periods).length, urgent.length, names.size);
+  const count = Math.min(together, MOST_TOGETHER);
   if (count === 0 || label === "timers") return;
-  const key = `${plan.platform} ${label} ${count}`;
+  const key = `${plan.board.platform} ${label} ${count}`;
   if (!known.has(key)) known.set(key, meter({ ...plan, policy: label as Plan["policy"] }, count));
   const costs = Object.entries(await known.get(key)!);
-  facts.costs = Object.fromEntries(
-    costs.map(([name, ms]) => [name, (ms * plan.slowdown) / speedOf(plan.board)]),
-  ) as Costs;
+  const slowed = (ms: number) => (ms * plan.slowdown) / speedOf(plan.board);
+  facts.costs = Object.fromEntries(costs.map(([name, ms]) => [name, slowed(ms)])) as Costs;
 }

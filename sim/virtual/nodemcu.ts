@@ -1,4 +1,4 @@
-/** Runs dstar_pipe.lua under a real Lua: a plan goes down its input, and a Monitor's calls come back. */
+/** Runs dstar_pipe.lua under a real Lua: a plan goes down its input, and a Collector's calls come back. */
 import { spawn } from "node:child_process";
 import { createInterface } from "node:readline";
 import { Readable } from "node:stream";
@@ -8,11 +8,11 @@ import { findLua } from "../interpreters";
 import { packageFile } from "../paths";
 import { printable } from "../workload/wording";
 import type { Collector } from "./collector";
-import type { Monitor, Plan, Program } from "./plan";
+import type { Plan, Program } from "./plan";
 import { type Replay, toLine } from "./replay";
 
-/** A function of the Monitor or of the Traffic, or news of the run itself. */
-type Message = keyof Monitor | "add" | "changed" | "failed" | "finished" | "alive";
+/** A function of the Collector or of the Traffic, or news of the run itself. */
+type Message = keyof Collector | "add" | "changed" | "failed" | "finished" | "alive";
 type Call = (...args: never[]) => void;
 
 /** In real milliseconds. The helper stops Lua's own loops; this is for one inside a C function. */
@@ -30,7 +30,7 @@ export function toLua(value: unknown): string {
 }
 
 async function converse(plan: Plan, work: object, rest: Iterable<string>, collector: Collector) {
-  const esp32 = plan.platform === "nodemcu-esp32";
+  const esp32 = plan.board.platform === "nodemcu-esp32";
   const lua = findLua(esp32 ? "5.3" : "5.1");
   const child = spawn(lua, [packageFile("sim", "virtual", "dstar_pipe.lua")]);
   let complaint = "";
@@ -40,10 +40,8 @@ async function converse(plan: Plan, work: object, rest: Iterable<string>, collec
 
   let failure: unknown;
   const stop = (error: unknown) => ((failure ??= error), child.kill());
-  const silence = setTimeout(
-    () => stop(new InputError("the application never returned to the event loop")),
-    PATIENCE,
-  );
+  const endless = new InputError("the application never returned to the event loop");
+  const silence = setTimeout(stop, PATIENCE, endless);
   function* input() {
     yield `return ${toLua({ ...plan, ...work, chip: esp32 ? "esp32" : "esp8266" })}\n`;
     yield* rest;

@@ -30,13 +30,10 @@ const MOST_CAPACITY = 1024;
 
 function checkLimits(job: Job): Job {
   const amounts = { cost: job.cost, "relative deadline": job.deadline - job.release, value: job.value };
-  for (const [name, amount] of Object.entries(amounts)) {
-    if (amount <= Limit.Longest * 1000) continue;
-    throw new InputError(
-      `job ${quote(job.id)}: on a board, the ${name} is at most ${formatNumber(Limit.Longest)}`,
-    );
-  }
-  return job;
+  const [name] = Object.entries(amounts).find(([, amount]) => amount > Limit.Longest * 1000) ?? [];
+  if (!name) return job;
+  const most = formatNumber(Limit.Longest);
+  throw new InputError(`job ${quote(job.id)}: on a board, the ${name} is at most ${most}`);
 }
 
 function hasCritical(workload: Workload): boolean {
@@ -46,11 +43,7 @@ function hasCritical(workload: Workload): boolean {
   return job !== undefined;
 }
 
-export async function runOnBoard(
-  workload: Workload,
-  board: BoardModel,
-  options: BoardOptions,
-): Promise<BoardRun> {
+export async function runOnBoard(workload: Workload, board: BoardModel, options: BoardOptions) {
   if (workload.count > LIMITS.jobs) {
     const counts = `${formatNumber(LIMITS.jobs)} jobs, not ${formatNumber(workload.count)}`;
     throw new InputError(`a virtual board runs up to ${counts}: give a shorter --until`);
@@ -70,7 +63,7 @@ export async function runOnBoard(
   const collector = new Collector(plan, { nextJob: workload.open() });
   await (board.platform === "espruino" ? replayOnEspruino : replayOnNodemcu)(plan, replay, collector);
   const { label, value, offered, endings, slices, facts } = collector.finish();
-  const run = { label, value, offered, endings, slices, facts };
+  const run: BoardRun = { label, value, offered, endings, slices, facts };
   await addCosts(run, plan);
   return run;
 }

@@ -3,7 +3,6 @@ import type { Stats, Tenths } from "../../firmware/api";
 import type { BoardModel } from "../board-model";
 import { InputError } from "../errors";
 import type { Microseconds, PolicyName } from "../model";
-import type { IncidentKind, Readings } from "../report/facts";
 import type { Slip } from "../slips/wording";
 import type { JobEvent } from "./probe/host";
 import type { Script } from "./script";
@@ -17,7 +16,6 @@ export interface Program {
 }
 
 export interface Plan extends Script {
-  platform: BoardModel["platform"];
   /** Its figures are the defaults for `create`. */
   board: BoardModel;
   /** In ms: the most that a timer is late. */
@@ -64,12 +62,14 @@ export type Fields = Record<string, string | number | boolean>;
 /** `at` is the time of the call, the period or the edge. */
 export type Asked = [task: string, at: Microseconds, cost: Tenths, window: Tenths, value: Tenths];
 
+type Traced = JobEvent | "late";
+
 /** The calls that take a record. */
 export type Taker = "create" | "task" | "every" | "watch";
 
 /**
- * Times are the board's true ones, not its scheduler's. Schedulers, tasks and sources are each numbered from 0.
- * A line is in the application's own file, or is 0.
+ * What the probe reports. Times are the board's true ones, not its scheduler's. Schedulers, tasks and
+ * sources are each numbered from 0. A line is in the application's own file, or is 0.
  * @noSelf
  */
 export interface Monitor {
@@ -85,31 +85,16 @@ export interface Monitor {
   /** A period or an edge that never got a job. */
   unreleased(outcome: "skipped" | "masked", ...request: Asked): void;
   /** Any other event of a job, with a TraceListener's details. Those of "end" are the step's metered time, and its unbilled time in the scheduler. */
-  traced(
-    time: Microseconds,
-    scheduler: number,
-    event: JobEvent | "late",
-    job: number,
-    a?: number,
-    b?: number,
-  ): void;
+  traced(at: Microseconds, scheduler: number, event: Traced, job: number, a?: number, b?: number): void;
   /** A task's `run` threw, for the first time. */
   threw(name: string, error: string): void;
   /** The step in progress has called `sleep`. */
   sleeps(scheduler: number, time: Microseconds): void;
   slipped(slip: Slip, line: number, subject: string, detail: string): void;
-  printed(line: string): void;
-  wrote(time: Microseconds, pin: string, level: number): void;
   /** The board has lost its schedulers, and the application may declare its tasks again. */
   restarted(): void;
-  /** As often as it happens. `detail` is a clause for the user, or empty. */
-  incident(kind: IncidentKind, at: Microseconds, detail: string, count?: number): void;
-  /** At the end. Each part of a board gives the keys that it knows. */
-  measured(readings: Readings): void;
   /** At the end, once for each name of a task. */
   counted(name: string, stats: TaskStats): void;
-  /** At the end, once for each file. */
-  stored(name: string, content: string): void;
 }
 
 /** The ESP32's tick, in ms. Its virtual board has that much latency without being told. */
@@ -129,5 +114,5 @@ export function planFor(board: BoardModel, policy?: BoardPolicy, k?: number): Pl
   const isPlain = ([, value]: [string, unknown]) => typeof value !== "object";
   const model = Object.fromEntries(Object.entries(board).filter(isPlain)) as unknown as BoardModel;
   const pace = { scale: 1, slowdown: 1, metered: false };
-  return { ...script, ...pace, platform, board: model, late, policy, k };
+  return { ...script, ...pace, board: model, late, policy, k };
 }

@@ -48,13 +48,10 @@ export interface Script extends Scene {
 const time = number(0);
 const period = number(0.01);
 const LEVEL = { pin: name, at: time, level: number(0, 1, true), analog: number(0, 1) };
-const pinFields = shape<PinEvent>(
-  { ...LEVEL, every: period, count: number(1, LONGEST, true), width: time },
-  "pin",
-);
+const PULSES = { every: period, count: number(1, LONGEST, true), width: time };
 
 function pinEvent(value: unknown, path: string): PinEvent {
-  const event = { at: 0, ...pinFields(value, path) };
+  const event = { at: 0, ...shape<PinEvent>({ ...LEVEL, ...PULSES }, "pin")(value, path) };
   const { level, analog, every, count, width } = event;
   if ([level, analog, every ?? count ?? width].filter((kind) => kind !== undefined).length > 1)
     throw new Refusal(path, "must be one thing: a level, an analog reading, or pulses");

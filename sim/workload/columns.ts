@@ -151,8 +151,8 @@ export function findColumns(sheet: Sheet): void {
 }
 
 /** For a format whose columns are fixed: each field with its header, in the order of a row's cells. */
-export function fixedColumns(headers: Partial<Record<Field, string>>, time = DEFAULT_UNITS.time): Columns {
-  const unitOf = (field: string) => (field === "value" ? DEFAULT_UNITS.value : time);
+export function fixedColumns(headers: Partial<Record<Field, string>>, time = "ms"): Columns {
+  const unitOf = (field: string) => (field === "value" ? DEFAULT_UNITS.value : findUnit(time));
   return Object.fromEntries(
     Object.entries(headers).map(([field, header], index) => [field, { index, header, unit: unitOf(field) }]),
   );

@@ -117,12 +117,7 @@ function* recordsOf(body: string, separator: string): Generator<string[] | CsvEr
 }
 
 /** Every row under the header that is neither empty nor plainly a comment. */
-function parseRows(
-  text: string,
-  { start, separator }: Header,
-  noun: "jobs" | "tasks",
-  source: Source,
-): Row[] {
+function parseRows(text: string, { start, separator }: Header, noun: string, source: Source): Row[] {
   const limit = noun === "jobs" ? LIMITS.listedJobs : LIMITS.tasks;
   const columns: Columns = {};
   const rows: Row[] = [];

@@ -63,12 +63,8 @@ function fromTasks({ table, until: ownEnd, speed = 1 }: Imported, options: ReadO
     throw source.error(`${what}, over the limit of ${formatNumber(limit)}: give a shorter --until`);
   }
   checkLimit(until / 1000, LIMITS.number, `the run lasts ${until / 1000} ms`);
-  const tasks = onOneProcessor(
-    all,
-    table,
-    (task) => task.cost * countReleases(task, until),
-    options.processor,
-  );
+  const workOf = (task: Task) => task.cost * countReleases(task, until);
+  const tasks = onOneProcessor(all, table, workOf, options.processor);
   const workload = taskTable(tasks, until);
   const { count, peak } = workload;
   checkLimit(count, LIMITS.releasedJobs, `${ms(until)} would release ${formatNumber(count)} jobs`);

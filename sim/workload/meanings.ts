@@ -109,19 +109,14 @@ export function findMeanings(sheet: Sheet): Heading[] {
     // Textbooks write d for the absolute deadline and D for the relative one, but tables often do not.
     // So D is absolute, which is the stricter reading, unless it cannot be.
     if (symbol === "d") return { ...heading, field: "absoluteDeadline", rank: heading.rank - 1 };
-    return {
-      ...heading,
-      field: sheet.isEverBelow(heading, release) ? "relativeDeadline" : "absoluteDeadline",
-    };
+    const isRelative = sheet.isEverBelow(heading, release);
+    return { ...heading, field: isRelative ? "relativeDeadline" : "absoluteDeadline" };
   }
 
   const areTasks = period ? repeats(period) : false;
   if (areTasks === undefined) {
-    const cure = 'call it "period" or "priority"';
-    throw sheet.source.error(
-      `${quote(period!.header)} could be the period or a priority: ${cure}`,
-      sheet.line,
-    );
+    const doubt = `${quote(period!.header)} could be the period or a priority`;
+    throw sheet.source.error(`${doubt}: call it "period" or "priority"`, sheet.line);
   }
   // Beside any other period, P is the priority.
   const useful = headings.filter((heading) => !isSymbol(heading, "P") || isSymbol(period!, "P"));

@@ -6,7 +6,6 @@ import { syntaxError } from "./json";
 import { LIMITS } from "./limits";
 import { lineFinder, type Source } from "./source";
 import { Table, type Imported, type Row } from "./table";
-import { findUnit } from "./units";
 import { PRIORITY_ADVICE } from "./unused";
 import { formatNumber, listOf, quote, quoteSome } from "./wording";
 
@@ -26,10 +25,7 @@ const SETTING =
   /^(instance|delay|loop|phases|policy|priority|cpus|dl-(runtime|period|deadline)|exec|period|deadline|value|critical)$/;
 
 const TIMES = { cost: "run", period: "period", deadline: "deadline", offset: "delay" };
-const COLUMNS = fixedColumns(
-  { name: "name", ...TIMES, value: "value", critical: "critical" },
-  findUnit("us"),
-);
+const COLUMNS = fixedColumns({ name: "name", ...TIMES, value: "value", critical: "critical" }, "us");
 
 /** A key and its value. A key may repeat, and the order of events matters. */
 interface Entry {
@@ -201,9 +197,8 @@ class UseCase {
   /** The only one that a thread, in any of its phases, may run on. */
   processorOf(thread: Entry): string | undefined {
     const lists = [entriesOf(thread.node), ...phasesOf(thread)].flat().filter(({ key }) => key === "cpus");
-    const [first, ...others] = new Set(
-      lists.flatMap(({ node }) => node?.children ?? []).map(({ value }) => `${value}`),
-    );
+    const cpus = lists.flatMap(({ node }) => node?.children ?? []);
+    const [first, ...others] = new Set(cpus.map(({ value }) => `${value}`));
     if (others.length === 0) return first;
     this.omit('"cpus" is not used: everything runs on one processor', thread);
     return undefined;

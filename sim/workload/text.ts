@@ -15,7 +15,7 @@ const CAUSES: Record<string, string> = {
 };
 
 /** A pipe has no size to check beforehand, so it gets room for the limit. */
-function readBytes(source: Source): Buffer {
+export function readBytes(source: Source): Buffer {
   const tooLarge = source.error(`the file is larger than the limit of ${LIMITS.fileBytes / 2 ** 20} MiB`);
   let descriptor: number | undefined;
   try {

@@ -42,10 +42,6 @@ export const UNIT_HINTS: Record<Dimension, string> = {
 
 /** Any letter case, either sign for micro, and with or without brackets. */
 export function findUnit(text: string): Unit | undefined {
-  return UNITS.get(
-    text
-      .normalize("NFKC")
-      .toLowerCase()
-      .replace(/^[([]|[)\]]$/g, ""),
-  );
+  const spelling = text.normalize("NFKC").toLowerCase();
+  return UNITS.get(spelling.replace(/^[([]|[)\]]$/g, ""));
 }

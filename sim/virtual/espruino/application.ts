@@ -21,6 +21,7 @@ import { addPeripherals } from "./peripherals";
 import { playPin } from "./play-pins";
 import { ANY_CHIP, CHIPS, layoutOf } from "./standins/chips";
 import { cureFor, describeMissing } from "./standins/inert";
+import type { Loose } from "./standins/kit";
 import { Power, type Report } from "./standins/power";
 import { createStorage, type Flash, programSize } from "./storage";
 
@@ -90,8 +91,7 @@ export class EspruinoApplication {
     }));
     const unavailable = (name: string): never =>
       board.fail(this.fail(describeMissing(name), new Error()).message);
-    this.world = new Surroundings(board, plan, collector.traffic);
-    const { world } = this;
+    const world = (this.world = new Surroundings(board, plan, collector.traffic));
     const program = programSize(board, { file, code });
     const flash: Flash = { chip, trash: 0, program, onFull: (detail) => report("storage", detail) };
     const power = (this.power = new Power(board, chip, report, () => {
@@ -163,9 +163,8 @@ export class EspruinoApplication {
   stats(name?: string): TaskStats {
     const stats = this.probe.stats(name);
     if (stats) return stats;
-    throw this.source.error(
-      name === undefined ? "it has made no scheduler" : `it has no task called ${quote(name)}`,
-    );
+    const lack = name === undefined ? "has made no scheduler" : `has no task called ${quote(name)}`;
+    throw this.source.error(`it ${lack}`);
   }
 
   /**
@@ -202,8 +201,7 @@ export class EspruinoApplication {
   }
 
   private uncaught(error: unknown): void {
-    const process = this.board.global.process as Record<string, ((error: unknown) => void)[] | undefined>;
-    const handlers = process["#onuncaughtException"];
+    const handlers = (this.board.global.process as Loose)["#onuncaughtException"];
     try {
       if (!handlers) throw error;
       for (const handler of handlers) handler(error);

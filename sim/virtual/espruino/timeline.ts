@@ -1,4 +1,5 @@
 import type { Microseconds } from "../../model";
+import { search } from "../../search";
 
 export const toMicroseconds = (ms: number): Microseconds => Math.round(ms * 1000);
 
@@ -30,15 +31,9 @@ export class Timeline {
 
   /** Events at one time fire in the order in which they were scheduled. */
   schedule(time: Microseconds, fire: () => void): void {
-    let low = this.first;
-    let high = this.events.length;
-    while (low < high) {
-      const middle = (low + high) >>> 1;
-      if (this.events[middle].time <= time) low = middle + 1;
-      else high = middle;
-    }
-    if (low === this.first && low > 0) this.events[--this.first] = { time, fire };
-    else this.events.splice(low, 0, { time, fire });
+    const place = search(this.events, (event) => event.time > time, this.first);
+    if (place === this.first && place > 0) this.events[--this.first] = { time, fire };
+    else this.events.splice(place, 0, { time, fire });
   }
 
   advance(to: Microseconds): void {

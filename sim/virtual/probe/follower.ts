@@ -69,7 +69,7 @@ export class Follower {
   private steppedAt: Microseconds = 0;
 
   constructor(
-    private readonly probe: Probe,
+    readonly probe: Probe,
     readonly index: number,
   ) {
     this.origin = probe.clock.micros();

@@ -9,7 +9,6 @@ import type { Declared, Follower } from "./follower";
 import type { OpenTap } from "./host";
 import type { Account, Asking } from "./ledger";
 import { type PlainSource, UNKNOWN_COST } from "./plain-timers";
-import type { Probe } from "./probe";
 
 /** The probe looks only at arguments that the scheduler has accepted. None of its calls takes more than five. */
 // eslint-disable-next-line @typescript-eslint/no-explicit-any
@@ -39,13 +38,8 @@ export function fieldsOf(record: object): Fields {
   return fields;
 }
 
-export function createFront(
-  probe: Probe,
-  follower: Follower,
-  scheduler: Scheduler,
-  openTap: OpenTap,
-  maxStep: Milliseconds,
-): Scheduler {
+export function createFront(follower: Follower, scheduler: Scheduler, openTap: OpenTap, maxStep: number) {
+  const { probe } = follower;
   const { host, clock, ledger, monitor, plan } = probe;
   const real = scheduler as unknown as Calls;
   const isLua = plan.board.platform !== "espruino";

@@ -56,15 +56,8 @@ export interface Host {
 }
 
 /** `source` may be anything for `release`. The job was due `age` before the scheduler last read its clock. */
-export type OnRelease = (
-  job: number,
-  task: Task,
-  source: unknown,
-  age: Tenths,
-  cost: Tenths,
-  window: Tenths,
-  value: Tenths,
-) => void;
+export type OnRelease = (job: number, task: Task, source: unknown, ...figures: Figures) => void;
+type Figures = [age: Tenths, cost: Tenths, window: Tenths, value: Tenths];
 
 export type JobEvent = Exclude<TraceEvent, "released">;
 /** `first` is the job that won, for a drop. For "end", it is the tenths for which the job has been billed. */

@@ -84,7 +84,7 @@ export class Probe {
 
     monitor.created(fieldsOf(options), host.line());
     const follower = new Follower(this, this.schedulerCount++);
-    const front = createFront(this, follower, scheduler, openTap, maxStep);
+    const front = createFront(follower, scheduler, openTap, maxStep);
     this.followers.push(follower);
     this.scheduler ??= front;
     return front;
