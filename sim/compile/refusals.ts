@@ -1,8 +1,6 @@
 /** What both compilers would accept, and turn into code that neither board can run. */
 import ts from "typescript";
-
-export const NO_ASYNC_ITERATION =
-  "a board cannot run async generators or `for await`: use `steps`, and yield each promise";
+import { InputError } from "../errors";
 
 /** The first node for which `isWanted` holds. */
 export function findNode(node: ts.Node, isWanted: (node: ts.Node) => unknown): ts.Node | undefined {
@@ -12,13 +10,13 @@ export function findNode(node: ts.Node, isWanted: (node: ts.Node) => unknown): t
 export const isGenerator = (node: ts.Node): boolean =>
   ts.isFunctionLike(node) && "asteriskToken" in node && !!node.asteriskToken;
 
-/** Returns its line, from 1. */
-export function findAsyncIteration(source: ts.SourceFile): number | undefined {
-  const found = findNode(source, (node) =>
-    ts.isForOfStatement(node)
-      ? node.awaitModifier
-      : isGenerator(node) &&
-        ts.getModifiers(node as ts.HasModifiers)?.some(({ kind }) => kind === ts.SyntaxKind.AsyncKeyword),
-  );
-  return found && source.getLineAndCharacterOfPosition(found.getStart(source)).line + 1;
+/** `placeOf` names a line of `source`, counted from 1. */
+export function refuseAsyncIteration(source: ts.SourceFile, placeOf: (line: number) => string): void {
+  const isAsync = (node: ts.Node) => ts.getCombinedModifierFlags(node as never) & ts.ModifierFlags.Async;
+  const isAwaiting = (node: ts.Node) => ts.isForOfStatement(node) && node.awaitModifier;
+  const found = findNode(source, (node) => isAwaiting(node) || (isGenerator(node) && isAsync(node)));
+  if (!found) return;
+  const { line } = source.getLineAndCharacterOfPosition(found.getStart(source));
+  const cause = "a board cannot run async generators or `for await`: use `steps`, and yield each promise";
+  throw new InputError(`${placeOf(line + 1)}: ${cause}`);
 }

@@ -6,7 +6,7 @@ import ts from "typescript";
 import { InputError } from "../errors";
 import { checkEspruino } from "./check-espruino";
 import { mendHelpers } from "./espruino-helpers";
-import { findAsyncIteration, findNode, isGenerator, NO_ASYNC_ITERATION } from "./refusals";
+import { findNode, isGenerator, refuseAsyncIteration } from "./refusals";
 
 /** Stands for `require` while esbuild works, which would otherwise wrap it in a shim. */
 const REQUIRE = "__requireOnBoard";
@@ -95,8 +95,7 @@ export async function toEspruino(file: string) {
   // An application has no importer, so what it exports is simply global.
   const joined = text.replace(/^export \{[^}]*\};\s*$/m, "");
   const source = ts.createSourceFile("joined.js", joined, ts.ScriptTarget.Latest, true);
-  const refused = findAsyncIteration(source);
-  if (refused) throw new InputError(`${placeOf(refused)}: ${NO_ASYNC_ITERATION}`);
+  refuseAsyncIteration(source, placeOf);
 
   const { outputText, sourceMapText } = ts.transpileModule(joined, {
     compilerOptions: {

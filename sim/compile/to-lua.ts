@@ -5,7 +5,7 @@ import tstl from "typescript-to-lua";
 import { InputError } from "../errors";
 import { packageFile } from "../paths";
 import { addHelpers, generators } from "./lua-generators";
-import { findAsyncIteration, NO_ASYNC_ITERATION } from "./refusals";
+import { refuseAsyncIteration } from "./refusals";
 
 const OPTIONS: tstl.CompilerOptions = {
   target: ts.ScriptTarget.ESNext,
@@ -52,10 +52,7 @@ export function toLua(file: string): string {
   };
   // A bundle brings a loader of its own, which one file can do without.
   const sources = single.getSourceFiles().filter((source) => !source.isDeclarationFile);
-  for (const source of sources) {
-    const line = findAsyncIteration(source);
-    if (line) throw new InputError(`${relative(".", source.fileName)}:${line}: ${NO_ASYNC_ITERATION}`);
-  }
+  for (const one of sources) refuseAsyncIteration(one, (line) => `${relative(".", one.fileName)}:${line}`);
   const program = sources.length > 1 ? ts.createProgram(roots, bundling, undefined, single) : single;
 
   let code = "";

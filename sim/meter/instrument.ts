@@ -166,11 +166,9 @@ export class Instrumenter {
         const value = values[shown.indexOf(child as never)];
         if (child !== callee) return value ? `${value}=${this.operand(child)}` : this.expression(child);
         if (!isMethod) return this.expression(child);
-        return source.edit(callee, (part) =>
-          part === callee.object
-            ? `(${receiver}=${this.expression(part)},${native}=µ.method(${site},${receiver}),${receiver})`
-            : source.of(part),
-        );
+        const lookUp = `${native}=µ.method(${site},${receiver})`;
+        const object: Write = (part) => `(${receiver}=${this.expression(part)},${lookUp},${receiver})`;
+        return this.parts(callee, callee.object, object, source.of);
       });
       const checked = isMethod ? call : `(${native}=µ.callee(${site},${source.of(callee)}),${call})`;
       const line = meter.lineAt(this.file, node.loc!.start.line);
@@ -178,8 +176,11 @@ export class Instrumenter {
     });
   }
 
-  private parts(node: AnyNode): string {
-    return this.source.edit(node, (child) => this.expression(child));
+  private readonly plain: Write = (node) => this.expression(node);
+
+  /** Rewrites the `special` child with `write`, and the others with `rest`. */
+  private parts(node: AnyNode, special?: Maybe, write = this.plain, rest = this.plain): string {
+    return this.source.edit(node, (child) => (child === special ? write : rest)(child));
   }
 
   private operand(node: AnyNode): string {
@@ -189,11 +190,7 @@ export class Instrumenter {
 
   /** Adds what it costs to execute `node`, beyond reading it. */
   private expression(node: AnyNode): string {
-    const { source, terms } = this;
-    const plain: Write = (child) => this.expression(child);
-    /** Rewrites the `special` child with `write`, and the others with `rest`. */
-    const edit = (special: Maybe, write: Write, rest = plain) =>
-      source.edit(node, (child) => (child === special ? write : rest)(child));
+    const { source, terms, plain } = this;
     switch (node.type) {
       case "Identifier":
         if (node.name !== "undefined") this.find(node.name, node.start);
@@ -218,22 +215,22 @@ export class Instrumenter {
         const isHook =
           !this.file && right.type === "CallExpression" && source.of(right.callee) === source.of(left);
         const free = isHook ? `µ.isProbe(${source.of(left)})?${source.of(right)}:` : "";
-        return edit(right, () => `(${free}${this.branch(right)})`);
+        return this.parts(node, right, () => `(${free}${this.branch(right)})`);
       }
       case "ConditionalExpression":
         this.cost += terms.test;
-        return edit(node.test, plain, (child) => this.branch(child));
+        return this.parts(node, node.test, plain, (child) => this.branch(child));
       case "MemberExpression": {
         const { object, property } = node;
         if (object.type === "Super") return source.of(node);
         if (node.computed) {
           return this.holding(1, (list) => {
             const key = () => `µ.index(${list},(${this.operand(property)}))`;
-            return edit(object, () => `(${list}=${plain(object)})`, key);
+            return this.parts(node, object, () => `(${list}=${plain(object)})`, key);
           });
         }
         const site = this.meter.siteFor(source.of(property));
-        return edit(object, () => `(µ.member(${site},${plain(object)}))`, source.of);
+        return this.parts(node, object, () => `(µ.member(${site},${plain(object)}))`, source.of);
       }
       case "BinaryExpression":
         this.cost += terms.operator;
@@ -247,8 +244,8 @@ export class Instrumenter {
         break;
       case "AssignmentExpression":
         this.cost += terms.assign + (node.operator === "=" ? 0 : terms.operator);
-        if (node.operator !== "+=") return edit(node.right, (child) => this.operand(child));
-        return ` µ.appended(${edit(node.right, (child) => `µ.piece(${this.operand(child)})`)})`;
+        if (node.operator !== "+=") return this.parts(node, node.right, (child) => this.operand(child));
+        return ` µ.appended(${this.parts(node, node.right, (child) => `µ.piece(${this.operand(child)})`)})`;
       case "ArrayExpression":
         this.blocks += 1 + node.elements.length;
         break;
@@ -261,7 +258,7 @@ export class Instrumenter {
       case "PropertyDefinition":
         if (!node.value) return source.of(node);
         this.cost += terms.field + source.parse(node.value);
-        return edit(node.value, plain, source.of);
+        return this.parts(node, node.value, plain, source.of);
       case "CallExpression":
       case "NewExpression":
         return this.call(node);
@@ -322,11 +319,8 @@ export class Instrumenter {
         const { test, consequent, alternate } = node;
         apart(consequent, alternate);
         this.cost += terms.test;
-        const code = source.edit(node, (child) =>
-          child === test
-            ? this.expression(test)
-            : this.body(child, source.read(child === alternate ? consequent : alternate)),
-        );
+        const arm: Write = (one) => this.body(one, source.read(one === alternate ? consequent : alternate));
+        const code = this.parts(node, test, this.plain, arm);
         return alternate ? code : `${code}else ${this.measure(node, source.read(consequent))[0]};`;
       }
       case "ForStatement":
@@ -360,11 +354,8 @@ export class Instrumenter {
         return source.edit(node, (clause) => {
           if (clause.type !== "SwitchCase") return this.expression(clause);
           if (clause.test) this.cost += terms.operator + terms.test;
-          return source.edit(clause, (child) =>
-            child === clause.test
-              ? this.expression(child)
-              : this.within(this.scope, "switch", () => this.statement(child, -source.read(child))),
-          );
+          const unread: Write = (child) => this.statement(child, -source.read(child));
+          return this.within(this.scope, "switch", () => this.parts(clause, clause.test, this.plain, unread));
         });
       case "TryStatement":
         apart(node.block, node.finalizer);

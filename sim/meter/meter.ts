@@ -136,10 +136,6 @@ export class Meter {
     return [this.functions[id], scope];
   }
 
-  isScript(callee: object): boolean {
-    return this.bound.has(callee) || sourceOf(callee).includes("µ.asks");
-  }
-
   /** The board's time that has been spent since the last call. */
   collect(): Microseconds {
     const owed = Math.floor((this.total - this.paid) / this.speed);
@@ -157,8 +153,8 @@ export class Meter {
     return before;
   }
 
-  get isFree(): boolean {
-    return this.speed === Infinity;
+  get isCharging(): boolean {
+    return this.speed < Infinity;
   }
 
   get isInApplication(): boolean {
@@ -355,7 +351,8 @@ export class Meter {
 
   /** A global function is known whatever a program calls it, and a method by its class. */
   private nativeOf(callee: object, method: string, text: string): Native | undefined {
-    if (this.isScript(callee) || this.behind(callee) !== callee) return undefined;
+    const isScript = this.bound.has(callee) || sourceOf(callee).includes("µ.asks");
+    if (isScript || this.behind(callee) !== callee) return undefined;
     const name = this.names.get(callee) ?? method;
     if (/^[A-Z]|\./.test(name)) this.classes.add(name.split(".")[0]);
     const price = Object.hasOwn(this.prices.natives, name) ? this.prices.natives[name] : undefined;
@@ -371,7 +368,7 @@ export class Meter {
     if (price) {
       this.total += price[0] + price[1] * itemsIn(receiver) + price[2] * given + price[3] * made;
       if (work) this.total += price[4] * work(receiver, result, ...values) || 0;
-    } else if (line !== SCHEDULER && !this.isFree) {
+    } else if (line !== SCHEDULER && this.isCharging) {
       this.total += this.terms.unpriced;
       this.unpriced.add(name);
     }

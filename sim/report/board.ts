@@ -3,7 +3,7 @@ import type { Stats } from "../../firmware/api";
 import { inUserUnits, type Microseconds } from "../model";
 import { describeNetwork, type NetworkReport } from "../virtual/traffic";
 import { formatNumber, listOf, ms, percent, plural, quote } from "../workload/wording";
-import type { BoardRun, Facts, Incident, IncidentKind } from "./facts";
+import type { BoardRun, Conduct, Facts, Incident, IncidentKind } from "./facts";
 
 /** An application's run has the rest. */
 export type Reported = BoardRun & { stats?: Record<string, Stats>; network?: NetworkReport };
@@ -68,9 +68,8 @@ export const TIME_COLUMNS = ["Cost", "Metered"];
 /** A task's declared cost, and its longest job by the meter. */
 export function timeCells(facts: Facts, name: string): string[] {
   const metered = Object.hasOwn(facts.conduct, name) ? facts.conduct[name].metered : undefined;
-  return [declaredCost(facts, name), metered?.job].map((time) =>
-    time === undefined ? "-" : ms(roughly(time)),
-  );
+  const cell = (time?: Microseconds) => (time === undefined ? "-" : ms(roughly(time)));
+  return [cell(declaredCost(facts, name)), cell(metered?.job)];
 }
 
 /** Each with its label. */
@@ -101,11 +100,8 @@ function costlyLines({ lines = {} }: Facts, name: string): string {
   return named.length > 0 ? `. Its code costs most at ${listOf(named)}` : "";
 }
 
-function taskWarnings(
-  facts: Facts,
-  name: string,
-  { longSteps, longestStep, skipped, storms }: Stats,
-): string[] {
+function taskWarnings(facts: Facts, name: string, stats: Stats): string[] {
+  const { longSteps, longestStep, skipped, storms } = stats;
   const { job = 0, step = 0 } = facts.conduct[name].metered ?? {};
   const cost = declaredCost(facts, name) ?? Infinity;
   // Where a declared cost made the step long, its lines are beside the point.
@@ -143,25 +139,20 @@ export function boardJson(run: Reported): object {
   const { setting, elapsed, busy, scheduler, asleep = 0, memory, conduct, lines = {} } = run.facts;
   const share = (time?: Microseconds) => (elapsed && time !== undefined ? time / elapsed : undefined);
   const inMs = (time?: Microseconds) => time && inUserUnits(Math.round(time));
-  const tasks = Object.entries(conduct).map(([name, { metered }]) => [
-    name,
-    {
-      cost: inMs(declaredCost(run.facts, name)),
-      metered: metered && { total: inMs(metered.total), job: inMs(metered.job), step: inMs(metered.step) },
-      lines: Object.hasOwn(lines, name) ? lines[name].map((one) => ({ ...one, time: inMs(one.time) })) : [],
-    },
-  ]);
+  const taskJson = (name: string, { metered }: Conduct) => ({
+    cost: inMs(declaredCost(run.facts, name)),
+    metered: metered && { total: inMs(metered.total), job: inMs(metered.job), step: inMs(metered.step) },
+    lines: Object.hasOwn(lines, name) ? lines[name].map((one) => ({ ...one, time: inMs(one.time) })) : [],
+  });
+  const growth = memory?.growth && { ...memory.growth, fullAt: inMs(memory.growth.fullAt) };
   const incidents = Object.entries(run.facts.incidents ?? {});
   return {
     name: setting.name,
     busy: share(busy),
     scheduler: share(scheduler),
     awake: share(elapsed && elapsed - asleep),
-    memory: memory && {
-      ...memory,
-      growth: memory.growth && { ...memory.growth, fullAt: inMs(memory.growth.fullAt) },
-    },
-    tasks: Object.fromEntries(tasks),
+    memory: memory && { ...memory, growth },
+    tasks: Object.fromEntries(Object.entries(conduct).map(([name, one]) => [name, taskJson(name, one)])),
     incidents: incidents.map(([kind, one]) => ({ kind, ...one, at: inMs(one.at) })),
     unpriced: run.facts.unpriced ?? [],
     warnings: troublesAndWarnings(run),

@@ -1,5 +1,6 @@
 /** Why a task lost work on a board, in numbers. */
 import type { Ending, Job, Microseconds } from "../model";
+import { ROUNDING } from "../virtual/probe/ledger";
 import { figure, formatNumber, ms, plural, quote } from "../workload/wording";
 import { demandOf, Evidence, nameOf, overlap } from "./evidence";
 import type { BoardRun } from "./facts";
@@ -17,9 +18,6 @@ export interface Cause {
 
 /** The losses of one kind, among all the endings of their task. Both are in order of release. */
 type Explanation = (losses: Ending[], all: Ending[], evidence: Evidence) => string;
-
-/** The scheduler's clock is good to this. */
-const ROUNDING: Microseconds = 300;
 
 const windowOf = ({ release, deadline }: Job): Microseconds => deadline - release;
 const most = <Item>(items: Item[], size: (item: Item) => number): Item =>

@@ -38,18 +38,12 @@ function* events(run: Run): Generator<object> {
     const args = { job: job.id, cost_ms, deadline_ms, value, outcome };
     yield { ...instant, name: "released", cat: "release", ts: job.release, args };
     if (outcome === "completed") continue;
-    yield {
-      ...instant,
-      name: outcome,
-      cat: "drop",
-      ts: at,
-      args: { job: job.id, why: explain(ending, label) },
-    };
+    const why = explain(ending, label);
+    yield { ...instant, name: outcome, cat: "drop", ts: at, args: { job: job.id, why } };
   }
+  const completed = endings.filter(({ outcome }) => outcome === "completed");
   let earned = 0;
-  for (const { job, at } of endings
-    .filter(({ outcome }) => outcome === "completed")
-    .sort((a, b) => a.at - b.at)) {
+  for (const { job, at } of completed.sort((a, b) => a.at - b.at)) {
     earned += job.value;
     yield { ph: "C", name: "value", pid, ts: at, args: { earned: inUserUnits(earned) } };
   }

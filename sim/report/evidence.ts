@@ -1,6 +1,8 @@
 /** The figures about a run that causes are argued from. */
+import type { Interval } from "../analysis/overload";
 import { overheadsOf } from "../board-model";
 import type { Ending, Job, Microseconds, Slice } from "../model";
+import { search } from "../search";
 import type { BoardRun, Setting } from "./facts";
 
 /** What a job needs, by the board's profile. */
@@ -12,23 +14,7 @@ export function demandOf(work: Microseconds, steps: number, setting: Setting) {
   return { work, steps, busy, alone, behind: alone + Math.round(1000 * (setting.maxStep + overhead)) };
 }
 
-interface Stretch {
-  from: Microseconds;
-  to: Microseconds;
-}
-
-/** The first index at which `isPast` holds, in a list where it holds from some index on. */
-function search<Item>(list: Item[], isPast: (item: Item) => boolean): number {
-  let [low, high] = [0, list.length];
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (isPast(list[middle])) high = middle;
-    else low = middle + 1;
-  }
-  return low;
-}
-
-export const overlap = ({ from, to }: Stretch, { release, deadline }: Job): Microseconds =>
+export const overlap = ({ from, to }: Interval, { release, deadline }: Job): Microseconds =>
   Math.min(to, deadline) - Math.max(from, release);
 
 /** Of slices that are in order and apart, those between a job's release and its deadline. */
@@ -77,7 +63,7 @@ export class Evidence {
   }
 
   /** While one task lost these jobs: the share of the processor that all tasks asked for, and all but that one. */
-  loads(losses: Ending[]): Stretch & { all: number; others: number } {
+  loads(losses: Ending[]): Interval & { all: number; others: number } {
     const { endings } = this.run;
     const [from, name] = [losses[0].job.release, nameOf(losses[0].job)];
     const to = losses.reduce((last, { job }) => Math.max(last, job.deadline), from + 1);
@@ -93,11 +79,8 @@ export class Evidence {
 
   /** The step over maxStep that took most of a job's time, if it was another job's. */
   blocker(job: Job): Slice | undefined {
-    let worst: Slice | undefined;
-    for (const step of during(this.run.facts.longSteps, job)) {
-      if (step.job !== job && (!worst || overlap(step, job) > overlap(worst, job))) worst = step;
-    }
-    return worst;
+    const others = [...during(this.run.facts.longSteps, job)].filter((step) => step.job !== job);
+    return others.sort((a, b) => overlap(b, job) - overlap(a, job))[0];
   }
 
   /** The longest step that was in progress at that time, or ended shortly before. */
@@ -107,15 +90,12 @@ export class Evidence {
   }
 
   /** The stretch with no step in which a job was asked for, for as long as that job could have run. */
-  pause({ job, outcome, at }: Ending): Stretch | undefined {
+  pause({ job, outcome, at }: Ending): Interval | undefined {
     const { slices } = this.run;
     const next = slices[search(slices, ({ to }) => to > job.release)];
     if (next?.from <= job.release) return undefined;
-    const end = outcome === "skipped" ? job.deadline : at;
-    return {
-      from: job.release,
-      to: outcome === "skipped" && next ? next.from : Math.min(next?.from ?? end, end),
-    };
+    const to = outcome === "skipped" ? (next?.from ?? job.deadline) : Math.min(next?.from ?? at, at);
+    return { from: job.release, to };
   }
 
   /** Whose jobs ran between a job's release and its deadline, and for how long: the longest first. */

@@ -3,9 +3,7 @@ import type { BoardModel, Costs } from "../board-model";
 import type { Microseconds, Run, Slice } from "../model";
 
 /** The board's figures, each raised to what `create` was told if that is more. */
-export interface Setting extends BoardModel {
-  capacity: number;
-}
+export type Setting = BoardModel & { capacity: number };
 
 /** As the application declared it, with costs scaled. */
 export interface DeclaredTask {

@@ -61,37 +61,32 @@ function taskTable([first]: Run[], titles: string[], tallies: Tally[]): string {
 <tbody>${rows.join("\n")}</tbody></table></div></section>`;
 }
 
+/** What tells a row's run from the others, if there are any. */
+const tag = (titles: string[], index: number): string =>
+  titles.length > 1 ? ` <span class="quiet">${titles[index]}</span>` : "";
+
 function warnings(runs: Run[], titles: string[]): string {
-  const items = runs.flatMap((run, index) =>
-    (isOnBoard(run) ? troublesAndWarnings(run) : []).map(
-      (text) =>
-        `<li>${escape(text)}${runs.length > 1 ? ` <span class="quiet">${titles[index]}</span>` : ""}</li>`,
-    ),
-  );
-  return items.length > 0
-    ? `<section id="warnings"><h2>Warnings</h2><ul>${items.join("\n")}</ul></section>`
-    : "";
+  const texts = runs.map((run) => (isOnBoard(run) ? troublesAndWarnings(run) : []));
+  const items = texts.flatMap((own, run) => own.map((text) => `<li>${escape(text)}${tag(titles, run)}</li>`));
+  if (items.length === 0) return "";
+  return `<section id="warnings"><h2>Warnings</h2><ul>${items.join("\n")}</ul></section>`;
 }
 
 /** The causes of each board's losses, and the notes on an application. */
 function findings(runs: (Run & { notes?: string[] })[], titles: string[], causes?: Cause[]): string {
   const rows = runs.flatMap((run, index) =>
     (causes ?? (isOnBoard(run) ? causesOf(run) : [])).map(({ task, lost, cause, cure }) => {
-      const cells = [
-        runs.length > 1 ? `${escape(task)} <span class="quiet">${titles[index]}</span>` : escape(task),
-        formatNumber(lost),
-        escape(cause) + (cure ? `<br><strong>Cure:</strong> ${escape(cure)}` : ""),
-      ];
+      const story = escape(cause) + (cure ? `<br><strong>Cure:</strong> ${escape(cure)}` : "");
+      const cells = [escape(task) + tag(titles, index), formatNumber(lost), story];
       return `<tr>${cells.map((cell) => `<td>${cell}</td>`).join("")}</tr>`;
     }),
   );
-  const notes = [...new Set(runs.flatMap((run) => run.notes ?? []))].map(
-    (note) => `<p class="quiet">${escape(note)}</p>`,
-  );
+  const notes = new Set(runs.flatMap((run) => run.notes ?? []));
+  const paragraphs = [...notes].map((note) => `<p class="quiet">${escape(note)}</p>`);
   const table = `<h2>Causes</h2><table>
 <thead><tr><th>Task</th><th>Lost</th><th>Cause</th></tr></thead>
 <tbody>${rows.join("\n")}</tbody></table>`;
-  return `<section id="causes">${rows.length > 0 ? table : ""}${notes.join("\n")}</section>`;
+  return `<section id="causes">${rows.length > 0 ? table : ""}${paragraphs.join("\n")}</section>`;
 }
 
 /** `causes` is for a lone run, whose cures have been tried. */

@@ -1,13 +1,6 @@
 /** Shares jobs out among the rows of a timeline. */
 import type { Job } from "../model";
 
-export interface Lanes {
-  /** A task's name stands for each of its lanes. It is empty for a lane that unrelated jobs share. */
-  names: string[];
-  /** For each job, its index in `names`. */
-  indices: number[];
-}
-
 const MOST_TASKS = 150;
 const MOST_NAMED_JOBS = 30;
 /** The lanes that a group may spread over: this many for all groups together, and this many for one task. */
@@ -27,8 +20,11 @@ function pack(jobs: Job[], most: number, place: (job: Job, lane: number) => void
   return freeAt.length;
 }
 
-/** Lanes for each task, and then for the jobs that have none. Jobs with the same id get the same lane. */
-export function assignLanes(jobs: Job[]): Lanes {
+/**
+ * Lanes for each task, and then for the jobs that have none. Jobs with the same id get the same lane. Gives each
+ * lane's name, which is its task's, or is empty if unrelated jobs share it; and for each job, the index of its lane.
+ */
+export function assignLanes(jobs: Job[]): { names: string[]; indices: number[] } {
   const groups = new Map<string, Job[]>();
   const loose: Job[] = [];
   for (const job of new Map(jobs.map((job) => [job.id, job])).values()) {

@@ -24,6 +24,7 @@ export interface SummaryContext {
   width: number;
 }
 
+const TASK_COLUMNS = ["Task", "Jobs", "Dropped", "Shed", "Value lost", "Worst response"];
 const TASKS_SHOWN = 200;
 const CAUSES_SHOWN = 60;
 
@@ -60,16 +61,7 @@ function perTask({ tasks }: Tally, facts?: Facts): string {
       counts.reasons,
     ]);
   const hasDrops = rows.some((row) => row.at(-1));
-  const header = [
-    "Task",
-    "Jobs",
-    "Dropped",
-    "Shed",
-    "Value lost",
-    "Worst response",
-    ...(isMetered ? TIME_COLUMNS : []),
-    hasDrops ? "Reasons" : "",
-  ];
+  const header = [...TASK_COLUMNS, ...(isMetered ? TIME_COLUMNS : []), hasDrops ? "Reasons" : ""];
   const rest = tasks.size > TASKS_SHOWN ? `\nand ${plural(tasks.size - TASKS_SHOWN, "more task")}` : "";
   return textTable([header, ...rows]) + rest;
 }
@@ -94,9 +86,8 @@ function losses({ losses, total }: Tally, { label, width }: SummaryContext): str
   const lines = shown.map((ending) =>
     wrap(`${ending.job.id}, ${ending.outcome}: ${explain(ending, label)}`, width, "  ", "    "),
   );
-  return [isWhole ? "Dropped" : "The most valuable jobs dropped (--html explains them all)", ...lines].join(
-    "\n",
-  );
+  const title = isWhole ? "Dropped" : "The most valuable jobs dropped (--html explains them all)";
+  return [title, ...lines].join("\n");
 }
 
 export function renderSummary(tally: Tally, context: SummaryContext): string {

@@ -1,6 +1,9 @@
 /** A small run, drawn in characters. */
-import type { Microseconds, Run } from "../model";
+import type { Interval } from "../analysis/overload";
+import type { Job, Microseconds, Run } from "../model";
+import { search } from "../search";
 import { figure, ms, printable } from "../workload/wording";
+import { nameOf } from "./evidence";
 import { pad, widest } from "./text-table";
 
 const MOST_JOBS = 120;
@@ -8,14 +11,9 @@ const MOST_ROWS = 30;
 const MOST_STRETCHES = 12;
 const NAME_LENGTH = 20;
 
-interface Stretch {
-  from: Microseconds;
-  to: Microseconds;
-}
-
 /** The parts of the run to draw. Idle time is cut out where it would take up most of the picture. */
-function stretchesOf({ endings }: Run): Stretch[] {
-  const stretches: Stretch[] = [];
+function stretchesOf({ endings }: Run): Interval[] {
+  const stretches: Interval[] = [];
   for (const { job, at } of endings) {
     const last = stretches.at(-1);
     const to = Math.max(job.deadline, at, job.release + 1);
@@ -27,7 +25,7 @@ function stretchesOf({ endings }: Run): Stretch[] {
   return isSparse && stretches.length <= MOST_STRETCHES ? stretches : [whole];
 }
 
-const lengthOf = (stretches: Stretch[]) => stretches.reduce((sum, { from, to }) => sum + to - from, 0);
+const lengthOf = (stretches: Interval[]) => stretches.reduce((sum, { from, to }) => sum + to - from, 0);
 
 /** The next round number: 1, 2, 2.5, 4, 5 or 8 times a power of ten. */
 function roundUp(least: number): number {
@@ -37,15 +35,14 @@ function roundUp(least: number): number {
 
 function shorten(name: string): string {
   const characters = [...printable(name)];
-  return characters.length > NAME_LENGTH
-    ? `${characters.slice(0, NAME_LENGTH - 1).join("")}…`
-    : printable(name);
+  if (characters.length > NAME_LENGTH) characters.splice(NAME_LENGTH - 1, Infinity, "…");
+  return characters.join("");
 }
 
 /** Returns nothing for a run that is too large to draw in `width` columns. */
 export function textTimeline(run: Run, width: number): string | undefined {
   if (run.endings.length === 0 || run.endings.length > MOST_JOBS) return undefined;
-  const names = [...new Set(run.endings.map(({ job }) => job.task ?? job.id))];
+  const names = [...new Set(run.endings.map(({ job }) => nameOf(job)))];
   if (names.length > MOST_ROWS) return undefined;
   const labels = names.map(shorten);
   const margin = widest(labels) + 2;
@@ -69,23 +66,19 @@ export function textTimeline(run: Run, width: number): string | undefined {
   });
 
   const rows = new Map(names.map((name) => [name, [...blank]]));
-  function draw(name: string, from: Microseconds, to: Microseconds, mark: string): void {
-    const index = Math.max(
-      0,
-      stretches.findLastIndex((stretch) => stretch.from <= from),
-    );
+  function draw(job: Job, from: Microseconds, to: Microseconds, mark: string): void {
+    const index = Math.max(search(stretches, (stretch) => stretch.from > from) - 1, 0);
     const stretch = stretches[index];
     const columnOf = (time: Microseconds) =>
       starts[index] + Math.floor((Math.min(time, stretch.to - 1) - stretch.from) / step);
-    rows.get(name)?.fill(mark, columnOf(from), columnOf(Math.max(from, to - 1)) + 1);
+    rows.get(nameOf(job))?.fill(mark, columnOf(from), columnOf(Math.max(from, to - 1)) + 1);
   }
   const dropped = run.endings.filter(({ outcome }) => outcome !== "completed");
   const wasted = new Set(dropped.map(({ job }) => job.id));
-  for (const { job } of run.endings) draw(job.task ?? job.id, job.release, job.deadline, "·");
-  for (const { job, from, to } of run.waits ?? []) draw(job.task ?? job.id, from, to, "~");
-  for (const { job, from, to } of run.slices)
-    draw(job.task ?? job.id, from, to, wasted.has(job.id) ? "░" : "█");
-  for (const { job, at } of dropped) draw(job.task ?? job.id, at, at, "x");
+  for (const { job } of run.endings) draw(job, job.release, job.deadline, "·");
+  for (const { job, from, to } of run.waits ?? []) draw(job, from, to, "~");
+  for (const { job, from, to } of run.slices) draw(job, from, to, wasted.has(job.id) ? "░" : "█");
+  for (const { job, at } of dropped) draw(job, at, at, "x");
 
   return [
     " ".repeat(margin) + axis,

@@ -13,14 +13,6 @@ export interface Entrant {
   tally: Tally;
 }
 
-export interface Contest {
-  /** Plain timers come first. */
-  entrants: Entrant[];
-  best: BoardPolicy;
-  timersSuffice: boolean;
-  verdict: string;
-}
-
 /** A scheduler that gains less than this share of the value is not worth its memory. */
 const WORTHWHILE = 0.01;
 
@@ -29,7 +21,7 @@ const shown = ({ run }: Entrant): string => percent(run.value, run.offered);
 const criticalLosses = ({ run }: Entrant): number =>
   run.endings.filter(({ job, outcome }) => job.critical && outcome !== "completed").length;
 
-function judge(timers: Entrant, ours: Entrant[]): Omit<Contest, "entrants"> {
+function judge(timers: Entrant, ours: Entrant[]) {
   const [best] = ours.toSorted((a, b) => criticalLosses(a) - criticalLosses(b) || shareOf(b) - shareOf(a));
   const enough = (verdict: string) => ({ best: timers.policy, timersSuffice: true, verdict });
   const title = titleOf(best.policy);
@@ -71,8 +63,8 @@ function revalue(run: ApplicationRun, { facts }: ApplicationRun): void {
   }
 }
 
-/** Any policy in `options` is ignored. Only the first run's notes are passed on. */
-export async function runContest(file: string, options: ApplicationOptions): Promise<Contest> {
+/** Plain timers are the first entrant. Any policy in `options` is ignored, and notes are passed on only once. */
+export async function runContest(file: string, options: ApplicationOptions) {
   // The real scheduler goes first, because plain timers check no argument.
   const policies: BoardPolicy[] = [...POLICIES.filter((name) => name !== "best-effort"), "timers"];
   const runs: ApplicationRun[] = [];
@@ -87,3 +79,5 @@ export async function runContest(file: string, options: ApplicationOptions): Pro
   const timers = ours.pop()!;
   return { entrants: [timers, ...ours], ...judge(timers, ours) };
 }
+
+export type Contest = Awaited<ReturnType<typeof runContest>>;

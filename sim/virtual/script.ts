@@ -37,12 +37,9 @@ export interface ScriptInput extends Scene {
   seed?: number;
 }
 
-export interface Script extends Scene {
-  pins: PinEvent[];
+export interface Script extends Scene, Required<Pick<ScriptInput, "pins" | "files" | "seed">> {
   steps: Record<string, number[]>;
-  files: Record<string, string>;
   setup?: { file: string; code: string };
-  seed: number;
 }
 
 const time = number(0);

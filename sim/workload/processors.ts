@@ -26,16 +26,14 @@ export function takeProcessors(words: string, cells: Cell[], rows: Row[]): boole
   return true;
 }
 
+type WorkOf<Item> = (item: Item) => number;
+
 /**
  * Keeps what runs on the processor that is asked for, or else on the one with the most work, and what may run
  * on any. There is an item for each row.
  */
-export function onOneProcessor<Item>(
-  items: Item[],
-  { rows, source }: Table,
-  workOf: (item: Item) => number,
-  asked?: string,
-): Item[] {
+export function onOneProcessor<Item>(items: Item[], table: Table, workOf: WorkOf<Item>, asked?: string) {
+  const { rows, source } = table;
   const work = new Map<string, number>();
   rows.forEach(({ processor }, index) => {
     if (processor !== undefined) work.set(processor, (work.get(processor) ?? 0) + workOf(items[index]));

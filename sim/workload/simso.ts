@@ -20,14 +20,8 @@ const DURATION_CYCLES = 50_000;
 const CYCLES_PER_MS = 1_000_000;
 
 /** The attribute that gives each field. `value` and `critical` can only be a user's own. */
-const ATTRIBUTES = {
-  cost: "WCET",
-  period: "period",
-  deadline: "deadline",
-  offset: "activationDate",
-  value: "value",
-  critical: "critical",
-};
+const TIMES = { cost: "WCET", period: "period", deadline: "deadline", offset: "activationDate" };
+const ATTRIBUTES = { ...TIMES, value: "value", critical: "critical" };
 
 function parseXml(text: string, source: Source): Element {
   if (text.length > LIMITS.treeCharacters) throw source.overLimit(LIMITS.treeCharacters, "characters of XML");

@@ -80,11 +80,8 @@ export class Table {
   }
 
   /** An error that shows the cell: `cost "-1" is negative`. */
-  fault(row: Row, field: NumberField, cause: string): Error {
-    return this.cellError(row, row.columns[field]!, cause);
-  }
-
-  private cellError(row: Row, column: Column, cause: string): Error {
+  fault(row: Row, place: NumberField | Column, cause: string): Error {
+    const column = typeof place === "string" ? row.columns[place]! : place;
     const name = quote(column.header).slice(1, -1);
     return this.source.error(`${name} ${quote(String(row.cells[column.index]))} ${cause}`, row.line);
   }
@@ -93,10 +90,10 @@ export class Table {
     const cell = row.cells[column.index] ?? "";
     if (cell === "" || (column.isInferred && isBlank(cell))) return undefined;
     const number = this.convert(row, column, field);
-    if (number < 0) throw this.cellError(row, column, "is negative");
+    if (number < 0) throw this.fault(row, column, "is negative");
     if (number > LIMITS.number * 1000) {
       const unit = column.unit.dimension === "time" ? " ms" : "";
-      throw this.cellError(row, column, `is over the limit of ${formatNumber(LIMITS.number)}${unit}`);
+      throw this.fault(row, column, `is over the limit of ${formatNumber(LIMITS.number)}${unit}`);
     }
     return number;
   }
@@ -113,7 +110,7 @@ export class Table {
     // In "2-5 us" the unit is for both.
     const ends =
       from && to && [{ ...from, unit: from.unit || to.unit }, to].map((end) => this.inUnit(end, row, column));
-    if (!ends || ends[0] > ends[1]) throw this.cellError(row, column, "is not a number");
+    if (!ends || ends[0] > ends[1]) throw this.fault(row, column, "is not a number");
     if (!this.rangeFields.has(field)) {
       this.rangeFields.add(field);
       this.source.note(`${HARDEST[field]!.phrase} is used, from ranges such as ${quote(cell)}`, row.line);
@@ -125,7 +122,7 @@ export class Table {
     const { dimension } = column.unit;
     const unit = quantity.unit ? findUnit(quantity.unit) : column.unit;
     if (unit?.dimension !== dimension) {
-      throw this.cellError(row, column, `has a unit that does not fit: ${UNIT_HINTS[dimension]}`);
+      throw this.fault(row, column, `has a unit that does not fit: ${UNIT_HINTS[dimension]}`);
     }
     return quantity.number * unit.factor;
   }
@@ -142,7 +139,7 @@ export class Table {
       this.source.note(`${digits} could mean ${readings}; the point is read as a decimal point`, row.line);
     }
     if (mark === "." || (this.separator === ";" && !hasOther)) return true;
-    throw this.cellError(row, column, `could mean ${readings}: write one of those`);
+    throw this.fault(row, column, `could mean ${readings}: write one of those`);
   }
 
   private findMarks(): Set<DecimalMark | undefined> {

@@ -56,9 +56,8 @@ function concernOver(header: string, used: Heading[], sheet: Sheet): string | fa
   if (/preempt/.test(words)) return "any job may be preempted";
   if (/^(time ?)?units?$/.test(words)) {
     const isOther = (unit = DEFAULT_UNITS.time) => unit.factor !== DEFAULT_UNITS.time.factor;
-    return (
-      cells.some((cell) => isOther(findUnit(`${cell}`))) && "a unit must follow its header or its number"
-    );
+    const hasOther = cells.some((cell) => isOther(findUnit(`${cell}`)));
+    return hasOther && "a unit must follow its header or its number";
   }
   const feature = NOT_MODELLED.find(([pattern]) => pattern.test(words))?.[1];
   if (feature) return cells.some(isSet) && feature;

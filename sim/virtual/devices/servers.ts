@@ -5,6 +5,8 @@ import type { Surroundings } from "../surroundings";
 export interface Server {
   /** Takes what the application wrote, and gives the answer. `lost` is whether it failed to arrive. */
   hear(data: string, lost: boolean): { answer: string; closes?: boolean };
+  /** Of an MQTT broker: the bytes that bring the application a message, if it has subscribed to the topic. */
+  publish?(topic: string, message: string): string;
 }
 
 function webServer(world: Surroundings, address: string): Server {

@@ -181,7 +181,7 @@ export class VirtualEspruino {
       require: (name: string) => this.require(name),
       getTime: () => {
         if (this.meter?.isInApplication) this.startClock?.();
-        if (++this.reads > FREE_READS && options.spin && this.isFree) this.spend(options.spin);
+        if (++this.reads > FREE_READS && options.spin && !this.meter?.isCharging) this.spend(options.spin);
         return this.toSeconds(this.timeline.now);
       },
       setTime: (seconds: number) => this.setClock(seconds),
@@ -200,10 +200,6 @@ export class VirtualEspruino {
         pin.forEach((one, index) => pins.find(one).write((value >> (pin.length - 1 - index)) & 1));
       },
     };
-  }
-
-  private get isFree(): boolean {
-    return this.meter?.isFree ?? true;
   }
 
   /** Runs the board's code at no cost in time. */
@@ -466,7 +462,7 @@ export class VirtualEspruino {
   /** As jsiExecuteEvents: events that queue events shut out everything else until they stop. */
   private drain(last: Microseconds): true {
     for (let left = 1024; left > 0 && this.events.length > 0 && this.timeline.now <= last; left--) {
-      this.call(this.events.shift()!, [], this.isFree ? EVENT_COST : 0);
+      this.call(this.events.shift()!, [], this.meter?.isCharging ? 0 : EVENT_COST);
       this.draining = true;
     }
     this.draining &&= this.events.length > 0;

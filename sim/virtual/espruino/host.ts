@@ -8,19 +8,15 @@ import type { Host, OpenTap } from "../probe/host";
 import { Probe } from "../probe/probe";
 import { show, type VirtualEspruino } from "./board";
 
-function loadTap(): OpenTap {
-  const exports: { open?: OpenTap } = {};
-  vm.compileFunction(readFileSync(packageFile("dist", "engine", "tap.js"), "utf8"), ["exports"])(exports);
-  return exports.open!;
-}
-
 /** `file` is the application's. */
 export function createProbe(board: VirtualEspruino, plan: Plan, monitor: Monitor, file?: string): Probe {
   const global = () => board.global as Record<string, (...args: unknown[]) => unknown>;
   const meter = board.meter!;
+  const tap = {} as { open: OpenTap };
+  vm.compileFunction(readFileSync(packageFile("dist", "engine", "tap.js"), "utf8"), ["exports"])(tap);
   const host: Host = {
     clock: board,
-    openTap: loadTap(),
+    openTap: tap.open,
     spend: (time) => board.spend(time),
     inCallback: () => board.running,
     line: () => parseInt(String(new Error().stack).split(`${file}:`)[1]) || 0,

@@ -16,18 +16,8 @@ import { addConsole } from "./standins/serial";
 import { addUtilities } from "./standins/utilities";
 import { addWifi } from "./standins/wifi";
 
-const STAND_INS = [
-  addAbsent,
-  addUtilities,
-  addBuses,
-  addConsole,
-  addOneWire,
-  addDht,
-  addGraphics,
-  addWifi,
-  addNet,
-  addBluetooth,
-];
+const BASICS = [addAbsent, addUtilities, addBuses, addConsole];
+const DEVICES = [addOneWire, addDht, addGraphics, addWifi, addNet, addBluetooth];
 
 const PLACES = "beside the application, in modules/ or in stand-ins/";
 
@@ -48,7 +38,7 @@ export function addPeripherals(
   { chip = ANY_CHIP, world = new Surroundings(board, {}, new Traffic()), power, inert = [] }: Fittings = {},
 ): void {
   const kit = new Kit(board, chip, world, unavailable);
-  for (const add of STAND_INS) add(kit);
+  for (const add of [...BASICS, ...DEVICES]) add(kit);
   power?.addTo(kit);
   for (const [name, members] of Object.entries(modules)) kit.module(name, members);
   for (const name of inert) makeInert(kit, name);

@@ -168,15 +168,10 @@ export function createPlainTimers(host: Host, plan: Plan, options: api.Options):
     return true;
   }
 
-  function open(task: PlainTask, arg: unknown, due: Microseconds): PlainSource {
-    const source = { task, arg, due };
-    sources.add(source);
-    return source;
-  }
-
   function every(task: PlainTask, period: Milliseconds, arg: unknown, timing?: api.EveryOptions) {
     if (isStopped) return undefined;
-    const source = open(task, arg, clock.micros());
+    const source: PlainSource = { task, arg, due: clock.micros() };
+    sources.add(source);
     const owed: Microseconds[] = [];
     let left = timing?.times ?? Infinity;
     let isDelayed = (timing?.first ?? 0) > 0;
@@ -228,7 +223,8 @@ export function createPlainTimers(host: Host, plan: Plan, options: api.Options):
 
   function watch(task: PlainTask, _pin: unknown, _edge: unknown, arg: unknown, how?: api.WatchOptions) {
     if (isStopped) return undefined;
-    const source = open(task, arg, Infinity);
+    const source: PlainSource = { task, arg, due: Infinity };
+    sources.add(source);
     // On NodeMCU, edges merge until the callback has run.
     let room = isEspruino && !how?.merge ? QUEUED_EDGES : 1;
     let latest: { level: number; edges: number };
@@ -311,11 +307,8 @@ export function createPlainTimers(host: Host, plan: Plan, options: api.Options):
     scheduler: scheduler as unknown as api.Scheduler,
     openTap: (_task, released, told) => {
       [onRelease, onEvent] = [released, told];
-      return {
-        lastReading: () => (clock.micros() - origin) / TENTH,
-        stats: stats as never,
-        cancel: cancel as never,
-      };
+      const lastReading = () => (clock.micros() - origin) / TENTH;
+      return { lastReading, stats: stats as never, cancel: cancel as never };
     },
     close: () => {
       isClosed = true;

@@ -2,12 +2,15 @@
  * The net, tls, dgram and http modules and `url`, after jswrap_net.c and socketserver.c. A host that cannot be found
  * gives an `error` event, except on an ESP32, which connects before it returns and so throws.
  */
+import type { Server } from "../../devices/servers";
 import type { Failure } from "../../network";
 import { bytesOf, type Kit, type Listener, type Loose } from "./kit";
-import { type Server, serverFor } from "./servers";
+import { serverFor } from "./servers";
 
 /** A URL, or its parts. */
 type Address = string | Loose;
+/** An open connection, by what it does with each kind of message that a script sends. */
+type Peer = Record<"mqtt" | "tcp", (to: string, data: string) => void>;
 type OnFailure = (failure: Failure) => void;
 
 /** From socketerrors.c. */
@@ -96,7 +99,7 @@ function connect(kit: Kit, options: Loose, onConnect: unknown, peers: Set<Peer>)
       server ??= serverFor(world, address, unsent);
       const { answer, closes } = server.hear(unsent, !network.works);
       unsent = "";
-      network.exchange(() => (peer.push(answer), closes && close()), close);
+      network.exchange(() => (deliver(answer), closes && close()), close);
     }
     if (ending) close();
     else emit(socket, "drain", socket);
@@ -118,21 +121,14 @@ function connect(kit: Kit, options: Loose, onConnect: unknown, peers: Set<Peer>)
       network.after(0, flush);
     },
   });
+  const deliver = (data = "") => state === "open" && push(data);
   const peer: Peer = {
-    address,
-    push: (data) => state === "open" && push(data),
-    publish: (topic, message) => peer.push(server?.publish?.(topic, message) ?? ""),
+    mqtt: (topic, message) => deliver(server?.publish?.(topic, message)),
+    tcp: (to, data) => to === address && deliver(data),
   };
   if (onConnect) socket.on("connect", onConnect as Listener);
   reach(kit, options, open, close);
   return socket;
-}
-
-/** An open connection, as the far end sees it. */
-interface Peer {
-  address: string;
-  push(data: string): void;
-  publish(topic: string, message: string): void;
 }
 
 /** One round trip to connect, and one for the answer. */
@@ -248,8 +244,8 @@ function createUdpSocket({ world, object, emit, later }: Kit, onMessage?: Listen
 export function addNet(kit: Kit): void {
   const { board, world, object } = kit;
   const peers = new Set<Peer>();
-  world.onReceive("mqtt", (topic, message) => peers.forEach((peer) => peer.publish(topic, message)));
-  world.onReceive("tcp", (to, data) => peers.forEach((peer) => peer.address === to && peer.push(data)));
+  for (const via of ["mqtt", "tcp"] as const)
+    world.onReceive(via, (to, data) => peers.forEach((peer) => peer[via](to, data)));
 
   const optionsOf = (given: Address): Loose => (typeof given === "string" ? parseUrl(kit, given) : given);
   const open = (to: Address, callback?: unknown) => connect(kit, optionsOf(to), callback, peers);

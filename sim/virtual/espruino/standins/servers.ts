@@ -1,11 +1,6 @@
 /** An MQTT broker, for the clients that Espruino's modules build on TCP. */
-import { matches, type Server as PlainServer, serverAt } from "../../devices/servers";
+import { matches, type Server, serverAt } from "../../devices/servers";
 import type { Surroundings } from "../../surroundings";
-
-export interface Server extends PlainServer {
-  /** The bytes that bring the application a message, if it has subscribed to the topic. */
-  publish?(topic: string, message: string): string;
-}
 
 const enum Packet {
   Connect = 1,
