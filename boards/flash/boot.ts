@@ -85,9 +85,6 @@ export function bootCode(
   inLfs: string[],
   fromRam = false,
 ): Buffer {
-  return Buffer.from(
-    language === "js"
-      ? espruinoBoot(margins, application, fromRam)
-      : nodemcuBoot(margins, application, inLfs),
-  );
+  if (language === "js") return Buffer.from(espruinoBoot(margins, application, fromRam));
+  return Buffer.from(nodemcuBoot(margins, application, inLfs));
 }

@@ -29,9 +29,14 @@ import { planFlash } from "./plan";
 vi.setConfig({ maxConcurrency: 16 });
 
 async function refuses(bench, flashing, message) {
-  const before = readdirSync(bench.folder).filter((name) => name !== "+compiled");
+  const contents = () =>
+    readdirSync(bench.folder).flatMap((name) => {
+      if (name === "storage.json") return JSON.parse(readFileSync(join(bench.folder, name), "utf8"));
+      return name === "+compiled" ? [] : name;
+    });
+  const before = contents();
   await expect(flashing()).rejects.toThrow(message);
-  expect(readdirSync(bench.folder).filter((name) => name !== "+compiled")).toEqual(before);
+  expect(contents()).toEqual(before);
 }
 
 const withMemory = (kind, memory) => ({

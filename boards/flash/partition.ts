@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { RunError } from "../../sim/errors";
 import { formatNumber, plural, printable, quote } from "../../sim/workload/wording";
 import { download, upload, type BoardFile, type Progress } from "../serial/files";
-import { BoardRestarted, FORMAT_TIME, type Session } from "../serial/session";
+import { FORMAT_TIME, type Session } from "../serial/session";
 
 /** The processor sees only so much of the flash as memory. */
 const MAPPED = 2 ** 20;
@@ -73,9 +73,7 @@ export async function makePartition(
   const fields = Object.entries(table).map(([key, value]) => `${key}=${value}`);
   try {
     await session.waitingUpTo(FORMAT_TIME, async () => {
-      await session.call(`node.setpartitiontable{${fields.join()}}`).catch((error: unknown) => {
-        if (!(error instanceof BoardRestarted)) throw error;
-      });
+      await session.restart(`node.setpartitiontable{${fields.join()}}`);
       await session.startAfresh();
       // What is left of the old file system would still mount.
       if (taken > 0) await session.call("file.format()");

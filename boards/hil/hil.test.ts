@@ -268,7 +268,7 @@ test.concurrent("the trees are uploaded for more than 16 jobs at once", async ()
 const SLOW_ESP8266 = {
   ...ESP8266,
   start: (folder, output) =>
-    startNodemcuConsole({ ...findProfile(ESP8266.board), overhead: 2 }, folder, output),
+    startNodemcuConsole({ ...findProfile(ESP8266.board), speed: 0.2 }, folder, output),
 };
 
 describe.skipIf(!hasSocat).concurrent("in mid-run", () => {

@@ -2,7 +2,7 @@
 import { randomInt } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import { RunError } from "../../sim/errors";
-import { languageOf, type Language } from "../modules";
+import { languageOf } from "../modules";
 import { nodemcu } from "../serial/nodemcu";
 import { diagnose } from "../serial/noise";
 import { Unplugged, type Port } from "../serial/port";
@@ -40,95 +40,71 @@ const GLANCE = 250;
 /** For the jobs that one request held up, before the next. */
 const BETWEEN_TASKS = 100;
 
-class Monitor {
-  private readonly language: Language;
+/** Fails only if the board cannot be reached at the start. After that it waits out resets and pulled cables. */
+export async function monitor(target: Target, { interval, signal, onEvent }: MonitorOptions): Promise<void> {
+  const language = languageOf(target.profile);
+  const reader = READERS[language];
   /** At random, so that the application cannot print it by chance. */
-  private readonly tag = `~d${randomInt(100_000, 1_000_000)}:`;
-  private requests = 0;
-  private silences = 0;
-  private isInstalled = false;
-  private state?: State;
-  private readings: Reading[] = [];
-  private earlierReadings: Reading[] = [];
-  private port!: Port;
-  private filter!: OutputFilter;
+  const prefix = `~d${randomInt(100_000, 1_000_000)}:`;
+  let requests = 0;
+  let silences = 0;
+  let isInstalled = false;
+  let state: State | undefined;
+  let latest: Reading[] = [];
+  let earlier: Reading[] = [];
+  let port: Port;
+  let filter: OutputFilter;
 
-  constructor(
-    private readonly target: Target,
-    private readonly options: MonitorOptions,
-  ) {
-    this.language = languageOf(target.profile);
-  }
+  const rest = (ms: number) => sleep(ms, undefined, { signal }).catch(() => {});
 
-  async run(): Promise<void> {
-    const { target, options } = this;
-    for (let port: Port | undefined = await openPort(target); port; port = await this.reopen()) {
-      try {
-        return await this.watch(port);
-      } catch (error) {
-        if (!(error instanceof Unplugged)) throw error;
-        if (!options.signal.aborted) this.report("unplugged");
-      } finally {
-        await port.close();
-      }
-    }
-  }
-
-  private async rest(ms: number): Promise<void> {
-    await sleep(ms, undefined, { signal: this.options.signal }).catch(() => {});
-  }
-
-  private async reopen(): Promise<Port | undefined> {
-    while (!this.options.signal.aborted) {
-      await this.rest(GLANCE);
-      const port = await openPort(this.target).catch(() => undefined);
-      if (port) return port;
+  async function reopen(): Promise<Port | undefined> {
+    if (!signal.aborted) report("unplugged");
+    while (!signal.aborted) {
+      await rest(GLANCE);
+      const opened = await openPort(target).catch(() => undefined);
+      if (opened) return opened;
     }
     return undefined;
   }
 
-  private async watch(port: Port): Promise<void> {
-    const { language, target, options } = this;
-    const answer = new RegExp(`${this.tag}\\d+[ \\t].*$`);
-    this.port = port;
-    this.filter = new OutputFilter(language, answer, (text) => options.onEvent({ type: "output", text }));
-    port.onData = (text) => this.filter.heard(text);
+  async function watch(): Promise<void> {
+    const answer = new RegExp(`${prefix}\\d+[ \\t].*$`);
+    filter = new OutputFilter(language, answer, (text) => onEvent({ type: "output", text }));
+    port.onData = (text) => filter.heard(text);
     const limit = Date.now() + (target.patience ?? DEFAULT_PATIENCE);
-    while (!options.signal.aborted) {
-      const isWhole = await this.refresh();
-      if (!this.state && this.silences > 0 && (Date.now() > limit || options.signal.aborted)) {
+    while (!signal.aborted) {
+      const isWhole = await refresh();
+      if (!state && silences > 0 && (Date.now() > limit || signal.aborted)) {
         throw new RunError(`${port.path} ${diagnose(port, target.profile)}`);
       }
-      await this.rest(isWhole ? options.interval : Math.min(options.interval, GLANCE));
+      await rest(isWhole ? interval : Math.min(interval, GLANCE));
     }
     // Once more, so that nothing since the last refresh is missed. Rates need more than that short time.
-    this.readings = this.earlierReadings;
-    if (this.state === "running") await this.refresh();
+    latest = earlier;
+    if (state === "running") await refresh();
     port.onData = undefined;
-    if (!this.isInstalled) return;
-    const { uninstall } = READERS[language];
-    port.send(uninstall);
-    await port.pause(50 + port.timeFor(uninstall.length));
+    if (!isInstalled) return;
+    port.send(reader.uninstall);
+    await port.pause(50 + port.timeFor(reader.uninstall.length));
   }
 
-  private report(state: State): void {
-    if (state !== this.state) this.options.onEvent({ type: "status", state, message: STATES[state] });
-    this.state = state;
+  function report(now: State): void {
+    if (now !== state) onEvent({ type: "status", state: now, message: STATES[now] });
+    state = now;
   }
 
-  private type(line: string): void {
-    this.filter.typed(line);
-    this.port.send(line);
+  function type(line: string): void {
+    filter.typed(line);
+    port.send(line);
   }
 
-  private async install(): Promise<void> {
-    const { port, language } = this;
-    if (this.isInstalled) this.report("restarted");
-    this.isInstalled = false;
-    this.readings = this.earlierReadings = [];
-    for (const line of READERS[language].install) {
+  async function install(): Promise<void> {
+    if (isInstalled) report("restarted");
+    isInstalled = false;
+    latest = earlier = [];
+    for (const line of reader.install) {
       port.forget();
-      this.type(line);
+      type(line);
       // NodeMCU's input buffer holds one line, so wait for its prompt.
       if (language === "lua") await port.expect(/\n>+ /, ANSWER_TIME + port.timeFor(2 * line.length));
       else await port.pause(50 + port.timeFor(line.length));
@@ -136,62 +112,68 @@ class Monitor {
   }
 
   /** The board's answer about one task, or undefined if it must be asked again. */
-  private async ask(index: number, mayInstall = true): Promise<Answer | undefined> {
-    const { port, language, options } = this;
-    const tag = this.tag + (++this.requests % 1000);
-    if (this.state) port.forget();
-    this.type(READERS[language].request(tag, index));
+  async function ask(index: number, mayInstall = true): Promise<Answer | undefined> {
+    const tag = prefix + (++requests % 1000);
+    if (state) port.forget();
+    type(reader.request(tag, index));
     const pattern = new RegExp(`${answerTo(tag)}\\r?\\n`);
-    const end = Date.now() + ANSWER_TIME * Math.min(1 + this.silences, MOST_SILENCES) + port.timeFor(300);
+    const end = Date.now() + ANSWER_TIME * Math.min(1 + silences, MOST_SILENCES) + port.timeFor(300);
     let match: RegExpExecArray | null;
     do match = await port.expect(pattern, GLANCE);
-    while (!match && Date.now() < end && !options.signal.aborted);
+    while (!match && Date.now() < end && !signal.aborted);
 
     if (!match) {
-      if (options.signal.aborted || ++this.silences < 2) return undefined;
-      if (this.state) this.report("silent");
+      if (signal.aborted || ++silences < 2) return undefined;
+      if (state) report("silent");
       // A lost byte may have left a statement open.
-      if (language === "lua") this.type(nodemcu.clear);
-      return this.distrustReader();
+      if (language === "lua") type(nodemcu.clear);
+      return distrustReader();
     }
-    this.silences = 0;
+    silences = 0;
     if (match[1] === undefined) {
-      if (!mayInstall || options.signal.aborted) return undefined;
-      await this.install();
-      return this.ask(index, false);
+      if (!mayInstall || signal.aborted) return undefined;
+      await install();
+      return ask(index, false);
     }
-    this.isInstalled = true;
-    return parseAnswer(match[1], match[2], language) ?? this.distrustReader();
+    isInstalled = true;
+    return parseAnswer(match[1], match[2], language) ?? distrustReader();
   }
 
   /** A reader that has never given figures may have lost a byte on its way in, so it is typed again. */
-  private distrustReader(): undefined {
-    if (this.readings.length > 0) return;
-    this.type(READERS[this.language].uninstall);
-    this.isInstalled = false;
+  function distrustReader(): undefined {
+    if (latest.length > 0) return;
+    type(reader.uninstall);
+    isInstalled = false;
   }
 
   /** Returns false if it must be done again. */
-  private async refresh(): Promise<boolean> {
+  async function refresh(): Promise<boolean> {
     const readings: Reading[] = [];
     for (let tasks = 1; readings.length < tasks;) {
-      if (readings.length > 0) await this.rest(BETWEEN_TASKS);
-      const answer = await this.ask(readings.length, readings.length === 0);
+      if (readings.length > 0) await rest(BETWEEN_TASKS);
+      const answer = await ask(readings.length, readings.length === 0);
       if (answer === undefined) return false;
-      if (typeof answer === "string") return (this.report(answer), true);
+      if (typeof answer === "string") return (report(answer), true);
       tasks = answer.tasks;
       if (!answer.counters) break;
       readings.push({ counters: answer.counters, at: performance.now() });
     }
-    this.report("running");
-    const tasks = readings.map((reading, index) => toFigures(reading, this.readings[index]));
-    this.earlierReadings = this.readings.length > 0 ? this.readings : readings;
-    this.readings = readings;
-    this.options.onEvent({ type: "tasks", tasks });
+    report("running");
+    const tasks = readings.map((reading, index) => toFigures(reading, latest[index]));
+    earlier = latest.length > 0 ? latest : readings;
+    latest = readings;
+    onEvent({ type: "tasks", tasks });
     return true;
   }
-}
 
-/** Fails only if the board cannot be reached at the start. After that it waits out resets and pulled cables. */
-export const monitor = (target: Target, options: MonitorOptions): Promise<void> =>
-  new Monitor(target, options).run();
+  for (let opened: Port | undefined = await openPort(target); opened; opened = await reopen()) {
+    port = opened;
+    try {
+      return await watch();
+    } catch (error) {
+      if (!(error instanceof Unplugged)) throw error;
+    } finally {
+      await port.close();
+    }
+  }
+}

@@ -4,23 +4,14 @@ import { printable } from "../../sim/workload/wording";
 import { hardwareOf } from "../hardware";
 import type { BoardProfile } from "../profiles";
 
-export interface PortListing {
-  path: string;
-  manufacturer?: string;
-  vendorId?: string;
-  productId?: string;
+export async function listPorts() {
+  const { SerialPort } = await import("serialport");
+  return (await SerialPort.list()).map(({ path, manufacturer, vendorId, productId }) => {
+    return { path, manufacturer, vendorId, productId };
+  });
 }
 
-export async function listPorts(): Promise<PortListing[]> {
-  const { SerialPort } = await import("serialport");
-  const ports = await SerialPort.list();
-  return ports.map(({ path, manufacturer, vendorId, productId }) => ({
-    path,
-    manufacturer,
-    vendorId,
-    productId,
-  }));
-}
+type PortListing = Awaited<ReturnType<typeof listPorts>>[number];
 
 export const describePort = ({ path, manufacturer }: PortListing): string =>
   printable(manufacturer ? `${path} (${manufacturer})` : path);

@@ -270,7 +270,7 @@ export class Session {
     await work().finally(() => (this.patience = usual));
   }
 
-  /** Ends the session: the board starts its application. */
+  /** Runs code that restarts the board. By default the board then starts its application, and the session is over. */
   async restart(code = this.dialect.restart): Promise<void> {
     try {
       await this.call(code);

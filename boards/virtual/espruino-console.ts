@@ -1,4 +1,6 @@
 /** Stands in for an Espruino board where there is no interpreter: a console on the simulator's board. */
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import vm from "node:vm";
 import { speedOf } from "../../sim/board-model";
 import { VirtualEspruino } from "../../sim/virtual/espruino/board";
@@ -8,7 +10,6 @@ import { isEspressif } from "../hardware";
 import type { BoardProfile } from "../profiles";
 import { CTRL_C, TICK, type Device, type Output } from "./device";
 import { addFirmware, type Chip } from "./espruino-firmware";
-import { FolderFiles } from "./folder-files";
 
 const ERASE_LINE = "\x1b[2H";
 const ERASE_PROMPT = "\r\x1b[J";
@@ -26,10 +27,13 @@ export function startEspruinoConsole(
   output: Output,
   script = readScript(),
 ): Device {
+  // A copy of Storage, which outlasts a power cut.
+  const copy = join(folder, "storage.json");
+  const save = () => writeFileSync(copy, JSON.stringify([...chip.files]));
   const chip: Chip = {
     profile,
     script,
-    files: new FolderFiles(folder),
+    files: new Map(existsSync(copy) ? JSON.parse(readFileSync(copy, "utf8")) : []),
     flash: { chip: CHIPS.get(profile.name) ?? { ...ANY_CHIP, storage: LEAST_STORAGE }, trash: 0 },
   };
   for (const [name, text] of Object.entries(script.files))
@@ -102,6 +106,7 @@ export function startEspruinoConsole(
       const result = board.evaluate(code, "REPL");
       if (echo) print(`=${JSON.stringify(result)}`);
     });
+    save();
   }
 
   function tick(): void {
@@ -122,6 +127,9 @@ export function startEspruinoConsole(
       }
     },
     reset: powerOn,
-    close: async () => clearInterval(clock),
+    async close() {
+      clearInterval(clock);
+      save();
+    },
   };
 }

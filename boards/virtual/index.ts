@@ -7,7 +7,7 @@ import type { Script } from "../../sim/virtual/script";
 import type { Compiled } from "../flash/precompile";
 import type { BoardProfile } from "../profiles";
 import type { Target } from "../serial/session";
-import type { Device, Output } from "./device";
+import type { Device } from "./device";
 import { startEspruinoConsole } from "./espruino-console";
 import { startEspruinoLinux } from "./espruino-linux";
 import { listCompiled, startNodemcuConsole } from "./nodemcu-console";
@@ -23,32 +23,25 @@ export interface VirtualOptions {
   scene?: Script;
 }
 
-/** Switches a board on. It keeps its files in `folder`. */
-function startDevice(profile: BoardProfile, folder: string, output: Output, options: VirtualOptions): Device {
-  const script = options.scene && fromBoot(options.scene, profile);
-  if (profile.platform !== "espruino") {
-    listCompiled(folder, options.compiled ?? []);
-    return startNodemcuConsole(profile, folder, output, { script });
-  }
-  const program = !script && espruinoBin();
-  return program
-    ? startEspruinoLinux(program, profile, folder, options.steadyClock ?? false, output)
-    : startEspruinoConsole(profile, folder, output, script);
-}
-
 /** Hands `work` a new, empty board, and disposes of it afterwards. */
 export async function withVirtualBoard<T>(
   profile: BoardProfile,
-  options: VirtualOptions,
+  { steadyClock = false, compiled = [], scene }: VirtualOptions,
   work: (target: Target) => Promise<T>,
 ): Promise<T> {
+  const script = scene && fromBoot(scene, profile);
+  const program = profile.platform === "espruino" && !script && espruinoBin();
   const folder = mkdtempSync(join(tmpdir(), "dstar-board-"));
   const removeFolder = () => rmSync(folder, { recursive: true, force: true });
   let device: Device | undefined;
   const { binding, deliver } = createBinding(profile, () => device!);
   process.on("exit", removeFolder);
   try {
-    device = startDevice(profile, folder, deliver, options);
+    if (profile.platform !== "espruino") {
+      listCompiled(folder, compiled);
+      device = startNodemcuConsole(profile, folder, deliver, { script });
+    } else if (program) device = startEspruinoLinux(program, profile, folder, steadyClock, deliver);
+    else device = startEspruinoConsole(profile, folder, deliver, script);
     return await work({ path: "the virtual port", baudRate: profile.baudRate, binding, profile });
   } finally {
     await device?.close();

@@ -2,9 +2,6 @@
 
 local import = ...
 local numbers, events, check = import("numbers"), import("events"), import("check")
-local divide, whole, split = numbers.divide, numbers.whole, numbers.split
-local carry, toBinary = numbers.carry, numbers.toBinary
-local newEvent, isLater = events.new, events.isLater
 
 local LOW, HIGH = 0, 2 -- priorities
 
@@ -35,8 +32,7 @@ return function(board, chip)
     end
     pin.edges = (pin.edges + 1) % 32768
     if pin.queued then return end
-    local high, low = toBinary(chip.uptime())
-    pin.when, pin.queued = high % 512 * 4194304 + low, chip.post(HIGH, deliver, pin, pin.level)
+    pin.when, pin.queued = numbers.toHalves(chip.uptime()), chip.post(HIGH, deliver, pin, pin.level)
   end
 
   local function unmask(pin)
@@ -97,15 +93,15 @@ return function(board, chip)
   function board.storm(number, hz, ms)
     local pin = find(number, "storm")
     check(hz >= 1 and hz <= 500000 and hz % 1 == 0, 2, "storm", "a whole number from 1 to 500000 expected")
-    local seconds, micros = split(ms)
+    local seconds, micros = numbers.split(ms)
     local stop = {}
-    stop.seconds, stop.micros = carry(chip.seconds + seconds, chip.micros + micros)
+    stop.seconds, stop.micros = numbers.carry(chip.seconds + seconds, chip.micros + micros)
     local away, owed = false, 0
-    chip.schedule(newEvent(function(event)
-      if not (away or isLater(stop, event.seconds, event.micros)) then return end
+    chip.schedule(events.new(function(event)
+      if not (away or events.isLater(stop, event.seconds, event.micros)) then return end
       away, owed = not away, owed % hz + 500000
       drive(pin, 1 - pin.level)
-      chip.schedule(event, event.seconds, event.micros + whole(divide(owed, hz)))
+      chip.schedule(event, event.seconds, event.micros + numbers.whole(numbers.divide(owed, hz)))
     end), chip.seconds, chip.micros)
   end
 

@@ -2,8 +2,6 @@
 
 local import = ...
 local numbers, check = import("numbers"), import("check")
-local INTEGERS_ONLY, DOUBLES, divide = numbers.INTEGERS_ONLY, numbers.DOUBLES, numbers.divide
-local toBinary, toSingle = numbers.toBinary, numbers.toSingle
 
 local LOW, MEDIUM, HIGH = 0, 1, 2
 
@@ -23,12 +21,12 @@ return function(board, chip, options)
 
   if not chip.esp32 then return node end
 
-  local kind = INTEGERS_ONLY and "halves" or options.uptimeKind or "single"
+  local kind = numbers.INTEGERS_ONLY and "halves" or options.uptimeKind or "single"
   function node.uptime()
-    local high, low = toBinary(chip.read())
-    if kind == "halves" then return high % 512 * 4194304 + low, divide(high, 512) end
+    if kind == "halves" then return numbers.toHalves(chip.read()) end
+    local high, low = numbers.toBinary(chip.read())
     local micros = high / 1 * 4194304 + low
-    return kind == "single" and DOUBLES and toSingle(micros) or micros, 0
+    return kind == "single" and numbers.DOUBLES and numbers.toSingle(micros) or micros, 0
   end
 
   return node

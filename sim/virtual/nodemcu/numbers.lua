@@ -31,6 +31,12 @@ local function toBinary(seconds, micros)
   return divide(seconds, 65536) * 15625 + divide(middle, 65536), middle % 65536 * 64 + micros % 64
 end
 
+-- The same as its low 31 bits, and the rest.
+local function toHalves(seconds, micros)
+  local high, low = toBinary(seconds, micros)
+  return high % 512 * 4194304 + low, divide(high, 512)
+end
+
 local function toSingle(number)
   local step = 1
   while number >= step * 16777216 do step = step * 2 end
@@ -40,6 +46,6 @@ local function toSingle(number)
 end
 
 return {
-  MILLION = MILLION, INTEGERS_ONLY = INTEGERS_ONLY, DOUBLES = DOUBLES,
-  divide = divide, whole = whole, split = split, carry = carry, toBinary = toBinary, toSingle = toSingle,
+  MILLION = MILLION, INTEGERS_ONLY = INTEGERS_ONLY, DOUBLES = DOUBLES, divide = divide, whole = whole,
+  split = split, carry = carry, toBinary = toBinary, toHalves = toHalves, toSingle = toSingle,
 }

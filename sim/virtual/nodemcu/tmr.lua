@@ -2,10 +2,7 @@
 
 local import = ...
 local numbers, events, check = import("numbers"), import("events"), import("check")
-local divide, whole, carry = numbers.divide, numbers.whole, numbers.carry
-local toBinary = numbers.toBinary
-local newEvent, unlink, linkBefore = events.new, events.unlink, events.linkBefore
-local isLater = events.isLater
+local divide, whole, carry, unlink = numbers.divide, numbers.whole, numbers.carry, events.unlink
 
 local LONGEST_TIMER = 6870947
 local SINGLE, AUTO, SEMI, OFF = 0, 1, 2, 3
@@ -54,14 +51,14 @@ return function(board, chip, options)
     elseif timer.mode == AUTO and not esp32 then
       armNext(timer)
       -- The SDK's timers are not published. Missed periods are taken to be skipped.
-      if not isLater(timer, chip.seconds, chip.micros) then arm(timer) end
+      if not events.isLater(timer, chip.seconds, chip.micros) then arm(timer) end
     end
     timer.held = timer.mode == AUTO
     board.call(callback, timer)
   end
 
   local function expire(timer)
-    if not esp32 then return linkBefore(chip.ready, timer) end
+    if not esp32 then return events.linkBefore(chip.ready, timer) end
     if timer.mode == AUTO then armNext(timer) end
     if chip.expiriesToLose > 0 then
       chip.expiriesToLose = chip.expiriesToLose - 1
@@ -152,7 +149,7 @@ return function(board, chip, options)
     chip.settle()
     local held, seconds, micros = {}, chip.seconds, chip.micros
     eachTimer(chip.agenda, function(timer) table.insert(held, timer) end)
-    for _, timer in ipairs(held) do unlink(timer) end
+    eachTimer(chip.agenda, unlink)
     return function()
       seconds, micros = chip.seconds - seconds, chip.micros - micros
       for _, timer in ipairs(held) do
@@ -169,7 +166,7 @@ return function(board, chip, options)
   local tmr = { ALARM_SINGLE = SINGLE, ALARM_SEMI = SEMI, ALARM_AUTO = AUTO }
 
   function tmr.create()
-    local timer = newEvent(expire)
+    local timer = events.new(expire)
     timer.call, timer.period, timer.dueSeconds, timer.dueMicros = deliver, 0, 0, 0
     methods.unregister(timer)
     return setmetatable(timer, metatable)
@@ -184,13 +181,10 @@ return function(board, chip, options)
 
   if esp32 then return tmr end
 
-  function tmr.now()
-    local high, low = toBinary(chip.read())
-    return high % 512 * 4194304 + low
-  end
+  function tmr.now() return (numbers.toHalves(chip.read())) end
 
   -- A timer counts it down each second, so it cannot end a callback.
-  local secondsLeft, second = -1, newEvent(function(event) linkBefore(chip.ready, event) end)
+  local secondsLeft, second = -1, events.new(function(event) events.linkBefore(chip.ready, event) end)
   local function softwd(seconds)
     check(type(seconds) == "number", 1, "softwd", "number expected")
     chip.settle()
