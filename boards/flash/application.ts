@@ -1,5 +1,4 @@
 /** Reads a user's application, and works out what else the board needs in order to run it. */
-import { readFileSync } from "node:fs";
 import { dirname, extname, join, relative, sep } from "node:path";
 import { compileForEspruino, compileForNodemcu } from "../../sim/compile";
 import { checkEspruino } from "../../sim/compile/check-espruino";
@@ -9,7 +8,8 @@ import { findModule, moduleFolders, sourceNameOf, STAND_INS } from "../../sim/lo
 import { optionalModulesFor } from "../../sim/optional-modules";
 import { findSlips } from "../../sim/slips";
 import { ANYTHING } from "../../sim/usage";
-import { decode } from "../../sim/workload/text";
+import { Source as UserFile } from "../../sim/workload/source";
+import { decode, readBytes } from "../../sim/workload/text";
 import { printable, quote } from "../../sim/workload/wording";
 import { fileNameOf, type Language } from "../modules";
 import { espruino } from "../serial/espruino";
@@ -44,19 +44,12 @@ export interface Application {
 
 const LONGEST_NAME = { js: espruino.longestName, lua: nodemcu.longestName };
 
-export function readBytes(file: string): Buffer {
-  try {
-    return readFileSync(file);
-  } catch (error) {
-    const { code, message } = error as NodeJS.ErrnoException;
-    const cause = code === "ENOENT" ? "no such file" : code === "EISDIR" ? "this is a folder" : message;
-    throw new InputError(`${file}: ${cause}`);
-  }
-}
+/** Here "-" is a name like any other, and not the standard input. */
+export const bytesOf = (file: string): Buffer => readBytes(new UserFile(file === "-" ? "./-" : file));
 
 /** Unicode becomes plain UTF-8, for either interpreter. A code page's bytes stay: a display may want them. */
 function readSource(file: string, language: Language): Buffer {
-  const saved = readBytes(file);
+  const saved = bytesOf(file);
   const { text, encoding } = decode(saved);
   const bytes = /^utf/i.test(encoding ?? "") ? Buffer.from(text) : saved;
   // Espruino would take all that follows a `//` as a comment.
@@ -71,7 +64,7 @@ async function readEntry(file: string, language: Language): Promise<Buffer> {
   const extension = extname(file).toLowerCase();
   if (extension === `.${language}`) return readSource(file, language);
   if (extension === ".ts") {
-    readBytes(file);
+    bytesOf(file);
     return Buffer.from(await (language === "js" ? compileForEspruino : compileForNodemcu)(file));
   }
   const takes = language === "js" ? "Espruino takes JavaScript (.js)" : "NodeMCU takes Lua (.lua)";

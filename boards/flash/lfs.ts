@@ -90,10 +90,7 @@ export async function loadImage(session: Session, image: LfsImage, progress: Pro
     await session.startAfresh();
   });
   await remove(session, IMAGE_FILE);
-  if (!(await isLoaded(session, image))) {
-    const cause =
-      refusal ?? "is its partition too small (see --partition), or luac.cross from another firmware?";
-    throw session.error(`did not load the LFS image, and will boot nothing: ${cause}`);
-  }
-  await checkLfs(session, image.modules);
+  if (await isLoaded(session, image)) return checkLfs(session, image.modules);
+  refusal ??= "is its partition too small (see --partition), or luac.cross from another firmware?";
+  throw session.error(`did not load the LFS image, and will boot nothing: ${refusal}`);
 }

@@ -5,7 +5,7 @@ import { ALWAYS_PROVIDED } from "../../sim/optional-modules";
 import { fileNameOf, languageOf, readScheduler, type Language } from "../modules";
 import { findProfile, type BoardProfile } from "../profiles";
 import type { BoardFile } from "../serial/files";
-import { APPLICATION, readApplication, readBytes, toBoardFile } from "./application";
+import { APPLICATION, bytesOf, readApplication, toBoardFile } from "./application";
 import type { Application, Source } from "./application";
 import { buildImage, IMAGE_FILE, type LfsImage } from "./lfs";
 import { precompile, type Compiled } from "./precompile";
@@ -95,7 +95,7 @@ export async function planFlash(file: string, profile: BoardProfile, options: Fl
   if (options.partition && !(lfs && luac && profile.platform === "nodemcu-esp8266"))
     throw new InputError("--partition is for an ESP8266 with NodeMCU, and needs --lfs and --luac");
 
-  const added = (options.add ?? []).map((path) => toBoardFile(basename(path), readBytes(path), language));
+  const added = (options.add ?? []).map((path) => toBoardFile(basename(path), bytesOf(path), language));
   const uploaded = added.map(({ name }) => name);
   const application = await readApplication(file, language, uploaded);
   const chosen = chooseScheduler(application, profile, options);

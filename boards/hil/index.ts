@@ -99,11 +99,10 @@ async function runScenario(rig: Rig, given: Scenario, options: HilOptions, progr
   const { feasible, critical } = promisedIn(jobs, pace);
 
   const step = `Running ${printable(scenario.name)}, ${plural(jobs.length, "job")}`;
+  const advance = (fraction: number) => progress.advance(step, fraction);
   for (let tries = 1; ; tries++) {
-    progress.advance(step, 0);
-    const recording = await record(rig, parts, pace, { ...settings, ...margins }, (fraction) =>
-      progress.advance(step, fraction),
-    );
+    advance(0);
+    const recording = await record(rig, parts, pace, { ...settings, ...margins }, advance);
     const run = toRun(policy, recording);
     const checks = judge(scenario, recording, run, least, pace);
     const failed = checks.filter(({ passed }) => !passed);
