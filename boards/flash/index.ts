@@ -52,23 +52,16 @@ async function keepAside(session: Session, name: string): Promise<string> {
   }
 }
 
-function bootFileFor({ boardId, target }: Session, { language, own, inLfs }: Plan): BoardFile {
-  return {
-    name: isWatch(boardId) ? WATCH_APP : BOOT_FILE[language],
-    bytes: bootCode(language, target.profile, own[0].name, inLfs, mustRunFromRam(boardId)),
-  };
-}
-
 async function install(session: Session, planned: Plan, progress: Progress) {
   await checkFirmware(session, planned);
   const checked = await checkModules(session, planned, progress);
-  const plan = mustRunFromRam(session.boardId)
-    ? { ...checked, scheduler: checked.scheduler.map(fitForRam) }
-    : checked;
+  const fromRam = mustRunFromRam(session.boardId);
+  const plan = fromRam ? { ...checked, scheduler: checked.scheduler.map(fitForRam) } : checked;
   const { language } = plan;
-  const boot = bootFileFor(session, plan);
   // On a watch, the application is an app in the launcher.
-  const startsAtBoot = boot.name !== WATCH_APP;
+  const startsAtBoot = !isWatch(session.boardId);
+  const bytes = bootCode(language, session.target.profile, plan.own[0].name, plan.inLfs, fromRam);
+  const boot = { name: startsAtBoot ? BOOT_FILE[language] : WATCH_APP, bytes };
   const files = [...filesOf(plan), ...(startsAtBoot ? [] : [LAUNCHER_ENTRY])];
   const rivals = startsAtBoot ? RIVAL_BOOT_FILES[language] : [];
   const foreign = await findForeignBootCode(session, [boot.name, ...rivals]);

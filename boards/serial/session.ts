@@ -251,10 +251,9 @@ export class Session {
       if (answer === undefined) throw this.silence();
       if (answer === "true") return;
     }
-    throw new BoardRestarted(
-      `the board on ${this.port.path} restarted in mid-run${restartCause(this.port.heard)}. ` +
-        `A weak power supply or cable is the usual cause. Try again.`,
-    );
+    const problem = `restarted in mid-run${restartCause(this.port.heard)}`;
+    const cure = "A weak power supply or cable is the usual cause. Try again.";
+    throw new BoardRestarted(`the board on ${this.port.path} ${problem}. ${cure}`);
   }
 
   /** Restarts the board, and takes it over again. */
@@ -272,12 +271,10 @@ export class Session {
 
   /** Runs code that restarts the board. By default the board then starts its application, and the session is over. */
   async restart(code = this.dialect.restart): Promise<void> {
-    try {
-      await this.call(code);
-    } catch (error) {
+    await this.call(code).catch((error: unknown) => {
       // The restart may have cut the answer off.
       if (!(error instanceof BoardRestarted)) throw error;
-    }
+    });
   }
 
   private silence(): RunError {
