@@ -143,6 +143,23 @@ describe("a task that only just fits", () => {
   });
 });
 
+test("a required task that overruns its cost passes only while the processor has room", () => {
+  const beside = (first) =>
+    app(
+      'var sum = s.task({ name: "sum", cost: 10, value: 1000, run: function (step) {',
+      "  for (var i = 0, x = 0; i < 60; i++) x += i; return step < 1; } });",
+      'var draw = s.task({ name: "draw", cost: 60, deadline: 110, value: 1, run: function (step) { return step < 5; } });',
+      `s.every(draw, 500); s.every(draw, 500, 0, { first: ${first} });`,
+      "s.every(sum, 1000);",
+    );
+  const line = "check --board espruino-pico --until 5s --must-complete sum";
+  expect(dstar(line, beside(0)).stdout).toMatch(
+    /^FAIL {2}--must-complete sum: marginal: 5 of 5 .* idle time/m,
+  );
+  expect(dstar(line, beside(0), "--margin", "0").status).toBe(0);
+  expect(dstar(line, beside(250)).status).toBe(0);
+});
+
 test.each([
   ["cost: 4, atLeast: 3000", 0, /PASS {2}atLeast beat: a job that is owed needs at most/],
   ["cost: 4, atLeast: 1001", 1, /FAIL {2}atLeast beat: with a period of 1,000 ms, no less than/],

@@ -11,6 +11,7 @@ import {
   faultsOf,
   skipTheorem,
   withMargin,
+  withoutLuck,
   type Loss,
   type Verdict,
 } from "../sim/study/check";
@@ -123,6 +124,7 @@ async function check(file: string, options: CheckOptions): Promise<void> {
     if (!(error instanceof InputError)) throw error;
     throw new RunError(`marginal: if code takes ${formatNumber(margin)}% longer, ${error.message}`);
   }
+  if (margin > 0 && isOnBoard(run)) verdicts = verdicts.map((one) => withoutLuck(one, run));
   const others = otherCauses(run, verdicts);
   // A cure is tried on the slower board, so that it does not leave the check marginal.
   const causes = [...verdicts.flatMap((verdict) => verdict.causes ?? []), ...(options.json ? [] : others)];

@@ -18,7 +18,7 @@ export interface Verdict {
   /** For must-complete and at-least. */
   name?: string;
   status: "passed" | "failed" | "skipped";
-  /** It failed only on a board that is slower by the margin, and the rest is about that run. */
+  /** It held, but by luck, or not on a board that is slower by the margin: then the rest is about that run. */
   marginal?: true;
   summary: string;
   /** How many lost jobs a failure is due to, and the first few of them. */
@@ -165,4 +165,15 @@ export function withMargin(nominal: Verdict[], slower: Verdict[], margin: number
     const summary = `marginal: it holds at the board's nominal speed, but not if code takes ${formatNumber(margin)}% longer. Then: ${slow.summary}`;
     return { ...slow, marginal: true, summary };
   });
+}
+
+/** Past its cost a job gets only idle time. Where other jobs are being lost, it is luck if there was enough. */
+export function withoutLuck(one: Verdict, { facts, endings }: BoardRun): Verdict {
+  const { name = "", check, status } = one;
+  const cost = facts.tasks.find((task) => task.name === name)?.cost ?? Infinity;
+  const took = facts.conduct[name]?.metered?.job ?? 0;
+  const isFull = endings.some(({ outcome }) => ["missed", "rejected", "skipped"].includes(outcome));
+  if (check !== "must-complete" || status !== "passed" || took <= cost || !isFull) return one;
+  const summary = `marginal: ${one.summary}, but on idle time that a full processor may not leave. A job takes ${ms(took)} by the meter, and its cost is ${ms(cost)}`;
+  return { ...one, status: "failed", marginal: true, summary };
 }
