@@ -149,7 +149,9 @@ export class Follower {
     const { task } = job;
     const from = clock.micros();
     const step: Step = (this.step = { job, isScripted: Array.isArray(plan.steps[task.name]), unbilled: 0 });
-    const surcharge = Math.max(Math.min(task.surcharge, from - Math.max(this.steppedAt, job.asked)), 0);
+    // A step with neither a cost nor a script has no share for the surcharge to count towards.
+    const most = step.isScripted || job.cost !== undefined ? task.surcharge : 0;
+    const surcharge = Math.max(Math.min(most, from - Math.max(this.steppedAt, job.asked)), 0);
     monitor.traced(from - surcharge, this.index, "start", job.handle);
     const { run, cost, steps } = task.definition;
     let result: unknown;
