@@ -83,6 +83,8 @@ local function replay()
   plan.program, plan.isWorkload = { code = "" }, true
   local app = boot("the workload", plan)
   local jobs = { capacity = plan.capacity, critical = plan.critical, next = readJob }
+  -- The first release would load it, though that is part of the start.
+  app.globals.require("dstar_figures")
   local nextRelease = sim.import("portable").replay(app.probe, app.globals.require("dstar"), jobs)
   while nextRelease() do app.run(math.max(nextRelease() / 1000 - app.board.now(), 0) + 1) end
   drain(app)

@@ -158,8 +158,7 @@ local function boot(file, options)
       setup()
       main()
     end)
-    -- A workload's first release loads more of the scheduler, which is part of its start.
-    meter.isStarting = plan.isWorkload
+    meter.isStarting = false
   end
 
   -- A test's own calls, between runs, are free.

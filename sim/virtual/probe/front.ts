@@ -71,9 +71,9 @@ export function createFront(follower: Follower, scheduler: Scheduler, openTap: O
     const line = host.line();
     const duration = durationsOf(name, steps ?? 1, maxStep, plan);
     const index = probe.taskCount++;
-    // Until a step shows it: a quarter of the time between steps.
-    const isToppedUp = cost != null && !plan.metered && !Array.isArray(plan.steps[name]);
-    const surcharge = isToppedUp ? Math.round(250 * plan.board.overhead) : 0;
+    // Until a step shows it. In Lua it is too small to matter.
+    const isGuessed = plan.board.platform === "espruino" && !plan.metered && !Array.isArray(plan.steps[name]);
+    const surcharge = isGuessed ? Math.round(250 * plan.board.overhead) : 0;
     follower.tasks.set(handle, { index, name, line, definition, duration, surcharge });
     const fields = { ...fieldsOf(given), ...fieldsOf(definition), ...fieldsOf({ cost: own.cost }), name };
     monitor.declared(fields, line);
