@@ -45,7 +45,7 @@ export default ts.config(
   },
   // A board has no import.
   {
-    files: ["hal/**/*.ts", "examples/irrigation/*"],
+    files: ["hal/**/*.ts", "examples/irrigation/*", "sim/compile/fixtures/*"],
     rules: { "@typescript-eslint/no-require-imports": "off" },
   },
   { files: ["**/*.test.ts"], rules: { "@typescript-eslint/no-explicit-any": "off" } },

@@ -11,7 +11,13 @@ interface Board extends Clock {
 export const isPulse = ({ level, analog }: PinEvent): boolean => level === undefined && analog === undefined;
 
 /** `sense` sets what the pin's ADC reads. Pulses wait for the application to start, and none starts after `until`. */
-export function play(board: Board, event: PinEvent, pin: unknown, sense: (share: number) => void, until = Infinity) {
+export function play(
+  board: Board,
+  event: PinEvent,
+  pin: unknown,
+  sense: (share: number) => void,
+  until = Infinity,
+) {
   const { at = 0, level, analog, every, count = every === undefined ? 1 : Infinity } = event;
   const width = event.width ?? Math.min(50, (every ?? Infinity) / 2);
   const toggle = () => board.setPin(pin, 1 - board.pin(pin));
