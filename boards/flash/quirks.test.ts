@@ -150,13 +150,13 @@ describe.concurrent("a new NodeMCU", () => {
   for (const kind of [ESP8266, ESP32]) {
     test(`is waited for while it formats, as ${kind.board}`, () => {
       const start = (folder, output) =>
-        startNodemcuConsole(findProfile(kind.board), folder, output, { formatTime: 3500 });
+        startNodemcuConsole(findProfile(kind.board), folder, output, { formatTime: 6000 });
       return Bench.wired({ ...kind, start }, async (bench) => {
         // The port opened too late for the message, so the board gets one reset, and says it again.
         const reset = vi.spyOn(bench.device, "reset");
         const onWait = vi.fn(() => {});
         const port = Session.use(
-          { ...bench.target, patience: 3000, onWait },
+          { ...bench.target, patience: 5500, onWait },
           async ({ description }) => description,
         );
         await expect(port).resolves.toContain("NodeMCU");
