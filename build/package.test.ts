@@ -115,6 +115,8 @@ describe.each([
   ["npm pack", tarball],
   ["a git URL", `git+${pathToFileURL(clone)}`],
 ])("installed from %s", (name, source) => {
+  if (source !== tarball && !process.env.GIT_INSTALL)
+    return it.skip("needs GIT_INSTALL=1, for a second build");
   const folder = join(scratch, name);
   const installed = join(folder, "node_modules/dstar-scheduler");
   const example = (file) => join(installed, "examples", file);

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Runs every *_spec.lua, or those named, under busted on Lua 5.1 and 5.3. Those that test code for a board also
+# Runs every *_spec.lua, or those named, under busted on Lua 5.1 and 5.3. Those that test code for a board
 # run on the 32-bit Lua, and on each of NodeMCU's VMs in NODEMCU_LUAC. FILTER picks tests by a Lua pattern.
 set -euo pipefail
 cd "$(dirname "$0")/.."
@@ -21,7 +21,12 @@ export SCENARIOS_COMPILED=1
 with_busted() {
   local busted=(busted --lua="lua$1")
   [ ! -x "$OWN_LUAS/$1/bin/busted" ] || busted=("$OWN_LUAS/$1/bin/busted")
-  "${busted[@]}" ${FILTER:+"--filter=${FILTER// /%s}"} "${specs[@]}"
+  local spec chosen=()
+  for spec in "${specs[@]}"; do
+    # A board's Lua 5.3 has 32 bits, so that one runs the scheduler's specs.
+    [[ $1 == 5.3 && -x $LUA32 && $spec =~ ^(firmware|hal)/ ]] || chosen+=("$spec")
+  done
+  [ ${#chosen[@]} = 0 ] || "${busted[@]}" ${FILTER:+"--filter=${FILTER// /%s}"} "${chosen[@]}"
 }
 
 without_busted() {
