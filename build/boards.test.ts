@@ -45,6 +45,14 @@ test("a variable of a loop's body does not hide the loop's own from its update, 
   expect(execFileSync("lua5.1", { input, encoding: "utf8" })).toBe("30\n");
 });
 
+test("no string follows a block, since Espruino would read it as empty if it skipped that", async () => {
+  const code = await minifyForEspruino(`exports.tell = function (event) {
+    if (event === "start") { print(1); print(2); }
+    if (event !== "released") print(event);
+  };`);
+  expect(code).toContain('};"released"');
+});
+
 test("no function is declared behind a return, since Espruino hoists none", async () => {
   const code = await minifyForEspruino(`exports.watch = function (isStopped) {
     if (isStopped) return;

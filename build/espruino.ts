@@ -26,6 +26,16 @@ function declareBeforeReturns(code: string): string {
   return code;
 }
 
+/** Espruino reads one token beyond a block that it skips, and takes a string there to be empty. */
+function shieldStrings(code: string): string {
+  const characters = code.split("");
+  full(parse(code, { ecmaVersion: 2020 }), ({ type, start }) => {
+    if (type === "ExpressionStatement" && /\}["']/.test(code.slice(start - 1, start + 1)))
+      characters[start - 1] = "};";
+  });
+  return characters.join("");
+}
+
 export async function minifyForEspruino(script: string): Promise<string> {
   const { code } = await minify(script, {
     toplevel: true,
@@ -39,5 +49,5 @@ export async function minifyForEspruino(script: string): Promise<string> {
     },
     format: { wrap_func_args: false, ascii_only: true },
   });
-  return declareBeforeReturns(code!);
+  return shieldStrings(declareBeforeReturns(code!));
 }

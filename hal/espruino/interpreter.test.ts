@@ -70,9 +70,7 @@ describe.concurrent.skipIf(!espruinoBin()).each(["dstar", "triage", "dover"])(
     it("preempts, evicts, reports an error, keeps a period and stops, in real time", async () => {
       const output = await interpret(fixture("real-time.js"), policy);
       const { log, events, stats } = report(output);
-      // Just after a loss, triage lends no slack.
-      const order = policy === "triage" ? "a1 x0 x:error b0 b1" : "b0 b1 a1 x0 x:error";
-      expect(log.join(" ")).toBe(`c:cancelled a0 [ d:full ${order} ]`);
+      expect(log.join(" ")).toBe("c:cancelled a0 [ d:full b0 b1 a1 x0 x:error ]");
       expect(events).toEqual(["released", "start", "end", "start", "end", "completed"]);
       expect(stats).toMatchObject({ released: 5, completed: 2, dropped: 3, value: 720_000 });
       expect(output).toMatch(/letters.*property/s);
@@ -98,7 +96,8 @@ describe.concurrent.skipIf(!espruinoBin()).each(["dstar", "triage", "dover"])(
       for (const name of ["completed", "full", "infeasible", "cancelled", "error"]) {
         expect(stats[name], name).toBeGreaterThan(100);
       }
-      expect(stats.rejected + stats.overthrown + stats.missed).toBeGreaterThan(100);
+      // Under triage, the full pool evicts nearly all of those jobs first.
+      expect(stats.rejected + stats.overthrown + stats.missed).toBeGreaterThan(policy === "triage" ? 0 : 100);
       expect(Math.min(periodic.completed, pin.completed)).toBeGreaterThan(10);
     });
   },
